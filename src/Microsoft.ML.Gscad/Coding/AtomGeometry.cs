@@ -1,0 +1,76 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>
+/// The inner products of atoms, as one signal sees them: the Gram matrix when the signal is whole, and products over
+/// its observed entries, computed on demand, when some are missing.
+/// </summary>
+internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
+{
+    private float* _gram;
+    private MaskScratch? _scratch;
+    private bool _masked;
+
+    public CodingTables Tables { get; } = tables;
+
+    public float* Energies => _masked ? _scratch!.Energies.Pointer : Tables.UnitEnergies.Pointer;
+
+    /// <summary>Each unit atom's mean over the observed entries, after <see cref="UseMask"/> on a centred signal.</summary>
+    public ReadOnlySpan<float> MaskedMeans => _scratch!.Means;
+
+    public void UseWholeSignal() => _masked = false;
+
+    /// <param name="mask">One where the signal is observed, zero where it is missing.</param>
+    /// <param name="observed">The number of ones.</param>
+    public void UseMask(ReadOnlySpan<float> mask, int observed)
+    {
+        _masked = true;
+        MaskScratch scratch = _scratch ??= new MaskScratch(Tables);
+        mask.CopyTo(scratch.Mask);
+        Span<float> energies = scratch.Energies.Span;
+        Tables.Squares.Correlate(mask, energies);
+        if (!centered)
+            return;
+
+        // The observed mean is not the signal's mean, so the atoms are centred over the same entries.
+        Tables.Atoms.Correlate(mask, scratch.Means);
+        TensorPrimitives.Divide(scratch.Means, observed, scratch.Means);
+        TensorPrimitives.Multiply(scratch.Means, scratch.Means, scratch.Row.Span);
+        TensorPrimitives.MultiplyAdd(scratch.Row.Span, -observed, energies, energies);
+    }
+
+    /// <summary>One atom's products with all atoms, valid until the next call.</summary>
+    [MethodImpl(Simd.Inline)]
+    public float* Row(int atom)
+    {
+        if (_masked)
+            return MaskedRow(atom);
+        if (_gram is null)
+            _gram = Tables.Gram.Pointer;
+        return _gram + (nint)atom * Tables.PaddedCount;
+    }
+
+    private float* MaskedRow(int atom)
+    {
+        MaskScratch scratch = _scratch!;
+        TensorPrimitives.AddMultiply(Tables.UnitAtom(atom), -scratch.Means[atom], scratch.Mask, scratch.Atom);
+        Tables.Atoms.Correlate(scratch.Atom, scratch.Row.Span);
+        return scratch.Row.Pointer;
+    }
+
+    private sealed class MaskScratch(CodingTables tables)
+    {
+        public float[] Mask { get; } = new float[tables.SignalLength];
+
+        public float[] Atom { get; } = new float[tables.SignalLength];
+
+        public float[] Means { get; } = new float[tables.PaddedCount];
+
+        public AlignedBuffer Energies { get; } = new(tables.PaddedCount);
+
+        public AlignedBuffer Row { get; } = new(tables.PaddedCount);
+    }
+}

@@ -1,0 +1,57 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>One signal's code. It points into its encoder's scratch space, and lasts until the encoder's next call.</summary>
+internal readonly ref struct SignalCode(Span<int> atoms, Span<float> values, float mean, double squaredError)
+{
+    public Span<int> Atoms { get; } = atoms;
+
+    public Span<float> Values { get; } = values;
+
+    /// <summary>The constant that centring took out; NaN for a signal that cannot be coded.</summary>
+    public float Mean { get; } = mean;
+
+    /// <summary>Over the observed entries, by OMP's or Lasso's own bookkeeping: good to about 1e-6 of the signal's energy.</summary>
+    public double SquaredError { get; } = squaredError;
+
+    /// <summary>Puts the atoms in increasing order, in place.</summary>
+    [MethodImpl(Simd.Hot)]
+    public SignalCode Sorted()
+    {
+        Span<int> atoms = Atoms;
+        Span<float> values = Values;
+        if (atoms.Length > Simd.Block)
+        {
+            atoms.Sort(values);
+        }
+        else if (atoms.Length > 1)
+        {
+            // Counting ranks has no branch to mispredict, which makes it the faster way for a short code.
+            ShortRow<int> oldAtoms = default;
+            ShortRow<float> oldValues = default;
+            Span<int> keys = oldAtoms;
+            keys.Fill(int.MaxValue);
+            atoms.CopyTo(keys);
+            values.CopyTo(oldValues);
+            for (int i = 0; i < atoms.Length; i++)
+            {
+                var below = Vector<int>.Zero;
+                for (int at = 0; at < Simd.Block; at += Vector<int>.Count)
+                    below -= Vector.LessThan(Vector.LoadUnsafe(in keys[at]), new(keys[i]));
+                int rank = Vector.Sum(below);
+                (atoms[rank], values[rank]) = (keys[i], oldValues[i]);
+            }
+        }
+
+        return this;
+    }
+
+    [InlineArray(Simd.Block)]
+    private struct ShortRow<TItem>
+    {
+        private TItem _first;
+    }
+}

@@ -1,0 +1,68 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>What learning found and did. It is saved with the model.</summary>
+public sealed class GscadTrainingSummary
+{
+    internal GscadTrainingSummary(AtomLedger ledger, RowCounts rows, long trainingRowCount, IEnumerable<GscadIteration> iterations, IEnumerable<long> atomUsage)
+    {
+        (Ledger, Rows, TrainingRowCount) = (ledger, rows, trainingRowCount);
+        Iterations = Array.AsReadOnly(iterations.ToArray());
+        AtomUsage = Array.AsReadOnly(atomUsage.ToArray());
+    }
+
+    /// <summary>Why learning ended.</summary>
+    public GscadStopReason StopReason { get; internal init; }
+
+    /// <summary>The size and objective of every round.</summary>
+    public IReadOnlyList<GscadIteration> Iterations { get; }
+
+    /// <summary>The given noise level, or else the estimated one: what sparse codes leave unexplained in one entry.</summary>
+    public double NoiseStandardDeviation { get; internal init; }
+
+    /// <summary>How many training rows use each atom. Atoms are ordered by it, most used first.</summary>
+    public IReadOnlyList<long> AtomUsage { get; }
+
+    /// <summary>Whether atoms that paid for themselves were removed to keep within the given start size or the maximum.</summary>
+    public bool WantsMoreAtoms => Ledger.OverLimit > 0;
+
+    /// <summary>The size at the start.</summary>
+    public int InitialAtomCount => Ledger.Initial;
+
+    /// <summary>Atoms seeded later, from badly coded signals.</summary>
+    public int AtomsAdded => Ledger.Added;
+
+    /// <summary>Atoms removed because the GSCAD penalty made them zero, or no signal used them.</summary>
+    public int AtomsRemovedAsZero => Ledger.Zero;
+
+    /// <summary>Atoms removed for being too like another.</summary>
+    public int AtomsRemovedAsCorrelated => Ledger.Correlated;
+
+    /// <summary>Atoms removed because describing them cost more than they saved.</summary>
+    public int AtomsRemovedByDescriptionLength => Ledger.Unprofitable;
+
+    /// <summary>Atoms removed only to keep within the largest size allowed.</summary>
+    public int AtomsRemovedByLimit => Ledger.OverLimit;
+
+    /// <summary>All rows that were read.</summary>
+    public long RowCount => Rows.Total;
+
+    /// <summary>Rows left out for holding an infinity, or nothing but NaN.</summary>
+    public long SkippedRowCount => Rows.Unusable;
+
+    /// <summary>Rows left out because all their entries are equal.</summary>
+    public long FlatRowCount => Rows.Zero + Rows.Constant;
+
+    /// <summary>The rows that the final atoms were fitted to: the sample, or every usable row.</summary>
+    public long TrainingRowCount { get; }
+
+    internal AtomLedger Ledger { get; }
+
+    internal RowCounts Rows { get; }
+
+    /// <summary>One line on the outcome.</summary>
+    public override string ToString() => Require.Text(
+        $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}");
+}

@@ -1,0 +1,10 @@
+using MathNet.Numerics.Distributions;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The paper's bound on a residual.</summary>
+internal static class NoiseBound
+{
+    /// <summary>The energy that nine in ten vectors of pure noise stay under.</summary>
+    public static double SquaredError(double noise, int signalLength) => noise * noise * ChiSquared.InvCDF(signalLength, 0.9);
+}

@@ -1,0 +1,22 @@
+using Microsoft.ML.Gscad.Coding;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>One pass's orders. It is complete in itself, so a source keeps no state and a pass can be retried.</summary>
+/// <param name="Dictionary">The atoms to code on.</param>
+/// <param name="Frame">What to take out of each signal first.</param>
+/// <param name="Coder">Gives the error, the usage and the removal costs.</param>
+internal sealed record RoundRequest(SparseDictionary Dictionary, SignalFrame Frame, SparseCoder Coder)
+{
+    /// <summary>Gives the codes of AAᵀ and AYᵀ, where those differ from <see cref="Coder"/>'s.</summary>
+    public SparseCoder? UpdateCoder { get; init; }
+
+    /// <summary>Whether to measure what losing each atom would cost. Needs OMP with a price.</summary>
+    public bool JudgesAtoms { get; init; }
+
+    /// <summary>How many of the worst coded signals to return.</summary>
+    public int WorstSignalCount { get; init; }
+
+    /// <summary>Earlier atoms, as many, to measure the change of the codes against.</summary>
+    public SparseDictionary? Previous { get; init; }
+}

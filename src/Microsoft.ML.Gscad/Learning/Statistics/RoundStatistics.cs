@@ -1,0 +1,50 @@
+using System.Numerics.Tensors;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Sums over one pass. Those of separate shards add up to those of the whole.</summary>
+internal sealed class RoundStatistics(RoundRequest request)
+{
+    public int AtomCount { get; } = request.Dictionary.AtomCount;
+
+    public RoundTotals Totals { get; set; }
+
+    /// <summary>AAᵀ.</summary>
+    public double[] CodeGram { get; } = new double[request.Dictionary.AtomCount * request.Dictionary.AtomCount];
+
+    /// <summary>AYᵀ, atom after atom. Missing entries of Y are filled from the reconstruction.</summary>
+    public double[] CodeSignal { get; } = new double[request.Dictionary.Values.Length];
+
+    public double[] Usage { get; } = new double[request.Dictionary.AtomCount];
+
+    /// <summary>How many of each atom's users were mended without it.</summary>
+    public double[] RemovalTrials { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount : 0];
+
+    /// <summary>The total rise in error + price · count over those trials.</summary>
+    public double[] RemovalCosts { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount : 0];
+
+    /// <summary>Entry (j, k): in how many of j's trials k was brought in.</summary>
+    public double[] StandIns { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
+
+    /// <summary>Worst first.</summary>
+    public List<BadlyCodedSignal> WorstSignals { get; } = [];
+
+    public double[][] Sums => [CodeGram, CodeSignal, Usage, RemovalTrials, RemovalCosts, StandIns];
+
+    public bool IsAmongWorst(double cost) => WorstSignals.Count < request.WorstSignalCount || (WorstSignals.Count > 0 && cost > WorstSignals[^1].Cost);
+
+    public void Offer(BadlyCodedSignal signal)
+    {
+        WorstSignals.Insert(WorstSignals.FindLastIndex(kept => kept.Cost >= signal.Cost) + 1, signal);
+        if (WorstSignals.Count > request.WorstSignalCount)
+            WorstSignals.RemoveAt(request.WorstSignalCount);
+    }
+
+    public void Add(RoundStatistics other)
+    {
+        Totals += other.Totals;
+        foreach ((double[] ours, double[] theirs) in Sums.Zip(other.Sums))
+            TensorPrimitives.Add<double>(ours, theirs, ours);
+        other.WorstSignals.ForEach(Offer);
+    }
+}

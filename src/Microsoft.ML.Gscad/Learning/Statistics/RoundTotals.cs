@@ -1,0 +1,23 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The scalar sums of a pass.</summary>
+/// <param name="Rows">Usable rows.</param>
+/// <param name="Entries">Their observed entries.</param>
+/// <param name="NonZeros">Coefficients in their codes.</param>
+/// <param name="SquaredNonZeros">Σ of each code's count squared.</param>
+/// <param name="SquaredError">What the codes leave.</param>
+/// <param name="CodedRows">Rows whose code is not empty.</param>
+/// <param name="LogNorms">Σ ln |y| over those.</param>
+/// <param name="CodeL1">Σ |a|₁ of the update codes.</param>
+/// <param name="CodeChange">Σ |a − a′|², where a′ is the code on the previous atoms.</param>
+internal readonly record struct RoundTotals(
+    double Rows, double Entries, double NonZeros, double SquaredNonZeros, double SquaredError, double CodedRows, double LogNorms, double CodeL1, double CodeChange)
+{
+    /// <summary>A count that few codes pass: three standard deviations above the mean.</summary>
+    public int LongCode => (int)Math.Max(1, Math.Ceiling((NonZeros + 3 * Math.Sqrt(Math.Max(SquaredNonZeros * Rows - NonZeros * NonZeros, 0))) / Rows));
+
+    public static RoundTotals operator +(RoundTotals left, RoundTotals right) => new(
+        left.Rows + right.Rows, left.Entries + right.Entries, left.NonZeros + right.NonZeros, left.SquaredNonZeros + right.SquaredNonZeros,
+        left.SquaredError + right.SquaredError,
+        left.CodedRows + right.CodedRows, left.LogNorms + right.LogNorms, left.CodeL1 + right.CodeL1, left.CodeChange + right.CodeChange);
+}

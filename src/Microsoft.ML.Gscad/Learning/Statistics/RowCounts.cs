@@ -1,0 +1,27 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Rows by kind. Only usable ones are learned from, so that a flat background changes nothing.</summary>
+internal readonly record struct RowCounts(long Usable = 0, long Zero = 0, long Constant = 0, long Unusable = 0)
+{
+    public long Total => Usable + Zero + Constant + Unusable;
+
+    public static RowCounts operator +(RowCounts left, RowCounts right) =>
+        new(left.Usable + right.Usable, left.Zero + right.Zero, left.Constant + right.Constant, left.Unusable + right.Unusable);
+
+    [MethodImpl(Simd.Hot)]
+    public static RowCounts Of(ReadOnlySpan<float> row)
+    {
+        if (row[0] != row[^1] && float.IsFinite(TensorPrimitives.Sum(row)))
+            return new RowCounts(Usable: 1);
+        float lowest = float.PositiveInfinity, highest = float.NegativeInfinity;
+        foreach (float value in row)
+            (lowest, highest) = (value < lowest ? value : lowest, value > highest ? value : highest);
+        if (!float.IsFinite(lowest) || !float.IsFinite(highest))
+            return new RowCounts(Unusable: 1);
+        return lowest < highest ? new RowCounts(Usable: 1) : lowest == 0 ? new RowCounts(Zero: 1) : new RowCounts(Constant: 1);
+    }
+}

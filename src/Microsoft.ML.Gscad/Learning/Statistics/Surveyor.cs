@@ -1,0 +1,63 @@
+using System.IO.Hashing;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Builds a <see cref="SignalSurvey"/> from a stream of rows, in memory bounded by the sample.</summary>
+internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int shard)
+{
+    // Keys are inverted, so that the queue's head is the largest.
+    private readonly PriorityQueue<int, ulong> _slots = new();
+    private readonly XxHash3 _hash = new();
+    private float[] _rows = [];
+    private RowCounts _counts;
+
+    [MethodImpl(Simd.Hot)]
+    public void Add(ReadOnlySpan<float> signals)
+    {
+        _hash.Append(MemoryMarshal.AsBytes(signals));
+        for (int start = 0; start < signals.Length; start += signalLength)
+        {
+            ReadOnlySpan<float> row = signals.Slice(start, signalLength);
+            RowCounts kind = RowCounts.Of(row);
+            _counts += kind;
+            if (kind.Usable == 0)
+                continue;
+
+            ulong inverted = ~SeededRandom.At(seed, ((long)shard << 40) + _counts.Usable);
+            int slot = _slots.Count;
+            if (slot < sampleSize)
+            {
+                if (_rows.Length == slot * signalLength)
+                    Array.Resize(ref _rows, (int)Math.Min(sampleSize, 2L * slot + signals.Length / signalLength) * signalLength);
+                _slots.Enqueue(slot, inverted);
+            }
+            else if (_slots.TryPeek(out slot, out ulong head) && inverted > head)
+            {
+                _slots.DequeueEnqueue(slot, inverted);
+            }
+            else
+            {
+                continue;
+            }
+
+            row.CopyTo(_rows.AsSpan(slot * signalLength));
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public SignalSurvey Finish()
+    {
+        ulong[] keys = new ulong[_slots.Count];
+        float[] sample = new float[keys.Length * signalLength];
+        while (_slots.TryDequeue(out int slot, out ulong inverted))
+        {
+            keys[_slots.Count] = ~inverted;
+            _rows.AsSpan(slot * signalLength, signalLength).CopyTo(sample.AsSpan(_slots.Count * signalLength));
+        }
+
+        return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample);
+    }
+}

@@ -1,0 +1,52 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Replaces a file whole or not at all, whatever interrupts the write.</summary>
+internal static class AtomicFile
+{
+    /// <summary>Fails now, before long work, if the file could not be written later.</summary>
+    public static void CheckWritable(string path)
+    {
+        string target = Resolve(path);
+        if (Directory.Exists(target))
+            throw new IOException($"Cannot write '{path}': it is a folder. Name a file.");
+        if (!Directory.Exists(Path.GetDirectoryName(target)))
+            throw new IOException($"Cannot write '{path}': its folder does not exist.");
+        if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
+            throw new IOException($"Cannot write '{path}': it is read-only.");
+        WriteBeside(path, _ => { }, replace: false);
+    }
+
+    public static void Write(string path, byte[] content) => Write(path, stream => stream.Write(content));
+
+    public static void Write(string path, Action<Stream> write) => WriteBeside(path, write, replace: true);
+
+    private static void WriteBeside(string path, Action<Stream> write, bool replace)
+    {
+        string target = Resolve(path), temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
+        try
+        {
+            using (var stream = new FileStream(temporary, FileMode.CreateNew))
+            {
+                write(stream);
+                stream.Flush(flushToDisk: replace);
+            }
+
+            if (replace && !OperatingSystem.IsWindows() && File.Exists(target))
+                File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
+            if (replace)
+                File.Move(temporary, target, overwrite: true);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"Cannot write '{path}': {failure.Message.Replace(temporary, target, StringComparison.Ordinal)}", failure);
+        }
+        finally
+        {
+            if (File.Exists(temporary))
+                File.Delete(temporary);
+        }
+    }
+
+    // A link is followed, so that the file it points to is replaced and the link stays.
+    private static string Resolve(string path) => new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+}

@@ -1,0 +1,71 @@
+using System.Diagnostics.CodeAnalysis;
+using System.IO.Hashing;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Reads what <see cref="RecordWriter"/> wrote. It trusts no length, and every fault is an <see cref="InvalidDataException"/>.</summary>
+internal sealed class RecordReader
+{
+    private readonly string _name;
+    private ReadOnlyMemory<byte> _rest;
+
+    private RecordReader(ReadOnlyMemory<byte> fields, string name) => (_rest, _name) = (fields, name);
+
+    /// <param name="record">The whole record.</param>
+    /// <param name="signature">What it must start with.</param>
+    /// <param name="newestVersion">The newest format that this library knows.</param>
+    /// <param name="name">How errors name the record, at the start of a sentence.</param>
+    /// <param name="readFields">Must read every field.</param>
+    public static TResult Read<TResult>(byte[] record, string signature, int newestVersion, string name, Func<RecordReader, TResult> readFields)
+    {
+        var reader = new RecordReader(record.AsMemory(0, Math.Max(record.Length - sizeof(ulong), 0)), name);
+        reader.Check(Encoding.ASCII.GetString(reader.Take(signature.Length)) == signature, "it does not start as one");
+        int version = reader.Read<int>();
+        reader.Check(XxHash64.HashToUInt64(record.AsSpan(..^sizeof(ulong))) == MemoryMarshal.Read<ulong>(record.AsSpan(^sizeof(ulong)..)), "its checksum does not match");
+        if (version > newestVersion)
+            throw new InvalidDataException($"{name} has format version {version}, but this library reads up to version {newestVersion}. Update Microsoft.ML.Gscad.");
+        reader.Check(version >= 1, "it has no format version");
+        try
+        {
+            TResult result = readFields(reader);
+            reader.Check(reader._rest.IsEmpty, "it has bytes left over");
+            return result;
+        }
+        catch (ArgumentException invalid)
+        {
+            throw new InvalidDataException($"{name} is damaged: {invalid.Message}", invalid);
+        }
+    }
+
+    public void Check([DoesNotReturnIf(false)] bool holds, string otherwise)
+    {
+        if (!holds)
+            throw new InvalidDataException($"{_name} is damaged: {otherwise}. Restore it from a copy, or make it again.");
+    }
+
+    public TValue Read<TValue>() where TValue : unmanaged => MemoryMarshal.Read<TValue>(Take(Unsafe.SizeOf<TValue>()));
+
+    public bool ReadFlag() => Read<byte>() != 0;
+
+    public TEnum ReadEnum<TEnum>() where TEnum : unmanaged, Enum
+    {
+        TEnum value = Read<TEnum>();
+        Check(Enum.IsDefined(value), $"{value} is no {typeof(TEnum).Name}");
+        return value;
+    }
+
+    public TValue[] ReadArray<TValue>() where TValue : unmanaged => MemoryMarshal.Cast<byte, TValue>(Take((long)Read<int>() * Unsafe.SizeOf<TValue>())).ToArray();
+
+    public string? ReadText() => ReadArray<byte>() is { Length: > 0 } bytes ? Encoding.UTF8.GetString(bytes) : null;
+
+    private ReadOnlySpan<byte> Take(long count)
+    {
+        Check(count >= 0 && count <= _rest.Length, "it is cut short");
+        ReadOnlySpan<byte> taken = _rest.Span[..(int)count];
+        _rest = _rest[(int)count..];
+        return taken;
+    }
+}

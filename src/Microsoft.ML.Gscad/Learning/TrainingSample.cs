@@ -1,0 +1,63 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Coding;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>What the first rows of the sample say before any coding: how to centre the signals, and how long they are.</summary>
+internal sealed class TrainingSample(float[] signals, int length)
+{
+    private const int RowsToInspect = 4096;
+
+    /// <summary>Past these shares of the energy, a level or an offset would take the penalty that the structure needs.</summary>
+    private const double LevelShare = 0.75, OffsetShare = 0.9;
+
+    public int Count => signals.Length / length;
+
+    public int SignalLength => length;
+
+    private int Inspected => Math.Min(Count, RowsToInspect);
+
+    public SignalFrame ChooseFrame(GscadLearningOptions options)
+    {
+        if (options.Centering == GscadCentering.SignalMean)
+            return SignalFrame.MeanRemoved;
+        if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper)
+            return SignalFrame.Raw;
+
+        bool centered = Energy(SignalFrame.MeanRemoved) < (1 - LevelShare) * Energy(SignalFrame.Raw);
+        SignalFrame frame = centered ? SignalFrame.MeanRemoved : SignalFrame.Raw, shifted = frame with { Offset = ColumnMeans() };
+
+        // A few rows, or copies of one, lie close to their mean without there being an offset.
+        double energy = Energy(frame), remaining = Count >= 32 ? Energy(shifted) : energy;
+        return remaining < (1 - OffsetShare) * energy && remaining > 1e-12 * energy ? shifted : frame;
+    }
+
+    public double MedianNorm(SignalFrame frame) => Math.Sqrt(Energies(frame).Where(energy => energy > 0).Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : 1);
+
+    public double[] Energies(SignalFrame frame, int atLeast = 0)
+    {
+        float[] scratch = new float[length];
+        double[] energies = new double[Math.Min(Count, Math.Max(RowsToInspect, atLeast))];
+        for (int row = 0; row < energies.Length; row++)
+            energies[row] = Prepare(row, frame, scratch).RawEnergy;
+        return energies;
+    }
+
+    public PreparedSignal Prepare(int row, SignalFrame frame, Span<float> destination) => PreparedSignal.Prepare(signals.AsSpan(row * length, length), frame, destination);
+
+    private double Energy(SignalFrame frame) => TensorPrimitives.Sum<double>(Energies(frame));
+
+    private float[] ColumnMeans()
+    {
+        double[] sums = new double[length], counts = new double[length];
+        for (int i = 0; i < Inspected * length; i++)
+        {
+            if (float.IsNaN(signals[i]))
+                continue;
+            sums[i % length] += signals[i];
+            counts[i % length]++;
+        }
+
+        return [.. sums.Zip(counts, (sum, count) => (float)(sum / Math.Max(count, 1)))];
+    }
+}

@@ -1,0 +1,28 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>Tracks the largest positive score, and its position, over a run of registers.</summary>
+internal struct ArgMax<T> where T : unmanaged, ISimd<T>
+{
+    private T _best;
+    private T _offset;
+
+    [MethodImpl(Simd.Inline)]
+    public void Offer(T scores, T offset)
+    {
+        _offset = T.IfGreater(scores, _best, offset, _offset);
+        _best = T.Max(_best, scores);
+    }
+
+    /// <summary>The position of the winner. <paramref name="score"/> is 0 when nothing positive was offered.</summary>
+    [MethodImpl(Simd.Inline)]
+    public readonly unsafe int Winner(float* scratch, out float score)
+    {
+        score = T.MaxAcross(_best);
+        int lane = BitOperations.TrailingZeroCount(~T.GreaterBits(T.Broadcast(score), _best)) & (T.Width - 1);
+        T.Store(_offset, scratch);
+        return (int)scratch[lane] + lane;
+    }
+}

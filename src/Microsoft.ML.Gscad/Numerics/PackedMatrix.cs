@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>Vectors stored as the columns of narrow panels, so that products with them stream from the cache.</summary>
+internal sealed unsafe class PackedMatrix
+{
+    private const int PanelWidth = 64;
+    private readonly AlignedBuffer _panels;
+    private readonly int _length;
+
+    /// <param name="vectors">Vector after vector.</param>
+    /// <param name="length">The length of one vector.</param>
+    [MethodImpl(Simd.Hot)]
+    public PackedMatrix(ReadOnlySpan<float> vectors, int length)
+    {
+        int count = vectors.Length / length;
+        _length = length;
+        PaddedCount = Simd.Pad(count);
+        _panels = new AlignedBuffer(PaddedCount * length);
+        Span<float> panels = _panels.Span;
+        for (int vector = 0; vector < count; vector++)
+        {
+            int first = vector & -PanelWidth, width = Math.Min(PanelWidth, PaddedCount - first);
+            for (int k = 0; k < length; k++)
+                panels[first * length + k * width + vector - first] = vectors[vector * length + k];
+        }
+    }
+
+    public int PaddedCount { get; }
+
+    /// <summary>Writes each row's dot products with the vectors, <see cref="PaddedCount"/> a row.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Correlate(ReadOnlySpan<float> rows, Span<float> destination)
+    {
+        int count = rows.Length / _length;
+        fixed (float* left = rows, result = destination[..(count * PaddedCount)], panels = _panels.Span)
+        {
+            for (int first = 0; first < PaddedCount; first += PanelWidth)
+            {
+                int width = Math.Min(PanelWidth, PaddedCount - first);
+                MatrixProduct.Multiply(new StridedMatrix(left, _length, 1), panels + first * _length, width, count, _length, width, result + first, PaddedCount);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>The register width in use, and the padding that lets kernels skip remainder loops.</summary>
+internal static class Simd
+{
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>Compiled optimised at the first call: a short job would end before tiering got to it.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    /// <summary>Floats in the widest register, and in a cache line.</summary>
+    public const int Block = 16;
+
+    public static int Width => Vector512.IsHardwareAccelerated ? 16 : Vector256.IsHardwareAccelerated ? 8 : 4;
+
+    [MethodImpl(Inline)]
+    public static int Pad(int length) => (length + Block - 1) & -Block;
+}

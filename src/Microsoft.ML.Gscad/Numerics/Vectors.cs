@@ -1,0 +1,48 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>The few vector operations that <see cref="TensorPrimitives"/> lacks: those that widen to double.</summary>
+internal static class Vectors
+{
+    /// <summary>The Euclidean norm, with no overflow for any finite floats.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static double Norm(ReadOnlySpan<float> values)
+    {
+        double sum = 0;
+        foreach (float value in values)
+            sum += (double)value * value;
+        return Math.Sqrt(sum);
+    }
+
+    /// <summary>Scales to unit length and returns the former length. A zero vector stays zero.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static double Normalize(Span<float> values)
+    {
+        double norm = Norm(values), scale = norm > 0 ? 1 / norm : 0;
+        foreach (ref float value in values)
+            value = (float)(value * scale);
+        return norm;
+    }
+
+    /// <summary>sums += factor · values.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddScaled(ReadOnlySpan<float> values, double factor, Span<double> sums)
+    {
+        sums = sums[..values.Length];
+        var scale = new Vector<double>(factor);
+        int i = 0;
+        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+        {
+            Vector.Widen(Vector.LoadUnsafe(in values[i]), out Vector<double> low, out Vector<double> high);
+            ref double lowSums = ref sums[i], highSums = ref sums[i + Vector<double>.Count];
+            (Vector.LoadUnsafe(in lowSums) + low * scale).StoreUnsafe(ref lowSums);
+            (Vector.LoadUnsafe(in highSums) + high * scale).StoreUnsafe(ref highSums);
+        }
+
+        for (; i < values.Length; i++)
+            sums[i] += values[i] * factor;
+    }
+}

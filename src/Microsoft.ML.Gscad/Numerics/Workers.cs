@@ -1,0 +1,50 @@
+using System.Runtime.ExceptionServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>Runs numbered jobs on a bounded number of threads. Callers combine results in job order, to stay deterministic.</summary>
+internal sealed class Workers(int? threads, CancellationToken cancellation = default)
+{
+    public static Workers Single { get; } = new(1);
+
+    public int Count { get; } = threads ?? Environment.ProcessorCount;
+
+    public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
+
+    public void ForEach(int jobs, Action<int> run) => Run(jobs, (job, _) => run(job));
+
+    public void ForEach<TScratch>(int jobs, Func<TScratch> createScratch, Action<int, TScratch> run) where TScratch : class =>
+        ForEach(jobs, new TScratch?[Count], createScratch, run);
+
+    /// <summary>Keeps each thread's scratch space in <paramref name="scratch"/>, for the next call.</summary>
+    public void ForEach<TScratch>(int jobs, TScratch?[] scratch, Func<TScratch> createScratch, Action<int, TScratch> run) where TScratch : class =>
+        Run(jobs, (job, worker) => run(job, scratch[worker] ??= createScratch()));
+
+    private void Run(int jobs, Action<int, int> run)
+    {
+        int taken = -1;
+        if (Count == 1 || jobs <= 1)
+        {
+            Drain(0);
+            return;
+        }
+
+        try
+        {
+            Parallel.For(0, Math.Min(Count, jobs), Drain);
+        }
+        catch (AggregateException failure)
+        {
+            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+        }
+
+        void Drain(int worker)
+        {
+            for (int job; (job = Interlocked.Increment(ref taken)) < jobs;)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                run(job, worker);
+            }
+        }
+    }
+}

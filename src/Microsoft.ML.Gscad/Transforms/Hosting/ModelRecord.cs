@@ -1,0 +1,69 @@
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Transforms;
+
+/// <summary>The numbers are stored in model files.</summary>
+internal enum ModelKind
+{
+    Vectors = 0,
+    ImageDenoising = 1,
+    ImageFeatures = 2,
+}
+
+/// <summary>
+/// A transformer's entry in a model zip. Every kind starts with the same fields, so the dictionary can be read without
+/// ML.NET or the packages that the rest of the pipeline needs. See docs/model-format.md.
+/// </summary>
+/// <param name="Kind">Which transformer.</param>
+/// <param name="Columns">Its columns.</param>
+/// <param name="Model">What it learned.</param>
+/// <param name="Settings">The kind's own fields, as a nested record.</param>
+internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedModel Model, byte[] Settings)
+{
+    public const string EntryName = "Gscad.bin";
+    private const string Signature = "GSCADMDL", SettingsSignature = "SETTINGS", Name = "The GSCAD model";
+    private const int Version = 1;
+
+    public static RecordWriter NewSettings() => new(SettingsSignature, Version);
+
+    public static ModelRecord Parse(byte[] record, string name = Name) => RecordReader.Read(record, Signature, Version, name,
+        reader => new ModelRecord(reader.ReadEnum<ModelKind>(), ColumnNames.Read(reader), reader.ReadModel(), reader.ReadArray<byte>()));
+
+    public static ModelRecord Load(ModelLoadContext context)
+    {
+        byte[] record = [];
+        if (!context.TryLoadBinaryStream(EntryName, reader => record = ReadAll(reader.BaseStream)))
+            throw new InvalidDataException($"{Name} is damaged: its entry {EntryName} is missing. Restore it from a copy, or make it again.");
+        return Parse(record);
+    }
+
+    /// <summary>Grows with the bytes that arrive, whatever length the zip claims.</summary>
+    public static byte[] ReadAll(Stream entry)
+    {
+        using var bytes = new MemoryStream();
+        byte[] chunk = new byte[1 << 16];
+        for (int count; (count = entry.Read(chunk)) > 0; bytes.Write(chunk, 0, count))
+        {
+            if (bytes.Length > 2L * sizeof(float) * Coding.Limits.DictionaryValues)
+                throw new InvalidDataException($"{Name} is damaged: it is larger than any model can be.");
+        }
+
+        return bytes.ToArray();
+    }
+
+    public TResult ReadSettings<TResult>(ModelKind expected, Func<RecordReader, TResult> read) => RecordReader.Read(Settings, SettingsSignature, Version, Name, reader =>
+    {
+        reader.Check(Kind == expected, $"it holds {Kind} where {expected} belongs");
+        return read(reader);
+    });
+
+    public byte[] ToBytes() => Columns.Write(new RecordWriter(Signature, Version).Write(Kind)).WriteModel(Model).WriteArray<byte>(Settings).Seal();
+
+    /// <summary>ML.NET's header only names the loader. It gets the simple assembly name: with the full one, an older library could not even say that the model is newer.</summary>
+    public void Save(ModelSaveContext context, string loaderSignature, Type loader)
+    {
+        context.CheckAtModel();
+        context.SetVersionInfo(new VersionInfo(Signature, 0x00010001, 0x00010001, 0x00010001, loaderSignature, loader.Assembly.GetName().Name));
+        context.SaveBinaryStream(EntryName, writer => writer.Write(ToBytes()));
+    }
+}

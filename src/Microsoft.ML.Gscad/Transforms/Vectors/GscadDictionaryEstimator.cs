@@ -1,0 +1,104 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Transforms;
+using Microsoft.ML.Runtime;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>Learns a dictionary, and its size, from a column of fixed-size float vectors.</summary>
+public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransformer>
+{
+    private readonly IHost _host;
+    private readonly Options _options;
+    private readonly VectorOutputs _outputs;
+
+    internal GscadDictionaryEstimator(IHostEnvironment environment, Options options)
+    {
+        _options = (Options)options.Copy();
+        _options.Seed ??= HostedLearning.SeedOf(environment);
+        _options.Validate();
+        _outputs = new VectorOutputs(new ColumnNames(_options.OutputColumnName, _options.InputColumnName), _options.Output, _options.ErrorColumnName);
+        _host = environment.Register(nameof(GscadDictionaryEstimator));
+    }
+
+    internal ColumnNames Columns => _outputs.Names;
+
+    internal CancellationToken CancellationToken => _options.CancellationToken;
+
+    /// <summary>Learns from <paramref name="input"/>, in bounded memory.</summary>
+    /// <param name="input">The training data.</param>
+    /// <exception cref="InvalidOperationException">No row can be learned from.</exception>
+    public GscadDictionaryTransformer Fit(IDataView input) => Fit(Open(input, earlier: null), _options, earlier: null);
+
+    /// <summary>
+    /// Continues from a fitted model on new data. Its centring and all its atoms are kept, each atom moving only as far as
+    /// its new rows outweigh its old ones; atoms are added for what is new. The options for the start and the centring are not used.
+    /// </summary>
+    /// <param name="input">The new data.</param>
+    /// <param name="earlier">The model to continue from. It is not changed.</param>
+    public GscadDictionaryTransformer Fit(IDataView input, GscadDictionaryTransformer earlier)
+    {
+        ArgumentNullException.ThrowIfNull(earlier);
+        Require.AtLeast(_options.MaximumAtomCount, earlier.Dictionary.AtomCount, nameof(Options.MaximumAtomCount));
+        Require.Between(_options.MinimumAtomCount, 1, earlier.Dictionary.AtomCount, nameof(Options.MinimumAtomCount));
+        GscadLearningOptions options = _options.Copy();
+        (options.InitialAtomCount, options.InitialDictionary) = (null, null);
+        return Fit(Open(input, earlier), options, earlier.Model);
+    }
+
+    /// <inheritdoc/>
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _outputs.Promise(inputSchema);
+
+    /// <summary>Learns from every row of a source that is not an <see cref="IDataView"/>.</summary>
+    internal GscadDictionaryTransformer FitAllRows(ISignalSource source)
+    {
+        GscadLearningOptions options = _options.Copy();
+        options.UseAllRows = true;
+        return Fit(source, options, earlier: null);
+    }
+
+    private BlockSignalSource Open(IDataView input, GscadDictionaryTransformer? earlier)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        int length = VectorColumns.Check(Columns, input.Schema, earlier?.Dictionary.SignalLength);
+        return new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), new Workers(_options.NumberOfThreads, _options.CancellationToken));
+    }
+
+    private GscadDictionaryTransformer Fit(ISignalSource source, GscadLearningOptions options, LearnedModel? earlier)
+    {
+        LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
+        {
+            GscadLearningOptions logged = options.Copy();
+            logged.Progress = progress;
+            return DictionaryLearner.Learn(source, logged, $"Column '{Columns.Input}'", earlier);
+        });
+
+        // With no limit on its atoms, OMP would explain an anomaly away.
+        SparseCoder trained = model.Coder;
+        if (_outputs.ErrorColumnName is not null && trained.IsOmp)
+            trained = SparseCoder.Omp(Math.Min(trained.MaximumAtoms, model.LongCode), minimumGain: trained.Penalty);
+        return new GscadDictionaryTransformer(_host, _outputs, model with { Coder = _options.Coder ?? trained });
+    }
+
+    /// <summary>The columns and the output, beside the learning options. They are copied when the estimator is made.</summary>
+    public sealed class Options : GscadLearningOptions
+    {
+        /// <summary>The column to add.</summary>
+        public required string OutputColumnName { get; set; }
+
+        /// <summary>The column to learn from and to code. Null means <see cref="OutputColumnName"/>.</summary>
+        public string? InputColumnName { get; set; }
+
+        /// <summary>What the output column holds.</summary>
+        public GscadOutput Output { get; set; }
+
+        /// <summary>How the transformer codes rows. Null takes the coder that follows from training.</summary>
+        public SparseCoder? Coder { get; set; }
+
+        /// <summary>
+        /// A column for each row's squared reconstruction error, which serves as an anomaly score. Null adds none.
+        /// With it, the default coder uses no more atoms than ordinary training rows needed.
+        /// </summary>
+        public string? ErrorColumnName { get; set; }
+    }
+}

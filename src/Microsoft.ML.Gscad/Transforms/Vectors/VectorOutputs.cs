@@ -1,0 +1,51 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Transforms;
+
+/// <summary>The columns of a vector transform, as its estimator promises them and its transformer delivers them.</summary>
+internal sealed record VectorOutputs
+{
+    public VectorOutputs(ColumnNames names, GscadOutput output, string? errorColumnName)
+    {
+        Require.Defined(output);
+        if (errorColumnName is not null && (string.IsNullOrWhiteSpace(errorColumnName) || errorColumnName == names.Output))
+            throw new ArgumentException($"The error column is named '{errorColumnName}'. Give it a name other than the output column's, or null for none.", nameof(errorColumnName));
+        (Names, Output, ErrorColumnName) = (names, output, errorColumnName);
+    }
+
+    public ColumnNames Names { get; }
+
+    public GscadOutput Output { get; }
+
+    public string? ErrorColumnName { get; }
+
+    public SchemaShape Promise(SchemaShape inputSchema)
+    {
+        VectorColumns.Check(Names, inputSchema);
+        SchemaShape schema = inputSchema.With(VectorColumns.NamedSlotsShape(Names.Output));
+        return ErrorColumnName is null ? schema : schema.With(new SchemaShape.Column(ErrorColumnName, SchemaShape.Column.VectorKind.Scalar, NumberDataViewType.Single, isKey: false));
+    }
+
+    public DataViewSchema.DetachedColumn[] Deliver(DataViewSchema.Column input, int atomCount)
+    {
+        IEnumerable<string> AtomNames(string suffix) => Enumerable.Range(0, atomCount).Select(atom => $"Atom{atom}{suffix}");
+
+        DataViewSchema.DetachedColumn main = Output switch
+        {
+            GscadOutput.SparseCodes => VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, atomCount), () => AtomNames("")),
+            GscadOutput.SplitCodes => VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, 2 * atomCount), () => [.. AtomNames("+"), .. AtomNames("-")]),
+            _ => VectorColumns.NamedSlots(Names.Output, (VectorDataViewType)input.Type, () => EntryNames(input)),
+        };
+        return ErrorColumnName is null ? [main] : [main, new DataViewSchema.DetachedColumn(ErrorColumnName, NumberDataViewType.Single)];
+    }
+
+    private static IEnumerable<string> EntryNames(DataViewSchema.Column input)
+    {
+        if (!input.HasSlotNames())
+            return Enumerable.Range(0, ((VectorDataViewType)input.Type).Size).Select(entry => $"Entry{entry}");
+        VBuffer<ReadOnlyMemory<char>> names = default;
+        input.GetSlotNames(ref names);
+        return names.DenseValues().Select(name => name.ToString());
+    }
+}
