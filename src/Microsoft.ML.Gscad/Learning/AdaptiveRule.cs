@@ -8,11 +8,10 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 {
-    /// <summary>Rounds that new atoms get before they are judged.</summary>
-    private const int TrialRounds = 6;
+    /// <summary>The least Lasso penalty, as a share of a typical signal's length. So large a one pulls mixed atoms apart.</summary>
+    public const double RelativePenalty = 0.15;
 
-    /// <summary>The most rounds over which the update's threshold falls to the noise.</summary>
-    private const int SharpenRounds = 16;
+    private const int MaximumProbes = 8, RoundsOnTrial = 6, MaximumSharpenRounds = 16;
 
     private readonly GscadLearningOptions _options = problem.Options;
     private readonly SearchSchedule _schedule = problem.Options.Schedule;
@@ -21,22 +20,17 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     public void Begin(LearningState state)
     {
         (state.Searching, state.Phase, state.RoundsLeftInPhase) = (true, SearchPhase.Train, _schedule.WarmUpRounds);
-        state.WorkingNoise = _schedule.MaximumProbes == 0 && _options.NoiseStandardDeviation is double given ? given : state.WorkingNoise;
+        if (!_schedule.SeeksTrueAtoms && _options.NoiseStandardDeviation is double given)
+            state.WorkingNoise = Math.Max(given, NoiseFloor(state));
     }
 
     public RoundRequest Plan(LearningState state)
     {
-        // Pruning alternates with a plain round, in which the remaining atoms take over the work.
-        bool judges = state.Phase is SearchPhase.Prune or SearchPhase.Polish && state.RoundsLeftInPhase % 2 == 0;
-        double noisePenalty = state.WorkingNoise * Math.Sqrt(2 * Math.Log(state.Dictionary.AtomCount));
+        // Judging alternates with a plain round, in which the remaining atoms take over the work.
+        bool judges = state.RoundsLeftInPhase % 2 == 0 && (state.Phase == SearchPhase.Prune || (state.Phase == SearchPhase.Polish && _schedule.SeeksTrueAtoms));
         return new RoundRequest(state.Dictionary, problem.Frame, PricedOmp(state.WorkingNoise, state))
         {
-            UpdateCoder = state.Phase switch
-            {
-                SearchPhase.Polish => null,
-                SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPrice(state)),
-                _ => SparseCoder.Lasso(_options.LassoPenalty ?? Math.Max(noisePenalty, _schedule.RelativePenalty * state.TypicalNorm)),
-            },
+            UpdateCoder = UpdateCoder(state),
             JudgesAtoms = judges,
             WorstSignalCount = judges && MayProbe(state) ? 2 * NextProbeSize(state) : 0,
         };
@@ -52,29 +46,41 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         float[] atoms = ScaleFreeUpdate.Run(problem, before, statistics, noise);
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
-        int unprofitable = request.JudgesAtoms ? pruner.RemoveUnprofitable(noise, Math.Max(1, before.AtomCount / 5)) : 0;
-
-        // A large dictionary on real data always has a few atoms at the margin.
-        bool settled = request.JudgesAtoms && unprofitable <= before.AtomCount / 50;
-        if (settled && pruner.Remaining > problem.SizeLimit)
+        bool sizeSettled = request.JudgesAtoms
+            && pruner.RemoveUnprofitable(noise, Math.Max(1, (int)(before.AtomCount * _schedule.LargestCut))) <= before.AtomCount * _schedule.MarginalShare;
+        if (sizeSettled && pruner.Remaining > problem.SizeLimit)
         {
             pruner.RemoveOverLimit(noise);
-            settled = false;
+            sizeSettled = false;
         }
 
         state.Dictionary = pruner.Survivors();
         TrackNoise(state, totals);
-        bool atomsSettled = !pruner.RemovedAny && TensorPrimitives.Distance(atoms, before.Values) <= _options.ConvergenceTolerance * TensorPrimitives.Norm(atoms);
         state.RoundsLeftInPhase--;
-        if (state.Phase == SearchPhase.Train && state.RoundsLeftInPhase == 0)
-            state.Phase = SearchPhase.Prune;
-        else if (state.Phase == SearchPhase.Prune && request.JudgesAtoms)
-            state.RoundsLeftInPhase = 1;
-        if (state.Phase == SearchPhase.Prune && settled)
-            ProbeOrPolish(state, statistics, objective);
-        else if (state.Phase == SearchPhase.Polish)
-            ContinuePolish(state, request.JudgesAtoms, settled, atomsSettled);
-        if (state.Phase == SearchPhase.Sharpen && (state.RoundsLeftInPhase == 0 || SharpeningPrice(state) < PricedOmp(state.WorkingNoise, state).Penalty))
+        switch (state.Phase)
+        {
+            case SearchPhase.Train when state.RoundsLeftInPhase == 0:
+                state.Phase = SearchPhase.Prune;
+                break;
+            case SearchPhase.Prune when sizeSettled:
+                ProbeOrMoveOn(state, statistics, objective);
+                break;
+            case SearchPhase.Prune when request.JudgesAtoms:
+                state.RoundsLeftInPhase = 1;
+                break;
+            case SearchPhase.Polish when request.JudgesAtoms && !sizeSettled:
+                state.RoundsLeftInPhase = Math.Max(state.RoundsLeftInPhase, 3);
+                break;
+            case SearchPhase.Polish when sizeSettled && !pruner.RemovedAny
+                && TensorPrimitives.Distance(atoms, before.Values) <= _options.ConvergenceTolerance * TensorPrimitives.Norm(atoms):
+                state.StopReason = GscadStopReason.Converged;
+                break;
+            case SearchPhase.Polish when state.RoundsLeftInPhase == 0:
+                state.StopReason = GscadStopReason.SizeSettled;
+                break;
+        }
+
+        if (state.Phase == SearchPhase.Sharpen && !SharpeningHelps(state))
             (state.Phase, state.RoundsLeftInPhase) = (SearchPhase.Polish, _schedule.PolishRounds);
         return objective;
     }
@@ -91,45 +97,51 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     /// Lasso's shrinkage leaves a little of each atom in its neighbours. At the noise's own price OMP would correct that
     /// in the codes and the atoms would never learn of it, so the price starts high and halves every round.
     /// </summary>
-    private double SharpeningPrice(LearningState state) =>
-        Math.ScaleB(Math.Pow(2 * _schedule.RelativePenalty * state.TypicalNorm, 2), state.RoundsLeftInPhase - SharpenRounds);
+    private static double SharpeningPrice(LearningState state) =>
+        Math.ScaleB(Math.Pow(2 * RelativePenalty * state.TypicalNorm, 2), state.RoundsLeftInPhase - MaximumSharpenRounds);
 
-    private static void ContinuePolish(LearningState state, bool judged, bool settled, bool atomsSettled)
+    private bool SharpeningHelps(LearningState state) =>
+        _schedule.SeeksTrueAtoms && state.RoundsLeftInPhase > 0 && SharpeningPrice(state) > PricedOmp(state.WorkingNoise, state).Penalty;
+
+    private SparseCoder? UpdateCoder(LearningState state) => state.Phase switch
     {
-        if (judged && !settled)
-            state.RoundsLeftInPhase = Math.Max(state.RoundsLeftInPhase, 3);
-        else if (judged && atomsSettled)
-            state.StopReason = GscadStopReason.Converged;
-        else if (state.RoundsLeftInPhase == 0)
-            state.StopReason = GscadStopReason.SizeSettled;
-    }
+        not SearchPhase.Train when !_schedule.SeeksTrueAtoms => SparseCoder.LassoToError(1.25 * NoiseBound.SquaredError(state.WorkingNoise, _length)),
+        SearchPhase.Polish => null,
+        SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPrice(state)),
+        _ => SparseCoder.Lasso(_options.LassoPenalty ?? Math.Max(state.WorkingNoise * Math.Sqrt(2 * Math.Log(state.Dictionary.AtomCount)), RelativePenalty * state.TypicalNorm)),
+    };
 
-    private bool MayProbe(LearningState state) => state.Phase == SearchPhase.Prune && state.Probes < _schedule.MaximumProbes;
+    private bool MayProbe(LearningState state) => _schedule.SeeksTrueAtoms && state.Phase == SearchPhase.Prune && state.Probes < MaximumProbes;
 
     private int NextProbeSize(LearningState state)
     {
         int count = state.Dictionary.AtomCount;
         bool mostWereKept = state.Probes > 0 && 2 * (count - state.SizeBeforeProbe) > state.ProbeSize;
+
+        // A probe may pass the size limit for a while: that is how a poor atom gets replaced, and how a need for more shows.
         int room = Math.Max(problem.SizeLimit - count, 0) + Math.Max(6, count / 8);
         return Math.Min(Math.Max(6, mostWereKept ? count : count / 4), Math.Min(room, problem.HardLimit - count));
     }
 
-    private void ProbeOrPolish(LearningState state, RoundStatistics statistics, double objective)
+    private void ProbeOrMoveOn(LearningState state, RoundStatistics statistics, double objective)
     {
         int count = state.Dictionary.AtomCount;
         bool lastProbeHelped = state.Probes == 0 || count > 1.05 * state.SizeBeforeProbe || objective < state.ObjectiveBeforeProbe - 0.003 * _length;
         state.Searching = false;
         if (!MayProbe(state) || !lastProbeHelped)
         {
-            (state.Phase, state.RoundsLeftInPhase) = (SearchPhase.Sharpen, SharpenRounds);
+            (state.Phase, state.RoundsLeftInPhase) = (SearchPhase.Sharpen, MaximumSharpenRounds);
             return;
         }
 
         state.Dictionary = AtomSeeder.Extend(state.Dictionary, statistics.WorstSignals, NextProbeSize(state));
         (state.ProbeSize, state.SizeBeforeProbe, state.ObjectiveBeforeProbe) = (state.Dictionary.AtomCount - count, count, objective);
         state.Ledger = state.Ledger with { Added = state.Ledger.Added + state.ProbeSize };
-        (state.Phase, state.RoundsLeftInPhase, state.Probes) = (SearchPhase.Train, TrialRounds, state.Probes + 1);
+        (state.Phase, state.RoundsLeftInPhase, state.Probes) = (SearchPhase.Train, RoundsOnTrial, state.Probes + 1);
     }
+
+    /// <summary>Below this, a residual is float rounding and the penalty's bias.</summary>
+    private double NoiseFloor(LearningState state) => 2e-3 * state.TypicalNorm / Math.Sqrt(_length);
 
     /// <summary>
     /// Follows the residual down, but no faster than keeps codes sparse: data with no noise floor of its own would
@@ -140,11 +152,11 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         if (totals.CodedRows > 0)
             state.TypicalNorm = Math.Exp(totals.LogNorms / totals.CodedRows);
         double estimate = Math.Sqrt(totals.SquaredError / Math.Max(totals.Entries - 2 * totals.NonZeros, totals.Entries / 4));
-        double floor = 2e-3 * state.TypicalNorm / Math.Sqrt(_length);
         double density = totals.NonZeros / Math.Max(totals.CodedRows, 1) / (1.25 * Math.Sqrt(_length));
         double paced = state.WorkingNoise * Math.Sqrt(Math.Max(density, 0.25));
-        state.WorkingNoise = _options.NoiseStandardDeviation is not double given ? Math.Max(Math.Max(estimate, paced), floor)
-            : state.Phase == SearchPhase.Polish || _schedule.MaximumProbes == 0 ? Math.Max(given, floor)
-            : Math.Max(Math.Max(given, paced), floor);
+        double noise = _options.NoiseStandardDeviation is not double given ? Math.Max(estimate, paced)
+            : state.Phase == SearchPhase.Polish || !_schedule.SeeksTrueAtoms ? given
+            : Math.Max(given, paced);
+        state.WorkingNoise = Math.Max(noise, NoiseFloor(state));
     }
 }

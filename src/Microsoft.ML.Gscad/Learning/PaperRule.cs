@@ -39,7 +39,7 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
     /// <summary>The paper gives no λ₂: a known noise level selects the error-constrained Lasso, as in the authors' package.</summary>
     public SparseCoder FinalCoder(LearningState state) => _options is { LassoPenalty: null, NoiseStandardDeviation: double noise }
         ? SparseCoder.LassoToError(NoiseBound.SquaredError(noise, problem.SignalLength))
-        : SparseCoder.Lasso(_options.LassoPenalty ?? SearchSchedule.Thorough.RelativePenalty * state.TypicalNorm);
+        : SparseCoder.Lasso(_options.LassoPenalty ?? AdaptiveRule.RelativePenalty * state.TypicalNorm);
 
     public double Noise(LearningState state, RoundTotals finalPass) => _options.NoiseStandardDeviation ?? Math.Sqrt(finalPass.SquaredError / Math.Max(finalPass.Entries, 1));
 }

@@ -34,7 +34,7 @@ internal static class ScaleFreeUpdate
         if (energies.Length == 0)
             return dictionary.Values.ToArray();
         double typical = energies[energies.Length / 2];
-        double stiffness = Math.Max(LeastStiffness, problem.Options.ScadLambda * Math.Sqrt(typical) / (StandardErrors * noise));
+        double stiffness = problem.Options.Schedule.Stiffness ?? Math.Max(LeastStiffness, problem.Options.ScadLambda * Math.Sqrt(typical) / (StandardErrors * noise));
         problem.Update.Run(gram, products, problem.Options.DataWeight ?? stiffness / typical, atoms, length, problem.Workers);
 
         for (int atom = 0; atom < count; atom++)

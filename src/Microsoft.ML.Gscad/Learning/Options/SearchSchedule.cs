@@ -1,15 +1,43 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>How much work the adaptive method spends in each phase.</summary>
-/// <param name="WarmUpRounds">Rounds before any atom is judged.</param>
-/// <param name="MaximumProbes">How often new atoms are tried.</param>
-/// <param name="PolishRounds">Rounds of unbiased codes after the last removal.</param>
-/// <param name="RelativePenalty">The least Lasso penalty, as a share of a typical signal's length. Large values pull mixed atoms apart.</param>
-/// <param name="SearchRows">The rows that the first phases use.</param>
-internal sealed record SearchSchedule(int WarmUpRounds, int MaximumProbes, int PolishRounds, double RelativePenalty, int SearchRows)
+/// <summary>How the adaptive method spends its work.</summary>
+internal sealed record SearchSchedule
 {
-    public static SearchSchedule Thorough { get; } = new(WarmUpRounds: 12, MaximumProbes: 8, PolishRounds: 6, RelativePenalty: 0.15, SearchRows: 16_384);
+    public static SearchSchedule Thorough { get; } = new();
 
     /// <summary>Patches start from cosines that already span them, and have no true atoms to search for.</summary>
-    public static SearchSchedule Patches { get; } = new(WarmUpRounds: 8, MaximumProbes: 0, PolishRounds: 5, RelativePenalty: 0, SearchRows: 24_576);
+    public static SearchSchedule Patches { get; } = new()
+    {
+        SeeksTrueAtoms = false,
+        WarmUpRounds = 8,
+        PolishRounds = 12,
+        SearchRows = 12_288,
+        Stiffness = 0.7,
+        LargestCut = 1 / 3.0,
+        MarginalShare = 1 / 25.0,
+    };
+
+    /// <summary>
+    /// Whether to probe for lost atoms and end on unbiased codes. Otherwise training goes on with Lasso codes to the
+    /// noise bound, which denoises better.
+    /// </summary>
+    public bool SeeksTrueAtoms { get; init; } = true;
+
+    /// <summary>Rounds before any atom is judged.</summary>
+    public int WarmUpRounds { get; init; } = 12;
+
+    /// <summary>The last rounds, on all the training rows.</summary>
+    public int PolishRounds { get; init; } = 6;
+
+    /// <summary>The rows used until the size first settles.</summary>
+    public int SearchRows { get; init; } = 16_384;
+
+    /// <summary>The share of the atoms that one round may remove.</summary>
+    public double LargestCut { get; init; } = 1 / 5.0;
+
+    /// <summary>The size has settled once a round removes no more than this share: a large dictionary always has a few atoms at the margin.</summary>
+    public double MarginalShare { get; init; } = 1 / 50.0;
+
+    /// <summary>A fixed weight for <see cref="ScaleFreeUpdate"/>; smaller gives sparser atoms. Null follows the noise.</summary>
+    public double? Stiffness { get; init; }
 }

@@ -1,0 +1,39 @@
+using Microsoft.ML.Gscad.Imaging;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>How an image is denoised. Nothing needs setting.</summary>
+public class ImageDenoisingOptions : ImageLearningOptions
+{
+    /// <summary>The strength of white noise, in the image's own units. Null estimates the noise, white or not.</summary>
+    public double? NoiseStandardDeviation { get; set; }
+
+    /// <summary>Scales the noise that is removed: more is smoother, less keeps more grain. From 0 to 100.</summary>
+    public double Strength { get; set; } = 1;
+
+    /// <summary>How much work goes into the image.</summary>
+    public DenoisingQuality Quality { get; set; }
+
+    /// <summary>With <see cref="DenoisingQuality.Fast"/>, <see cref="GscadMethod.Paper"/> is the paper's denoiser. It expects pixels from 0 to 1.</summary>
+    public GscadMethod Method { get; set; }
+
+    /// <summary>Atoms of square gray patches, to use instead of learning new ones.</summary>
+    public SparseDictionary? Dictionary { get; set; }
+
+    /// <summary>Whether each image goes on learning from the given or fitted dictionary before it is denoised. Slower, and usually a little better.</summary>
+    public bool AdaptToEachImage { get; set; }
+
+    internal int EffectivePatchSize => Dictionary is null ? PatchSize ?? 8 : Patches.SizeOf(Dictionary);
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Require.Between(NoiseStandardDeviation, 0, float.MaxValue);
+        Require.Between(Strength, 0, 100);
+        Require.Defined(Quality);
+        Require.Defined(Method);
+        if (EffectivePatchSize != (PatchSize ?? EffectivePatchSize))
+            throw new ArgumentException($"{nameof(PatchSize)} is {PatchSize}, but the {nameof(Dictionary)} has patches of side {EffectivePatchSize}. Leave it null.");
+    }
+}

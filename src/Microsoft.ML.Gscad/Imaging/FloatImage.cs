@@ -1,0 +1,110 @@
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>An image of one to four channels, in any units and range. Channels are stored one after another, each row by row.</summary>
+public sealed class FloatImage
+{
+    internal const int LongestSide = 65_535, MostPixels = 1 << 28, MostChannels = 4;
+    private readonly float[][] _channels;
+
+    /// <summary>Makes an image of zeros.</summary>
+    /// <param name="width">At most 65,535.</param>
+    /// <param name="height">At most 65,535, and 2²⁸ pixels in all.</param>
+    /// <param name="channelCount">1 for gray, 3 for colour. Leave alpha out.</param>
+    public FloatImage(int width, int height, int channelCount = 1)
+    {
+        CheckShape(width, height, channelCount);
+        (Width, Height, _channels) = (width, height, new float[channelCount][]);
+        for (int channel = 0; channel < channelCount; channel++)
+            _channels[channel] = new float[width * height];
+    }
+
+    /// <summary>Copies an image from values in its own layout.</summary>
+    /// <param name="values">Channel after channel, each row by row.</param>
+    /// <param name="width">At most 65,535.</param>
+    /// <param name="height">At most 65,535, and 2²⁸ pixels in all.</param>
+    /// <param name="channelCount">1 for gray, 3 for colour. Leave alpha out.</param>
+    public FloatImage(ReadOnlySpan<float> values, int width, int height, int channelCount = 1) : this(width, height, channelCount)
+    {
+        if (values.Length != (long)PixelCount * channelCount)
+            throw new ArgumentException($"{values.Length} values do not make {width} × {height} pixels of {channelCount} channels.", nameof(values));
+        for (int channel = 0; channel < channelCount; channel++)
+            values.Slice(channel * PixelCount, PixelCount).CopyTo(_channels[channel]);
+    }
+
+    /// <summary>Pixels in a row.</summary>
+    public int Width { get; }
+
+    /// <summary>Rows.</summary>
+    public int Height { get; }
+
+    /// <summary>Values in a pixel.</summary>
+    public int ChannelCount => _channels.Length;
+
+    internal int PixelCount => Width * Height;
+
+    internal IReadOnlyList<float[]> Channels => _channels;
+
+    /// <summary>One channel's values, row by row, to read or to write.</summary>
+    /// <param name="channel">From 0 to <see cref="ChannelCount"/> − 1.</param>
+    public Span<float> GetChannel(int channel)
+    {
+        Require.Between(channel, 0, ChannelCount - 1);
+        return _channels[channel];
+    }
+
+    internal static void CheckShape(int width, int height, int channelCount)
+    {
+        Require.Between(channelCount, 1, MostChannels);
+        if (width < 1 || height < 1 || width > LongestSide || height > LongestSide || (long)width * height > MostPixels)
+            throw new ArgumentException($"The image is {width} × {height} pixels, outside the limits of 1 to {LongestSide} a side and {MostPixels} in all. Crop or split it.");
+    }
+
+    /// <summary>A copy of a rectangle. Where it reaches past the image, the image is mirrored.</summary>
+    internal FloatImage Crop(int left, int top, int width, int height)
+    {
+        var crop = new FloatImage(width, height, ChannelCount);
+        int[] columns = [.. Enumerable.Range(left, width).Select(x => Mirror(x, Width))];
+        for (int channel = 0; channel < ChannelCount; channel++)
+        {
+            for (int y = 0; y < height; y++)
+            {
+                ReadOnlySpan<float> source = _channels[channel].AsSpan(Mirror(top + y, Height) * Width, Width);
+                Span<float> row = crop._channels[channel].AsSpan(y * width, width);
+                if (left >= 0 && left + width <= Width)
+                {
+                    source.Slice(left, width).CopyTo(row);
+                    continue;
+                }
+
+                for (int x = 0; x < width; x++)
+                    row[x] = source[columns[x]];
+            }
+        }
+
+        return crop;
+    }
+
+    internal FloatImage Copy() => Crop(0, 0, Width, Height);
+
+    /// <summary>The first channel alone if all are equal, as in gray stored as RGB; else this image.</summary>
+    internal FloatImage WithoutRepeatedChannels() =>
+        ChannelCount > 1 && _channels.Skip(1).All(channel => channel.AsSpan().SequenceEqual(_channels[0])) ? new FloatImage(_channels[0], Width, Height) : this;
+
+    /// <summary>Undoes <see cref="WithoutRepeatedChannels"/>.</summary>
+    internal FloatImage RepeatedTo(int channelCount)
+    {
+        if (channelCount == ChannelCount)
+            return this;
+        var repeated = new FloatImage(Width, Height, channelCount);
+        Array.ForEach(repeated._channels, channel => _channels[0].CopyTo(channel, 0));
+        return repeated;
+    }
+
+    private static int Mirror(int position, int length)
+    {
+        int folded = (position % (2 * length) + 2 * length) % (2 * length);
+        return folded < length ? folded : 2 * length - 1 - folded;
+    }
+}
