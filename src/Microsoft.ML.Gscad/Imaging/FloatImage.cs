@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
@@ -92,14 +93,17 @@ public sealed class FloatImage
     internal FloatImage WithoutRepeatedChannels() =>
         ChannelCount > 1 && _channels.Skip(1).All(channel => channel.AsSpan().SequenceEqual(_channels[0])) ? new FloatImage(_channels[0], Width, Height) : this;
 
-    /// <summary>Undoes <see cref="WithoutRepeatedChannels"/>.</summary>
-    internal FloatImage RepeatedTo(int channelCount)
+    /// <summary>This image if it has that many channels; else its channels' mean, repeated.</summary>
+    internal FloatImage WithChannels(int channelCount)
     {
         if (channelCount == ChannelCount)
             return this;
-        var repeated = new FloatImage(Width, Height, channelCount);
-        Array.ForEach(repeated._channels, channel => _channels[0].CopyTo(channel, 0));
-        return repeated;
+        var converted = new FloatImage(Width, Height, channelCount);
+        float[] mean = converted._channels[0];
+        Array.ForEach(_channels, channel => TensorPrimitives.Add(mean, channel, mean));
+        TensorPrimitives.Divide(mean, ChannelCount, mean);
+        Array.ForEach(converted._channels, channel => mean.CopyTo(channel, 0));
+        return converted;
     }
 
     private static int Mirror(int position, int length)

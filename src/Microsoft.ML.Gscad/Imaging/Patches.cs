@@ -36,6 +36,12 @@ internal static class Patches
             channel.Slice((top + y) * width + left, size).CopyTo(destination.Slice(y * size, size));
     }
 
+    public static void CopyAllChannels(FloatImage image, int left, int top, int size, Span<float> destination)
+    {
+        for (int channel = 0; channel < image.ChannelCount; channel++)
+            Copy(image.Channels[channel], image.Width, left, top, size, destination[(channel * size * size)..]);
+    }
+
     /// <summary>
     /// Either gathers each patch's pixels into its top-left corner, or spreads each corner over its patch. Rows are treated as
     /// one line, which is right wherever a whole patch fits; other corners must be zero, or ignored.
@@ -60,11 +66,7 @@ internal static class Patches
     /// <summary>Every position once if there are at most <paramref name="count"/>; else that many, drawn evenly over the image.</summary>
     public static IEnumerable<(int Left, int Top)> Sample(FloatImage image, int size, int count, SeededRandom random)
     {
-        int across = image.Width - size + 1, positions = across * (image.Height - size + 1), taken = Math.Min(count, positions);
-        for (long i = 0; i < taken; i++)
-        {
-            int first = (int)(i * positions / taken), position = first + random.Next((int)((i + 1) * positions / taken) - first);
-            yield return (position % across, position / across);
-        }
+        int across = image.Width - size + 1;
+        return random.EvenSample(across * (image.Height - size + 1), count).Select(position => (position % across, position / across));
     }
 }

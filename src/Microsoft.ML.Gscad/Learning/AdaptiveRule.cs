@@ -126,7 +126,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     private void ProbeOrMoveOn(LearningState state, RoundStatistics statistics, double objective)
     {
         int count = state.Dictionary.AtomCount;
-        bool lastProbeHelped = state.Probes == 0 || count > 1.05 * state.SizeBeforeProbe || objective < state.ObjectiveBeforeProbe - 0.003 * _length;
+        bool lastProbeHelped = state.Probes == 0 || count > 1.05 * state.SizeBeforeProbe || objective < state.ObjectiveBeforeProbe - 0.02 * _length;
         state.Searching = false;
         if (!MayProbe(state) || !lastProbeHelped)
         {
@@ -152,7 +152,9 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         if (totals.CodedRows > 0)
             state.TypicalNorm = Math.Exp(totals.LogNorms / totals.CodedRows);
         double estimate = Math.Sqrt(totals.SquaredError / Math.Max(totals.Entries - 2 * totals.NonZeros, totals.Entries / 4));
-        double density = totals.NonZeros / Math.Max(totals.CodedRows, 1) / (1.25 * Math.Sqrt(_length));
+
+        // Weighting codes by their length keeps many faint signals from hiding the dense codes of the strong ones.
+        double density = totals.SquaredNonZeros / Math.Max(totals.NonZeros, 1) / (1.25 * Math.Sqrt(_length));
         double paced = state.WorkingNoise * Math.Sqrt(Math.Max(density, 0.25));
         double noise = _options.NoiseStandardDeviation is not double given ? Math.Max(estimate, paced)
             : state.Phase == SearchPhase.Polish || !_schedule.SeeksTrueAtoms ? given

@@ -11,7 +11,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="Workers">The threads.</param>
 internal sealed record LearningProblem(GscadLearningOptions Options, int SignalLength, SignalFrame Frame, LearnedModel? Earlier, Workers Workers)
 {
-    private const int GrowthLimit = 1024;
+    private const int GrowthLimit = 512;
 
     public AdmmUpdate Update { get; } = AdmmUpdate.For(Options, SignalLength);
 

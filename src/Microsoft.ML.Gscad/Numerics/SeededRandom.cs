@@ -25,5 +25,16 @@ internal sealed class SeededRandom(long seed)
 
     public int Next(int exclusiveMaximum) => (int)(NextDouble() * exclusiveMaximum);
 
+    /// <summary>One number from each of <paramref name="count"/> equal parts of a range, in order; or all, if there are no more.</summary>
+    public IEnumerable<int> EvenSample(int exclusiveMaximum, int count)
+    {
+        count = Math.Min(count, exclusiveMaximum);
+        for (long part = 0; part < count; part++)
+        {
+            int first = (int)(part * exclusiveMaximum / count);
+            yield return first + Next((int)((part + 1) * exclusiveMaximum / count) - first);
+        }
+    }
+
     public double NextGaussian() => Math.Sqrt(-2 * Math.Log(1 - NextDouble())) * Math.Cos(2 * Math.PI * NextDouble());
 }

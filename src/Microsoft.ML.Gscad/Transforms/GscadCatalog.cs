@@ -44,4 +44,16 @@ public static class GscadCatalog
         var model = new LearnedModel(dictionary, SignalFrame.Raw, coder, Summary: null);
         return new SparseCodeEstimator(new GscadDictionaryTransformer(CatalogUtils.GetEnvironment(catalog), outputs, model), outputs);
     }
+
+    /// <summary>Learns a dictionary from the patches of images held as pixel vectors, and emits one feature vector an image.</summary>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of features to add.</param>
+    /// <param name="inputColumnName">A vector of floats: channel after channel, each row by row. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="width">The images' width.</param>
+    /// <param name="height">The images' height.</param>
+    /// <param name="channelCount">1 for gray, 3 for colour.</param>
+    /// <param name="options">Null takes the defaults.</param>
+    public static GscadImageFeaturesEstimator GscadImageFeatures(
+        this TransformsCatalog catalog, string outputColumnName, string? inputColumnName, int width, int height, int channelCount = 1, ImageFeatureOptions? options = null) =>
+        new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), new PixelVectorColumn(width, height, channelCount), options);
 }

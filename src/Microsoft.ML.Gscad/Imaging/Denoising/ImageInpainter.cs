@@ -12,9 +12,10 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
 {
     private const double LearningShare = 0.2;
     private const int Passes = 16;
+    private const float Momentum = 0.8f;
 
     /// <summary>The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.</summary>
-    private const double CoderNoise = 0.2, FirstNoise = 0.3, LastNoise = 0.05;
+    private const double CoderNoise = 0.3, FirstNoise = 0.3, LastNoise = 0.05;
 
     private readonly int _size = options.PatchSize ?? 8;
     private double _done = LearningShare;
@@ -42,7 +43,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         }
 
         options.Progress?.Report(1);
-        return result.RepeatedTo(image.ChannelCount);
+        return result.WithChannels(image.ChannelCount);
     }
 
     private static double Variance(float[] channel)
@@ -100,11 +101,18 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
             coding.Apply(new FloatImage(known.Channels[channel], known.Width, known.Height), null, options.Workers).GetChannel(0).CopyTo(coded.Channels[channel]);
         PutBack(coded, guess);
         PutBack(known, guess);
+        FloatImage previous = guess;
         for (int number = 0; number < Passes; number++)
         {
             float noise = (float)(FirstNoise * Math.Pow(LastNoise / FirstNoise, number / (Passes - 1.0)));
-            FloatImage opponents = Scaled(OpponentColours.From(guess), 1 / spread);
-            guess = Scaled(OpponentColours.Restore(new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize: 40, Radius: 16, number)
+
+            // A pass moves the missing pixels only a little, so each starts a step further along the last one's way.
+            FloatImage ahead = guess.Copy();
+            for (int channel = 0; channel < ahead.ChannelCount; channel++)
+                TensorPrimitives.Lerp(guess.Channels[channel], previous.Channels[channel], -Momentum, ahead.Channels[channel]);
+            FloatImage opponents = Scaled(OpponentColours.From(ahead), 1 / spread);
+            previous = guess;
+            guess = Scaled(OpponentColours.Restore(new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize: 48, Radius: 16, number)
             {
                 Pilot = opponents,
                 Source = opponents,

@@ -51,7 +51,7 @@ internal sealed class NoisyImage
     /// <summary>Gives a result the original's channels, and its NaNs and infinities back.</summary>
     public FloatImage ShapedLikeOriginal(FloatImage result)
     {
-        result = result.RepeatedTo(_original.ChannelCount);
+        result = result.WithChannels(_original.ChannelCount);
         foreach ((float[] original, float[] restored) in _original.Channels.Zip(result.Channels).Where(pair => !HoleFiller.IsWhole(pair.First)))
         {
             for (int i = 0; i < original.Length; i++)

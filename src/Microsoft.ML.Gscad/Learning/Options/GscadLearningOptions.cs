@@ -16,7 +16,7 @@ public class GscadLearningOptions
     /// <summary>No rule prunes below this size.</summary>
     public int MinimumAtomCount { get; set; } = 1;
 
-    /// <summary>The largest size of the result. Null means the given start's size, or 1,024 when no start is given.</summary>
+    /// <summary>The largest size of the result. Null means the given start's size, or 512 when no start is given.</summary>
     public int? MaximumAtomCount { get; set; }
 
     /// <summary>Where the first atoms come from.</summary>

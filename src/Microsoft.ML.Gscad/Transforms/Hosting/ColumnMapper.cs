@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <param name="input">The column read.</param>
 /// <param name="outputs">The columns added.</param>
 /// <param name="createGetter">Makes the getter of one output for a row. Each has its own scratch space, so the transformer is shared freely.</param>
-internal class ColumnMapper(ITransformer parent, DataViewSchema.Column input, DataViewSchema.DetachedColumn[] outputs, Func<DataViewRow, int, (Delegate Getter, Action? Disposer)> createGetter) : IRowMapper
+internal class ColumnMapper(ITransformer parent, DataViewSchema.Column input, DataViewSchema.DetachedColumn[] outputs, Func<DataViewRow, int, Delegate> createGetter) : IRowMapper
 {
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
 
@@ -22,11 +22,7 @@ internal class ColumnMapper(ITransformer parent, DataViewSchema.Column input, Da
         var getters = new Delegate[outputs.Length];
         disposer = null;
         foreach (int output in Enumerable.Range(0, outputs.Length).Where(activeOutput))
-        {
-            (getters[output], Action? dispose) = createGetter(input, output);
-            disposer += dispose;
-        }
-
+            getters[output] = createGetter(input, output);
         return getters;
     }
 }

@@ -77,7 +77,7 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
                 GscadOutput.SplitCodes => getter.GetSplitCodes,
                 _ => getter.GetReconstruction,
             };
-            return (output == 0 ? main : new ValueGetter<float>(getter.GetError), null);
+            return output == 0 ? main : new ValueGetter<float>(getter.GetError);
         });
     }
 }

@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 
 /// <summary>The vector transformer's mapper, which can also write the soft-threshold coder as an ONNX graph.</summary>
 internal sealed class OnnxMapper(
-    ITransformer parent, DataViewSchema.Column input, VectorOutputs outputs, LearnedModel model, Func<DataViewRow, int, (Delegate, Action?)> createGetter)
+    ITransformer parent, DataViewSchema.Column input, VectorOutputs outputs, LearnedModel model, Func<DataViewRow, int, Delegate> createGetter)
     : ColumnMapper(parent, input, outputs.Deliver(input, model.Dictionary.AtomCount), createGetter), ISaveAsOnnx
 {
     // Saying no would make ML.NET drop the step with a log line, and fail later without naming the cause.

@@ -1,0 +1,13 @@
+using System.Runtime.InteropServices;
+using Microsoft.ML.Gscad.Cli;
+
+// A signal asks the work to stop, so that a half-written temporary file is removed. A second one ends the process.
+using var cancellation = new CancellationTokenSource();
+void Stop(PosixSignalContext signal)
+{
+    signal.Cancel = !cancellation.IsCancellationRequested;
+    cancellation.Cancel();
+}
+
+using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+return GscadTool.Run(args, new Terminal(Console.Out, Console.Error, ShowsProgress: !Console.IsErrorRedirected, cancellation.Token));

@@ -1,0 +1,52 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad;
+using Microsoft.ML.Gscad.ImageAnalytics;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Transforms;
+
+namespace Microsoft.ML;
+
+/// <summary>Adds dictionary learning on <see cref="MLImage"/> columns to <see cref="MLContext"/>. Input images are never changed or disposed.</summary>
+public static class GscadImageCatalog
+{
+    /// <summary>Learns a dictionary from noisy images of any size, and emits them denoised.</summary>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of images to add.</param>
+    /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="options">Null estimates each image's noise and gives the best quality. Pixels run from 0 to 255.</param>
+    public static GscadDenoiseImagesEstimator GscadDenoiseImages(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, ImageDenoisingOptions? options = null) =>
+        new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
+
+    /// <summary>Learns a dictionary from the patches of images of any size, and emits one feature vector an image.</summary>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of features to add.</param>
+    /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="options">Null takes the defaults.</param>
+    public static GscadImageFeaturesEstimator GscadImageFeatures(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, ImageFeatureOptions? options = null) =>
+        new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), MLImageColumn.Instance, options);
+
+    /// <summary>
+    /// A lazy view with one row a patch, in values from 0 to 255. Columns other than images are repeated for each patch.
+    /// An image smaller than a patch is mirrored out to one.
+    /// </summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="input">Data with a column of images.</param>
+    /// <param name="outputColumnName">The column of patches, each row by row.</param>
+    /// <param name="inputColumnName">The column of images. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="patchSize">The side of a patch, from 1 to 128.</param>
+    /// <param name="stride">The step between patches. The last in a row or column is moved in to end at the edge.</param>
+    /// <param name="maximumPatchesPerImage">Takes an even random sample of this many. Null takes all.</param>
+    /// <param name="color">True gives red, green and blue one after another; false gives their mean.</param>
+    /// <param name="seed">For the sample. Null takes the context's seed, or 0.</param>
+    public static IDataView ExtractPatches(
+        this DataOperationsCatalog catalog, IDataView input, string outputColumnName, string? inputColumnName = null,
+        int patchSize = 8, int stride = 1, int? maximumPatchesPerImage = null, bool color = false, int? seed = null)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        Require.Between(patchSize, 1, 128);
+        Require.AtLeast(stride, 1);
+        Require.AtLeast(maximumPatchesPerImage, 1);
+        var layout = new PatchLayout(patchSize, stride, maximumPatchesPerImage ?? int.MaxValue, color ? 3 : 1, seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0);
+        return new PatchDataView(input, new ColumnNames(outputColumnName, inputColumnName), layout);
+    }
+}

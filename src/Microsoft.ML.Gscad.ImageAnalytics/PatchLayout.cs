@@ -1,0 +1,16 @@
+using Microsoft.ML.Gscad.Imaging;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.ImageAnalytics;
+
+/// <summary>Which patches <c>ExtractPatches</c> takes from an image.</summary>
+internal sealed record PatchLayout(int PatchSize, int Stride, int MaximumPerImage, int ChannelCount, int Seed)
+{
+    public int Length => PatchSize * PatchSize * ChannelCount;
+
+    public IEnumerable<(int Left, int Top)> Corners(FloatImage image, SeededRandom random)
+    {
+        int[] lefts = Patches.Starts(image.Width, PatchSize, Stride), tops = Patches.Starts(image.Height, PatchSize, Stride);
+        return random.EvenSample(lefts.Length * tops.Length, MaximumPerImage).Select(position => (lefts[position % lefts.Length], tops[position / lefts.Length]));
+    }
+}

@@ -1,0 +1,71 @@
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Cluster;
+
+/// <summary>Asks every shard at once, and merges the answers in shard order, so that the result does not depend on who answered.</summary>
+internal sealed class ClusterSignalSource : ISignalSource
+{
+    /// <summary>Long enough for Orleans, with its default probes, to declare a silo dead and move its grains.</summary>
+    private static readonly TimeSpan RetryWindow = TimeSpan.FromMinutes(5);
+
+    private readonly Func<string, IShardGrain> _grainOf;
+    private readonly string[] _shards;
+    private readonly string _column;
+    private readonly CancellationToken _cancellation;
+    private long? _usableRows;
+
+    public ClusterSignalSource(Func<string, IShardGrain> grainOf, string[] shards, string column, CancellationToken cancellation)
+    {
+        (_grainOf, _shards, _column, _cancellation) = (grainOf, shards, column, cancellation);
+        int[] lengths = [.. AskAll((grain, _, stop) => grain.GetSignalLength(column, stop))];
+        SignalLength = lengths[0];
+        if (Array.FindIndex(lengths, length => length != SignalLength) is int odd and >= 0)
+            throw new InvalidDataException($"Shard '{shards[odd]}' has vectors of length {lengths[odd]}, but shard '{shards[0]}' has length {SignalLength}.");
+    }
+
+    public int SignalLength { get; }
+
+    public SignalSurvey Survey(int sampleSize, int seed)
+    {
+        SignalSurvey survey = AskAll((grain, number, stop) => grain.Survey(_column, number, sampleSize, seed, stop))
+            .Select(RoundMessages.UnpackSurvey).Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
+        _usableRows = survey.Counts.Usable;
+        return survey;
+    }
+
+    public RoundStatistics Collect(RoundRequest request)
+    {
+        byte[] message = RoundMessages.Pack(request);
+        var total = new RoundStatistics(request);
+        foreach (byte[] answer in AskAll((grain, _, stop) => grain.Collect(_column, message, stop)))
+            total.Add(RoundMessages.UnpackStatistics(answer, request));
+        return total.Totals.Rows == _usableRows
+            ? total
+            : throw new InvalidDataException($"The shards had {_usableRows} usable rows at first, and {total.Totals.Rows} now. They must not change during training, and must be the same on every silo.");
+    }
+
+    /// <summary>The first failure ends the other calls.</summary>
+    private TAnswer[] AskAll<TAnswer>(Func<IShardGrain, int, CancellationToken, Task<TAnswer>> ask)
+    {
+        var answers = new TAnswer[_shards.Length];
+        var everyShardAtOnce = new ParallelOptions { MaxDegreeOfParallelism = _shards.Length, CancellationToken = _cancellation };
+        Parallel.ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) => answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop)).GetAwaiter().GetResult();
+        return answers;
+    }
+
+    private async Task<TAnswer> Retry<TAnswer>(string shard, Func<IShardGrain, Task<TAnswer>> ask, CancellationToken stop)
+    {
+        for (long? firstFailure = null; ; await Task.Delay(TimeSpan.FromSeconds(1), stop))
+        {
+            try
+            {
+                return await ask(_grainOf(shard)).WaitAsync(stop);
+            }
+            catch (Exception failure) when (failure is OrleansException or TimeoutException || (failure is OperationCanceledException && !stop.IsCancellationRequested))
+            {
+                if (TimeProvider.System.GetElapsedTime(firstFailure ??= TimeProvider.System.GetTimestamp()) > RetryWindow)
+                    throw new IOException($"No silo answered for shard '{shard}' in {RetryWindow.TotalMinutes} minutes: {failure.Message}", failure);
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Transforms;
+
+namespace Microsoft.ML.Gscad.Cluster;
+
+/// <summary>A silo's access to the shards under its folder, and to nothing else.</summary>
+internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDisposable
+{
+    // A pass uses all the threads that the silo was given, so shards take turns.
+    private readonly SemaphoreSlim _turn = new(1);
+
+    /// <summary>Runs on a thread of its own: a long pass must hold up neither the grain scheduler nor the pool that answers probes.</summary>
+    public async Task<TResult> ReadInTurn<TResult>(string shard, string column, int shardNumber, Func<ISignalSource, TResult> read, CancellationToken cancellation)
+    {
+        await _turn.WaitAsync(cancellation);
+        try
+        {
+            return await Task.Factory.StartNew(() => Read(shard, column, shardNumber, read, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    /// <summary>Every failure becomes an <see cref="InvalidDataException"/> that names the shard, which the trainer does not retry.</summary>
+    public TResult Read<TResult>(string shard, string column, int shardNumber, Func<ISignalSource, TResult> read, CancellationToken cancellation)
+    {
+        try
+        {
+            using var file = new OpenShard(Locate(shard));
+            IDataView data = new MLContext().Data.LoadFromBinary(file);
+            var names = new ColumnNames(column, column);
+            int length = VectorColumns.Check(names, data.Schema);
+            return read(new BlockSignalSource(length, CursorBlocks.Read(data, names, length), new Workers(numberOfThreads, cancellation), shardNumber));
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            throw new InvalidDataException($"Shard '{shard}' cannot be read: {failure.GetBaseException().Message}");
+        }
+    }
+
+    public void Dispose() => _turn.Dispose();
+
+    private string Locate(string shard)
+    {
+        string[] steps = shard.Split('/', '\\');
+        if (Path.IsPathRooted(shard) || shard.Contains(':', StringComparison.Ordinal) || steps.Any(step => step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0))
+            throw new ArgumentException("it must be a relative path inside the silo's shard folder.");
+        string path = folder;
+        foreach (string step in steps.Where(step => step is not ("" or ".")))
+        {
+            path = Path.Combine(path, step);
+            if (new FileInfo(path).LinkTarget is not null)
+                throw new ArgumentException("its path holds a link, which could lead out of the silo's shard folder. Put the file itself there.");
+        }
+
+        return File.Exists(path) ? path : throw new FileNotFoundException("there is no such file in the silo's shard folder. Every silo must be able to read every shard.");
+    }
+
+    /// <summary>ML.NET's loader never closes a file that it opened by name.</summary>
+    private sealed class OpenShard(string path) : Data.IMultiStreamSource, IDisposable
+    {
+        private readonly FileStream _stream = File.OpenRead(path);
+
+        public int Count => 1;
+
+        public string GetPathOrNull(int index) => path;
+
+        public Stream Open(int index) => _stream;
+
+        public TextReader OpenTextReader(int index) => new StreamReader(_stream, leaveOpen: true);
+
+        public void Dispose() => _stream.Dispose();
+    }
+}

@@ -1,0 +1,18 @@
+using Microsoft.ML.Gscad.Learning;
+using Orleans.Placement;
+
+namespace Microsoft.ML.Gscad.Cluster;
+
+/// <summary>Hands each call to the silo's reader. It keeps no state.</summary>
+[GrainType("gscad-shard"), ActivationCountBasedPlacement]
+internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
+{
+    public Task<int> GetSignalLength(string column, CancellationToken cancellation) =>
+        Task.Run(() => folder.Read(this.GetPrimaryKeyString(), column, shardNumber: 0, source => source.SignalLength, cancellation), cancellation);
+
+    public Task<byte[]> Survey(string column, int shardNumber, int sampleSize, int seed, CancellationToken cancellation) =>
+        folder.ReadInTurn(this.GetPrimaryKeyString(), column, shardNumber, source => RoundMessages.Pack(source.Survey(sampleSize, seed)), cancellation);
+
+    public Task<byte[]> Collect(string column, byte[] request, CancellationToken cancellation) =>
+        folder.ReadInTurn(this.GetPrimaryKeyString(), column, shardNumber: 0, source => RoundMessages.Pack(source.Collect(RoundMessages.UnpackRequest(request))), cancellation);
+}

@@ -1,0 +1,44 @@
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>All that turns an image into features.</summary>
+internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, int PatchSize, int GridSize)
+{
+    public const int DefaultPatchSize = 5, SampleSize = 65_536;
+
+    /// <summary>Whitening takes an eigendecomposition of this order.</summary>
+    public const int LongestPatch = 1024;
+
+    /// <summary>This much of a whitened patch's length counts as noise: a classifier needs shapes, not an exact fit.</summary>
+    private const double UnexplainedShare = 0.75;
+
+    public int ChannelCount => Whitener.Length / (PatchSize * PatchSize);
+
+    public int FeatureCount => GridSize * GridSize * 2 * Codes.Dictionary.AtomCount;
+
+    /// <param name="patches">A sample of patches that are finite and not flat, each channel after channel.</param>
+    /// <param name="channelCount">The images' channels.</param>
+    /// <param name="options">Validated.</param>
+    /// <param name="learn">Runs the learning loop on the whitened patches.</param>
+    public static FeatureModel Fit(float[] patches, int channelCount, ImageFeatureOptions options, Func<float[], int, GscadLearningOptions, LearnedModel> learn)
+    {
+        int size = options.PatchSize ?? DefaultPatchSize, length = size * size * channelCount;
+        if (length > LongestPatch)
+            throw new ArgumentException($"Patches of side {size} with {channelCount} channels have {length} values, past the limit of {LongestPatch}. Lower {nameof(options.PatchSize)}.");
+        if (options.Dictionary is SparseDictionary given && given.SignalLength != length)
+            throw new ArgumentException($"The {nameof(options.Dictionary)} has atoms of length {given.SignalLength}, but patches of side {size} with {channelCount} channels have {length} values.");
+
+        var whitener = PatchWhitener.Fit(patches, length);
+        SparseCoder coder = options.Coder ?? SparseCoder.SoftThreshold(0.25);
+        if (options.Dictionary is not null)
+            return new FeatureModel(new LearnedModel(options.Dictionary, SignalFrame.Raw, coder, Summary: null), whitener, size, options.GridSize);
+
+        whitener.Apply(patches, new float[patches.Length / length * Simd.Pad(length)]);
+        GscadLearningOptions learning = options.ForPatches(share: 1);
+        (learning.Start, learning.Centering, learning.NoiseStandardDeviation) = (GscadStart.SampledSignals, GscadCentering.None, UnexplainedShare / Math.Sqrt(length));
+        return new FeatureModel(learn(patches, length, learning) with { Coder = coder }, whitener, size, options.GridSize);
+    }
+}

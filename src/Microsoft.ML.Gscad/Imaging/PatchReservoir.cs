@@ -1,0 +1,34 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>
+/// A sample of patches from a stream of images, to which every image contributes alike however many follow it. The n-th image
+/// is asked for only its share, 1/n of the sample, and its patches replace random earlier ones.
+/// </summary>
+internal sealed class PatchReservoir(int capacity, int length, int seed)
+{
+    private readonly SeededRandom _random = new(seed);
+    private readonly float[] _patches = new float[capacity * length];
+    private int _count;
+    private long _images;
+
+    public int Length => length;
+
+    /// <param name="draw">Gives up to that many patches of the next image. It is not called for an image that gets no share.</param>
+    public void Add(Func<int, float[]> draw)
+    {
+        int wanted = (int)(capacity / (_images + 1.0) + _random.NextDouble());
+        float[] drawn = wanted > 0 ? draw(wanted) : [];
+        _images++;
+        for (int start = 0; start < drawn.Length; start += length)
+        {
+            ReadOnlySpan<float> patch = drawn.AsSpan(start, length);
+            if (RowCounts.Of(patch).Usable > 0 && !patch.Contains(float.NaN))
+                patch.CopyTo(_patches.AsSpan((_count < capacity ? _count++ : _random.Next(capacity)) * length));
+        }
+    }
+
+    public float[] ToArray() => _patches[..(_count * length)];
+}
