@@ -57,7 +57,8 @@ internal sealed class SpeedBenchmarks
             return process.Finish();
         }).Seconds;
         double Tool(string quality) => Program(tool, "denoise", folder["noisy.tif"], folder["ours.tif"], "--sigma", $"{Sigma}", "--quality", quality);
-        double Spams(int threads, int blasThreads) => peers.Run("spams", "learn", Bound, int.MaxValue, threads, blasThreads).Seconds;
+        double Spams(int threads, int blasThreads) =>
+            peers.Run("spams", "learn", Bound, int.MaxValue, threads, blasThreads) is var run && run.Objective > Bound ? double.PositiveInfinity : run.Seconds;
 
         double[] seconds = BestOf(3,
             () => Denoise(_noisy, DenoisingQuality.Fast), () => Tool("fast"), () => Spams(2, 1), () => Spams(1, 2),
@@ -106,20 +107,26 @@ internal sealed class SpeedBenchmarks
             ("OMP to the noise bound", "error", bound, SparseCoder.Omp(maximumSquaredError: bound)), ("OMP, 10 atoms", "count", 10, SparseCoder.Omp(10)), ("Lasso, 0.15", "lasso", 0.15, SparseCoder.Lasso(0.15))])
         {
             IDataView coded = ml.Transforms.SparseCode("Y", "X", dictionary, coder).Fit(data).Transform(data);
-            (double bytes, double theirObjective) = (0, 0);
-            double[] seconds = BestOf(repeats,
-                () => Timed(() => dictionary.Encode(signals, coder, 1)).Seconds,
-                () => Timed(() => bytes = Drain(coded)).Seconds,
-                () => Correlate(signals, dictionary),
-                () => ((_, theirObjective) = peers.Run("spams", job, setting, rows)).Item1);
-            double sklearn = peers.Run("sklearn", job, setting, fewRows).Seconds * rows / fewRows;
-
             SparseCodes codes = dictionary.Encode(signals, coder);
-            double agreement = Objective(signals, dictionary, codes, job == "lasso" ? setting : null) / theirObjective;
+            double objective = Objective(signals, dictionary, codes, job == "lasso" ? setting : null), bytes = 0, agreement = double.NaN;
+
+            // SPAMS's OMP now and then returns early with wrong codes. Only a run that reaches our objective is a time to compare with.
+            double Spams()
+            {
+                for (int attempt = 0; attempt < 10; attempt++)
+                {
+                    (double seconds, double theirs) = peers.Run("spams", job, setting, rows);
+                    if (!(Math.Abs((agreement = objective / theirs) - 1) > 1e-3))
+                        return seconds;
+                }
+
+                throw new InvalidOperationException($"{name}: our objective is {agreement} times SPAMS's, so the times do not compare.");
+            }
+
+            double[] seconds = BestOf(repeats, () => Timed(() => dictionary.Encode(signals, coder, 1)).Seconds, () => Timed(() => bytes = Drain(coded)).Seconds, () => Correlate(signals, dictionary), Spams);
+            double sklearn = peers.Run("sklearn", job, setting, fewRows).Seconds * rows / fewRows;
             Row(name, $"{Enumerable.Range(0, rows).Average(row => codes.GetIndices(row).Length):F1}", $"{rows / seconds[0] / 1000:F0}", $"{seconds[0] / seconds[2]:F1}",
                 $"{seconds[3] / seconds[0]:F1}", $"{seconds[3] / seconds[1]:F1}", $"{bytes / rows:F2}", $"{sklearn / seconds[0]:F0}", $"{agreement:F5}");
-            if (Math.Abs(agreement - 1) > 1e-3)
-                throw new InvalidOperationException($"{name}: SPAMS reached another objective, so the times do not compare.");
         }
     }
 
@@ -135,14 +142,15 @@ internal sealed class SpeedBenchmarks
         }).Seconds;
     }
 
-    /// <summary>Returns the bytes allocated after the cursor was set up.</summary>
+    /// <summary>Returns the bytes allocated after the first thousand rows.</summary>
     private static long Drain(IDataView coded)
     {
-        using DataViewRowCursor cursor = coded.GetRowCursor([coded.Schema["Y"]]);
+        // A plain GetRowCursor may spread the rows over threads.
+        using DataViewRowCursor cursor = coded.GetRowCursorSet([coded.Schema["Y"]], 1).Single();
         ValueGetter<VBuffer<float>> getCode = cursor.GetGetter<VBuffer<float>>(coded.Schema["Y"]);
         VBuffer<float> code = default;
-        cursor.MoveNext();
-        getCode(ref code);
+        for (int row = 0; row < 1000 && cursor.MoveNext(); row++)
+            getCode(ref code);
         long before = GC.GetAllocatedBytesForCurrentThread();
         while (cursor.MoveNext())
             getCode(ref code);

@@ -92,8 +92,10 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     }
 
     /// <summary>Adds an atom that has more than <see cref="SmallestPivot"/> outside the span. Returns 1 / its length there.</summary>
+    /// <param name="atom">The atom to add.</param>
+    /// <param name="isLast">Skips the work on the other atoms; then only the coefficients and the error may be asked for.</param>
     [MethodImpl(Simd.Hot)]
-    public float Append(int atom)
+    public float Append(int atom, bool isLast = false)
     {
         int count = Count, length = Length;
         nint stride = _basisStride;
@@ -101,8 +103,8 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
         float scale = 1 / MathF.Sqrt(Outside[atom]), projection = Residuals[atom] * scale;
         for (nint i = 0; i < count; i++)
             weights[i] = -basis[i * stride + atom];
-        RowCombination.Add<T>(_geometry.Row(atom), basis, stride, weights, count, scale, length, row);
-        Shift(row, -projection, -1);
+        if (!isLast)
+            RowCombination.Add<T, Shift>(_geometry.Row(atom), basis, stride, weights, count, scale, length, new Shift(row, Residuals, Outside, -projection, -1));
 
         float* inverseRow = _inverse + count * _inverseStride;
         for (int at = 0; at <= count; at += T.Width)
@@ -138,7 +140,10 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
         }
 
         Outside[removed] = 0;
-        Shift(Basis(last), Projections[last], 1);
+        float* lost = Basis(last);
+        var shift = new Shift(lost, Residuals, Outside, Projections[last], 1);
+        for (nint at = 0, length = Length; at < length; at += T.Width)
+            shift.Take(T.Load(lost + at), at);
         SquaredError += Projections[last] * Projections[last];
     }
 
@@ -179,19 +184,6 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     }
 
     [MethodImpl(Simd.Inline)]
-    private void Shift(float* direction, float residualStep, float outsideStep)
-    {
-        T residualFactor = T.Broadcast(residualStep), outsideFactor = T.Broadcast(outsideStep);
-        float* residuals = Residuals, outside = Outside;
-        for (nint at = 0, length = Length; at < length; at += T.Width)
-        {
-            T products = T.Load(direction + at);
-            T.Store(T.MultiplyAdd(products, residualFactor, T.Load(residuals + at)), residuals + at);
-            T.Store(T.MultiplyAdd(products * outsideFactor, products, T.Load(outside + at)), outside + at);
-        }
-    }
-
-    [MethodImpl(Simd.Inline)]
     private static void Rotate(float* upper, float* lower, int length, float cos, float sin)
     {
         T cosine = T.Broadcast(cos), sine = T.Broadcast(sin);
@@ -200,6 +192,19 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
             T a = T.Load(upper + at), b = T.Load(lower + at);
             T.Store(T.MultiplyAdd(cosine, a, sine * b), upper + at);
             T.Store(cosine * b - sine * a, lower + at);
+        }
+    }
+
+    /// <summary>Stores a basis vector, and moves every atom's residual and outside energy along it.</summary>
+    [method: MethodImpl(Simd.Inline)]
+    private readonly struct Shift(float* basisRow, float* residuals, float* outside, float residualStep, float outsideStep) : RowCombination.IReceiver<T>
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Take(T values, nint at)
+        {
+            T.Store(values, basisRow + at);
+            T.Store(T.MultiplyAdd(values, T.Broadcast(residualStep), T.Load(residuals + at)), residuals + at);
+            T.Store(T.MultiplyAdd(values * T.Broadcast(outsideStep), values, T.Load(outside + at)), outside + at);
         }
     }
 }

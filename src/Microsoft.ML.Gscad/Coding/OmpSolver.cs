@@ -15,11 +15,14 @@ internal static unsafe class OmpSolver<T> where T : unmanaged, ISimd<T>
         {
             while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.SquaredError)
             {
-                int atom = BestAtom(set, goal.Kind == CoderKind.Omp, scratch, out float score);
-                float gain = goal.Kind == CoderKind.Omp || score == 0 ? score : score / set.Outside[atom];
-                if (!(gain > goal.Penalty && gain > goal.NegligibleGain))
+                int atom = goal.Kind == CoderKind.Omp ? BestAtom(set, orderRecursive: true, scratch, out float score) : BestAtom(set, orderRecursive: false, scratch, out score);
+                float gain = set.Residuals[atom] * set.Residuals[atom] / set.Outside[atom];
+                if (!(score > 0 && gain > goal.Penalty && gain > goal.NegligibleGain))
                     break;
-                set.Append(atom);
+                bool isLast = goal.Penalty == 0 && (set.Count + 1 == goal.MaximumAtoms || set.SquaredError - gain <= goal.SquaredError);
+                set.Append(atom, isLast);
+                if (isLast)
+                    return;
             }
 
             if (goal.Penalty == 0 || set.Count < 2 || exchanges == set.Capacity || !RemoveCheapAtom(set, goal.Penalty, scratch))
@@ -37,7 +40,7 @@ internal static unsafe class OmpSolver<T> where T : unmanaged, ISimd<T>
         {
             T residual = T.Load(residuals + at), outside = T.Load(outsides + at), gain = residual * residual;
             if (orderRecursive)
-                gain /= outside;
+                gain = T.DivideRoughly(gain, outside);
             best.Offer(T.IfGreater(outside, smallest, gain, default), offset);
         }
 

@@ -18,6 +18,7 @@ internal sealed unsafe class SignalEncoder
     private readonly int[] _slots, _atoms;
     private readonly float[] _masks;
     private int _firstRow;
+    private bool _backward;
     private CodingGoal _goal;
     private double _scale;
 
@@ -117,7 +118,7 @@ internal sealed unsafe class SignalEncoder
         }
 
         if (slots > 0)
-            _tables.Atoms.Correlate(packed[..(slots * length)], _correlations.Span);
+            _tables.Atoms.Correlate(packed[..(slots * length)], _correlations.Span, _backward = !_backward);
     }
 
     private SignalCode Undefined()

@@ -24,6 +24,9 @@ internal unsafe interface ISimd<TSelf> where TSelf : unmanaged, ISimd<TSelf>
 
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 
+    /// <summary>A quotient that is good to 2⁻¹⁴, where that is faster.</summary>
+    static abstract TSelf DivideRoughly(TSelf left, TSelf right);
+
     /// <summary>The processor's own maximum: NaN gives an unspecified result.</summary>
     static abstract TSelf Max(TSelf left, TSelf right);
 

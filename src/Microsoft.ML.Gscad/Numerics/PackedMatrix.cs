@@ -30,15 +30,18 @@ internal sealed unsafe class PackedMatrix
     public int PaddedCount { get; }
 
     /// <summary>Writes each row's dot products with the vectors, <see cref="PaddedCount"/> a row.</summary>
+    /// <param name="rows">Row after row.</param>
+    /// <param name="destination">Receives the products.</param>
+    /// <param name="backward">Changes no result. Alternating it starts each call on the panels that the last one left in the cache.</param>
     [MethodImpl(Simd.Hot)]
-    public void Correlate(ReadOnlySpan<float> rows, Span<float> destination)
+    public void Correlate(ReadOnlySpan<float> rows, Span<float> destination, bool backward = false)
     {
         int count = rows.Length / _length;
         fixed (float* left = rows, result = destination[..(count * PaddedCount)], panels = _panels.Span)
         {
-            for (int first = 0; first < PaddedCount; first += PanelWidth)
+            for (int done = 0; done < PaddedCount; done += PanelWidth)
             {
-                int width = Math.Min(PanelWidth, PaddedCount - first);
+                int first = backward ? ((PaddedCount - 1) & -PanelWidth) - done : done, width = Math.Min(PanelWidth, PaddedCount - first);
                 MatrixProduct.Multiply(new StridedMatrix(left, _length, 1), panels + first * _length, width, count, _length, width, result + first, PaddedCount);
             }
         }

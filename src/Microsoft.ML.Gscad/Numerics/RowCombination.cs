@@ -5,10 +5,17 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <summary>The inner step of Gram-Schmidt, of Cholesky and of a triangular solve.</summary>
 internal static unsafe class RowCombination
 {
-    /// <summary>destination = scale · (start + Σ weights[i] · rows[i]). The destination may be the start.</summary>
+    /// <summary>Takes each register of a result while it is still in the processor.</summary>
+    public interface IReceiver<T> where T : unmanaged, ISimd<T>
+    {
+        void Take(T values, nint at);
+    }
+
+    /// <summary>Hands over scale · (start + Σ weights[i] · rows[i]). The receiver may overwrite the start.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Add<T>(float* start, float* rows, nint stride, float* weights, int count, float scale, int paddedLength, float* destination)
+    public static void Add<T, TReceiver>(float* start, float* rows, nint stride, float* weights, int count, float scale, int paddedLength, TReceiver receiver)
         where T : unmanaged, ISimd<T>
+        where TReceiver : struct, IReceiver<T>
     {
         T factor = T.Broadcast(scale);
         nint at = 0;
@@ -25,10 +32,10 @@ internal static unsafe class RowCombination
                 d = T.MultiplyAdd(T.Load(row + 3 * T.Width), weight, d);
             }
 
-            T.Store(a * factor, destination + at);
-            T.Store(b * factor, destination + at + T.Width);
-            T.Store(c * factor, destination + at + 2 * T.Width);
-            T.Store(d * factor, destination + at + 3 * T.Width);
+            receiver.Take(a * factor, at);
+            receiver.Take(b * factor, at + T.Width);
+            receiver.Take(c * factor, at + 2 * T.Width);
+            receiver.Take(d * factor, at + 3 * T.Width);
         }
 
         for (; at < paddedLength; at += T.Width)
@@ -37,7 +44,13 @@ internal static unsafe class RowCombination
             float* row = rows + at;
             for (nint i = 0; i < count; i++, row += stride)
                 sum = T.MultiplyAdd(T.Load(row), T.Broadcast(weights[i]), sum);
-            T.Store(sum * factor, destination + at);
+            receiver.Take(sum * factor, at);
         }
+    }
+
+    public readonly struct Into<T>(float* destination) : IReceiver<T> where T : unmanaged, ISimd<T>
+    {
+        [MethodImpl(Simd.Inline)]
+        public void Take(T values, nint at) => T.Store(values, destination + at);
     }
 }

@@ -38,6 +38,9 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
     public static Simd128 MultiplyAdd(Simd128 left, Simd128 right, Simd128 addend) => new(Vector128.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static Simd128 DivideRoughly(Simd128 left, Simd128 right) => left / right;
+
+    [MethodImpl(Simd.Inline)]
     public static Simd128 Max(Simd128 left, Simd128 right) => new(Vector128.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(Simd.Inline)]

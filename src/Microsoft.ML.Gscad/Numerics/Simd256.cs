@@ -38,6 +38,9 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
     public static Simd256 MultiplyAdd(Simd256 left, Simd256 right, Simd256 addend) => new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static Simd256 DivideRoughly(Simd256 left, Simd256 right) => left / right;
+
+    [MethodImpl(Simd.Inline)]
     public static Simd256 Max(Simd256 left, Simd256 right) => new(Vector256.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(Simd.Inline)]

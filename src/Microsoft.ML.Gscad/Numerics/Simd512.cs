@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -36,6 +37,9 @@ internal readonly unsafe struct Simd512(Vector512<float> lanes) : ISimd<Simd512>
 
     [MethodImpl(Simd.Inline)]
     public static Simd512 MultiplyAdd(Simd512 left, Simd512 right, Simd512 addend) => new(Vector512.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 DivideRoughly(Simd512 left, Simd512 right) => Avx512F.IsSupported ? new(left._lanes * Avx512F.Reciprocal14(right._lanes)) : left / right;
 
     [MethodImpl(Simd.Inline)]
     public static Simd512 Max(Simd512 left, Simd512 right) => new(Vector512.MaxNative(left._lanes, right._lanes));

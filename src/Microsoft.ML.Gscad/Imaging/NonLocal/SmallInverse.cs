@@ -41,7 +41,7 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder) where T : unmanag
             // Both halves are triangular, so together they fill one stretch of the row.
             int first = i & -T.Width;
             float scale = 1 / MathF.Sqrt(float.MaxNative(row[i] - taken, 1e-6f * row[i]));
-            RowCombination.Add<T>(row + first, factors + first, width, weights, i, scale, padded + T.Width, row + first);
+            RowCombination.Add<T, RowCombination.Into<T>>(row + first, factors + first, width, weights, i, scale, padded + T.Width, new(row + first));
         }
 
         // Rows of L⁻¹ above a block of columns are zero there.
