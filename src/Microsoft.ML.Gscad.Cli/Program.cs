@@ -10,4 +10,5 @@ void Stop(PosixSignalContext signal)
 }
 
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return GscadTool.Run(args, new Terminal(Console.Out, Console.Error, ShowsProgress: !Console.IsErrorRedirected, cancellation.Token));
+bool showsProgress = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+return GscadTool.Run(args, new Terminal(Console.Out, Console.Error, showsProgress, cancellation.Token));

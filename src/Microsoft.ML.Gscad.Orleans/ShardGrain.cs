@@ -3,8 +3,8 @@ using Orleans.Placement;
 
 namespace Microsoft.ML.Gscad.Cluster;
 
-/// <summary>Hands each call to the silo's reader. It keeps no state.</summary>
-[GrainType("gscad-shard"), ActivationCountBasedPlacement]
+/// <summary>Hands each call to the silo's reader. It keeps no state. Placement by load would put all shards, made at once, on one idle silo.</summary>
+[GrainType("gscad-shard"), HashBasedPlacement]
 internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 {
     public Task<int> GetSignalLength(string column, CancellationToken cancellation) =>

@@ -26,6 +26,8 @@ internal sealed class LoopbackCluster : IDisposable
             _silos[silo].WaitForLine("ready");
         }
 
+        // A silo that has just joined gets no grains until the others have fetched its list of grain types.
+        Thread.Sleep(TimeSpan.FromSeconds(2 * (siloCount - 1)));
         _client = new HostBuilder().UseOrleansClient(client => client.UseLocalhostClustering(ports[1])).Start();
     }
 

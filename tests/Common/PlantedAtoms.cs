@@ -61,16 +61,17 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
         return noise > 0 ? WithNoise(signals, noise, seed) : signals;
     }
 
-    /// <summary>Adds one clean signal to <paramref name="signal"/>.</summary>
-    public void Draw(SeededRandom random, Span<float> signal, int? firstAtom = null)
+    /// <summary>Sorted by their first atom, and made as they are read. Noise comes from a long table, which is far cheaper than drawing it.</summary>
+    public IEnumerable<VectorRow> SortedRows(int count, double noise, int seed)
     {
-        Span<int> chosen = stackalloc int[atomsPerSignal];
-        for (int i = 0; i < atomsPerSignal; i++)
+        var random = new SeededRandom(seed);
+        float[] table = WithNoise(new float[1 << 18], noise, seed);
+        var row = new VectorRow { X = new float[length] };
+        for (long number = 0; number < count; number++)
         {
-            do
-                chosen[i] = i == 0 && firstAtom is int given ? given : random.Next(Dictionary.AtomCount);
-            while (chosen[..i].Contains(chosen[i]));
-            TensorPrimitives.MultiplyAdd(Dictionary.GetAtom(chosen[i]), (float)weight(random), signal, signal);
+            table.AsSpan(random.Next(table.Length - length), length).CopyTo(row.X);
+            Draw(random, row.X, firstAtom: (int)(number * Dictionary.AtomCount / count));
+            yield return row;
         }
     }
 
@@ -109,5 +110,18 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
         }
 
         return atoms;
+    }
+
+    /// <summary>Adds one clean signal to <paramref name="signal"/>.</summary>
+    private void Draw(SeededRandom random, Span<float> signal, int? firstAtom = null)
+    {
+        Span<int> chosen = stackalloc int[atomsPerSignal];
+        for (int i = 0; i < atomsPerSignal; i++)
+        {
+            do
+                chosen[i] = i == 0 && firstAtom is int given ? given : random.Next(Dictionary.AtomCount);
+            while (chosen[..i].Contains(chosen[i]));
+            TensorPrimitives.MultiplyAdd(Dictionary.GetAtom(chosen[i]), (float)weight(random), signal, signal);
+        }
     }
 }

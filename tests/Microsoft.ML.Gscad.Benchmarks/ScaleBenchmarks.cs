@@ -39,7 +39,7 @@ internal static class ScaleBenchmarks
     {
         var planted = PlantedAtoms.Gaussian(Length, 24, 2, seed: 1);
         var ml = new MLContext(seed: 1);
-        IDataView data = ml.Load(SortedRows(planted, millions * 1_000_000, seed: 1), Length);
+        IDataView data = ml.Load(planted.SortedRows(millions * 1_000_000, noise: 0.02, seed: 1), Length);
         Console.WriteLine($"{millions} million rows of {Length} floats from 24 atoms, sorted by atom. The heap limit is {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1_000_000} MB.");
         Header("mode", "rows learned from", "atoms", "recovered", "seconds", "peak process memory, MB");
         foreach (bool allRows in (bool[])[false, true])
@@ -51,13 +51,13 @@ internal static class ScaleBenchmarks
 
     public static void Cluster(int thousands)
     {
-        const int ShardCount = 8;
+        const int ShardCount = 32;
         var planted = PlantedAtoms.Gaussian(Length, 128, 3, seed: 1);
         var ml = new MLContext(seed: 1);
         using var folder = new TemporaryFolder();
         string[] shards = [.. Enumerable.Range(0, ShardCount).Select(shard => $"{shard}.idv")];
         foreach ((int number, string shard) in shards.Index())
-            LoopbackCluster.WriteShard(folder[shard], ml.Load(SortedRows(planted, thousands * 1000 / ShardCount, number), Length));
+            LoopbackCluster.WriteShard(folder[shard], ml.Load(planted.SortedRows(thousands * 1000 / ShardCount, noise: 0.02, number), Length));
 
         Header("silos", "atoms", "recovered", "iterations", "seconds");
         SparseDictionary dictionary = planted.Dictionary;
@@ -76,20 +76,6 @@ internal static class ScaleBenchmarks
             byte[] answer = RoundMessages.Pack(total);
             double merging = BestOf(50, () => Timed(() => { total.Add(RoundMessages.UnpackStatistics(answer, request)); return total; }).Seconds)[0];
             Row(judges ? "judging" : "plain", RoundMessages.Pack(request).Length, answer.Length, $"{merging * 1000:F2}");
-        }
-    }
-
-    /// <summary>Made as they are read. Noise comes from a long table at a random offset, which is far cheaper than drawing it.</summary>
-    private static IEnumerable<VectorRow> SortedRows(PlantedAtoms planted, int count, int seed)
-    {
-        var random = new SeededRandom(seed);
-        float[] noise = PlantedAtoms.WithNoise(new float[1 << 18], 0.02, seed);
-        var row = new VectorRow { X = new float[Length] };
-        for (long number = 0; number < count; number++)
-        {
-            noise.AsSpan(random.Next(noise.Length - Length), Length).CopyTo(row.X);
-            planted.Draw(random, row.X, firstAtom: (int)(number * planted.Dictionary.AtomCount / count));
-            yield return row;
         }
     }
 }

@@ -10,12 +10,12 @@ internal static class SizeBenchmarks
 
     public static void Table1(int runs, string[] families)
     {
-        Console.WriteLine("Mean size (s.d.), and the median score's gap to the true dictionary's in dB. Only the paper's algorithm is told the noise.");
+        Console.WriteLine("Mean size (s.d.), and the median score's gap to the true dictionary's in dB. Only the paper's algorithm is told the noise; it gets a tenth of the runs.");
         Header(["family", "start", .. NoiseLevels.Select(noise => $"σ = {noise}"), .. NoiseLevels.Select(noise => $"paper's, σ = {noise}")]);
         foreach (string family in families)
         {
             foreach (int start in (int[])[10, 15, 20, 50])
-                Row([family, start, .. from method in Enum.GetValues<GscadMethod>() from noise in NoiseLevels select Cell(family, start, noise, method, runs)]);
+                Row([family, start, .. from method in Enum.GetValues<GscadMethod>() from noise in NoiseLevels select Cell(family, start, noise, method, method == GscadMethod.Paper ? Math.Max(runs / 10, 2) : runs)]);
         }
     }
 

@@ -26,14 +26,14 @@ internal sealed class SpeedBenchmarks
             MinimumAtomCount = 256,
             Start = GscadStart.Dct,
             NoiseStandardDeviation = Sigma / 255,
-            Schedule = SearchSchedule.Patches,
+            Schedule = SearchSchedule.ForPatches,
         }).Dictionary;
     }
 
     public static void Wide()
     {
         var planted = PlantedAtoms.Gaussian(768, 4096, 10, seed: 1);
-        CompareCoders(planted.Signals(8192, 0.01, seed: 1), planted.Dictionary, NoiseBound.SquaredError(0.01, 768), repeats: 2);
+        CompareCoders(planted.Signals(8192, 0.01, seed: 1), planted.Dictionary, NoiseBound.SquaredError(0.01, 768), repeats: 1);
     }
 
     public void Coders()
@@ -76,11 +76,11 @@ internal sealed class SpeedBenchmarks
         float[] tenth = PatchesOf(_noisy, _patches.Length / 640), all = PatchesOf(_noisy);
         FloatImage wide = _noisy.Crop(0, 0, 5 * _noisy.Width, 2 * _noisy.Height);
         float[] tenfold = [.. Enumerable.Repeat(_patches, 10).SelectMany(patches => patches)];
-        double Fit(float[] signals, int threads, bool allRows) => Timed(() => VectorData.Learn(signals, 64, options => (options.NumberOfThreads, options.UseAllRows) = (threads, allRows))).Seconds;
+        double Fit(float[] signals, int threads) => Timed(() => VectorData.Learn(signals, 64, options => (options.NumberOfThreads, options.UseAllRows, options.InitialAtomCount) = (threads, true, 128))).Seconds;
         double Code(float[] signals, int threads) => Timed(() => _dictionary.Encode(signals, SparseCoder.Omp(10), threads)).Seconds;
 
         Header("job", "two cores' speed-up", "time for ten times the data");
-        Ratios("Fit", 2, () => Fit(tenth, 1, true), () => Fit(tenth, 2, true), () => Fit(all, 2, true));
+        Ratios("Fit", 2, () => Fit(tenth, 1), () => Fit(tenth, 2), () => Fit(all, 2));
         Ratios("batch coding", 5, () => Code(_patches, 1), () => Code(_patches, 2), () => Code(tenfold, 2));
         foreach (DenoisingQuality quality in Enum.GetValues<DenoisingQuality>())
             Ratios($"denoising, {quality}", 2, () => Denoise(_noisy, quality, 1), () => Denoise(_noisy, quality), () => Denoise(wide, quality));

@@ -47,7 +47,7 @@ public class ImageLearningOptions
         MinimumAtomCount = MinimumAtomCount,
         Start = GscadStart.Dct,
         Centering = GscadCentering.SignalMean,
-        Schedule = SearchSchedule.Patches,
+        Schedule = SearchSchedule.ForPatches,
         Seed = Seed,
         NumberOfThreads = NumberOfThreads,
         CancellationToken = CancellationToken,

@@ -31,6 +31,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         return new RoundRequest(state.Dictionary, problem.Frame, PricedOmp(state.WorkingNoise, state))
         {
             UpdateCoder = UpdateCoder(state),
+            LargestNorm = _schedule.SeeksTrueAtoms ? 10 * state.TypicalNorm : double.PositiveInfinity,
             JudgesAtoms = judges,
             WorstSignalCount = judges && MayProbe(state) ? 2 * NextProbeSize(state) : 0,
         };

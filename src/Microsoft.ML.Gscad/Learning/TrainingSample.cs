@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Learning;
@@ -8,7 +7,7 @@ internal sealed class TrainingSample(float[] signals, int length)
 {
     private const int RowsToInspect = 4096;
 
-    /// <summary>Past these shares of the energy, a level or an offset would take the penalty that the structure needs.</summary>
+    /// <summary>Past these shares of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
     private const double LevelShare = 0.75, OffsetShare = 0.9;
 
     public int Count => signals.Length / length;
@@ -45,7 +44,7 @@ internal sealed class TrainingSample(float[] signals, int length)
 
     public PreparedSignal Prepare(int row, SignalFrame frame, Span<float> destination) => PreparedSignal.Prepare(signals.AsSpan(row * length, length), frame, destination);
 
-    private double Energy(SignalFrame frame) => TensorPrimitives.Sum<double>(Energies(frame));
+    private double Energy(SignalFrame frame) => Energies(frame).Order().ElementAt(Inspected / 2);
 
     private float[] ColumnMeans()
     {

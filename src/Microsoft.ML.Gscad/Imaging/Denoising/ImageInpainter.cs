@@ -11,7 +11,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions options)
 {
     private const double LearningShare = 0.2;
-    private const int Passes = 16;
+    private const int Passes = 20;
     private const float Momentum = 0.8f;
 
     /// <summary>The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.</summary>

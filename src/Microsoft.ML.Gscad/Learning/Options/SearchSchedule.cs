@@ -6,7 +6,7 @@ internal sealed record SearchSchedule
     public static SearchSchedule Thorough { get; } = new();
 
     /// <summary>Patches start from cosines that already span them, and have no true atoms to search for.</summary>
-    public static SearchSchedule Patches { get; } = new()
+    public static SearchSchedule ForPatches { get; } = new()
     {
         SeeksTrueAtoms = false,
         WarmUpRounds = 8,

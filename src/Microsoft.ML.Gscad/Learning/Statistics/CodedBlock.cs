@@ -50,16 +50,22 @@ internal sealed class CodedBlock(int signalLength)
             PreparedSignal prepared = encoder.Prepared(row);
             SignalCode code = encoder.Encode(row, request.Coder);
             int count = code.Atoms.Length;
-            double error = code.SquaredError, l1 = 0;
+            double weight = Math.Min(1, request.LargestNorm * request.LargestNorm / prepared.RawEnergy), error = weight * code.SquaredError, l1 = 0;
             UsedAtoms.AddRange(code.Atoms);
             Costs.Add(error + request.Coder.Penalty * count);
             if (request.JudgesAtoms)
-                Judge(code.Atoms, encoder, BitConverter.SingleToInt32Bits(prepared.Energy));
+                Judge(code.Atoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
             if (request.UpdateCoder is SparseCoder updateCoder)
                 code = encoder.Encode(row, updateCoder);
 
             if (code.Atoms.Length > 0 || request.WorstSignalCount > 0)
                 KeepSignal(raw, code, request, prepared.Observed < signalLength);
+            if (weight < 1)
+            {
+                TensorPrimitives.Multiply(code.Values, (float)Math.Sqrt(weight), code.Values);
+                TensorPrimitives.Multiply(Signal(Codes.Count), (float)Math.Sqrt(weight), Signal(Codes.Count));
+            }
+
             Codes.Add(code);
             foreach (float value in code.Values)
                 l1 += Math.Abs(value);
@@ -83,12 +89,12 @@ internal sealed class CodedBlock(int signalLength)
 
     // The choice hangs on the signal itself, not on its row number, so that it is the same however the data is split.
     [MethodImpl(Simd.Hot)]
-    private void Judge(ReadOnlySpan<int> atoms, SignalEncoder encoder, int signalBits)
+    private void Judge(ReadOnlySpan<int> atoms, SignalEncoder encoder, double weight, int signalBits)
     {
         int stride = (atoms.Length + TrialsPerSignal - 1) / TrialsPerSignal;
         for (int position = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0; position < atoms.Length; position += stride)
         {
-            Trials.Add((atoms[position], encoder.CostWithout(position, out ReadOnlySpan<int> mended)));
+            Trials.Add((atoms[position], weight * encoder.CostWithout(position, out ReadOnlySpan<int> mended)));
             foreach (int atom in mended)
             {
                 if (!atoms.Contains(atom))

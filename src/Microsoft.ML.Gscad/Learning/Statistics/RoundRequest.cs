@@ -11,6 +11,9 @@ internal sealed record RoundRequest(SparseDictionary Dictionary, SignalFrame Fra
     /// <summary>Gives the codes of AAᵀ and AYᵀ, where those differ from <see cref="Coder"/>'s.</summary>
     public SparseCoder? UpdateCoder { get; init; }
 
+    /// <summary>A longer signal enters the sums as if scaled down to this length, so that one outlier cannot outweigh all other rows.</summary>
+    public double LargestNorm { get; init; } = double.PositiveInfinity;
+
     /// <summary>Whether to measure what losing each atom would cost. Needs OMP with a price.</summary>
     public bool JudgesAtoms { get; init; }
 

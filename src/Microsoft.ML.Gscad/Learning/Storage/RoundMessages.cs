@@ -9,7 +9,7 @@ internal static class RoundMessages
     public static byte[] Pack(RoundRequest request)
     {
         RecordWriter writer = new RecordWriter(Signature, Version).WriteDictionary(request.Dictionary).WriteFrame(request.Frame).WriteCoder(request.Coder)
-            .Write(request.JudgesAtoms).Write(request.WorstSignalCount).Write(request.UpdateCoder is not null);
+            .Write(request.LargestNorm).Write(request.JudgesAtoms).Write(request.WorstSignalCount).Write(request.UpdateCoder is not null);
         if (request.UpdateCoder is not null)
             writer.WriteCoder(request.UpdateCoder);
         writer.Write(request.Previous is not null);
@@ -23,6 +23,7 @@ internal static class RoundMessages
         SparseDictionary dictionary = reader.ReadDictionary();
         var request = new RoundRequest(dictionary, reader.ReadFrame(dictionary.SignalLength), reader.ReadCoder())
         {
+            LargestNorm = reader.Read<double>(),
             JudgesAtoms = reader.ReadFlag(),
             WorstSignalCount = reader.Read<int>(),
             UpdateCoder = reader.ReadFlag() ? reader.ReadCoder() : null,

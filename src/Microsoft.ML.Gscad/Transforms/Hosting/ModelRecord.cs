@@ -63,7 +63,7 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     public void Save(ModelSaveContext context, string loaderSignature, Type loader)
     {
         context.CheckAtModel();
-        context.SetVersionInfo(new VersionInfo(Signature, 0x00010001, 0x00010001, 0x00010001, loaderSignature, loader.Assembly.GetName().Name));
+        context.SetVersionInfo(new VersionInfo(Signature, 0x00010001, 0x00010001, 0x00010001, loaderAssemblyName: loader.Assembly.GetName().Name, loaderSignature: loaderSignature));
         context.SaveBinaryStream(EntryName, writer => writer.Write(ToBytes()));
     }
 }

@@ -1,0 +1,33 @@
+// "save" fits every kind of transformer in one chain; "load" checks, in another process, that the zip gives the same values.
+using System.Globalization;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+var ml = new MLContext(seed: 1);
+IDataView files = ml.Data.LoadFromEnumerable([new { Path = "camera-noisy.png" }, new { Path = "chelsea.png" }]);
+string Values(ITransformer model) => string.Join(" ", model.Transform(files).GetColumn<float[]>("All").SelectMany(row => row).Select(value => value.ToString("R", CultureInfo.InvariantCulture)));
+
+if (args is ["save"])
+{
+    File.WriteAllText("expected.txt", Values(FitAndSave()));
+    return 0;
+}
+
+bool same = Values(ml.Model.Load("chain.zip", out _)) == File.ReadAllText("expected.txt");
+Console.WriteLine(same ? "The loaded model gives the same values." : "The loaded model gives other values.");
+return same ? 0 : 1;
+
+ITransformer FitAndSave()
+{
+    var model = ml.Transforms.LoadImages("Image", ".", "Path")
+        .Append(ml.Transforms.ResizeImages("Image", 32, 32))
+        .Append(ml.Transforms.GscadDenoiseImages("Image", options: new() { NoiseStandardDeviation = 5 }))
+        .Append(ml.Transforms.GscadImageFeatures("Features", "Image"))
+        .Append(ml.Transforms.ExtractPixels("Pixels", "Image"))
+        .Append(ml.Transforms.GscadImageFeatures("PixelFeatures", "Pixels", 32, 32, 3))
+        .Append(ml.Transforms.GscadDictionary("Codes", "Pixels"))
+        .Append(ml.Transforms.Concatenate("All", "Features", "PixelFeatures", "Codes"))
+        .Fit(files);
+    ml.Model.Save(model, files.Schema, "chain.zip");
+    return model;
+}

@@ -1,0 +1,65 @@
+using System.Text.Json;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Tests;
+
+/// <summary>Files that a release wrote must open for good. Never rewrite Data/Format1: a new format gets a new folder.</summary>
+public class StoredFormatTests
+{
+    private const string Checkpoint = "learning.checkpoint";
+
+    [Theory]
+    [MemberData(nameof(Specimens.Names), MemberType = typeof(Specimens))]
+    public void Format1ModelsGiveTheirStoredOutputs(string name)
+    {
+        float[] expected = Expected(name), actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format1/{name}.zip"), out _), name);
+
+        // Another processor may round a pixel the other way.
+        AssertClose(expected, actual, name == "denoiser" ? 2 : 1e-3);
+    }
+
+    [Fact]
+    public void AFormat1ModelKeepsItsSummary()
+    {
+        var model = (GscadDictionaryTransformer)new MLContext().Model.Load(DataPath("Format1/codes.zip"), out _);
+        Assert.Equal((12, 6, 240L, 6), (model.Summary.InitialAtomCount, model.Summary.AtomUsage.Count, model.Summary.RowCount, model.Summary.Iterations[^1].AtomCount));
+        Assert.InRange(model.Summary.NoiseStandardDeviation, 0.018, 0.025);
+    }
+
+    [Fact]
+    public void AFormat1CheckpointResumes()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(DataPath($"Format1/{Checkpoint}"), folder[Checkpoint]);
+        List<int> rounds = [];
+        SparseDictionary resumed = Train(folder[Checkpoint], null, rounds).Dictionary;
+        Assert.Equal((15, 6), (rounds[0], resumed.AtomCount));
+        Assert.Equal(6, new PlantedAtoms(Expected(Checkpoint), 16, 1, _ => 1).Recovered(resumed));
+    }
+
+    internal static void WriteFixtures(string folder)
+    {
+        void WriteExpected(string name, float[] values) => File.WriteAllText(Path.Combine(folder, $"{name}.json"), JsonSerializer.Serialize(values) + "\n");
+
+        foreach (string name in Specimens.Names)
+        {
+            var ml = new MLContext(seed: 1);
+            IDataView data = Specimens.Data(ml, name);
+            ITransformer model = Specimens.Estimator(ml, name).Fit(data);
+            ml.Model.Save(model, data.Schema, Path.Combine(folder, $"{name}.zip"));
+            WriteExpected(name, FirstOutputs(model, name));
+        }
+
+        Train(Path.Combine(folder, Checkpoint), 14, []);
+        WriteExpected(Checkpoint, Train(null, null, []).Dictionary.Values.ToArray());
+    }
+
+    private static float[] Expected(string name) => JsonSerializer.Deserialize<float[]>(File.ReadAllText(DataPath($"Format1/{name}.json")));
+
+    private static float[] FirstOutputs(ITransformer model, string name) => [.. Outputs(model.Transform(Specimens.Data(new MLContext(), name))).Take(Specimens.TakesImages(name) ? 1 : 8).SelectMany(row => row)];
+
+    // A checkpoint knows its data by a hash, so the values are rounded to be the same on every platform.
+    private static GscadDictionaryTransformer Train(string path, int? limit, List<int> rounds) =>
+        VectorData.Learn([.. Specimens.Vectors().SelectMany(row => row.X).Select(value => MathF.Round(value * 128) / 128)], 16, options =>
+            (options.InitialAtomCount, options.CheckpointPath, options.MaximumNumberOfIterations, options.Progress) = (12, path, limit, new InlineProgress<GscadIteration>(round => rounds.Add(round.Number))));
+}
