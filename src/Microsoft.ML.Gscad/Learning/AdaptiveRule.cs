@@ -11,7 +11,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     /// <summary>The least Lasso penalty, as a share of a typical signal's length. So large a one pulls mixed atoms apart.</summary>
     public const double RelativePenalty = 0.15;
 
-    private const int MaximumProbes = 8, RoundsOnTrial = 6, MaximumSharpenRounds = 16;
+    private const int MaximumProbes = 10, RoundsOnTrial = 6, MaximumSharpenRounds = 16;
 
     private readonly GscadLearningOptions _options = problem.Options;
     private readonly SearchSchedule _schedule = problem.Options.Schedule;
@@ -19,7 +19,8 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public void Begin(LearningState state)
     {
-        (state.Searching, state.Phase, state.RoundsLeftInPhase) = (true, SearchPhase.Train, _schedule.WarmUpRounds);
+        bool startsFromLearnedAtoms = _options.InitialDictionary is not null || problem.Earlier is not null;
+        (state.Scope, state.Phase, state.RoundsLeftInPhase) = (startsFromLearnedAtoms ? RowScope.Sample : RowScope.FirstRows, SearchPhase.Train, _schedule.WarmUpRounds);
         if (!_schedule.SeeksTrueAtoms && _options.NoiseStandardDeviation is double given)
             state.WorkingNoise = Math.Max(given, NoiseFloor(state));
     }
@@ -128,13 +129,18 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     {
         int count = state.Dictionary.AtomCount;
         bool lastProbeHelped = state.Probes == 0 || count > 1.05 * state.SizeBeforeProbe || objective < state.ObjectiveBeforeProbe - 0.02 * _length;
-        state.Searching = false;
         if (!MayProbe(state) || !lastProbeHelped)
         {
-            (state.Phase, state.RoundsLeftInPhase) = (SearchPhase.Sharpen, MaximumSharpenRounds);
+            // Rows that the sample left out get probes of their own.
+            if (state.Scope != RowScope.All && problem.ReadsPastSample)
+                state.Probes = 0;
+            else
+                (state.Phase, state.RoundsLeftInPhase) = (SearchPhase.Sharpen, MaximumSharpenRounds);
+            state.Scope = RowScope.All;
             return;
         }
 
+        state.Scope = state.Scope == RowScope.FirstRows ? RowScope.Sample : state.Scope;
         state.Dictionary = AtomSeeder.Extend(state.Dictionary, statistics.WorstSignals, NextProbeSize(state));
         (state.ProbeSize, state.SizeBeforeProbe, state.ObjectiveBeforeProbe) = (state.Dictionary.AtomCount - count, count, objective);
         state.Ledger = state.Ledger with { Added = state.Ledger.Added + state.ProbeSize };

@@ -75,11 +75,19 @@ internal sealed class AtomPruner(LearningProblem problem, LearningState state, f
     /// <summary>In nats: what an atom saves its users, less the cost of its entries and of a longer index in every code.</summary>
     private double[] Profits(double noise)
     {
-        double indexCost = statistics.Totals.NonZeros * Math.Log(_count / Math.Max(_count - 1.0, 1));
+        // The first pruning overshoots on purpose, and probes bring back what is missed: see SearchSchedule.FirstRows.
+        double strictness = problem.Options.Schedule.SeeksTrueAtoms && state.Scope == RowScope.FirstRows ? 2 : 1;
+        double evenIndexCost = statistics.Totals.NonZeros * Math.Log(_count / Math.Max(_count - 1.0, 1));
+        double[] surprises = [.. statistics.Usage.Select(users => Math.Log((statistics.Totals.NonZeros + _count) / _count / (users + 1)))];
         return [.. Enumerable.Range(0, _count).Select(atom =>
         {
-            double users = statistics.Usage[atom], saving = statistics.RemovalCosts[atom] / Math.Max(statistics.RemovalTrials[atom], 1) * users;
-            return saving / (2 * noise * noise) - 0.5 * (_length - Atom(atom).Count(0f)) * Math.Log(users + 1) - indexCost;
+            double users = statistics.Usage[atom], usersPerTrial = users / Math.Max(statistics.RemovalTrials[atom], 1), indexCost = evenIndexCost;
+
+            // Many rare atoms, such as the sums of pairs of true ones, make each other look cheap when all indices cost the
+            // same. So an atom must also pay when each index costs its own entropy, and popular stand-ins are cheap.
+            if (problem.Options.Schedule.SeeksTrueAtoms)
+                indexCost = Math.Max(indexCost, users * (surprises[atom] + 1) - usersPerTrial * TensorPrimitives.Dot<double>(statistics.StandIns.AsSpan(atom * _count, _count), surprises));
+            return usersPerTrial * statistics.RemovalCosts[atom] / (2 * noise * noise) - strictness * (0.5 * (_length - Atom(atom).Count(0f)) * Math.Log(users + 1) + indexCost);
         })];
     }
 

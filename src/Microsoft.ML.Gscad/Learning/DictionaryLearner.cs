@@ -20,16 +20,20 @@ internal static class DictionaryLearner
         options.Validate(length);
         Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
 
-        int affordableRows = (1 << 24) / length, searchRows = Math.Min(Math.Max(options.Schedule.SearchRows, 32 * (options.GivenAtomCount ?? 0)), affordableRows);
-        SignalSurvey survey = source.Survey(options.SampleSize ?? (options.UseAllRows ? searchRows : Math.Min(65_536, affordableRows)), options.Seed ?? 0);
+        int sampleSize = options.SampleSize ?? Math.Min(Math.Max(options.UseAllRows ? 16_384 : 65_536, 8 * (options.GivenAtomCount ?? 0)), (1 << 24) / length);
+        SignalSurvey survey = source.Survey(sampleSize, options.Seed ?? 0);
         if (survey.Counts.Usable == 0)
             return earlier is null && survey.Counts.Constant > 0 ? ConstantModel(survey.Counts, length, options) : throw NothingToLearn(sourceName, survey.Counts);
 
         var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
         var sample = new TrainingSample(survey.Sample, length);
-        var problem = new LearningProblem(options, length, earlier?.Frame ?? sample.ChooseFrame(options), earlier, workers);
-        ISignalSource all = options.UseAllRows && survey.Counts.Usable > sample.Count ? source : new BlockSignalSource(length, [survey.Sample], workers);
-        ISignalSource some = new BlockSignalSource(length, [survey.Sample.AsMemory(0, Math.Min(searchRows, sample.Count) * length)], workers);
+        var problem = new LearningProblem(options, length, earlier?.Frame ?? sample.ChooseFrame(options), earlier, workers)
+        {
+            ReadsPastSample = options.UseAllRows && survey.Counts.Usable > sample.Count,
+        };
+        int firstRows = Math.Min(Math.Max(options.Schedule.FirstRows, 6 * (options.GivenAtomCount ?? 0)), sample.Count);
+        ISignalSource first = new BlockSignalSource(length, [survey.Sample.AsMemory(0, firstRows * length)], workers);
+        ISignalSource sampled = new BlockSignalSource(length, [survey.Sample], workers), all = problem.ReadsPastSample ? source : sampled;
         ILearningRule rule = options.Method == GscadMethod.Paper ? new PaperRule(problem) : new AdaptiveRule(problem);
 
         ulong identity = Checkpoint.Identify(problem, survey);
@@ -37,7 +41,7 @@ internal static class DictionaryLearner
         while (state.StopReason is null && state.History.Count < options.IterationLimit)
         {
             RoundRequest request = rule.Plan(state);
-            RoundStatistics statistics = Collect(state.Searching ? some : all, request, sourceName);
+            RoundStatistics statistics = Collect(state.Scope switch { RowScope.FirstRows => first, RowScope.Sample => sampled, _ => all }, request, sourceName);
             problem.RecallEarlierRows(statistics);
             double objective = rule.Advance(state, request, statistics);
             state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));

@@ -15,6 +15,9 @@ internal sealed record LearningProblem(GscadLearningOptions Options, int SignalL
 
     public AdmmUpdate Update { get; } = AdmmUpdate.For(Options, SignalLength);
 
+    /// <summary>Whether the last rounds read more rows than the sample holds.</summary>
+    public bool ReadsPastSample { get; init; }
+
     public int KeptAtoms => Earlier?.Dictionary.AtomCount ?? 0;
 
     /// <summary>The most atoms at any moment, those on trial included.</summary>

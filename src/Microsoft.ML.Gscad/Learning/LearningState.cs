@@ -9,6 +9,14 @@ internal enum SearchPhase
     Polish = 3,
 }
 
+/// <summary>The rows that a round reads. The numbers are stored in checkpoints.</summary>
+internal enum RowScope
+{
+    FirstRows = 0,
+    Sample = 1,
+    All = 2,
+}
+
 /// <summary>All that one round hands to the next, and so all that a checkpoint holds.</summary>
 internal sealed class LearningState(SparseDictionary dictionary)
 {
@@ -20,8 +28,7 @@ internal sealed class LearningState(SparseDictionary dictionary)
 
     public GscadStopReason? StopReason { get; set; }
 
-    /// <summary>Whether rounds still use only the first part of the sample.</summary>
-    public bool Searching { get; set; }
+    public RowScope Scope { get; set; }
 
     /// <summary>The atoms of the round before, kept while they barely differ, so that the codes can be compared too.</summary>
     public SparseDictionary? Previous { get; set; }

@@ -7,7 +7,7 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
 {
     private readonly GscadLearningOptions _options = problem.Options;
 
-    public void Begin(LearningState state) => state.Searching = false;
+    public void Begin(LearningState state) => state.Scope = RowScope.All;
 
     public RoundRequest Plan(LearningState state) => new(state.Dictionary, problem.Frame, FinalCoder(state)) { Previous = state.Previous };
 

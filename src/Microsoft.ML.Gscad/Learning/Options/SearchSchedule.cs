@@ -11,7 +11,7 @@ internal sealed record SearchSchedule
         SeeksTrueAtoms = false,
         WarmUpRounds = 8,
         PolishRounds = 12,
-        SearchRows = 12_288,
+        FirstRows = 12_288,
         Stiffness = 0.7,
         LargestCut = 1 / 3.0,
         MarginalShare = 1 / 25.0,
@@ -29,8 +29,11 @@ internal sealed record SearchSchedule
     /// <summary>The last rounds, on all the training rows.</summary>
     public int PolishRounds { get; init; } = 6;
 
-    /// <summary>The rows used until the size first settles.</summary>
-    public int SearchRows { get; init; } = 16_384;
+    /// <summary>
+    /// The rows used until the size first settles. Few rows prune hard, so the size is then approached from below: from
+    /// above, with many rows, it can stick where the sums of all pairs of true atoms are atoms too.
+    /// </summary>
+    public int FirstRows { get; init; } = 1_536;
 
     /// <summary>The share of the atoms that one round may remove.</summary>
     public double LargestCut { get; init; } = 1 / 5.0;

@@ -41,7 +41,7 @@ internal sealed class Checkpoint
             Previous = reader.ReadFlag() ? reader.ReadDictionary() : null,
             Ledger = reader.ReadLedger(),
             StopReason = reader.ReadFlag() ? reader.ReadEnum<GscadStopReason>() : null,
-            Searching = reader.ReadFlag(),
+            Scope = reader.ReadEnum<RowScope>(),
             WorkingNoise = reader.Read<double>(),
             TypicalNorm = reader.Read<double>(),
             Phase = reader.ReadEnum<SearchPhase>(),
@@ -77,7 +77,7 @@ internal sealed class Checkpoint
         writer.WriteLedger(state.Ledger).Write(state.StopReason is not null);
         if (state.StopReason is GscadStopReason reason)
             writer.Write(reason);
-        writer.Write(state.Searching).Write(state.WorkingNoise).Write(state.TypicalNorm).Write(state.Phase).Write(state.RoundsLeftInPhase)
+        writer.Write(state.Scope).Write(state.WorkingNoise).Write(state.TypicalNorm).Write(state.Phase).Write(state.RoundsLeftInPhase)
             .Write(state.Probes).Write(state.ProbeSize).Write(state.SizeBeforeProbe).Write(state.ObjectiveBeforeProbe).WriteHistory(state.History);
         AtomicFile.Write(_path, writer.Seal());
     }
