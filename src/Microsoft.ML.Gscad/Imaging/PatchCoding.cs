@@ -11,6 +11,12 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <param name="FavoursSparse">Whether a patch with fewer atoms, which keeps less noise, counts for more.</param>
 internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Coder, bool FavoursSparse)
 {
+    /// <summary>
+    /// More than noise could leave. A larger residual is a detail too rare to have earned an atom, and its share above this
+    /// energy is put back.
+    /// </summary>
+    public double LargestResidual { get; init; } = double.PositiveInfinity;
+
     /// <summary>A patch with no observed pixel adds nothing, so a hole larger than a patch comes back as NaN.</summary>
     /// <param name="channel">One channel; NaN where it is missing.</param>
     /// <param name="noiseLevels">The noise at each patch's corner, relative to the coder's, or null for the same everywhere.</param>
@@ -51,6 +57,8 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                     if (float.IsNaN(code.Mean))
                         continue;
                     _encoder.Reconstruct(code, fit);
+                    if (code.SquaredError > coding.LargestResidual)
+                        TensorPrimitives.Lerp(_patches.AsSpan(i * length, length), fit, (float)(coding.LargestResidual / code.SquaredError), fit);
                     if (noiseLevels is not null)
                         TensorPrimitives.Multiply(fit, _levels[i], fit);
                     fixed (float* values = fit)

@@ -58,6 +58,8 @@ public class DenoisingTests
         AssertClose(black.Map(_ => 77).Values(), Denoise(black.Map(_ => 77), noise: 10).Values(), 1e-3);
         FloatImage ramp = black.With([.. Enumerable.Range(0, 1600).Select(i => i % 40 * 3f + i / 40)]), photo = Photo(200);
         AssertClose(ramp.Values(), Denoise(ramp).Values(), 0.05);
+        FloatImage steep = new FloatImage(10, 15).With([.. Enumerable.Range(0, 150).Select(i => MathF.Round(i * 1.71f))]);
+        AssertClose(steep.Values(), Denoise(steep).Values(), 1.5);
         Assert.True(Denoise(photo).Psnr(photo) > 45);
     }
 

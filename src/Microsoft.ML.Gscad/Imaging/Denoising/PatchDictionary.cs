@@ -36,6 +36,9 @@ internal static class PatchDictionary
         double bound = NoiseBound.SquaredError(noise, dictionary.SignalLength);
         return method == GscadMethod.Paper
             ? new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: bound), FavoursSparse: false)
-            : new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: correlated ? 0 : 0.93 * bound, minimumGain: (correlated ? 5 : 4) * noise * noise), FavoursSparse: true);
+            : new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: correlated ? 0 : 0.93 * bound, minimumGain: (correlated ? 5 : 4) * noise * noise), FavoursSparse: true)
+            {
+                LargestResidual = 1.2 * bound,
+            };
     }
 }
