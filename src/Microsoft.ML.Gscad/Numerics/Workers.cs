@@ -7,7 +7,7 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 {
     public static Workers Single { get; } = new(1);
 
-    public int Count { get; } = threads ?? Environment.ProcessorCount;
+    public int Count { get; } = Math.Min(threads ?? Environment.ProcessorCount, 4096);
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 

@@ -42,7 +42,8 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
 
         // Gray images that arrive as RGB need only a third of the work.
         int plane = size * size, channelCount = reservoir!.Length / plane;
-        if (_images.ChannelsVary && patches.Chunk(reservoir.Length).All(patch => patch.AsSpan(plane).SequenceEqual(patch.AsSpan(..^plane))))
+        if (_images.ChannelsVary && _options.Dictionary?.SignalLength != reservoir.Length
+            && patches.Chunk(reservoir.Length).All(patch => patch.AsSpan(plane).SequenceEqual(patch.AsSpan(..^plane))))
             (patches, channelCount) = ([.. patches.Chunk(reservoir.Length).SelectMany(patch => patch[..plane])], 1);
         FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, (signals, length, learning) => ImageFitting.Learn(_host, signals, length, learning));
         _options.Progress?.Report(1);
