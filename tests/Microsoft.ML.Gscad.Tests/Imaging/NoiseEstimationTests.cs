@@ -30,6 +30,13 @@ public class NoiseEstimationTests
     }
 
     [Fact]
+    public void GrainInOneDirectionIsNotTakenForWhiteNoise()
+    {
+        float[] grain = Gaussian(256 * 256 + 1, seed: 2);
+        Assert.InRange(Estimate(Plus([.. grain.Zip(grain[1..], (left, right) => 4 * (left - right))]).WithNoise(10)).StandardDeviation, 9.5, 11);
+    }
+
+    [Fact]
     public void ASaturatedBorderDoesNotLowerTheEstimate() =>
         Assert.InRange(Estimate(Clean.With([.. Clean.WithNoise(10).Values().Select((value, i) => i % 256 < 150 ? 255 : value)])).StandardDeviation, 9.3, 10.7);
 

@@ -16,7 +16,7 @@ internal static class NoiseEstimator
         if (blocks.Count == 0)
             return ImageNoise.White(0, image.ChannelCount);
         BrightnessBand[] bands = BrightnessBand.Measure(blocks, workers);
-        return (bands.Length > 1 || blocks.Count > 4000 ? Correlated(bands, image) : null) ?? White(bands, blocks);
+        return (bands.Length > 1 ? Correlated(bands, image) : null) ?? White(bands, blocks);
     }
 
     /// <summary>White noise is read at the highest frequencies, which an image's own detail reaches least.</summary>
@@ -31,9 +31,20 @@ internal static class NoiseEstimator
             trusted = [bands.MinBy(High)!];
 
         (double level, BrightnessCurve? curve) = FitLevels(trusted, High);
+        level *= bands.Length > 1 ? QuietestDirection(trusted) : 1;
         double[][] spectra = [.. Enumerable.Range(0, blocks.ChannelCount).Select(channel => BlockSpectra.Flat(
             Median(trusted, band => BlockSpectra.RingMean(band.Spectra[channel], 7, 10) * (High(band) > 0 ? Math.Pow(level / High(band), 2) : 1))))];
         return new ImageNoise(spectra, correlated: false, curve);
+    }
+
+    /// <summary>White noise is the same in every direction, so a clear excess in one is the picture's own. Returns the share that remains.</summary>
+    private static double QuietestDirection(BrightnessBand[] bands)
+    {
+        double Share(Func<int, int, bool> inSector) => Math.Sqrt(Median(bands, band =>
+            band.Spectra[0].Where((_, frequency) => inSector(frequency % BlockSpectra.Side, frequency / BlockSpectra.Side)).Average() / BlockSpectra.RingMean(band.Spectra[0], 7, 10)));
+
+        double share = Math.Min(Share((across, down) => across >= 5 && down <= 3), Share((across, down) => down >= 5 && across <= 3));
+        return share < 0.9 ? share : 1;
     }
 
     /// <summary>
