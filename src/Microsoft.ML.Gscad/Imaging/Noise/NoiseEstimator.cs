@@ -44,7 +44,7 @@ internal static class NoiseEstimator
             band.Spectra[0].Where((_, frequency) => inSector(frequency % BlockSpectra.Side, frequency / BlockSpectra.Side)).Average() / BlockSpectra.RingMean(band.Spectra[0], 7, 10)));
 
         double share = Math.Min(Share((across, down) => across >= 5 && down <= 3), Share((across, down) => down >= 5 && across <= 3));
-        return share < 0.9 ? share : 1;
+        return share < 0.95 ? share : 1;
     }
 
     /// <summary>
