@@ -43,7 +43,7 @@ internal static class NoiseEstimator
         double Share(Func<int, int, bool> inSector) => Math.Sqrt(Median(bands, band =>
             band.Spectra[0].Where((_, frequency) => inSector(frequency % BlockSpectra.Side, frequency / BlockSpectra.Side)).Average() / BlockSpectra.RingMean(band.Spectra[0], 7, 10)));
 
-        double share = Math.Min(Share((across, down) => across >= 5 && down <= 3), Share((across, down) => down >= 5 && across <= 3));
+        double share = Math.Min(Share((across, down) => across >= 5 && down <= 2), Share((across, down) => down >= 5 && across <= 2));
         return share < 0.95 ? share : 1;
     }
 
