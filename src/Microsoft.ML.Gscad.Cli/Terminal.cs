@@ -30,7 +30,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool Shows
 
     public void Fail(string message) => Errors.WriteLine($"gscad: {message.ReplaceLineEndings(" ").Trim()}");
 
-    public TResult WithProgress<TResult>(string title, Func<IProgress<double>?, TResult> work) => ShowsProgress ? WithBar(title, work) : work(null);
+    /// <summary>
+    /// Each step on a large image leaves buffers behind, which the runtime would let grow to several times the image
+    /// before it collected them. So they are collected at every step.
+    /// </summary>
+    public TResult WithProgress<TResult>(string title, FloatImage image, Func<IProgress<double>?, TResult> work)
+    {
+        TResult Collecting(IProgress<double>? bar) => work(image.PixelCount < 2_000_000 ? bar : new InlineProgress<double>(share =>
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            bar?.Report(share);
+        }));
+
+        return ShowsProgress ? WithBar(title, Collecting) : Collecting(null);
+    }
 
     private TResult WithBar<TResult>(string title, Func<IProgress<double>?, TResult> work) =>
         AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Errors), Interactive = InteractionSupport.Yes, Ansi = Ansi, Enrichment = new() { UseDefaultEnrichers = false } }).Progress().AutoClear(true).Start(bar =>

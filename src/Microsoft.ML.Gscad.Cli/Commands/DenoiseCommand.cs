@@ -55,7 +55,7 @@ internal sealed class DenoiseCommand(Terminal terminal, ImageDenoisingOptions op
         for (int page = 0; page < file.Pages.Count; page++)
         {
             string label = file.Pages.Count > 1 ? $"page {page + 1}: " : "";
-            DenoisedImage result = terminal.WithProgress(label + Path.GetFileName(input), progress =>
+            DenoisedImage result = terminal.WithProgress(label + Path.GetFileName(input), file.Pages[page].Colours, progress =>
             {
                 options.Progress = progress;
                 return GscadImages.Denoise(file.Pages[page].Colours, options);

@@ -17,7 +17,7 @@ internal static class InpaintCommand
         terminal.Print($"{input}: {file}");
         for (int page = 0; page < file.Pages.Count; page++)
         {
-            FloatImage filled = terminal.WithProgress(Path.GetFileName(input), progress =>
+            FloatImage filled = terminal.WithProgress(Path.GetFileName(input), file.Pages[page].Colours, progress =>
             {
                 options.Progress = progress;
                 return GscadImages.Inpaint(file.Pages[page].Colours, options);
