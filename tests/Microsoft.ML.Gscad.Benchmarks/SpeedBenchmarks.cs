@@ -80,8 +80,7 @@ internal sealed class SpeedBenchmarks
         double Code(float[] signals, int threads) => Timed(() => _dictionary.Encode(signals, SparseCoder.Omp(10), threads)).Seconds;
 
         Header("job", "two cores' speed-up", "time for ten times the data");
-        double[] fits = BestOf(2, () => Fit(all, 1), () => Fit(all, 2), () => Fit(tenth, 2));
-        Row("Fit on every row", $"{fits[0] / fits[1]:F2}", $"{fits[1] / fits[2]:F1}");
+        Ratios("Fit", 2, () => Fit(tenth, 1), () => Fit(tenth, 2), () => Fit(all, 2));
         Ratios("batch coding", 5, () => Code(_patches, 1), () => Code(_patches, 2), () => Code(tenfold, 2));
         foreach (DenoisingQuality quality in Enum.GetValues<DenoisingQuality>())
             Ratios($"denoising, {quality}", 2, () => Denoise(_noisy, quality, 1), () => Denoise(_noisy, quality), () => Denoise(wide, quality));
