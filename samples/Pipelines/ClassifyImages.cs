@@ -13,21 +13,27 @@ internal static class ClassifyImages
     public static void Example()
     {
         var random = new Random(1);
-        Picture[] Pictures(int count) => [.. Enumerable.Range(0, count).Select(number => Draw(Patterns[number % Patterns.Length], random))];
+        Picture[] Pictures(int count) =>
+            [.. Enumerable.Range(0, count).Select(number => Draw(Patterns[number % Patterns.Length], random))];
 
         var ml = new MLContext(seed: 1);
         IDataView training = ml.Data.LoadFromEnumerable(Pictures(600));
-        var pipeline = ml.Transforms.GscadImageFeatures("Features", "Image")
+        var pipeline = ml
+            .Transforms.GscadImageFeatures("Features", "Image")
             .Append(ml.Transforms.Conversion.MapValueToKey("Label", "Pattern"))
             .AppendCacheCheckpoint(ml)
-            .Append(ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy(l1Regularization: 0, l2Regularization: 0.01f))
+            .Append(
+                ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy(l1Regularization: 0, l2Regularization: 0.01f)
+            )
             .Append(ml.Transforms.Conversion.MapKeyToValue("Guess", "PredictedLabel"));
 
         using var zip = new MemoryStream();
         ml.Model.Save(pipeline.Fit(training), training.Schema, zip);
         ITransformer loaded = new MLContext().Model.Load(zip, out _);
 
-        double accuracy = ml.MulticlassClassification.Evaluate(loaded.Transform(ml.Data.LoadFromEnumerable(Pictures(150)))).MicroAccuracy;
+        double accuracy = ml
+            .MulticlassClassification.Evaluate(loaded.Transform(ml.Data.LoadFromEnumerable(Pictures(150))))
+            .MicroAccuracy;
         Console.WriteLine($"Accuracy on new pictures: {accuracy:F1}");
         using var engine = ml.Model.CreatePredictionEngine<Picture, Prediction>(loaded);
         foreach (Picture picture in Pictures(3))
@@ -50,12 +56,21 @@ internal static class ClassifyImages
         {
             (double x, double y) = (pixel % Side - left, pixel / Side - top);
             (double along, double across) = (x * cos + y * sin, y * cos - x * sin);
-            double wave = pattern switch { "stripes" => Math.Sin(along), "checks" => Math.Sin(along) * Math.Sin(across), _ => Math.Sin(double.Hypot(x, y)) };
+            double wave = pattern switch
+            {
+                "stripes" => Math.Sin(along),
+                "checks" => Math.Sin(along) * Math.Sin(across),
+                _ => Math.Sin(double.Hypot(x, y)),
+            };
             pixels.AsSpan(4 * pixel, 3).Fill((byte)(128 + 70 * wave + random.Next(-30, 30)));
             pixels[4 * pixel + 3] = byte.MaxValue;
         }
 
-        return new Picture { Image = MLImage.CreateFromPixels(Side, Side, MLPixelFormat.Rgba32, pixels), Pattern = pattern };
+        return new Picture
+        {
+            Image = MLImage.CreateFromPixels(Side, Side, MLPixelFormat.Rgba32, pixels),
+            Pattern = pattern,
+        };
     }
 
     private sealed class Picture

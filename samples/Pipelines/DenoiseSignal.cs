@@ -12,18 +12,29 @@ internal static class DenoiseSignal
     public static void Example()
     {
         var random = new Random(1);
-        static float Vibration(int time) => (float)(Math.Sin(0.31 * time) + 0.5 * Math.Sin(0.83 * time) * Math.Cos(0.002 * time));
-        float[] Record(int from, int count) => [.. Enumerable.Range(from, count).Select(time => Vibration(time) + random.NextSingle() - random.NextSingle())];
-        static Window[] Windows(float[] recording) => [.. recording.Chunk(Length).Select(values => new Window { Values = values })];
+        static float Vibration(int time) =>
+            (float)(Math.Sin(0.31 * time) + 0.5 * Math.Sin(0.83 * time) * Math.Cos(0.002 * time));
+        float[] Record(int from, int count) =>
+            [
+                .. Enumerable
+                    .Range(from, count)
+                    .Select(time => Vibration(time) + random.NextSingle() - random.NextSingle()),
+            ];
+        static Window[] Windows(float[] recording) =>
+            [.. recording.Chunk(Length).Select(values => new Window { Values = values })];
 
         var ml = new MLContext(seed: 1);
-        var model = ml.Transforms.GscadDictionary(new GscadDictionaryEstimator.Options
-        {
-            InputColumnName = "Values",
-            OutputColumnName = "Clean",
-            Output = GscadOutput.Reconstruction,
-            ErrorColumnName = "Anomaly",
-        }).Fit(ml.Data.LoadFromEnumerable(Windows(Record(0, 2000 * Length))));
+        var model = ml
+            .Transforms.GscadDictionary(
+                new GscadDictionaryEstimator.Options
+                {
+                    InputColumnName = "Values",
+                    OutputColumnName = "Clean",
+                    Output = GscadOutput.Reconstruction,
+                    ErrorColumnName = "Anomaly",
+                }
+            )
+            .Fit(ml.Data.LoadFromEnumerable(Windows(Record(0, 2000 * Length))));
 
         // The new recording has a knock in window 42, and a dropout that NaN marks.
         const int Start = 500_000;
@@ -38,7 +49,9 @@ internal static class DenoiseSignal
         float noiseAfter = clean.Select((value, time) => Math.Abs(value - Vibration(Start + time))).Average();
         Console.WriteLine($"Mean error: {noiseBefore:F1} -> {noiseAfter:F1}");
         Console.WriteLine($"Values still missing: {clean.Count(float.IsNaN)}");
-        Console.WriteLine($"Most anomalous window: {result.GetColumn<float>("Anomaly").Index().MaxBy(window => window.Item).Index}");
+        Console.WriteLine(
+            $"Most anomalous window: {result.GetColumn<float>("Anomaly").Index().MaxBy(window => window.Item).Index}"
+        );
 
         // Expected output:
         //   Mean error: 0.3 -> 0.1

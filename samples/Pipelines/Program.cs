@@ -9,7 +9,9 @@ Action? sample = args switch
 };
 if (sample is null)
 {
-    Console.Error.WriteLine($"Name a sample: {nameof(RecoverDictionary)}, {nameof(DenoiseSignal)} or {nameof(ClassifyImages)}.");
+    Console.Error.WriteLine(
+        $"Name a sample: {nameof(RecoverDictionary)}, {nameof(DenoiseSignal)} or {nameof(ClassifyImages)}."
+    );
     return 2;
 }
 

@@ -27,9 +27,17 @@ internal static class RecoverDictionary
         IDataView data = ml.Data.LoadFromEnumerable(signals);
         var model = ml.Transforms.GscadDictionary("Codes", "Values", initialAtomCount: 50).Fit(data);
 
-        int recovered = hidden.Count(atom => Enumerable.Range(0, model.Dictionary.AtomCount)
-            .Any(learned => Math.Abs(TensorPrimitives.CosineSimilarity(atom, model.Dictionary.GetAtom(learned))) > 0.99));
-        double nonZeros = model.Transform(data).GetColumn<VBuffer<float>>("Codes").Average(code => code.GetValues().Length);
+        int recovered = hidden.Count(atom =>
+            Enumerable
+                .Range(0, model.Dictionary.AtomCount)
+                .Any(learned =>
+                    Math.Abs(TensorPrimitives.CosineSimilarity(atom, model.Dictionary.GetAtom(learned))) > 0.99
+                )
+        );
+        double nonZeros = model
+            .Transform(data)
+            .GetColumn<VBuffer<float>>("Codes")
+            .Average(code => code.GetValues().Length);
         Console.WriteLine($"Atoms: {model.Summary!.InitialAtomCount} -> {model.Dictionary.AtomCount}");
         Console.WriteLine($"Hidden atoms recovered: {recovered} of {hidden.Length}");
         Console.WriteLine($"Noise: {model.Summary.NoiseStandardDeviation:F2}; atoms a signal: {nonZeros:F0}");

@@ -14,20 +14,36 @@ internal static class GscadTool
     {
         var root = new Command("gscad", "Denoises and inpaints images with a dictionary learned from the image itself.")
         {
-            Denoise(terminal), Inpaint(terminal), Inspect(terminal), new System.CommandLine.Help.HelpOption { Recursive = true }, new VersionOption(),
+            Denoise(terminal),
+            Inpaint(terminal),
+            Inspect(terminal),
+            new System.CommandLine.Help.HelpOption { Recursive = true },
+            new VersionOption(),
         };
 
         // A file's name may start with @.
-        ParseResult parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments.Length > 0 ? arguments : ["--help"],
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
-            terminal.Fail($"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See 'gscad --help'.");
+            terminal.Fail(
+                $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See 'gscad --help'."
+            );
             return 2;
         }
 
         try
         {
-            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Errors,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
         }
         catch (OperationCanceledException)
         {
@@ -38,41 +54,94 @@ internal static class GscadTool
 
     private static Command Denoise(Terminal terminal)
     {
-        Argument<string> input = Path("IN", "A PNG, TIFF, JPEG, WebP, BMP, PGM or PPM file, or a folder of them."), output = Path("OUT", "The file to write, in its extension's format; or a folder.");
-        Option<double?> sigma = Number("--sigma", "The strength of white noise, in the file's own units (0-255 for 8 bits). Estimated if left out.", 0, 1e38, whole: false);
-        Option<double?> strength = Number("--strength", "Scales the noise that is removed: more is smoother. The default is 1.", 0, 100, whole: false);
-        Option<double?> seed = Seed(), threads = Threads();
-        var quality = new Option<string>("--quality") { Description = "fast is the dictionary alone; best, the default, adds non-local passes." }.AcceptOnlyFromAmong("fast", "best");
-        Option<string> model = File("--model", "ZIP", "Use this model's dictionary instead of learning one."), saveModel = File("--save-model", "ZIP", "Save the dictionary as an ML.NET model.");
-        Option<string> atoms = Atoms(), reference = File("--reference", "CLEAN", "Print the PSNR against this clean image.");
-        var command = new Command("denoise", "Removes noise.") { input, output, sigma, strength, quality, model, saveModel, atoms, reference, seed, threads };
-        return WithAction(command, terminal, parsed => new DenoiseCommand(terminal, new ImageDenoisingOptions
+        Argument<string> input = Path("IN", "A PNG, TIFF, JPEG, WebP, BMP, PGM or PPM file, or a folder of them."),
+            output = Path("OUT", "The file to write, in its extension's format; or a folder.");
+        Option<double?> sigma = Number(
+            "--sigma",
+            "The strength of white noise, in the file's own units (0-255 for 8 bits). Estimated if left out.",
+            0,
+            1e38,
+            whole: false
+        );
+        Option<double?> strength = Number(
+            "--strength",
+            "Scales the noise that is removed: more is smoother. The default is 1.",
+            0,
+            100,
+            whole: false
+        );
+        Option<double?> seed = Seed(),
+            threads = Threads();
+        var quality = new Option<string>("--quality")
         {
-            NoiseStandardDeviation = parsed.GetValue(sigma),
-            Strength = parsed.GetValue(strength) ?? 1,
-            Quality = parsed.GetValue(quality) == "fast" ? DenoisingQuality.Fast : DenoisingQuality.Best,
-            Seed = (int?)parsed.GetValue(seed),
-            NumberOfThreads = (int?)parsed.GetValue(threads),
-            CancellationToken = terminal.Cancellation,
-        })
+            Description = "fast is the dictionary alone; best, the default, adds non-local passes.",
+        }.AcceptOnlyFromAmong("fast", "best");
+        Option<string> model = File("--model", "ZIP", "Use this model's dictionary instead of learning one."),
+            saveModel = File("--save-model", "ZIP", "Save the dictionary as an ML.NET model.");
+        Option<string> atoms = Atoms(),
+            reference = File("--reference", "CLEAN", "Print the PSNR against this clean image.");
+        var command = new Command("denoise", "Removes noise.")
         {
-            ModelPath = parsed.GetValue(model),
-            SaveModelPath = parsed.GetValue(saveModel),
-            AtomsPath = parsed.GetValue(atoms),
-            ReferencePath = parsed.GetValue(reference),
-        }.Run(parsed.GetRequiredValue(input), parsed.GetRequiredValue(output)));
+            input,
+            output,
+            sigma,
+            strength,
+            quality,
+            model,
+            saveModel,
+            atoms,
+            reference,
+            seed,
+            threads,
+        };
+        return WithAction(command, terminal, parsed => new DenoiseCommand(
+                terminal,
+                new ImageDenoisingOptions
+                {
+                    NoiseStandardDeviation = parsed.GetValue(sigma),
+                    Strength = parsed.GetValue(strength) ?? 1,
+                    Quality = parsed.GetValue(quality) == "fast" ? DenoisingQuality.Fast : DenoisingQuality.Best,
+                    Seed = (int?)parsed.GetValue(seed),
+                    NumberOfThreads = (int?)parsed.GetValue(threads),
+                    CancellationToken = terminal.Cancellation,
+                }
+            )
+            {
+                ModelPath = parsed.GetValue(model),
+                SaveModelPath = parsed.GetValue(saveModel),
+                AtomsPath = parsed.GetValue(atoms),
+                ReferencePath = parsed.GetValue(reference),
+            }.Run(parsed.GetRequiredValue(input), parsed.GetRequiredValue(output)));
     }
 
     private static Command Inpaint(Terminal terminal)
     {
-        Argument<string> input = Path("IN", "The image with gaps."), mask = Path("MASK", "An image of the same size, white where a pixel is missing."), output = Path("OUT", "The file to write.");
-        Option<double?> seed = Seed(), threads = Threads();
-        return WithAction(new Command("inpaint", "Fills missing pixels.") { input, mask, output, seed, threads }, terminal, parsed =>
-        {
-            var options = new ImageLearningOptions { Seed = (int?)parsed.GetValue(seed), NumberOfThreads = (int?)parsed.GetValue(threads), CancellationToken = terminal.Cancellation };
-            InpaintCommand.Run(terminal, parsed.GetRequiredValue(input), parsed.GetRequiredValue(mask), parsed.GetRequiredValue(output), options);
-            return true;
-        });
+        Argument<string> input = Path("IN", "The image with gaps."),
+            mask = Path("MASK", "An image of the same size, white where a pixel is missing."),
+            output = Path("OUT", "The file to write.");
+        Option<double?> seed = Seed(),
+            threads = Threads();
+        return WithAction(
+            new Command("inpaint", "Fills missing pixels.") { input, mask, output, seed, threads },
+            terminal,
+            parsed =>
+            {
+                var options = new ImageLearningOptions
+                {
+                    Seed = (int?)parsed.GetValue(seed),
+                    NumberOfThreads = (int?)parsed.GetValue(threads),
+                    CancellationToken = terminal.Cancellation,
+                };
+                InpaintCommand.Run(
+                    terminal,
+                    parsed.GetRequiredValue(input),
+                    parsed.GetRequiredValue(mask),
+                    parsed.GetRequiredValue(output),
+                    options
+                );
+                return true;
+            }
+        );
     }
 
     private static Command Inspect(Terminal terminal)
@@ -96,33 +165,60 @@ internal static class GscadTool
         return command;
     }
 
-    private static Argument<string> Path(string name, string description) => new(name)
-    {
-        Description = description,
-        CustomParser = result => result.Tokens[0].Value is { Length: > 0 } path && !path.StartsWith("--", StringComparison.Ordinal)
-            ? path
-            : Refuse<string>(result, $"'{result.Tokens[0].Value}' is neither a path for {name} nor a known option."),
-    };
+    private static Argument<string> Path(string name, string description) =>
+        new(name)
+        {
+            Description = description,
+            CustomParser = result =>
+                result.Tokens[0].Value is { Length: > 0 } path && !path.StartsWith("--", StringComparison.Ordinal)
+                    ? path
+                    : Refuse<string>(
+                        result,
+                        $"'{result.Tokens[0].Value}' is neither a path for {name} nor a known option."
+                    ),
+        };
 
-    private static Option<string> File(string name, string helpName, string description) => new(name) { HelpName = helpName, Description = description };
+    private static Option<string> File(string name, string helpName, string description) =>
+        new(name) { HelpName = helpName, Description = description };
 
     private static Option<string> Atoms() => File("--atoms", "PNG", "Draw the dictionary's atoms, most used first.");
 
-    private static Option<double?> Seed() => Number("--seed", "Picks other patches to learn from. The default is 0.", int.MinValue, int.MaxValue, whole: true);
+    private static Option<double?> Seed() =>
+        Number(
+            "--seed",
+            "Picks other patches to learn from. The default is 0.",
+            int.MinValue,
+            int.MaxValue,
+            whole: true
+        );
 
-    private static Option<double?> Threads() => Number("--threads", "The default is every core. The result does not depend on it.", 1, 4096, whole: true);
+    private static Option<double?> Threads() =>
+        Number("--threads", "The default is every core. The result does not depend on it.", 1, 4096, whole: true);
 
     /// <summary>The same in every locale. A comma is refused, because it means a decimal point to some and thousands to others.</summary>
-    private static Option<double?> Number(string name, string description, double lowest, double highest, bool whole) => new(name)
-    {
-        Description = description,
-        HelpName = whole ? "N" : "S",
-        CustomParser = result => double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && value >= lowest && value <= highest && (!whole || double.IsInteger(value))
-                ? value
-                : Refuse<double?>(result, Numerics.Require.Text(
-                    $"{name} is '{result.Tokens[0].Value}', but must be {(whole ? "a whole number" : "a number written with a point, such as 12.5,")} from {lowest} to {highest}.")),
-    };
+    private static Option<double?> Number(string name, string description, double lowest, double highest, bool whole) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = whole ? "N" : "S",
+            CustomParser = result =>
+                double.TryParse(
+                    result.Tokens[0].Value,
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out double value
+                )
+                && value >= lowest
+                && value <= highest
+                && (!whole || double.IsInteger(value))
+                    ? value
+                    : Refuse<double?>(
+                        result,
+                        Numerics.Require.Text(
+                            $"{name} is '{result.Tokens[0].Value}', but must be {(whole ? "a whole number" : "a number written with a point, such as 12.5,")} from {lowest} to {highest}."
+                        )
+                    ),
+        };
 
     private static TValue? Refuse<TValue>(ArgumentResult result, string message)
     {

@@ -4,10 +4,16 @@ using Spectre.Console;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>Results go to the output; errors, warnings and the progress bar to the error stream.</summary>
-internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool ShowsProgress, CancellationToken Cancellation)
+internal sealed record Terminal(
+    TextWriter Output,
+    TextWriter Errors,
+    bool ShowsProgress,
+    CancellationToken Cancellation
+)
 {
     // On Windows, detecting ANSI support is also what switches it on.
-    private AnsiSupport Ansi => OperatingSystem.IsWindows() && Errors == Console.Error ? AnsiSupport.Detect : AnsiSupport.Yes;
+    private AnsiSupport Ansi =>
+        OperatingSystem.IsWindows() && Errors == Console.Error ? AnsiSupport.Detect : AnsiSupport.Yes;
 
     public void Print(FormattableString line) => Output.WriteLine(Require.Text(line));
 
@@ -21,9 +27,20 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool Shows
             job();
             return true;
         }
-        catch (Exception failure) when (failure is IOException or InvalidDataException or UnauthorizedAccessException or ArgumentException or OutOfMemoryException)
+        catch (Exception failure)
+            when (failure
+                    is IOException
+                        or InvalidDataException
+                        or UnauthorizedAccessException
+                        or ArgumentException
+                        or OutOfMemoryException
+            )
         {
-            Fail(failure is OutOfMemoryException ? "There is not enough memory for this image. Crop or split it." : failure.Message);
+            Fail(
+                failure is OutOfMemoryException
+                    ? "There is not enough memory for this image. Crop or split it."
+                    : failure.Message
+            );
             return false;
         }
     }
@@ -36,19 +53,36 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool Shows
     /// </summary>
     public TResult WithProgress<TResult>(string title, FloatImage image, Func<IProgress<double>?, TResult> work)
     {
-        TResult Collecting(IProgress<double>? bar) => work(image.PixelCount < 2_000_000 ? bar : new InlineProgress<double>(share =>
-        {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            bar?.Report(share);
-        }));
+        TResult Collecting(IProgress<double>? bar) =>
+            work(
+                image.PixelCount < 2_000_000
+                    ? bar
+                    : new InlineProgress<double>(share =>
+                    {
+                        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+                        bar?.Report(share);
+                    })
+            );
 
         return ShowsProgress ? WithBar(title, Collecting) : Collecting(null);
     }
 
     private TResult WithBar<TResult>(string title, Func<IProgress<double>?, TResult> work) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Errors), Interactive = InteractionSupport.Yes, Ansi = Ansi, Enrichment = new() { UseDefaultEnrichers = false } }).Progress().AutoClear(true).Start(bar =>
-        {
-            ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1);
-            return work(new InlineProgress<double>(share => task.Value = share));
-        });
+        AnsiConsole
+            .Create(
+                new AnsiConsoleSettings
+                {
+                    Out = new AnsiConsoleOutput(Errors),
+                    Interactive = InteractionSupport.Yes,
+                    Ansi = Ansi,
+                    Enrichment = new() { UseDefaultEnrichers = false },
+                }
+            )
+            .Progress()
+            .AutoClear(true)
+            .Start(bar =>
+            {
+                ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1);
+                return work(new InlineProgress<double>(share => task.Value = share));
+            });
 }

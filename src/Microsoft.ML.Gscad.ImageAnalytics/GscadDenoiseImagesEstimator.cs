@@ -13,8 +13,16 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
     private readonly ColumnNames _names;
     private readonly ImageDenoisingOptions _options;
 
-    internal GscadDenoiseImagesEstimator(IHostEnvironment environment, ColumnNames names, ImageDenoisingOptions? options) =>
-        (_host, _names, _options) = (environment.Register(nameof(GscadDenoiseImagesEstimator)), names, ImageFitting.Own(options ?? new(), environment));
+    internal GscadDenoiseImagesEstimator(
+        IHostEnvironment environment,
+        ColumnNames names,
+        ImageDenoisingOptions? options
+    ) =>
+        (_host, _names, _options) = (
+            environment.Register(nameof(GscadDenoiseImagesEstimator)),
+            names,
+            ImageFitting.Own(options ?? new(), environment)
+        );
 
     /// <summary>Learns from a sample of all the images' patches, drawn in one pass. Images with no noise give the cosine dictionary.</summary>
     /// <param name="input">The noisy images.</param>
@@ -32,12 +40,20 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
     {
         MLImageColumn.Instance.Check(_names, inputSchema);
-        return inputSchema.With(new SchemaShape.Column(_names.Output, SchemaShape.Column.VectorKind.Scalar, _names.FindInput(inputSchema).ItemType, isKey: false));
+        return inputSchema.With(
+            new SchemaShape.Column(
+                _names.Output,
+                SchemaShape.Column.VectorKind.Scalar,
+                _names.FindInput(inputSchema).ItemType,
+                isKey: false
+            )
+        );
     }
 
     private LearnedModel Learn(IDataView input)
     {
-        int size = _options.EffectivePatchSize, imageCount = 0;
+        int size = _options.EffectivePatchSize,
+            imageCount = 0;
         var reservoir = new PatchReservoir(PatchDictionary.SampleSize(_options), size * size, _options.Seed ?? 0);
         double level = 0;
         foreach (FloatImage image in MLImageColumn.Instance.ReadAll(input, _names))
@@ -55,8 +71,17 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
         }
 
         if (imageCount == 0)
-            throw new InvalidOperationException($"Column '{_names.Input}' has nothing to learn from: it holds no image.");
+            throw new InvalidOperationException(
+                $"Column '{_names.Input}' has nothing to learn from: it holds no image."
+            );
         float[] patches = reservoir.ToArray();
-        return patches.Length == 0 ? PatchDictionary.Unlearned(_options, level) : ImageFitting.Learn(_host, patches, size * size, PatchDictionary.Learning(_options, level, progressShare: 1));
+        return patches.Length == 0
+            ? PatchDictionary.Unlearned(_options, level)
+            : ImageFitting.Learn(
+                _host,
+                patches,
+                size * size,
+                PatchDictionary.Learning(_options, level, progressShare: 1)
+            );
     }
 }

@@ -6,7 +6,13 @@ using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
-[assembly: LoadableClass(typeof(GscadDenoiseImagesTransformer), null, typeof(SignatureLoadModel), "GSCAD image denoiser", GscadDenoiseImagesTransformer.LoaderSignature)]
+[assembly: LoadableClass(
+    typeof(GscadDenoiseImagesTransformer),
+    null,
+    typeof(SignatureLoadModel),
+    "GSCAD image denoiser",
+    GscadDenoiseImagesTransformer.LoaderSignature
+)]
 
 namespace Microsoft.ML.Gscad;
 
@@ -21,7 +27,12 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     private readonly LearnedModel _model;
     private readonly ImageDenoisingOptions _options;
 
-    internal GscadDenoiseImagesTransformer(IHostEnvironment environment, ColumnNames names, LearnedModel model, ImageDenoisingOptions options)
+    internal GscadDenoiseImagesTransformer(
+        IHostEnvironment environment,
+        ColumnNames names,
+        LearnedModel model,
+        ImageDenoisingOptions options
+    )
         : base(environment.Register(nameof(GscadDenoiseImagesTransformer)))
     {
         (_names, _model, _options) = (names, model, options.Copy<ImageDenoisingOptions>());
@@ -36,29 +47,42 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     public GscadTrainingSummary? Summary => _model.Summary;
 
     /// <summary>Called by ML.NET, through reflection.</summary>
-    internal static GscadDenoiseImagesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) => FromRecord(env, ModelRecord.Load(ctx));
+    internal static GscadDenoiseImagesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
+        FromRecord(env, ModelRecord.Load(ctx));
 
-    internal static GscadDenoiseImagesTransformer FromRecord(IHostEnvironment environment, ModelRecord record) => record.ReadSettings(ModelKind.ImageDenoising, settings =>
-    {
-        var options = new ImageDenoisingOptions
+    internal static GscadDenoiseImagesTransformer FromRecord(IHostEnvironment environment, ModelRecord record) =>
+        record.ReadSettings(ModelKind.ImageDenoising, settings =>
         {
-            NoiseStandardDeviation = settings.Read<double>() is double noise and not -1 ? noise : null,
-            Strength = settings.Read<double>(),
-            Quality = settings.ReadEnum<DenoisingQuality>(),
-            Method = settings.ReadEnum<GscadMethod>(),
-            AdaptToEachImage = settings.ReadFlag(),
-            MinimumAtomCount = settings.Read<int>(),
-            Seed = settings.Read<int>(),
-        };
-        options.InitialAtomCount = Math.Max(options.InitialAtomCount, options.MinimumAtomCount);
-        return new GscadDenoiseImagesTransformer(environment, record.Columns, record.Model, options);
-    });
+            var options = new ImageDenoisingOptions
+            {
+                NoiseStandardDeviation = settings.Read<double>() is double noise and not -1 ? noise : null,
+                Strength = settings.Read<double>(),
+                Quality = settings.ReadEnum<DenoisingQuality>(),
+                Method = settings.ReadEnum<GscadMethod>(),
+                AdaptToEachImage = settings.ReadFlag(),
+                MinimumAtomCount = settings.Read<int>(),
+                Seed = settings.Read<int>(),
+            };
+            options.InitialAtomCount = Math.Max(options.InitialAtomCount, options.MinimumAtomCount);
+            return new GscadDenoiseImagesTransformer(environment, record.Columns, record.Model, options);
+        });
 
     private protected override void SaveModel(ModelSaveContext ctx)
     {
-        RecordWriter settings = ModelRecord.NewSettings().Write(_options.NoiseStandardDeviation ?? -1).Write(_options.Strength).Write(_options.Quality)
-            .Write(_options.Method).Write(_options.AdaptToEachImage).Write(_options.MinimumAtomCount).Write(_options.Seed ?? 0);
-        new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal()).Save(ctx, LoaderSignature, GetType());
+        RecordWriter settings = ModelRecord
+            .NewSettings()
+            .Write(_options.NoiseStandardDeviation ?? -1)
+            .Write(_options.Strength)
+            .Write(_options.Quality)
+            .Write(_options.Method)
+            .Write(_options.AdaptToEachImage)
+            .Write(_options.MinimumAtomCount)
+            .Write(_options.Seed ?? 0);
+        new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal()).Save(
+            ctx,
+            LoaderSignature,
+            GetType()
+        );
     }
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
@@ -70,7 +94,12 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
         return new ColumnMapper(this, input, [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], (row, _) =>
         {
             Func<ImagePixels?> read = MLImageColumn.CreatePixelReader(row, _names);
-            return new ValueGetter<MLImage?>((ref destination) => destination = read() is ImagePixels pixels ? pixels.With(GscadImages.Denoise(pixels.Colours, _options).Image) : null);
+            return new ValueGetter<MLImage?>(
+                (ref destination) =>
+                    destination = read() is ImagePixels pixels
+                        ? pixels.With(GscadImages.Denoise(pixels.Colours, _options).Image)
+                        : null
+            );
         });
     }
 }

@@ -14,16 +14,30 @@ public static class GscadImageCatalog
     /// <param name="outputColumnName">The column of images to add.</param>
     /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
     /// <param name="options">Null estimates each image's noise and gives the best quality. Pixels run from 0 to 255.</param>
-    public static GscadDenoiseImagesEstimator GscadDenoiseImages(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, ImageDenoisingOptions? options = null) =>
-        new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
+    public static GscadDenoiseImagesEstimator GscadDenoiseImages(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName = null,
+        ImageDenoisingOptions? options = null
+    ) => new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
 
     /// <summary>Learns a dictionary from the patches of images of any size, and emits one feature vector an image.</summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
     /// <param name="options">Null takes the defaults.</param>
-    public static GscadImageFeaturesEstimator GscadImageFeatures(this TransformsCatalog catalog, string outputColumnName, string? inputColumnName = null, ImageFeatureOptions? options = null) =>
-        new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), MLImageColumn.Instance, options);
+    public static GscadImageFeaturesEstimator GscadImageFeatures(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName = null,
+        ImageFeatureOptions? options = null
+    ) =>
+        new(
+            CatalogUtils.GetEnvironment(catalog),
+            new ColumnNames(outputColumnName, inputColumnName),
+            MLImageColumn.Instance,
+            options
+        );
 
     /// <summary>
     /// A lazy view with one row a patch, in values from 0 to 255. Columns other than images are repeated for each patch.
@@ -39,14 +53,28 @@ public static class GscadImageCatalog
     /// <param name="color">True gives red, green and blue one after another; false gives their mean.</param>
     /// <param name="seed">For the sample. Null takes the context's seed, or 0.</param>
     public static IDataView ExtractPatches(
-        this DataOperationsCatalog catalog, IDataView input, string outputColumnName, string? inputColumnName = null,
-        int patchSize = 8, int stride = 1, int? maximumPatchesPerImage = null, bool color = false, int? seed = null)
+        this DataOperationsCatalog catalog,
+        IDataView input,
+        string outputColumnName,
+        string? inputColumnName = null,
+        int patchSize = 8,
+        int stride = 1,
+        int? maximumPatchesPerImage = null,
+        bool color = false,
+        int? seed = null
+    )
     {
         ArgumentNullException.ThrowIfNull(input);
         Require.Between(patchSize, 1, 128);
         Require.AtLeast(stride, 1);
         Require.AtLeast(maximumPatchesPerImage, 1);
-        var layout = new PatchLayout(patchSize, stride, maximumPatchesPerImage ?? int.MaxValue, color ? 3 : 1, seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0);
+        var layout = new PatchLayout(
+            patchSize,
+            stride,
+            maximumPatchesPerImage ?? int.MaxValue,
+            color ? 3 : 1,
+            seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0
+        );
         return new PatchDataView(input, new ColumnNames(outputColumnName, inputColumnName), layout);
     }
 }

@@ -41,7 +41,10 @@ internal sealed class ImagePixels
         {
             ReadOnlySpan<float> values = colours.GetChannel(channel);
             for (int i = 0, offset = Offset(channel); i < values.Length; i++)
-                bytes[4 * i + offset] = _premultiplied && _alpha[i] == 0 ? (byte)0 : (byte)MathF.Round(Math.Clamp(values[i], 0, 255) * Coverage(i));
+                bytes[4 * i + offset] =
+                    _premultiplied && _alpha[i] == 0
+                        ? (byte)0
+                        : (byte)MathF.Round(Math.Clamp(values[i], 0, 255) * Coverage(i));
         }
 
         for (int i = 0; i < _alpha.Length; i++)

@@ -6,7 +6,14 @@ using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 using Microsoft.ML.Transforms.Image;
 
-[assembly: LoadableClass(typeof(GscadImageFeaturesTransformer), typeof(MLImageColumn), null, typeof(SignatureLoadModel), "GSCAD image features", MLImageColumn.LoaderSignature)]
+[assembly: LoadableClass(
+    typeof(GscadImageFeaturesTransformer),
+    typeof(MLImageColumn),
+    null,
+    typeof(SignatureLoadModel),
+    "GSCAD image features",
+    MLImageColumn.LoaderSignature
+)]
 
 namespace Microsoft.ML.Gscad.ImageAnalytics;
 
@@ -22,7 +29,8 @@ internal sealed class MLImageColumn : ImageColumn
     public override bool ChannelsVary => true;
 
     /// <summary>Called by ML.NET, through reflection.</summary>
-    public static GscadImageFeaturesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) => GscadImageFeaturesTransformer.FromRecord(env, ModelRecord.Load(ctx), _ => Instance);
+    public static GscadImageFeaturesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
+        GscadImageFeaturesTransformer.FromRecord(env, ModelRecord.Load(ctx), _ => Instance);
 
     /// <summary>
     /// Stock getters dispose the image that they are handed, and a getter over the caller's own objects hands those out.
@@ -47,7 +55,8 @@ internal sealed class MLImageColumn : ImageColumn
         Check(names, column.Kind == SchemaShape.Column.VectorKind.Scalar ? column.ItemType : null);
     }
 
-    public override void Check(ColumnNames names, DataViewSchema inputSchema) => Check(names, names.FindInput(inputSchema).Type);
+    public override void Check(ColumnNames names, DataViewSchema inputSchema) =>
+        Check(names, names.FindInput(inputSchema).Type);
 
     public override Func<FloatImage?> CreateReader(DataViewRow row, ColumnNames names)
     {
@@ -59,8 +68,10 @@ internal sealed class MLImageColumn : ImageColumn
     {
         if (type is not ImageDataViewType)
         {
-            throw names.Mismatch($"holds {(type is null or VectorDataViewType ? "vectors" : type)}, but images are needed. Load them with LoadImages, or mark an MLImage " +
-                "property with [ImageType]. For features of pixel vectors, give GscadImageFeatures their width and height.");
+            throw names.Mismatch(
+                $"holds {(type is null or VectorDataViewType ? "vectors" : type)}, but images are needed. Load them with LoadImages, or mark an MLImage "
+                    + "property with [ImageType]. For features of pixel vectors, give GscadImageFeatures their width and height."
+            );
         }
     }
 }

@@ -17,7 +17,12 @@ internal sealed class PatchDataView : IDataView
     {
         MLImageColumn.Instance.Check(names, images.Schema);
         (_images, _names, _layout) = (images, names, layout);
-        _carried = [.. images.Schema.Where(column => !column.IsHidden && column.Name != names.Output && column.Type.RawType != typeof(MLImage))];
+        _carried =
+        [
+            .. images.Schema.Where(column =>
+                !column.IsHidden && column.Name != names.Output && column.Type.RawType != typeof(MLImage)
+            ),
+        ];
         var schema = new DataViewSchema.Builder();
         schema.AddColumns(_carried);
         schema.AddColumn(names.Output, new VectorDataViewType(NumberDataViewType.Single, layout.Length));
@@ -30,9 +35,14 @@ internal sealed class PatchDataView : IDataView
 
     public long? GetRowCount() => null;
 
-    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column>? columnsNeeded, Random? rand = null) => new Cursor(this, [.. columnsNeeded?.Select(column => column.Index) ?? []]);
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column>? columnsNeeded, Random? rand = null) =>
+        new Cursor(this, [.. columnsNeeded?.Select(column => column.Index) ?? []]);
 
-    public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column>? columnsNeeded, int n, Random? rand = null) => [GetRowCursor(columnsNeeded)];
+    public DataViewRowCursor[] GetRowCursorSet(
+        IEnumerable<DataViewSchema.Column>? columnsNeeded,
+        int n,
+        Random? rand = null
+    ) => [GetRowCursor(columnsNeeded)];
 
     private sealed class Cursor : DataViewRowCursor
     {
@@ -45,7 +55,10 @@ internal sealed class PatchDataView : IDataView
         public Cursor(PatchDataView view, HashSet<int> active)
         {
             (_view, _active) = (view, active);
-            _source = view._images.GetRowCursor([view._names.FindInput(view._images.Schema), .. view._carried.Where((_, index) => active.Contains(index))]);
+            _source = view._images.GetRowCursor([
+                view._names.FindInput(view._images.Schema),
+                .. view._carried.Where((_, index) => active.Contains(index)),
+            ]);
             _patches = AllPatches().GetEnumerator();
         }
 
@@ -57,7 +70,8 @@ internal sealed class PatchDataView : IDataView
 
         public override bool IsColumnActive(DataViewSchema.Column column) => _active.Contains(column.Index);
 
-        public override ValueGetter<DataViewRowId> GetIdGetter() => (ref id) => id = new DataViewRowId((ulong)_position, 0);
+        public override ValueGetter<DataViewRowId> GetIdGetter() =>
+            (ref id) => id = new DataViewRowId((ulong)_position, 0);
 
         public override bool MoveNext()
         {
@@ -68,10 +82,15 @@ internal sealed class PatchDataView : IDataView
         public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column)
         {
             if (!IsColumnActive(column))
-                throw new InvalidOperationException($"Column '{column.Name}' was not asked for when the cursor was opened.");
+                throw new InvalidOperationException(
+                    $"Column '{column.Name}' was not asked for when the cursor was opened."
+                );
             if (column.Index < _view._carried.Length)
                 return _source.GetGetter<TValue>(_view._carried[column.Index]);
-            return new ValueGetter<VBuffer<float>>(GetPatch) as ValueGetter<TValue> ?? throw new InvalidOperationException($"Column '{column.Name}' holds VBuffer<float>, not {typeof(TValue)}.");
+            return new ValueGetter<VBuffer<float>>(GetPatch) as ValueGetter<TValue>
+                ?? throw new InvalidOperationException(
+                    $"Column '{column.Name}' holds VBuffer<float>, not {typeof(TValue)}."
+                );
         }
 
         protected override void Dispose(bool disposing)
@@ -88,7 +107,13 @@ internal sealed class PatchDataView : IDataView
         private void GetPatch(ref VBuffer<float> destination)
         {
             VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _view._layout.Length);
-            Patches.CopyAllChannels(_patches.Current.Image, _patches.Current.Left, _patches.Current.Top, _view._layout.PatchSize, editor.Values);
+            Patches.CopyAllChannels(
+                _patches.Current.Image,
+                _patches.Current.Left,
+                _patches.Current.Top,
+                _view._layout.PatchSize,
+                editor.Values
+            );
             destination = editor.Commit();
         }
 
@@ -100,7 +125,10 @@ internal sealed class PatchDataView : IDataView
             {
                 if (read() is not FloatImage colours)
                     continue;
-                FloatImage image = Patches.AtLeast(colours.WithChannels(_view._layout.ChannelCount), _view._layout.PatchSize);
+                FloatImage image = Patches.AtLeast(
+                    colours.WithChannels(_view._layout.ChannelCount),
+                    _view._layout.PatchSize
+                );
                 foreach ((int left, int top) in _view._layout.Corners(image, random))
                     yield return (image, left, top);
             }

@@ -14,13 +14,20 @@ internal sealed class ClusterSignalSource : ISignalSource
     private readonly CancellationToken _cancellation;
     private long? _usableRows;
 
-    public ClusterSignalSource(Func<string, IShardGrain> grainOf, string[] shards, string column, CancellationToken cancellation)
+    public ClusterSignalSource(
+        Func<string, IShardGrain> grainOf,
+        string[] shards,
+        string column,
+        CancellationToken cancellation
+    )
     {
         (_grainOf, _shards, _column, _cancellation) = (grainOf, shards, column, cancellation);
         int[] lengths = [.. AskAll((grain, _, stop) => grain.GetSignalLength(column, stop))];
         SignalLength = lengths[0];
         if (Array.FindIndex(lengths, length => length != SignalLength) is int odd and >= 0)
-            throw new InvalidDataException($"Shard '{shards[odd]}' has vectors of length {lengths[odd]}, but shard '{shards[0]}' has length {SignalLength}.");
+            throw new InvalidDataException(
+                $"Shard '{shards[odd]}' has vectors of length {lengths[odd]}, but shard '{shards[0]}' has length {SignalLength}."
+            );
     }
 
     public int SignalLength { get; }
@@ -28,7 +35,8 @@ internal sealed class ClusterSignalSource : ISignalSource
     public SignalSurvey Survey(int sampleSize, int seed)
     {
         SignalSurvey survey = AskAll((grain, number, stop) => grain.Survey(_column, number, sampleSize, seed, stop))
-            .Select(RoundMessages.UnpackSurvey).Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
+            .Select(RoundMessages.UnpackSurvey)
+            .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
         _usableRows = survey.Counts.Usable;
         return survey;
     }
@@ -41,19 +49,34 @@ internal sealed class ClusterSignalSource : ISignalSource
             total.Add(RoundMessages.UnpackStatistics(answer, request));
         return total.Totals.Rows == _usableRows
             ? total
-            : throw new InvalidDataException($"The shards had {_usableRows} usable rows at first, and {total.Totals.Rows} now. They must not change during training, and must be the same on every silo.");
+            : throw new InvalidDataException(
+                $"The shards had {_usableRows} usable rows at first, and {total.Totals.Rows} now. They must not change during training, and must be the same on every silo."
+            );
     }
 
     /// <summary>The first failure ends the other calls.</summary>
     private TAnswer[] AskAll<TAnswer>(Func<IShardGrain, int, CancellationToken, Task<TAnswer>> ask)
     {
         var answers = new TAnswer[_shards.Length];
-        var everyShardAtOnce = new ParallelOptions { MaxDegreeOfParallelism = _shards.Length, CancellationToken = _cancellation };
-        Parallel.ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) => answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop)).GetAwaiter().GetResult();
+        var everyShardAtOnce = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = _shards.Length,
+            CancellationToken = _cancellation,
+        };
+        Parallel
+            .ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) =>
+                answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop)
+            )
+            .GetAwaiter()
+            .GetResult();
         return answers;
     }
 
-    private async Task<TAnswer> Retry<TAnswer>(string shard, Func<IShardGrain, Task<TAnswer>> ask, CancellationToken stop)
+    private async Task<TAnswer> Retry<TAnswer>(
+        string shard,
+        Func<IShardGrain, Task<TAnswer>> ask,
+        CancellationToken stop
+    )
     {
         for (long? firstFailure = null; ; await Task.Delay(TimeSpan.FromSeconds(1), stop))
         {
@@ -61,10 +84,19 @@ internal sealed class ClusterSignalSource : ISignalSource
             {
                 return await ask(_grainOf(shard)).WaitAsync(stop);
             }
-            catch (Exception failure) when (failure is OrleansException or TimeoutException || (failure is OperationCanceledException && !stop.IsCancellationRequested))
+            catch (Exception failure)
+                when (failure is OrleansException or TimeoutException
+                    || (failure is OperationCanceledException && !stop.IsCancellationRequested)
+                )
             {
-                if (TimeProvider.System.GetElapsedTime(firstFailure ??= TimeProvider.System.GetTimestamp()) > RetryWindow)
-                    throw new IOException($"No silo answered for shard '{shard}' in {RetryWindow.TotalMinutes} minutes: {failure.Message}", failure);
+                if (
+                    TimeProvider.System.GetElapsedTime(firstFailure ??= TimeProvider.System.GetTimestamp())
+                    > RetryWindow
+                )
+                    throw new IOException(
+                        $"No silo answered for shard '{shard}' in {RetryWindow.TotalMinutes} minutes: {failure.Message}",
+                        failure
+                    );
             }
         }
     }

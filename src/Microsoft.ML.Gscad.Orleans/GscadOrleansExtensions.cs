@@ -32,7 +32,11 @@ public static class GscadOrleansExtensions
     /// <param name="shards">Files written by <c>SaveAsBinary</c>, as paths under the silos' shard folder.</param>
     /// <exception cref="InvalidDataException">A shard is missing, damaged or of another schema. The message names it.</exception>
     /// <exception cref="IOException">No silo answered for five minutes.</exception>
-    public static Task<GscadDictionaryTransformer> FitOnClusterAsync(this GscadDictionaryEstimator estimator, IGrainFactory cluster, IEnumerable<string> shards)
+    public static Task<GscadDictionaryTransformer> FitOnClusterAsync(
+        this GscadDictionaryEstimator estimator,
+        IGrainFactory cluster,
+        IEnumerable<string> shards
+    )
     {
         ArgumentNullException.ThrowIfNull(estimator);
         ArgumentNullException.ThrowIfNull(cluster);
@@ -40,11 +44,25 @@ public static class GscadOrleansExtensions
         if (names.Length == 0 || names.Any(string.IsNullOrWhiteSpace))
             throw new ArgumentException("Name at least one shard, and no empty one.", nameof(shards));
         if (names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key is string repeated)
-            throw new ArgumentException($"Shard '{repeated}' is listed twice, which would count its rows twice.", nameof(shards));
+            throw new ArgumentException(
+                $"Shard '{repeated}' is listed twice, which would count its rows twice.",
+                nameof(shards)
+            );
 
         // The learning loop is synchronous, and mostly waits; so it gets a thread of its own.
         return Task.Factory.StartNew(
-            () => estimator.FitAllRows(new ClusterSignalSource(shard => cluster.GetGrain<IShardGrain>(shard), names, estimator.Columns.Input, estimator.CancellationToken)),
-            estimator.CancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () =>
+                estimator.FitAllRows(
+                    new ClusterSignalSource(
+                        shard => cluster.GetGrain<IShardGrain>(shard),
+                        names,
+                        estimator.Columns.Input,
+                        estimator.CancellationToken
+                    )
+                ),
+            estimator.CancellationToken,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
     }
 }

@@ -11,12 +11,23 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
     private readonly SemaphoreSlim _turn = new(1);
 
     /// <summary>Runs on a thread of its own: a long pass must hold up neither the grain scheduler nor the pool that answers probes.</summary>
-    public async Task<TResult> ReadInTurn<TResult>(string shard, string column, int shardNumber, Func<ISignalSource, TResult> read, CancellationToken cancellation)
+    public async Task<TResult> ReadInTurn<TResult>(
+        string shard,
+        string column,
+        int shardNumber,
+        Func<ISignalSource, TResult> read,
+        CancellationToken cancellation
+    )
     {
         await _turn.WaitAsync(cancellation);
         try
         {
-            return await Task.Factory.StartNew(() => Read(shard, column, shardNumber, read, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            return await Task.Factory.StartNew(
+                () => Read(shard, column, shardNumber, read, cancellation),
+                cancellation,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
         finally
         {
@@ -25,7 +36,13 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
     }
 
     /// <summary>Every failure becomes an <see cref="InvalidDataException"/> that names the shard, which the trainer does not retry.</summary>
-    public TResult Read<TResult>(string shard, string column, int shardNumber, Func<ISignalSource, TResult> read, CancellationToken cancellation)
+    public TResult Read<TResult>(
+        string shard,
+        string column,
+        int shardNumber,
+        Func<ISignalSource, TResult> read,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -33,7 +50,14 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
             IDataView data = new MLContext().Data.LoadFromBinary(file);
             var names = new ColumnNames(column, column);
             int length = VectorColumns.Check(names, data.Schema);
-            return read(new BlockSignalSource(length, CursorBlocks.Read(data, names, length), new Workers(numberOfThreads, cancellation), shardNumber));
+            return read(
+                new BlockSignalSource(
+                    length,
+                    CursorBlocks.Read(data, names, length),
+                    new Workers(numberOfThreads, cancellation),
+                    shardNumber
+                )
+            );
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
@@ -46,17 +70,27 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
     private string Locate(string shard)
     {
         string[] steps = shard.Split('/', '\\');
-        if (Path.IsPathRooted(shard) || shard.Contains(':', StringComparison.Ordinal) || steps.Any(step => step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0))
+        if (
+            Path.IsPathRooted(shard)
+            || shard.Contains(':', StringComparison.Ordinal)
+            || steps.Any(step => step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0)
+        )
             throw new ArgumentException("it must be a relative path inside the silo's shard folder.");
         string path = folder;
         foreach (string step in steps.Where(step => step is not ("" or ".")))
         {
             path = Path.Combine(path, step);
             if (new FileInfo(path).LinkTarget is not null)
-                throw new ArgumentException("its path holds a link, which could lead out of the silo's shard folder. Put the file itself there.");
+                throw new ArgumentException(
+                    "its path holds a link, which could lead out of the silo's shard folder. Put the file itself there."
+                );
         }
 
-        return File.Exists(path) ? path : throw new FileNotFoundException("there is no such file in the silo's shard folder. Every silo must be able to read every shard.");
+        return File.Exists(path)
+            ? path
+            : throw new FileNotFoundException(
+                "there is no such file in the silo's shard folder. Every silo must be able to read every shard."
+            );
     }
 
     /// <summary>ML.NET's loader never closes a file that it opened by name.</summary>

@@ -8,11 +8,39 @@ namespace Microsoft.ML.Gscad.Cluster;
 internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 {
     public Task<int> GetSignalLength(string column, CancellationToken cancellation) =>
-        Task.Run(() => folder.Read(this.GetPrimaryKeyString(), column, shardNumber: 0, source => source.SignalLength, cancellation), cancellation);
+        Task.Run(
+            () =>
+                folder.Read(
+                    this.GetPrimaryKeyString(),
+                    column,
+                    shardNumber: 0,
+                    source => source.SignalLength,
+                    cancellation
+                ),
+            cancellation
+        );
 
-    public Task<byte[]> Survey(string column, int shardNumber, int sampleSize, int seed, CancellationToken cancellation) =>
-        folder.ReadInTurn(this.GetPrimaryKeyString(), column, shardNumber, source => RoundMessages.Pack(source.Survey(sampleSize, seed)), cancellation);
+    public Task<byte[]> Survey(
+        string column,
+        int shardNumber,
+        int sampleSize,
+        int seed,
+        CancellationToken cancellation
+    ) =>
+        folder.ReadInTurn(
+            this.GetPrimaryKeyString(),
+            column,
+            shardNumber,
+            source => RoundMessages.Pack(source.Survey(sampleSize, seed)),
+            cancellation
+        );
 
     public Task<byte[]> Collect(string column, byte[] request, CancellationToken cancellation) =>
-        folder.ReadInTurn(this.GetPrimaryKeyString(), column, shardNumber: 0, source => RoundMessages.Pack(source.Collect(RoundMessages.UnpackRequest(request))), cancellation);
+        folder.ReadInTurn(
+            this.GetPrimaryKeyString(),
+            column,
+            shardNumber: 0,
+            source => RoundMessages.Pack(source.Collect(RoundMessages.UnpackRequest(request))),
+            cancellation
+        );
 }

@@ -10,7 +10,12 @@ internal sealed class ChildProcess : IDisposable
 
     public ChildProcess(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, RedirectStandardInput = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            RedirectStandardInput = true,
+        };
         foreach ((string name, string value) in environment)
             start.Environment[name] = value;
         _process = Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
@@ -20,14 +25,21 @@ internal sealed class ChildProcess : IDisposable
     public static string Dotnet => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
     /// <summary>Runs the assembly that this class is compiled into.</summary>
-    public static ChildProcess OfSelf(IEnumerable<string> arguments, params (string Name, string Value)[] environment) =>
-        new(Dotnet, [typeof(ChildProcess).Assembly.Location, .. arguments], environment);
+    public static ChildProcess OfSelf(
+        IEnumerable<string> arguments,
+        params (string Name, string Value)[] environment
+    ) => new(Dotnet, [typeof(ChildProcess).Assembly.Location, .. arguments], environment);
 
     public void WaitForLine(string expected)
     {
-        while ((_process.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"The process ended before printing '{expected}': {_errors.Result}")) != expected)
-        {
-        }
+        while (
+            (
+                _process.StandardOutput.ReadLine()
+                ?? throw new InvalidOperationException(
+                    $"The process ended before printing '{expected}': {_errors.Result}"
+                )
+            ) != expected
+        ) { }
     }
 
     /// <summary>Waits for a successful exit, and returns the rest of the output.</summary>
@@ -35,7 +47,11 @@ internal sealed class ChildProcess : IDisposable
     {
         string output = _process.StandardOutput.ReadToEnd();
         _process.WaitForExit();
-        return _process.ExitCode == 0 ? output : throw new InvalidOperationException($"The process exited with {_process.ExitCode}: {output}{_errors.Result}");
+        return _process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException(
+                $"The process exited with {_process.ExitCode}: {output}{_errors.Result}"
+            );
     }
 
     public void Kill()

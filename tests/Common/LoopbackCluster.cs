@@ -22,7 +22,15 @@ internal sealed class LoopbackCluster : IDisposable
         int[] ports = FreePorts(2 * siloCount);
         for (int silo = 0; silo < siloCount; silo++)
         {
-            _silos.Add(ChildProcess.OfSelf([SiloCommand, shardFolder, $"{ports[2 * silo]}", $"{ports[2 * silo + 1]}", $"{ports[0]}"]));
+            _silos.Add(
+                ChildProcess.OfSelf([
+                    SiloCommand,
+                    shardFolder,
+                    $"{ports[2 * silo]}",
+                    $"{ports[2 * silo + 1]}",
+                    $"{ports[0]}",
+                ])
+            );
             _silos[silo].WaitForLine("ready");
         }
 
@@ -37,10 +45,15 @@ internal sealed class LoopbackCluster : IDisposable
     public static void RunSilo(string[] arguments)
     {
         int[] ports = [.. arguments[1..].Select(port => int.Parse(port, CultureInfo.InvariantCulture))];
-        using IHost host = new HostBuilder().UseOrleans(silo => silo
-            .UseLocalhostClustering(ports[0], ports[1], new IPEndPoint(IPAddress.Loopback, ports[2]))
-            .Configure<ClusterMembershipOptions>(membership => membership.ProbeTimeout = TimeSpan.FromSeconds(2))
-            .AddGscadShards(arguments[0], numberOfThreads: 1)).Start();
+        using IHost host = new HostBuilder()
+            .UseOrleans(silo =>
+                silo.UseLocalhostClustering(ports[0], ports[1], new IPEndPoint(IPAddress.Loopback, ports[2]))
+                    .Configure<ClusterMembershipOptions>(membership =>
+                        membership.ProbeTimeout = TimeSpan.FromSeconds(2)
+                    )
+                    .AddGscadShards(arguments[0], numberOfThreads: 1)
+            )
+            .Start();
         Console.WriteLine("ready");
         Console.In.ReadToEnd();
     }
@@ -52,8 +65,24 @@ internal sealed class LoopbackCluster : IDisposable
     }
 
     /// <summary>The same shards, read one after another in this process with no Orleans.</summary>
-    public static GscadDictionaryTransformer FitLocally(GscadDictionaryEstimator estimator, IEnumerable<string> paths, int length) => estimator.FitAllRows(new ShardsInTurn([.. paths.Select((path, shard) =>
-        new BlockSignalSource(length, CursorBlocks.Read(new MLContext().Data.LoadFromBinary(path), estimator.Columns, length), new Workers(null), shard))]));
+    public static GscadDictionaryTransformer FitLocally(
+        GscadDictionaryEstimator estimator,
+        IEnumerable<string> paths,
+        int length
+    ) =>
+        estimator.FitAllRows(
+            new ShardsInTurn([
+                .. paths.Select(
+                    (path, shard) =>
+                        new BlockSignalSource(
+                            length,
+                            CursorBlocks.Read(new MLContext().Data.LoadFromBinary(path), estimator.Columns, length),
+                            new Workers(null),
+                            shard
+                        )
+                ),
+            ])
+        );
 
     public void KillLastSilo() => _silos[^1].Kill();
 
@@ -76,7 +105,10 @@ internal sealed class LoopbackCluster : IDisposable
     {
         public int SignalLength => shards[0].SignalLength;
 
-        public SignalSurvey Survey(int sampleSize, int seed) => shards.Select(shard => shard.Survey(sampleSize, seed)).Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
+        public SignalSurvey Survey(int sampleSize, int seed) =>
+            shards
+                .Select(shard => shard.Survey(sampleSize, seed))
+                .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
 
         public RoundStatistics Collect(RoundRequest request)
         {

@@ -15,23 +15,40 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
         var random = new SeededRandom(seed ^ 0x5EED);
         return name switch
         {
-            "bars" => OfTable1([.. Enumerable.Range(0, 10).Select(bar => Grid((x, y) => (bar < 5 ? y : x) / 2 == bar % 5 ? 1 : 0))]),
+            "bars" => OfTable1([
+                .. Enumerable.Range(0, 10).Select(bar => Grid((x, y) => (bar < 5 ? y : x) / 2 == bar % 5 ? 1 : 0)),
+            ]),
             "binary" => OfTable1(Distinct(() => Grid((_, _) => random.NextDouble() < 0.3 ? 1 : 0))),
-            "rectangles" => OfTable1(Distinct(() =>
-            {
-                int width = 3 + random.Next(6), height = 3 + random.Next(6), left = random.Next(11 - width), top = random.Next(11 - height);
-                return Grid((x, y) => x >= left && x < left + width && y >= top && y < top + height ? 1 : 0);
-            })),
-            "blobs" => OfTable1(Distinct(() =>
-            {
-                double radius = 1 + random.NextDouble(), left = 9 * random.NextDouble(), top = 9 * random.NextDouble();
-                return Grid((x, y) => Math.Exp(-((x - left) * (x - left) + (y - top) * (y - top)) / (2 * radius * radius)));
-            })),
-            "waves" => OfTable1(Distinct(() =>
-            {
-                double across = 3 * random.NextDouble() - 1.5, down = 1.5 * random.NextDouble(), phase = 6 * random.NextDouble();
-                return Grid((x, y) => Math.Cos(across * x + down * y + phase));
-            })),
+            "rectangles" => OfTable1(
+                Distinct(() =>
+                {
+                    int width = 3 + random.Next(6),
+                        height = 3 + random.Next(6),
+                        left = random.Next(11 - width),
+                        top = random.Next(11 - height);
+                    return Grid((x, y) => x >= left && x < left + width && y >= top && y < top + height ? 1 : 0);
+                })
+            ),
+            "blobs" => OfTable1(
+                Distinct(() =>
+                {
+                    double radius = 1 + random.NextDouble(),
+                        left = 9 * random.NextDouble(),
+                        top = 9 * random.NextDouble();
+                    return Grid(
+                        (x, y) => Math.Exp(-((x - left) * (x - left) + (y - top) * (y - top)) / (2 * radius * radius))
+                    );
+                })
+            ),
+            "waves" => OfTable1(
+                Distinct(() =>
+                {
+                    double across = 3 * random.NextDouble() - 1.5,
+                        down = 1.5 * random.NextDouble(),
+                        phase = 6 * random.NextDouble();
+                    return Grid((x, y) => Math.Cos(across * x + down * y + phase));
+                })
+            ),
             _ => throw new ArgumentException($"No family of atoms is called '{name}'."),
         };
     }
@@ -76,26 +93,59 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
     }
 
     /// <summary>For each planted atom, the closest learned one and their absolute cosine.</summary>
-    public (int Atom, float Cosine)[] Matches(SparseDictionary learned) => [.. Enumerable.Range(0, Dictionary.AtomCount).Select(planted => Enumerable.Range(0, learned.AtomCount)
-        .Select(atom => (Atom: atom, Cosine: Math.Abs(TensorPrimitives.CosineSimilarity(Dictionary.GetAtom(planted), learned.GetAtom(atom))))).MaxBy(match => match.Cosine))];
+    public (int Atom, float Cosine)[] Matches(SparseDictionary learned) =>
+        [
+            .. Enumerable
+                .Range(0, Dictionary.AtomCount)
+                .Select(planted =>
+                    Enumerable
+                        .Range(0, learned.AtomCount)
+                        .Select(atom =>
+                            (
+                                Atom: atom,
+                                Cosine: Math.Abs(
+                                    TensorPrimitives.CosineSimilarity(
+                                        Dictionary.GetAtom(planted),
+                                        learned.GetAtom(atom)
+                                    )
+                                )
+                            )
+                        )
+                        .MaxBy(match => match.Cosine)
+                ),
+        ];
 
     public int Recovered(SparseDictionary learned) => Matches(learned).Count(match => match.Cosine > 0.99);
 
     /// <summary>The share of entries that are zero in a planted atom exactly when they are in its match.</summary>
-    public double ZeroPatternAgreement(SparseDictionary learned) => Matches(learned).Select((match, planted) =>
-        Enumerable.Range(0, length).Count(i => Dictionary.GetAtom(planted)[i] == 0 == (learned.GetAtom(match.Atom)[i] == 0)) / (double)length).Average();
+    public double ZeroPatternAgreement(SparseDictionary learned) =>
+        Matches(learned)
+            .Select(
+                (match, planted) =>
+                    Enumerable
+                        .Range(0, length)
+                        .Count(i => Dictionary.GetAtom(planted)[i] == 0 == (learned.GetAtom(match.Atom)[i] == 0))
+                    / (double)length
+            )
+            .Average();
 
     /// <summary>The paper's score, in dB: 1,000 fresh noisy signals, coded by OMP with the true number of atoms, against the clean ones.</summary>
     public double Score(SparseDictionary learned, double noise, int seed)
     {
-        float[] clean = Signals(1000, 0, ~seed), restored = new float[clean.Length];
-        learned.Reconstruct(learned.Encode(WithNoise(clean, noise, ~seed), SparseCoder.Omp(atomsPerSignal), numberOfThreads: 1), restored);
+        float[] clean = Signals(1000, 0, ~seed),
+            restored = new float[clean.Length];
+        learned.Reconstruct(
+            learned.Encode(WithNoise(clean, noise, ~seed), SparseCoder.Omp(atomsPerSignal), numberOfThreads: 1),
+            restored
+        );
         return 20 * Math.Log10(TensorPrimitives.Norm(clean) / TensorPrimitives.Distance(clean, restored));
     }
 
-    private static PlantedAtoms OfTable1(List<float[]> atoms) => new([.. atoms.SelectMany(atom => atom)], 100, 3, random => random.NextDouble() / 3);
+    private static PlantedAtoms OfTable1(List<float[]> atoms) =>
+        new([.. atoms.SelectMany(atom => atom)], 100, 3, random => random.NextDouble() / 3);
 
-    private static float[] Grid(Func<int, int, double> value) => [.. Enumerable.Range(0, 100).Select(i => (float)value(i % 10, i / 10))];
+    private static float[] Grid(Func<int, int, double> value) =>
+        [.. Enumerable.Range(0, 100).Select(i => (float)value(i % 10, i / 10))];
 
     private static List<float[]> Distinct(Func<float[]> draw)
     {
@@ -118,8 +168,7 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
         Span<int> chosen = stackalloc int[atomsPerSignal];
         for (int i = 0; i < atomsPerSignal; i++)
         {
-            do
-                chosen[i] = i == 0 && firstAtom is int given ? given : random.Next(Dictionary.AtomCount);
+            do chosen[i] = i == 0 && firstAtom is int given ? given : random.Next(Dictionary.AtomCount);
             while (chosen[..i].Contains(chosen[i]));
             TensorPrimitives.MultiplyAdd(Dictionary.GetAtom(chosen[i]), (float)weight(random), signal, signal);
         }

@@ -4,17 +4,28 @@ namespace Microsoft.ML.Gscad.Testing;
 internal static class TestImages
 {
     /// <summary>White Gaussian noise, neither clipped nor rounded.</summary>
-    public static FloatImage WithNoise(this FloatImage clean, double noise, int seed = 1) => clean.With(PlantedAtoms.WithNoise(clean.Values(), noise, seed));
+    public static FloatImage WithNoise(this FloatImage clean, double noise, int seed = 1) =>
+        clean.With(PlantedAtoms.WithNoise(clean.Values(), noise, seed));
 
-    public static FloatImage Map(this FloatImage image, Func<float, float> convert) => image.With(Array.ConvertAll(image.Values(), value => convert(value)));
+    public static FloatImage Map(this FloatImage image, Func<float, float> convert) =>
+        image.With(Array.ConvertAll(image.Values(), value => convert(value)));
 
-    public static FloatImage With(this FloatImage shape, float[] values) => new(values, shape.Width, shape.Height, shape.ChannelCount);
+    public static FloatImage With(this FloatImage shape, float[] values) =>
+        new(values, shape.Width, shape.Height, shape.ChannelCount);
 
     public static float[] Values(this FloatImage image) => [.. image.Channels.SelectMany(channel => channel)];
 
     /// <summary>The estimate is clipped to the range first.</summary>
     public static double Psnr(this FloatImage estimate, FloatImage clean) =>
-        10 * Math.Log10(255.0 * 255 / estimate.Values().Zip(clean.Values(), (actual, expected) => Math.Pow(Math.Clamp(actual, 0, 255) - expected, 2)).Average());
+        10
+        * Math.Log10(
+            255.0
+                * 255
+                / estimate
+                    .Values()
+                    .Zip(clean.Values(), (actual, expected) => Math.Pow(Math.Clamp(actual, 0, 255) - expected, 2))
+                    .Average()
+        );
 
     public static FloatImage WithMissing(this FloatImage image, double share, int seed = 1)
     {

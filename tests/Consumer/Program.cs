@@ -5,7 +5,15 @@ using Microsoft.ML.Data;
 
 var ml = new MLContext(seed: 1);
 IDataView files = ml.Data.LoadFromEnumerable([new { Path = "0.png" }, new { Path = "1.png" }]);
-string Values(ITransformer model) => string.Join(" ", model.Transform(files).GetColumn<float[]>("All").SelectMany(row => row).Select(value => value.ToString("R", CultureInfo.InvariantCulture)));
+string Values(ITransformer model) =>
+    string.Join(
+        " ",
+        model
+            .Transform(files)
+            .GetColumn<float[]>("All")
+            .SelectMany(row => row)
+            .Select(value => value.ToString("R", CultureInfo.InvariantCulture))
+    );
 
 if (args is ["save"])
 {
@@ -23,12 +31,18 @@ ITransformer FitAndSave()
     using var photo = MLImage.CreateFromFile("chelsea.png");
     foreach (int piece in (int[])[0, 1])
     {
-        byte[] pixels = [.. Enumerable.Range(100 + 32 * piece, 32).SelectMany(row => photo.Pixels.Slice(4 * (row * photo.Width + 150), 4 * 32).ToArray())];
+        byte[] pixels =
+        [
+            .. Enumerable
+                .Range(100 + 32 * piece, 32)
+                .SelectMany(row => photo.Pixels.Slice(4 * (row * photo.Width + 150), 4 * 32).ToArray()),
+        ];
         using var image = MLImage.CreateFromPixels(32, 32, photo.PixelFormat, pixels);
         image.Save($"{piece}.png");
     }
 
-    var model = ml.Transforms.LoadImages("Image", ".", "Path")
+    var model = ml
+        .Transforms.LoadImages("Image", ".", "Path")
         .Append(ml.Transforms.GscadDenoiseImages("Image", options: new() { NoiseStandardDeviation = 5 }))
         .Append(ml.Transforms.ResizeImages("Image", 32, 32)) // The size that they have, which ExtractPixels must know.
         .Append(ml.Transforms.GscadImageFeatures("Features", "Image"))

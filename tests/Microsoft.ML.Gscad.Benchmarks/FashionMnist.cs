@@ -9,8 +9,16 @@ internal static class FashionMnist
     /// <param name="part">"train" or "t10k".</param>
     public static VectorRow[] Read(string folder, string part)
     {
-        byte[] pixels = Unzip(Path.Combine(folder, $"{part}-images-idx3-ubyte.gz"))[16..], labels = Unzip(Path.Combine(folder, $"{part}-labels-idx1-ubyte.gz"))[8..];
-        return [.. pixels.Chunk(28 * 28).Zip(labels, (image, label) => new VectorRow { X = Array.ConvertAll(image, pixel => pixel / 255f), Label = label })];
+        byte[] pixels = Unzip(Path.Combine(folder, $"{part}-images-idx3-ubyte.gz"))[16..],
+            labels = Unzip(Path.Combine(folder, $"{part}-labels-idx1-ubyte.gz"))[8..];
+        return
+        [
+            .. pixels
+                .Chunk(28 * 28)
+                .Zip(labels, (image, label) =>
+                    new VectorRow { X = Array.ConvertAll(image, pixel => pixel / 255f), Label = label }
+                ),
+        ];
     }
 
     private static byte[] Unzip(string path)

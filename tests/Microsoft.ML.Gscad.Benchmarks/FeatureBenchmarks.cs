@@ -11,9 +11,17 @@ internal static class FeatureBenchmarks
     public static void Run(string folder, bool validation)
     {
         VectorRow[] all = FashionMnist.Read(folder, "train");
-        (VectorRow[] train, VectorRow[] test) = validation ? (all[..50_000], all[50_000..]) : (all, FashionMnist.Read(folder, "t10k"));
+        (VectorRow[] train, VectorRow[] test) = validation
+            ? (all[..50_000], all[50_000..])
+            : (all, FashionMnist.Read(folder, "t10k"));
         var ml = new MLContext(seed: 1);
-        Header("features", "atoms", "length", "seconds to learn and featurise", validation ? "validation accuracy" : "test accuracy");
+        Header(
+            "features",
+            "atoms",
+            "length",
+            "seconds to learn and featurise",
+            validation ? "validation accuracy" : "test accuracy"
+        );
         Row("raw pixels", "", 784, "", $"{Accuracy(ml, train, test):P2}");
 
         int atomCount = Features("learned and pruned (the default)", new());
@@ -26,10 +34,30 @@ internal static class FeatureBenchmarks
 
         int Features(string name, ImageFeatureOptions options)
         {
-            (GscadImageFeaturesTransformer model, double learning) = Timed(() => ml.Transforms.GscadImageFeatures("Y", "X", 28, 28, options: options).Fit(ml.Load(train, 784)));
-            (VectorRow[] rows, double featurising) = Timed(() => train.Concat(test).Chunk(2500).AsParallel().AsOrdered().SelectMany(chunk =>
-                model.Transform(ml.Load(chunk, 784)).GetColumn<float[]>("Y").Zip(chunk, (features, row) => new VectorRow { X = features, Label = row.Label })).ToArray());
-            Row(name, model.Dictionary.AtomCount, model.FeatureCount, $"{learning + featurising:F0}", $"{Accuracy(ml, rows[..train.Length], rows[train.Length..]):P2}");
+            (GscadImageFeaturesTransformer model, double learning) = Timed(() =>
+                ml.Transforms.GscadImageFeatures("Y", "X", 28, 28, options: options).Fit(ml.Load(train, 784))
+            );
+            (VectorRow[] rows, double featurising) = Timed(() =>
+                train
+                    .Concat(test)
+                    .Chunk(2500)
+                    .AsParallel()
+                    .AsOrdered()
+                    .SelectMany(chunk =>
+                        model
+                            .Transform(ml.Load(chunk, 784))
+                            .GetColumn<float[]>("Y")
+                            .Zip(chunk, (features, row) => new VectorRow { X = features, Label = row.Label })
+                    )
+                    .ToArray()
+            );
+            Row(
+                name,
+                model.Dictionary.AtomCount,
+                model.FeatureCount,
+                $"{learning + featurising:F0}",
+                $"{Accuracy(ml, rows[..train.Length], rows[train.Length..]):P2}"
+            );
             return model.Dictionary.AtomCount;
         }
     }
@@ -46,8 +74,11 @@ internal static class FeatureBenchmarks
             ConvergenceCheckFrequency = 0,
             NumberOfThreads = 1,
         };
-        ITransformer model = ml.Transforms.Conversion.MapValueToKey("Label").AppendCacheCheckpoint(ml)
-            .Append(ml.MulticlassClassification.Trainers.SdcaNonCalibrated(trainer)).Fit(ml.Load(train, train[0].X.Length));
+        ITransformer model = ml
+            .Transforms.Conversion.MapValueToKey("Label")
+            .AppendCacheCheckpoint(ml)
+            .Append(ml.MulticlassClassification.Trainers.SdcaNonCalibrated(trainer))
+            .Fit(ml.Load(train, train[0].X.Length));
         return ml.MulticlassClassification.Evaluate(model.Transform(ml.Load(test, test[0].X.Length))).MicroAccuracy;
     }
 }

@@ -23,13 +23,42 @@ internal static class ImageBenchmarks
         Header(["σ", "source", .. images.Select(image => image.Name), "mean"]);
         foreach ((int sigma, (double Psnr, int Atoms)[] published) in Published)
         {
-            var options = new ImageDenoisingOptions { Method = GscadMethod.Paper, Quality = DenoisingQuality.Fast, NoiseStandardDeviation = sigma / 255.0 };
-            ScoreRow(sigma, "ours", images.Select(image => Mean([.. Enumerable.Range(1, draws).Select(draw =>
+            var options = new ImageDenoisingOptions
             {
-                DenoisedImage result = GscadImages.Denoise(image.Image.WithNoise(sigma, draw).Map(value => value / 255), options);
-                return (result.Image.Map(value => value * 255).Psnr(image.Image), result.Dictionary.AtomCount);
-            })])));
-            ScoreRow(sigma, "paper", images.Select(image => Array.IndexOf(PaperImages, image.Name) is int known and >= 0 ? published[known] : (double.NaN, double.NaN)));
+                Method = GscadMethod.Paper,
+                Quality = DenoisingQuality.Fast,
+                NoiseStandardDeviation = sigma / 255.0,
+            };
+            ScoreRow(
+                sigma,
+                "ours",
+                images.Select(image =>
+                    Mean([
+                        .. Enumerable
+                            .Range(1, draws)
+                            .Select(draw =>
+                            {
+                                DenoisedImage result = GscadImages.Denoise(
+                                    image.Image.WithNoise(sigma, draw).Map(value => value / 255),
+                                    options
+                                );
+                                return (
+                                    result.Image.Map(value => value * 255).Psnr(image.Image),
+                                    result.Dictionary.AtomCount
+                                );
+                            }),
+                    ])
+                )
+            );
+            ScoreRow(
+                sigma,
+                "paper",
+                images.Select(image =>
+                    Array.IndexOf(PaperImages, image.Name) is int known and >= 0
+                        ? published[known]
+                        : (double.NaN, double.NaN)
+                )
+            );
         }
     }
 
@@ -48,11 +77,15 @@ internal static class ImageBenchmarks
                     "blind" => new(),
                     _ => throw new ArgumentException($"The modes are fast, best and blind, not '{mode}'."),
                 };
-                ScoreRow(sigma, mode, images.Select(image =>
-                {
-                    DenoisedImage result = GscadImages.Denoise(image.Image.WithNoise(sigma), options);
-                    return (result.Image.Psnr(image.Image), (double)result.Dictionary.AtomCount);
-                }));
+                ScoreRow(
+                    sigma,
+                    mode,
+                    images.Select(image =>
+                    {
+                        DenoisedImage result = GscadImages.Denoise(image.Image.WithNoise(sigma), options);
+                        return (result.Image.Psnr(image.Image), (double)result.Dictionary.AtomCount);
+                    })
+                );
             }
         }
     }
@@ -61,23 +94,44 @@ internal static class ImageBenchmarks
     {
         var options = new ImageDenoisingOptions { NoiseStandardDeviation = 25 };
         Header("σ = 25", "each channel alone", "colour", "gain");
-        GainRows(ReadFolder(folder).Select(image =>
-        {
-            FloatImage noisy = image.Image.WithNoise(25);
-            FloatImage apart = noisy.With([.. noisy.Channels.SelectMany(channel => GscadImages.Denoise(new FloatImage(channel, noisy.Width, noisy.Height), options).Image.Channels[0])]);
-            return (image.Name, apart.Psnr(image.Image), GscadImages.Denoise(noisy, options).Image.Psnr(image.Image));
-        }));
+        GainRows(
+            ReadFolder(folder)
+                .Select(image =>
+                {
+                    FloatImage noisy = image.Image.WithNoise(25);
+                    FloatImage apart = noisy.With([
+                        .. noisy.Channels.SelectMany(channel =>
+                            GscadImages
+                                .Denoise(new FloatImage(channel, noisy.Width, noisy.Height), options)
+                                .Image.Channels[0]
+                        ),
+                    ]);
+                    return (
+                        image.Name,
+                        apart.Psnr(image.Image),
+                        GscadImages.Denoise(noisy, options).Image.Psnr(image.Image)
+                    );
+                })
+        );
     }
 
     public static void Camera(string folder)
     {
         Dictionary<string, FloatImage> images = ReadFolder(folder).ToDictionary();
         Header("image", "before", "after", "gain");
-        GainRows(images.Keys.Where(name => name.EndsWith("_real", StringComparison.Ordinal)).Select(name =>
-        {
-            FloatImage clean = images[name[..^5] + "_mean"];
-            return (name[..^5], images[name].Psnr(clean), GscadImages.Denoise(images[name]).Image.Map(MathF.Round).Psnr(clean));
-        }));
+        GainRows(
+            images
+                .Keys.Where(name => name.EndsWith("_real", StringComparison.Ordinal))
+                .Select(name =>
+                {
+                    FloatImage clean = images[name[..^5] + "_mean"];
+                    return (
+                        name[..^5],
+                        images[name].Psnr(clean),
+                        GscadImages.Denoise(images[name]).Image.Map(MathF.Round).Psnr(clean)
+                    );
+                })
+        );
     }
 
     public static void Inpaint(string[] paths)
@@ -86,22 +140,37 @@ internal static class ImageBenchmarks
         foreach (string path in paths)
         {
             FloatImage clean = ReadImage(path);
-            Row([Path.GetFileNameWithoutExtension(path), .. ((double[])[0.5, 0.8]).Select(share => $"{GscadImages.Inpaint(clean.WithMissing(share)).Psnr(clean):F2}")]);
+            Row([
+                Path.GetFileNameWithoutExtension(path),
+                .. ((double[])[0.5, 0.8]).Select(share =>
+                    $"{GscadImages.Inpaint(clean.WithMissing(share)).Psnr(clean):F2}"
+                ),
+            ]);
         }
     }
 
-    private static (double Psnr, double Atoms) Mean((double Psnr, double Atoms)[] scores) => (scores.Average(score => score.Psnr), scores.Average(score => score.Atoms));
+    private static (double Psnr, double Atoms) Mean((double Psnr, double Atoms)[] scores) =>
+        (scores.Average(score => score.Psnr), scores.Average(score => score.Atoms));
 
     private static void ScoreRow(int sigma, string label, IEnumerable<(double Psnr, double Atoms)> lazyScores)
     {
         (double Psnr, double Atoms)[] scores = [.. lazyScores];
-        Row([sigma, label, .. scores.Select(score => $"{score.Psnr:F2} ({score.Atoms:F0})"), $"{Mean(scores).Psnr:F3} ({Mean(scores).Atoms:F0})"]);
+        Row([
+            sigma,
+            label,
+            .. scores.Select(score => $"{score.Psnr:F2} ({score.Atoms:F0})"),
+            $"{Mean(scores).Psnr:F3} ({Mean(scores).Atoms:F0})",
+        ]);
     }
 
     private static void GainRows(IEnumerable<(string Name, double Before, double After)> lazyRows)
     {
         (string Name, double Before, double After)[] rows = [.. lazyRows];
-        foreach ((string name, double before, double after) in rows.Append(("mean", rows.Average(row => row.Before), rows.Average(row => row.After))))
+        foreach (
+            (string name, double before, double after) in rows.Append(
+                ("mean", rows.Average(row => row.Before), rows.Average(row => row.After))
+            )
+        )
             Row(name, $"{before:F2}", $"{after:F2}", $"{after - before:F2}");
     }
 }

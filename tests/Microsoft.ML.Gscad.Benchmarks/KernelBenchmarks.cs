@@ -7,13 +7,23 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Benchmarks;
 
 /// <summary>The reason for each kernel that a library could have supplied, at 256 atoms of length 64 on one core.</summary>
-[InProcess, WarmupCount(2), IterationCount(5), IterationTime(200), GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory), CategoriesColumn]
+[
+    InProcess,
+    WarmupCount(2),
+    IterationCount(5),
+    IterationTime(200),
+    GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory),
+    CategoriesColumn
+]
 public class KernelBenchmarks
 {
-    private const int Length = 64, Count = 256, Batch = 16;
+    private const int Length = 64,
+        Count = 256,
+        Batch = 16;
     private readonly SparseDictionary _dictionary = PlantedAtoms.Gaussian(Length, Count, 1, seed: 1).Dictionary;
     private readonly float[] _products = new float[Batch * Count];
-    private readonly Matrix<double> _system, _sides = Matrix<double>.Build.Random(Count, Count + Length, seed: 1);
+    private readonly Matrix<double> _system,
+        _sides = Matrix<double>.Build.Random(Count, Count + Length, seed: 1);
 
     public KernelBenchmarks()
     {
@@ -32,7 +42,8 @@ public class KernelBenchmarks
     }
 
     [Benchmark(Baseline = true), BenchmarkCategory("Solve")]
-    public void OwnCholesky() => CholeskySolver.Solve(_system.ToColumnMajorArray(), Count, _sides.ToRowMajorArray(), Workers.Single);
+    public void OwnCholesky() =>
+        CholeskySolver.Solve(_system.ToColumnMajorArray(), Count, _sides.ToRowMajorArray(), Workers.Single);
 
     [Benchmark, BenchmarkCategory("Solve")]
     public Matrix<double> MathNetCholesky() => _system.Cholesky().Solve(_sides);

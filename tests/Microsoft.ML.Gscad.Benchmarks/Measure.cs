@@ -30,13 +30,25 @@ internal static class Measure
         Row(names.Select(_ => "---"));
     }
 
-    public static FloatImage ReadImage(string path) => ImageReader.Read(path).Pages[0].Colours.WithoutRepeatedChannels();
+    public static FloatImage ReadImage(string path) =>
+        ImageReader.Read(path).Pages[0].Colours.WithoutRepeatedChannels();
 
     public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null) =>
-        new ImageWriter(path, ImageFormat.OfExtension(path), new ImageFile(ImageFormat.Png, depth ?? SampleDepth.Byte, [new ImagePage(image, null)]), Console.WriteLine).Write();
+        new ImageWriter(
+            path,
+            ImageFormat.OfExtension(path),
+            new ImageFile(ImageFormat.Png, depth ?? SampleDepth.Byte, [new ImagePage(image, null)]),
+            Console.WriteLine
+        ).Write();
 
     public static (string Name, FloatImage Image)[] ReadFolder(string folder) =>
-        [.. Directory.GetFiles(folder).Where(ImageFormat.LooksLikeImage).Order(StringComparer.Ordinal).Select(path => (Path.GetFileNameWithoutExtension(path), ReadImage(path)))];
+        [
+            .. Directory
+                .GetFiles(folder)
+                .Where(ImageFormat.LooksLikeImage)
+                .Order(StringComparer.Ordinal)
+                .Select(path => (Path.GetFileNameWithoutExtension(path), ReadImage(path))),
+        ];
 
     /// <summary>Up to <paramref name="count"/> 8 × 8 patches of the first channel.</summary>
     public static float[] PatchesOf(FloatImage image, int count = int.MaxValue)
@@ -44,7 +56,14 @@ internal static class Measure
         (int Left, int Top)[] corners = [.. Imaging.Patches.Sample(image, 8, count, new Numerics.SeededRandom(1))];
         float[] patches = new float[corners.Length * 64];
         for (int i = 0; i < corners.Length; i++)
-            Imaging.Patches.Copy(image.Channels[0], image.Width, corners[i].Left, corners[i].Top, 8, patches.AsSpan(i * 64));
+            Imaging.Patches.Copy(
+                image.Channels[0],
+                image.Width,
+                corners[i].Left,
+                corners[i].Top,
+                8,
+                patches.AsSpan(i * 64)
+            );
         return patches;
     }
 }

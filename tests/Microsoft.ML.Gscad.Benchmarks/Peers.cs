@@ -19,11 +19,24 @@ internal sealed class Peers : IDisposable
     }
 
     /// <summary>NaN, with one line that says so, where the library is not there.</summary>
-    public (double Seconds, double Objective) Run(string library, string job, double setting, int rows, int threads = 1, int blasThreads = 1)
+    public (double Seconds, double Objective) Run(
+        string library,
+        string job,
+        double setting,
+        int rows,
+        int threads = 1,
+        int blasThreads = 1
+    )
     {
-        string[] answer = _missing.Contains(library) ? [] : Ask([_folder.Root, $"{_length}", library, job, $"{setting}", $"{threads}", $"{rows}"], blasThreads).Split(' ');
+        string[] answer = _missing.Contains(library)
+            ? []
+            : Ask([_folder.Root, $"{_length}", library, job, $"{setting}", $"{threads}", $"{rows}"], blasThreads)
+                .Split(' ');
         if (answer.Length == 2)
-            return (double.Parse(answer[0], CultureInfo.InvariantCulture), double.Parse(answer[1], CultureInfo.InvariantCulture));
+            return (
+                double.Parse(answer[0], CultureInfo.InvariantCulture),
+                double.Parse(answer[1], CultureInfo.InvariantCulture)
+            );
         if (_missing.Add(library))
             Console.WriteLine($"Python cannot import {library}, so its figures are NaN.");
         return (double.NaN, double.NaN);
@@ -35,8 +48,11 @@ internal sealed class Peers : IDisposable
     {
         try
         {
-            using var python = new ChildProcess(Environment.GetEnvironmentVariable("GSCAD_PYTHON") ?? "python3",
-                [Path.Combine(AppContext.BaseDirectory, "peers.py"), .. arguments], ("OPENBLAS_NUM_THREADS", $"{blasThreads}"));
+            using var python = new ChildProcess(
+                Environment.GetEnvironmentVariable("GSCAD_PYTHON") ?? "python3",
+                [Path.Combine(AppContext.BaseDirectory, "peers.py"), .. arguments],
+                ("OPENBLAS_NUM_THREADS", $"{blasThreads}")
+            );
             return python.Finish();
         }
         catch (Win32Exception)

@@ -2,29 +2,46 @@ using System.Globalization;
 using BenchmarkDotNet.Running;
 using Microsoft.ML.Gscad.Benchmarks;
 
-static int Number(string[] arguments, int position, int otherwise) => arguments.Length > position ? int.Parse(arguments[position], CultureInfo.InvariantCulture) : otherwise;
+static int Number(string[] arguments, int position, int otherwise) =>
+    arguments.Length > position ? int.Parse(arguments[position], CultureInfo.InvariantCulture) : otherwise;
 
 (string Usage, string Purpose, Action<string[]> Run)[] commands =
 [
-    ("size [RUNS] [FAMILIES]", "the paper's Table 1, by default and by the paper's algorithm", a => SizeBenchmarks.Table1(Number(a, 0, 100), (a.ElementAtOrDefault(1) ?? "bars,binary,rectangles").Split(','))),
+    ("size [RUNS] [FAMILIES]", "the paper's Table 1, by default and by the paper's algorithm", a =>
+        SizeBenchmarks.Table1(Number(a, 0, 100), (a.ElementAtOrDefault(1) ?? "bars,binary,rectangles").Split(','))
+    ),
     ("recovery", "Gaussian atoms, scale, row count and zero pattern", _ => SizeBenchmarks.Recovery()),
     ("real PHOTO FASHION_FOLDER", "the defaults on data with no true size", a => SizeBenchmarks.RealData(a[0], a[1])),
-    ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a => ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))),
-    ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind", a => ImageBenchmarks.Denoise(a[0], a[1], a[2])),
+    ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a =>
+        ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))
+    ),
+    ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind", a =>
+        ImageBenchmarks.Denoise(a[0], a[1], a[2])
+    ),
     ("colour FOLDER", "colour against each channel alone", a => ImageBenchmarks.Colour(a[0])),
     ("camera FOLDER", "real noise: files *_real against *_mean", a => ImageBenchmarks.Camera(a[0])),
     ("inpaint IMAGES", "50% and 80% missing", ImageBenchmarks.Inpaint),
-    ("features FASHION_FOLDER [validation]", "Fashion-MNIST accuracy", a => FeatureBenchmarks.Run(a[0], validation: a.Length > 1)),
+    ("features FASHION_FOLDER [validation]", "Fashion-MNIST accuracy", a =>
+        FeatureBenchmarks.Run(a[0], validation: a.Length > 1)
+    ),
     ("coders IMAGE", "coding speed beside SPAMS and scikit-learn", a => new SpeedBenchmarks(a[0]).Coders()),
-    ("jobs IMAGE [GSCAD] [BM3D]", "whole jobs beside SPAMS, the installed tool and a BM3D program", a => new SpeedBenchmarks(a[0]).Jobs(a.ElementAtOrDefault(1), a.ElementAtOrDefault(2))),
+    ("jobs IMAGE [GSCAD] [BM3D]", "whole jobs beside SPAMS, the installed tool and a BM3D program", a =>
+        new SpeedBenchmarks(a[0]).Jobs(a.ElementAtOrDefault(1), a.ElementAtOrDefault(2))
+    ),
     ("growth IMAGE", "two cores against one, and ten times the data", a => new SpeedBenchmarks(a[0]).Growth()),
     ("wide", "coding with 4,096 atoms of length 768", _ => SpeedBenchmarks.Wide()),
     ("kernels", "own kernels against the libraries'", _ => BenchmarkRunner.Run<KernelBenchmarks>()),
-    ("large COLOUR_IMAGE [MEGAPIXELS]", "the tool's memory, time and seams on a large photograph", a => ScaleBenchmarks.LargeImage(a[0], Number(a, 1, 24))),
+    ("large COLOUR_IMAGE [MEGAPIXELS]", "the tool's memory, time and seams on a large photograph", a =>
+        ScaleBenchmarks.LargeImage(a[0], Number(a, 1, 24))
+    ),
     ("stream [MILLIONS]", "rows sorted by atom, sampled and in full", a => ScaleBenchmarks.Stream(Number(a, 0, 20))),
     ("cluster [THOUSANDS]", "one silo against two", a => ScaleBenchmarks.Cluster(Number(a, 0, 800))),
     ("figures DOCS_FOLDER CLEAN NOISY", "redraws the manual's pictures", a => Figures.Draw(a[0], a[1], a[2])),
-    ($"{LoopbackCluster.SiloCommand} FOLDER PORT GATEWAY PRIMARY", "one silo; 'cluster' starts these", LoopbackCluster.RunSilo),
+    (
+        $"{LoopbackCluster.SiloCommand} FOLDER PORT GATEWAY PRIMARY",
+        "one silo; 'cluster' starts these",
+        LoopbackCluster.RunSilo
+    ),
     ("tool ARGUMENTS", "the tool, then its peak memory; 'large' starts this", ScaleBenchmarks.RunTool),
 ];
 
@@ -38,5 +55,5 @@ foreach ((string usage, _, Action<string[]> run) in commands)
     }
 }
 
-Array.ForEach(commands, command => Console.WriteLine($"{command.Usage,-38}{command.Purpose}"));
+Array.ForEach(commands, command => Console.WriteLine($"{command.Usage, -38}{command.Purpose}"));
 return args.Length == 0 ? 0 : 2;

@@ -12,7 +12,10 @@ internal static class ScaleBenchmarks
 
     public static void RunTool(string[] arguments)
     {
-        Environment.ExitCode = GscadTool.Run(arguments, new Terminal(TextWriter.Null, Console.Error, ShowsProgress: false, CancellationToken.None));
+        Environment.ExitCode = GscadTool.Run(
+            arguments,
+            new Terminal(TextWriter.Null, Console.Error, ShowsProgress: false, CancellationToken.None)
+        );
         Console.Write(Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000);
     }
 
@@ -23,14 +26,33 @@ internal static class ScaleBenchmarks
         Header("pixels", "seconds", "seconds a megapixel", "peak memory, MB", "PSNR", "PSNR within 8 pixels of a seam");
         foreach (double size in (double[])[megapixels / 16.0, megapixels])
         {
-            int width = (int)Math.Sqrt(size * 1.5e6), height = width * 2 / 3, across = (width + 1023) / 1024;
+            int width = (int)Math.Sqrt(size * 1.5e6),
+                height = width * 2 / 3,
+                across = (width + 1023) / 1024;
             FloatImage clean = ReadImage(path).Crop(0, 0, width, height);
             WriteImage(folder["noisy.png"], clean.WithNoise(15));
             using var tool = ChildProcess.OfSelf(["tool", "denoise", folder["noisy.png"], folder["clean.png"]]);
             (string memory, double seconds) = Timed(tool.Finish);
             FloatImage result = ReadImage(folder["clean.png"]);
-            FloatImage Seams(FloatImage image) => new([.. Enumerable.Range(1, across - 1).SelectMany(seam => image.Crop(width * seam / across - 8, 0, 16, height).Values())], 16 * (across - 1), height, image.ChannelCount);
-            Row($"{width} × {height}", $"{seconds:F0}", $"{seconds / size:F1}", memory, $"{result.Psnr(clean):F2}", across > 1 ? $"{Seams(result).Psnr(Seams(clean)):F2}" : "");
+            FloatImage Seams(FloatImage image) =>
+                new(
+                    [
+                        .. Enumerable
+                            .Range(1, across - 1)
+                            .SelectMany(seam => image.Crop(width * seam / across - 8, 0, 16, height).Values()),
+                    ],
+                    16 * (across - 1),
+                    height,
+                    image.ChannelCount
+                );
+            Row(
+                $"{width} × {height}",
+                $"{seconds:F0}",
+                $"{seconds / size:F1}",
+                memory,
+                $"{result.Psnr(clean):F2}",
+                across > 1 ? $"{Seams(result).Psnr(Seams(clean)):F2}" : ""
+            );
         }
     }
 
@@ -40,12 +62,23 @@ internal static class ScaleBenchmarks
         var planted = PlantedAtoms.Gaussian(Length, 24, 2, seed: 1);
         var ml = new MLContext(seed: 1);
         IDataView data = ml.Load(planted.SortedRows(millions * 1_000_000, noise: 0.02, seed: 1), Length);
-        Console.WriteLine($"{millions} million rows of {Length} floats from 24 atoms, sorted by atom. The heap limit is {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1_000_000} MB.");
+        Console.WriteLine(
+            $"{millions} million rows of {Length} floats from 24 atoms, sorted by atom. The heap limit is {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1_000_000} MB."
+        );
         Header("mode", "rows learned from", "atoms", "recovered", "seconds", "peak process memory, MB");
         foreach (bool allRows in (bool[])[false, true])
         {
-            (GscadDictionaryTransformer model, double seconds) = Timed(() => ml.Estimator(options => options.UseAllRows = allRows).Fit(data));
-            Row(allRows ? "every row" : "sampled", model.Summary!.TrainingRowCount, model.Dictionary.AtomCount, planted.Recovered(model.Dictionary), $"{seconds:F0}", Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000);
+            (GscadDictionaryTransformer model, double seconds) = Timed(() =>
+                ml.Estimator(options => options.UseAllRows = allRows).Fit(data)
+            );
+            Row(
+                allRows ? "every row" : "sampled",
+                model.Summary!.TrainingRowCount,
+                model.Dictionary.AtomCount,
+                planted.Recovered(model.Dictionary),
+                $"{seconds:F0}",
+                Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000
+            );
         }
     }
 
@@ -57,25 +90,53 @@ internal static class ScaleBenchmarks
         using var folder = new TemporaryFolder();
         string[] shards = [.. Enumerable.Range(0, ShardCount).Select(shard => $"{shard}.idv")];
         foreach ((int number, string shard) in shards.Index())
-            LoopbackCluster.WriteShard(folder[shard], ml.Load(planted.SortedRows(thousands * 1000 / ShardCount, noise: 0.02, number), Length));
+            LoopbackCluster.WriteShard(
+                folder[shard],
+                ml.Load(planted.SortedRows(thousands * 1000 / ShardCount, noise: 0.02, number), Length)
+            );
 
         Header("silos", "atoms", "recovered", "iterations", "seconds");
         SparseDictionary dictionary = planted.Dictionary;
         foreach (int silos in (int[])[1, 2])
         {
             using var cluster = new LoopbackCluster(folder.Root, silos);
-            (GscadDictionaryTransformer model, double seconds) = Timed(() => ml.Estimator().FitOnClusterAsync(cluster.Client, shards).GetAwaiter().GetResult());
-            Row(silos, (dictionary = model.Dictionary).AtomCount, planted.Recovered(dictionary), model.Summary!.Iterations.Count, $"{seconds:F1}");
+            (GscadDictionaryTransformer model, double seconds) = Timed(() =>
+                ml.Estimator().FitOnClusterAsync(cluster.Client, shards).GetAwaiter().GetResult()
+            );
+            Row(
+                silos,
+                (dictionary = model.Dictionary).AtomCount,
+                planted.Recovered(dictionary),
+                model.Summary!.Iterations.Count,
+                $"{seconds:F1}"
+            );
         }
 
         Header("round", "bytes to each shard", "bytes back", "ms to unpack and merge one answer");
         foreach (bool judges in (bool[])[false, true])
         {
-            var request = new RoundRequest(dictionary, Coding.SignalFrame.Raw, SparseCoder.Omp(minimumGain: 0.01)) { JudgesAtoms = judges, WorstSignalCount = judges ? dictionary.AtomCount / 2 : 0 };
-            RoundStatistics total = new BlockSignalSource(Length, [planted.Signals(1000, 0.02, seed: 1)], Workers.Single).Collect(request);
+            var request = new RoundRequest(dictionary, Coding.Preprocessing.None, SparseCoder.Omp(minimumGain: 0.01))
+            {
+                JudgesAtoms = judges,
+                WorstSignalCount = judges ? dictionary.AtomCount / 2 : 0,
+            };
+            RoundStatistics total = new BlockSignalSource(
+                Length,
+                [planted.Signals(1000, 0.02, seed: 1)],
+                Workers.Single
+            ).Collect(request);
             byte[] answer = RoundMessages.Pack(total);
-            double merging = BestOf(50, () => Timed(() => { total.Add(RoundMessages.UnpackStatistics(answer, request)); return total; }).Seconds)[0];
-            Row(judges ? "judging" : "plain", RoundMessages.Pack(request).Length, answer.Length, $"{merging * 1000:F2}");
+            double merging = BestOf(50, () => Timed(() =>
+                {
+                    total.Add(RoundMessages.UnpackStatistics(answer, request));
+                    return total;
+                }).Seconds)[0];
+            Row(
+                judges ? "judging" : "plain",
+                RoundMessages.Pack(request).Length,
+                answer.Length,
+                $"{merging * 1000:F2}"
+            );
         }
     }
 }

@@ -10,12 +10,31 @@ internal static class SizeBenchmarks
 
     public static void Table1(int runs, string[] families)
     {
-        Console.WriteLine("Mean size (s.d.), and the median score's gap to the true dictionary's in dB. Only the paper's algorithm is told the noise; it gets a tenth of the runs.");
-        Header(["family", "start", .. NoiseLevels.Select(noise => $"σ = {noise}"), .. NoiseLevels.Select(noise => $"paper's, σ = {noise}")]);
+        Console.WriteLine(
+            "Mean size (s.d.), and the median score's gap to the true dictionary's in dB. Only the paper's algorithm is told the noise; it gets a tenth of the runs."
+        );
+        Header([
+            "family",
+            "start",
+            .. NoiseLevels.Select(noise => $"σ = {noise}"),
+            .. NoiseLevels.Select(noise => $"paper's, σ = {noise}"),
+        ]);
         foreach (string family in families)
         {
             foreach (int start in (int[])[10, 15, 20, 50])
-                Row([family, start, .. from method in Enum.GetValues<GscadMethod>() from noise in NoiseLevels select Cell(family, start, noise, method, method == GscadMethod.Paper ? Math.Max(runs / 10, 2) : runs)]);
+                Row([
+                    family,
+                    start,
+                    .. from method in Enum.GetValues<GscadMethod>()
+                    from noise in NoiseLevels
+                    select Cell(
+                        family,
+                        start,
+                        noise,
+                        method,
+                        method == GscadMethod.Paper ? Math.Max(runs / 10, 2) : runs
+                    ),
+                ]);
         }
     }
 
@@ -25,50 +44,123 @@ internal static class SizeBenchmarks
         Case("Gaussian 20 × 50 from 100", seed => PlantedAtoms.Gaussian(20, 50, 3, seed), 1500, 0.04, 100);
         Case("Gaussian 64 × 128 from 256", seed => PlantedAtoms.Gaussian(64, 128, 5, seed), 10_000, 0.03, 256);
         Case("Gaussian 32 × 300, no start given", seed => PlantedAtoms.Gaussian(32, 300, 3, seed), 30_000, 0.03, null);
-        foreach ((string name, int rows, float scale) in ((string, int, float)[])[("", 1500, 1), (" × 255", 1500, 255), (" × 0.001", 1500, 0.001f), (", ten times the rows", 15_000, 1)])
+        foreach (
+            (string name, int rows, float scale) in ((string, int, float)[])
+                [("", 1500, 1), (" × 255", 1500, 255), (" × 0.001", 1500, 0.001f), (", ten times the rows", 15_000, 1)]
+        )
         {
-            Case($"rectangles, σ = 0.05{name}", seed => PlantedAtoms.Family("rectangles", seed), rows, 0.05, null, scale);
+            Case(
+                $"rectangles, σ = 0.05{name}",
+                seed => PlantedAtoms.Family("rectangles", seed),
+                rows,
+                0.05,
+                null,
+                scale
+            );
             Case($"bars, σ = 0.01{name}", seed => PlantedAtoms.Family("bars", seed), rows, 0.01, null, scale);
         }
     }
 
     public static void RealData(string photo, string fashionFolder)
     {
-        Header("data", "rows", "atoms", "non-zeros a row", "error / signal energy", "exact zeros in atoms", "iterations", "seconds");
+        Header(
+            "data",
+            "rows",
+            "atoms",
+            "non-zeros a row",
+            "error / signal energy",
+            "exact zeros in atoms",
+            "iterations",
+            "seconds"
+        );
         Real("8 × 8 patches", PatchesOf(ReadImage(photo)), 64);
         Real("Fashion-MNIST rows", [.. FashionMnist.Read(fashionFolder, "train").SelectMany(row => row.X)], 784);
     }
 
     private static string Cell(string family, int start, double noise, GscadMethod method, int runs)
     {
-        (double Size, double Gap)[] results = [.. ParallelEnumerable.Range(0, runs).Select(run =>
-        {
-            int seed = 1_000_000 + 10_000 * start + 1000 * Array.IndexOf(NoiseLevels, noise) + run;
-            var planted = PlantedAtoms.Family(family, seed);
-            SparseDictionary learned = VectorData.Learn(planted.Signals(1500, noise, seed), planted.Length, options =>
-                (options.InitialAtomCount, options.Method, options.NoiseStandardDeviation, options.Seed, options.NumberOfThreads) = (start, method, method == GscadMethod.Paper ? noise : null, seed, 1)).Dictionary;
-            return ((double)learned.AtomCount, planted.Score(planted.Dictionary, noise, seed) - planted.Score(learned, noise, seed));
-        })];
+        (double Size, double Gap)[] results =
+        [
+            .. ParallelEnumerable
+                .Range(0, runs)
+                .Select(run =>
+                {
+                    int seed = 1_000_000 + 10_000 * start + 1000 * Array.IndexOf(NoiseLevels, noise) + run;
+                    var planted = PlantedAtoms.Family(family, seed);
+                    SparseDictionary learned = VectorData
+                        .Learn(planted.Signals(1500, noise, seed), planted.Length, options =>
+                            (
+                                options.InitialAtomCount,
+                                options.Method,
+                                options.NoiseStandardDeviation,
+                                options.Seed,
+                                options.NumberOfThreads
+                            ) = (start, method, method == GscadMethod.Paper ? noise : null, seed, 1)
+                        )
+                        .Dictionary;
+                    return (
+                        (double)learned.AtomCount,
+                        planted.Score(planted.Dictionary, noise, seed) - planted.Score(learned, noise, seed)
+                    );
+                }),
+        ];
         return $"{results.Average(run => run.Size):F2} ({results.Select(run => run.Size).StandardDeviation():F2}) {Median(results.Select(run => run.Gap)):F2}";
     }
 
-    private static void Case(string name, Func<int, PlantedAtoms> plant, int rows, double noise, int? start, float scale = 1)
+    private static void Case(
+        string name,
+        Func<int, PlantedAtoms> plant,
+        int rows,
+        double noise,
+        int? start,
+        float scale = 1
+    )
     {
-        (PlantedAtoms Planted, SparseDictionary Learned)[] runs = [.. Enumerable.Range(100, 5).Select(seed =>
-        {
-            PlantedAtoms planted = plant(seed);
-            return (planted, VectorData.Learn([.. planted.Signals(rows, noise, seed).Select(value => value * scale)], planted.Length, options => options.InitialAtomCount = start).Dictionary);
-        })];
-        Row(name, string.Join(" ", runs.Select(run => run.Learned.AtomCount)), $"{runs.Average(run => (double)run.Planted.Recovered(run.Learned) / run.Planted.Dictionary.AtomCount):P1}",
-            $"{runs.Average(run => run.Planted.ZeroPatternAgreement(run.Learned)):P1}");
+        (PlantedAtoms Planted, SparseDictionary Learned)[] runs =
+        [
+            .. Enumerable
+                .Range(100, 5)
+                .Select(seed =>
+                {
+                    PlantedAtoms planted = plant(seed);
+                    return (
+                        planted,
+                        VectorData
+                            .Learn(
+                                [.. planted.Signals(rows, noise, seed).Select(value => value * scale)],
+                                planted.Length,
+                                options => options.InitialAtomCount = start
+                            )
+                            .Dictionary
+                    );
+                }),
+        ];
+        Row(
+            name,
+            string.Join(" ", runs.Select(run => run.Learned.AtomCount)),
+            $"{runs.Average(run => (double)run.Planted.Recovered(run.Learned) / run.Planted.Dictionary.AtomCount):P1}",
+            $"{runs.Average(run => run.Planted.ZeroPatternAgreement(run.Learned)):P1}"
+        );
     }
 
     private static void Real(string name, float[] signals, int length)
     {
         (GscadDictionaryTransformer model, double seconds) = Timed(() => VectorData.Learn(signals, length));
         GscadTrainingSummary summary = model.Summary!;
-        double error = Math.Pow(TensorPrimitives.Distance(signals, model.WithOutput(GscadOutput.Reconstruction).Apply(signals, length)) / TensorPrimitives.Norm(signals), 2);
-        Row(name, summary.RowCount, model.Dictionary.AtomCount, $"{(double)summary.AtomUsage.Sum() / summary.TrainingRowCount:F1}", $"{error:P3}",
-            $"{(double)model.Dictionary.Values.Count(0f) / model.Dictionary.Values.Length:P0}", summary.Iterations.Count, $"{seconds:F0}");
+        double error = Math.Pow(
+            TensorPrimitives.Distance(signals, model.WithOutput(GscadOutput.Reconstruction).Apply(signals, length))
+                / TensorPrimitives.Norm(signals),
+            2
+        );
+        Row(
+            name,
+            summary.RowCount,
+            model.Dictionary.AtomCount,
+            $"{(double)summary.AtomUsage.Sum() / summary.TrainingRowCount:F1}",
+            $"{error:P3}",
+            $"{(double)model.Dictionary.Values.Count(0f) / model.Dictionary.Values.Length:P0}",
+            summary.Iterations.Count,
+            $"{seconds:F0}"
+        );
     }
 }

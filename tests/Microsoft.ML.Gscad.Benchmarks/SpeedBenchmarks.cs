@@ -19,21 +19,36 @@ internal sealed class SpeedBenchmarks
         _noisy = ReadImage(imagePath).WithNoise(Sigma);
         _patches = PatchesOf(_noisy.Map(value => value / 255));
         for (int start = 0; start < _patches.Length; start += 64)
-            TensorPrimitives.Subtract(_patches.AsSpan(start, 64), TensorPrimitives.Average<float>(_patches.AsSpan(start, 64)), _patches.AsSpan(start, 64));
-        _dictionary = DictionaryLearner.Learn(_patches, 64, new GscadLearningOptions
-        {
-            InitialAtomCount = 256,
-            MinimumAtomCount = 256,
-            Start = GscadStart.Dct,
-            NoiseStandardDeviation = Sigma / 255,
-            Schedule = SearchSchedule.ForPatches,
-        }).Dictionary;
+            TensorPrimitives.Subtract(
+                _patches.AsSpan(start, 64),
+                TensorPrimitives.Average<float>(_patches.AsSpan(start, 64)),
+                _patches.AsSpan(start, 64)
+            );
+        _dictionary = DictionaryLearner
+            .Learn(
+                _patches,
+                64,
+                new GscadLearningOptions
+                {
+                    InitialAtomCount = 256,
+                    MinimumAtomCount = 256,
+                    Start = GscadStart.Dct,
+                    NoiseStandardDeviation = Sigma / 255,
+                    Schedule = SearchSchedule.ForPatches,
+                }
+            )
+            .Dictionary;
     }
 
     public static void Wide()
     {
         var planted = PlantedAtoms.Gaussian(768, 4096, 10, seed: 1);
-        CompareCoders(planted.Signals(8192, 0.01, seed: 1), planted.Dictionary, NoiseBound.SquaredError(0.01, 768), repeats: 1);
+        CompareCoders(
+            planted.Signals(8192, 0.01, seed: 1),
+            planted.Dictionary,
+            NoiseBound.SquaredError(0.01, 768),
+            repeats: 1
+        );
     }
 
     public void Coders()
@@ -41,9 +56,16 @@ internal sealed class SpeedBenchmarks
         CompareCoders(_patches, _dictionary, Bound, repeats: 3);
         var ml = new MLContext();
         VectorRow[] rows = [.. _patches.Chunk(64).Select(patch => new VectorRow { X = patch })];
-        ITransformer model = ml.Transforms.SparseCode("Y", "X", _dictionary, SparseCoder.Omp(10)).Fit(ml.Load(rows, 64));
-        using PredictionEngine<VectorRow, CodedRow> engine = ml.Model.CreatePredictionEngine<VectorRow, CodedRow>(model, inputSchemaDefinition: VectorData.Schema(64));
-        Console.WriteLine($"\nOne PredictionEngine call, OMP with 10 atoms: {BestOf(3, () => Timed(() => rows.Sum(row => engine.Predict(row).Y.GetValues().Length)).Seconds)[0] / rows.Length * 1e6:F2} µs");
+        ITransformer model = ml
+            .Transforms.SparseCode("Y", "X", _dictionary, SparseCoder.Omp(10))
+            .Fit(ml.Load(rows, 64));
+        using PredictionEngine<VectorRow, CodedRow> engine = ml.Model.CreatePredictionEngine<VectorRow, CodedRow>(
+            model,
+            inputSchemaDefinition: VectorData.Schema(64)
+        );
+        Console.WriteLine(
+            $"\nOne PredictionEngine call, OMP with 10 atoms: {BestOf(3, () => Timed(() => rows.Sum(row => engine.Predict(row).Y.GetValues().Length)).Seconds)[0] / rows.Length * 1e6:F2} µs"
+        );
     }
 
     public void Jobs(string? tool, string? bm3d)
@@ -51,21 +73,48 @@ internal sealed class SpeedBenchmarks
         using var peers = new Peers(_patches, _dictionary);
         using var folder = new TemporaryFolder();
         WriteImage(folder["noisy.tif"], _noisy, SampleDepth.Float);
-        double Program(string? path, params string[] arguments) => path is null ? double.NaN : Timed(() =>
-        {
-            using var process = new ChildProcess(path, arguments);
-            return process.Finish();
-        }).Seconds;
-        double Tool(string quality) => Program(tool, "denoise", folder["noisy.tif"], folder["ours.tif"], "--sigma", $"{Sigma}", "--quality", quality);
+        double Program(string? path, params string[] arguments) =>
+            path is null
+                ? double.NaN
+                : Timed(() =>
+                {
+                    using var process = new ChildProcess(path, arguments);
+                    return process.Finish();
+                }).Seconds;
+        double Tool(string quality) =>
+            Program(
+                tool,
+                "denoise",
+                folder["noisy.tif"],
+                folder["ours.tif"],
+                "--sigma",
+                $"{Sigma}",
+                "--quality",
+                quality
+            );
         double Spams(int threads, int blasThreads) =>
-            peers.Run("spams", "learn", Bound, int.MaxValue, threads, blasThreads) is var run && run.Objective > Bound ? double.PositiveInfinity : run.Seconds;
+            peers.Run("spams", "learn", Bound, int.MaxValue, threads, blasThreads) is var run && run.Objective > Bound
+                ? double.PositiveInfinity
+                : run.Seconds;
 
-        double[] seconds = BestOf(3,
-            () => Denoise(_noisy, DenoisingQuality.Fast), () => Tool("fast"), () => Spams(2, 1), () => Spams(1, 2),
-            () => Denoise(_noisy, DenoisingQuality.Best), () => Tool("best"), () => Program(bm3d, folder["noisy.tif"], $"{Sigma}", folder["theirs.tif"]));
+        double[] seconds = BestOf(
+            3,
+            () => Denoise(_noisy, DenoisingQuality.Fast),
+            () => Tool("fast"),
+            () => Spams(2, 1),
+            () => Spams(1, 2),
+            () => Denoise(_noisy, DenoisingQuality.Best),
+            () => Tool("best"),
+            () => Program(bm3d, folder["noisy.tif"], $"{Sigma}", folder["theirs.tif"])
+        );
         Header("job", "warm, s", "the tool, s", "the peer, s", "warm / peer", "tool / peer");
-        foreach ((string name, double warm, double cold, double peer) in ((string, double, double, double)[])[
-            ("fast, against SPAMS trainDL and omp", seconds[0], seconds[1], Math.Min(seconds[2], seconds[3])), ("best, against BM3D", seconds[4], seconds[5], seconds[6])])
+        foreach (
+            (string name, double warm, double cold, double peer) in ((string, double, double, double)[])
+                [
+                    ("fast, against SPAMS trainDL and omp", seconds[0], seconds[1], Math.Min(seconds[2], seconds[3])),
+                    ("best, against BM3D", seconds[4], seconds[5], seconds[6]),
+                ]
+        )
         {
             Row(name, $"{warm:F2}", $"{cold:F2}", $"{peer:F2}", $"{warm / peer:F2}", $"{cold / peer:F2}");
         }
@@ -73,17 +122,30 @@ internal sealed class SpeedBenchmarks
 
     public void Growth()
     {
-        float[] tenth = PatchesOf(_noisy, _patches.Length / 640), all = PatchesOf(_noisy);
+        float[] tenth = PatchesOf(_noisy, _patches.Length / 640),
+            all = PatchesOf(_noisy);
         FloatImage wide = _noisy.Crop(0, 0, 5 * _noisy.Width, 2 * _noisy.Height);
         float[] tenfold = [.. Enumerable.Repeat(_patches, 10).SelectMany(patches => patches)];
-        double Fit(float[] signals, int threads) => Timed(() => VectorData.Learn(signals, 64, options => (options.NumberOfThreads, options.UseAllRows, options.InitialAtomCount) = (threads, true, 128))).Seconds;
-        double Code(float[] signals, int threads) => Timed(() => _dictionary.Encode(signals, SparseCoder.Omp(10), threads)).Seconds;
+        double Fit(float[] signals, int threads) =>
+            Timed(() =>
+                VectorData.Learn(signals, 64, options =>
+                    (options.NumberOfThreads, options.UseAllRows, options.InitialAtomCount) = (threads, true, 128)
+                )
+            ).Seconds;
+        double Code(float[] signals, int threads) =>
+            Timed(() => _dictionary.Encode(signals, SparseCoder.Omp(10), threads)).Seconds;
 
         Header("job", "two cores' speed-up", "time for ten times the data");
         Ratios("Fit", 2, () => Fit(tenth, 1), () => Fit(tenth, 2), () => Fit(all, 2));
         Ratios("batch coding", 5, () => Code(_patches, 1), () => Code(_patches, 2), () => Code(tenfold, 2));
         foreach (DenoisingQuality quality in Enum.GetValues<DenoisingQuality>())
-            Ratios($"denoising, {quality}", 2, () => Denoise(_noisy, quality, 1), () => Denoise(_noisy, quality), () => Denoise(wide, quality));
+            Ratios(
+                $"denoising, {quality}",
+                2,
+                () => Denoise(_noisy, quality, 1),
+                () => Denoise(_noisy, quality),
+                () => Denoise(wide, quality)
+            );
 
         static void Ratios(string name, int repeats, params Func<double>[] jobs)
         {
@@ -93,22 +155,54 @@ internal sealed class SpeedBenchmarks
     }
 
     private static double Denoise(FloatImage image, DenoisingQuality quality, int threads = 2) =>
-        Timed(() => GscadImages.Denoise(image, new ImageDenoisingOptions { NoiseStandardDeviation = Sigma, Quality = quality, NumberOfThreads = threads })).Seconds;
+        Timed(() =>
+            GscadImages.Denoise(
+                image,
+                new ImageDenoisingOptions
+                {
+                    NoiseStandardDeviation = Sigma,
+                    Quality = quality,
+                    NumberOfThreads = threads,
+                }
+            )
+        ).Seconds;
 
     private static void CompareCoders(float[] signals, SparseDictionary dictionary, double bound, int repeats)
     {
-        int length = dictionary.SignalLength, rows = signals.Length / length, fewRows = rows / 100;
+        int length = dictionary.SignalLength,
+            rows = signals.Length / length,
+            fewRows = rows / 100;
         using var peers = new Peers(signals, dictionary);
         var ml = new MLContext();
         IDataView data = ml.Load(signals, length);
-        Console.WriteLine($"{rows} signals of length {length}, {dictionary.AtomCount} atoms, one core, {32 * Numerics.Simd.Width}-bit registers. scikit-learn gets the first {fewRows}.");
-        Header("job", "atoms a code", "thousand a second", "time / Dᵀy's", "× SPAMS", "through a cursor, × SPAMS", "bytes a row", "× scikit-learn", "objective / SPAMS's");
-        foreach ((string name, string job, double setting, SparseCoder coder) in ((string, string, double, SparseCoder)[])[
-            ("OMP to the noise bound", "error", bound, SparseCoder.Omp(maximumSquaredError: bound)), ("OMP, 10 atoms", "count", 10, SparseCoder.Omp(10)), ("Lasso, 0.15", "lasso", 0.15, SparseCoder.Lasso(0.15))])
+        Console.WriteLine(
+            $"{rows} signals of length {length}, {dictionary.AtomCount} atoms, one core, {32 * Numerics.Simd.Width}-bit registers. scikit-learn gets the first {fewRows}."
+        );
+        Header(
+            "job",
+            "atoms a code",
+            "thousand a second",
+            "time / Dᵀy's",
+            "× SPAMS",
+            "through a cursor, × SPAMS",
+            "bytes a row",
+            "× scikit-learn",
+            "objective / SPAMS's"
+        );
+        foreach (
+            (string name, string job, double setting, SparseCoder coder) in ((string, string, double, SparseCoder)[])
+                [
+                    ("OMP to the noise bound", "error", bound, SparseCoder.Omp(maximumSquaredError: bound)),
+                    ("OMP, 10 atoms", "count", 10, SparseCoder.Omp(10)),
+                    ("Lasso, 0.15", "lasso", 0.15, SparseCoder.Lasso(0.15)),
+                ]
+        )
         {
             IDataView coded = ml.Transforms.SparseCode("Y", "X", dictionary, coder).Fit(data).Transform(data);
             SparseCodes codes = dictionary.Encode(signals, coder);
-            double objective = Objective(signals, dictionary, codes, job == "lasso" ? setting : null), bytes = 0, agreement = double.NaN;
+            double objective = Objective(signals, dictionary, codes, job == "lasso" ? setting : null),
+                bytes = 0,
+                agreement = double.NaN;
 
             // SPAMS's OMP now and then returns early with wrong codes. Only a run that reaches our objective is a time to compare with.
             double Spams()
@@ -120,13 +214,30 @@ internal sealed class SpeedBenchmarks
                         return seconds;
                 }
 
-                throw new InvalidOperationException($"{name}: our objective is {agreement} times SPAMS's, so the times do not compare.");
+                throw new InvalidOperationException(
+                    $"{name}: our objective is {agreement} times SPAMS's, so the times do not compare."
+                );
             }
 
-            double[] seconds = BestOf(repeats, () => Timed(() => dictionary.Encode(signals, coder, 1)).Seconds, () => Timed(() => bytes = Drain(coded)).Seconds, () => Correlate(signals, dictionary), Spams);
+            double[] seconds = BestOf(
+                repeats,
+                () => Timed(() => dictionary.Encode(signals, coder, 1)).Seconds,
+                () => Timed(() => bytes = Drain(coded)).Seconds,
+                () => Correlate(signals, dictionary),
+                Spams
+            );
             double sklearn = peers.Run("sklearn", job, setting, fewRows).Seconds * rows / fewRows;
-            Row(name, $"{Enumerable.Range(0, rows).Average(row => codes.GetIndices(row).Length):F1}", $"{rows / seconds[0] / 1000:F0}", $"{seconds[0] / seconds[2]:F1}",
-                $"{seconds[3] / seconds[0]:F1}", $"{seconds[3] / seconds[1]:F1}", $"{bytes / rows:F2}", $"{sklearn / seconds[0]:F0}", $"{agreement:F5}");
+            Row(
+                name,
+                $"{Enumerable.Range(0, rows).Average(row => codes.GetIndices(row).Length):F1}",
+                $"{rows / seconds[0] / 1000:F0}",
+                $"{seconds[0] / seconds[2]:F1}",
+                $"{seconds[3] / seconds[0]:F1}",
+                $"{seconds[3] / seconds[1]:F1}",
+                $"{bytes / rows:F2}",
+                $"{sklearn / seconds[0]:F0}",
+                $"{agreement:F5}"
+            );
         }
     }
 
@@ -137,7 +248,10 @@ internal sealed class SpeedBenchmarks
         return Timed(() =>
         {
             for (int start = 0; start < signals.Length; start += batch)
-                dictionary.Tables.Atoms.Correlate(signals.AsSpan(start, Math.Min(batch, signals.Length - start)), products.Span);
+                dictionary.Tables.Atoms.Correlate(
+                    signals.AsSpan(start, Math.Min(batch, signals.Length - start)),
+                    products.Span
+                );
             return products;
         }).Seconds;
     }
@@ -163,6 +277,14 @@ internal sealed class SpeedBenchmarks
         dictionary.Reconstruct(codes, residual);
         TensorPrimitives.Subtract(signals, residual, residual);
         double error = Math.Pow(Numerics.Vectors.Norm(residual), 2);
-        return (penalty is null ? error : error / 2 + penalty.Value * Enumerable.Range(0, codes.Count).Sum(row => (double)TensorPrimitives.SumOfMagnitudes(codes.GetValues(row)))) / codes.Count;
+        return (
+                penalty is null
+                    ? error
+                    : error / 2
+                        + penalty.Value
+                            * Enumerable
+                                .Range(0, codes.Count)
+                                .Sum(row => (double)TensorPrimitives.SumOfMagnitudes(codes.GetValues(row)))
+            ) / codes.Count;
     }
 }

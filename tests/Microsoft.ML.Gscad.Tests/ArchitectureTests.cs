@@ -21,36 +21,72 @@ public partial class ArchitectureTests
     [Fact]
     public void EachFolderUsesOnlyThoseAboveIt()
     {
-        Assert.Equal(Layers.Order(), Directory.GetDirectories(Core).Select(Path.GetFileName).Except(["bin", "obj"]).Order());
+        Assert.Equal(
+            Layers.Order(),
+            Directory.GetDirectories(Core).Select(Path.GetFileName).Except(["bin", "obj"]).Order()
+        );
         foreach ((int depth, string layer) in Layers.Index())
         {
-            HashSet<string> later = [.. Layers[(depth + 1)..].SelectMany(name => Sources(name).SelectMany(source => Declaration().Matches(source.Code).Select(match => match.Groups[1].Value)).Append(name))];
+            HashSet<string> later =
+            [
+                .. Layers[(depth + 1)..]
+                    .SelectMany(name =>
+                        Sources(name)
+                            .SelectMany(source =>
+                                Declaration().Matches(source.Code).Select(match => match.Groups[1].Value)
+                            )
+                            .Append(name)
+                    ),
+            ];
             Assert.True(later.Count > 10 || layer == "Transforms");
-            Assert.All(Sources(layer), source => Assert.Empty(Word().Matches(source.Code).Select(match => match.Value).Where(later.Contains).Select(name => $"{source.Path}: {name}")));
+            Assert.All(Sources(layer), source =>
+                Assert.Empty(
+                    Word()
+                        .Matches(source.Code)
+                        .Select(match => match.Value)
+                        .Where(later.Contains)
+                        .Select(name => $"{source.Path}: {name}")
+                )
+            );
         }
     }
 
     [Fact]
     public void NothingAboveTransformsKnowsMLNet()
     {
-        HashSet<string> mlNet = [.. new[] { typeof(MLContext), typeof(IDataView), typeof(ITransformer) }.SelectMany(type => type.Assembly.GetExportedTypes())
-            .Where(type => type.Namespace == "Microsoft.ML" && !type.IsNested).Select(type => type.Name.Split('`')[0])];
+        HashSet<string> mlNet =
+        [
+            .. new[] { typeof(MLContext), typeof(IDataView), typeof(ITransformer) }
+                .SelectMany(type => type.Assembly.GetExportedTypes())
+                .Where(type => type.Namespace == "Microsoft.ML" && !type.IsNested)
+                .Select(type => type.Name.Split('`')[0]),
+        ];
         Assert.Contains(nameof(IDataView), mlNet);
         Assert.All(Layers[..^1].SelectMany(Sources), source =>
         {
-            Assert.DoesNotMatch(@"\bML\.(?!Gscad)|\b(Data|Runtime)\.[A-Z](?!ompiler|nterop|ntrinsics|xception)", source.Code);
+            Assert.DoesNotMatch(
+                @"\bML\.(?!Gscad)|\b(Data|Runtime)\.[A-Z](?!ompiler|nterop|ntrinsics|xception)",
+                source.Code
+            );
             Assert.DoesNotContain(Word().Matches(source.Code), match => mlNet.Contains(match.Value));
         });
     }
 
     [Fact]
-    public void TheCoreNeedsNoClusterAndNoImageCodec() => Assert.DoesNotContain(typeof(SparseDictionary).Assembly.GetReferencedAssemblies(),
-        reference => Regex.IsMatch(reference.Name, "Orleans|Skia|Vips|Stb|ImageAnalytics"));
+    public void TheCoreNeedsNoClusterAndNoImageCodec() =>
+        Assert.DoesNotContain(typeof(SparseDictionary).Assembly.GetReferencedAssemblies(), reference =>
+            Regex.IsMatch(reference.Name, "Orleans|Skia|Vips|Stb|ImageAnalytics")
+        );
 
     private static IEnumerable<(string Path, string Code)> Sources(string layer) =>
-        Directory.GetFiles(Path.Combine(Core, layer), "*.cs", SearchOption.AllDirectories).Select(path => (path, CommentOrString().Replace(File.ReadAllText(path), "")));
+        Directory
+            .GetFiles(Path.Combine(Core, layer), "*.cs", SearchOption.AllDirectories)
+            .Select(path => (path, CommentOrString().Replace(File.ReadAllText(path), "")));
 
-    [GeneratedRegex(@"^(?:public|internal) [\w ]*?(?:class|struct|interface|enum|record(?! struct)) (\w+)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?:public|internal) [\w ]*?(?:class|struct|interface|enum|record(?! struct)) (\w+)",
+        RegexOptions.Multiline
+    )]
     private static partial Regex Declaration();
 
     [GeneratedRegex(@"\b[A-Z]\w+")]

@@ -3,15 +3,31 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <summary><c>gscad inpaint</c>.</summary>
 internal static class InpaintCommand
 {
-    public static void Run(Terminal terminal, string input, string maskPath, string output, ImageLearningOptions options)
+    public static void Run(
+        Terminal terminal,
+        string input,
+        string maskPath,
+        string output,
+        ImageLearningOptions options
+    )
     {
         OutputPaths.Check([input, maskPath], output);
-        ImageFile file = ImageReader.Read(input), mask = ImageReader.Read(maskPath);
+        ImageFile file = ImageReader.Read(input),
+            mask = ImageReader.Read(maskPath);
         var writer = new ImageWriter(output, ImageFormat.OfExtension(output), file, terminal.Warn);
-        if ((mask.Width, mask.Height) != (file.Width, file.Height) || (mask.Pages.Count != 1 && mask.Pages.Count != file.Pages.Count))
-            throw new ArgumentException($"The mask '{maskPath}' is {mask}, but '{input}' is {file}. It needs the same size, and one page or as many.");
+        if (
+            (mask.Width, mask.Height) != (file.Width, file.Height)
+            || (mask.Pages.Count != 1 && mask.Pages.Count != file.Pages.Count)
+        )
+            throw new ArgumentException(
+                $"The mask '{maskPath}' is {mask}, but '{input}' is {file}. It needs the same size, and one page or as many."
+            );
 
-        long missing = file.Pages.Select((page, number) => Blank(page.Colours, mask.Pages[number % mask.Pages.Count], mask.Depth, maskPath)).Sum();
+        long missing = file
+            .Pages.Select(
+                (page, number) => Blank(page.Colours, mask.Pages[number % mask.Pages.Count], mask.Depth, maskPath)
+            )
+            .Sum();
         if (missing == 0)
             terminal.Warn($"The mask '{maskPath}' has no white pixel, so it marks nothing as missing.");
         terminal.Print($"{input}: {file}");
@@ -27,7 +43,9 @@ internal static class InpaintCommand
 
         terminal.Cancellation.ThrowIfCancellationRequested();
         writer.Write();
-        terminal.Print($"  filled {missing} pixels ({100.0 * missing / file.Width / file.Height / file.Pages.Count:F1}%)");
+        terminal.Print(
+            $"  filled {missing} pixels ({100.0 * missing / file.Width / file.Height / file.Pages.Count:F1}%)"
+        );
         terminal.Print($"  wrote {output}");
     }
 
@@ -45,6 +63,10 @@ internal static class InpaintCommand
                 channel[pixel] = float.NaN;
         }
 
-        return missing < brightness.Length ? missing : throw new ArgumentException($"The mask '{maskPath}' is white everywhere, so nothing is left to fill from. White marks a missing pixel.");
+        return missing < brightness.Length
+            ? missing
+            : throw new ArgumentException(
+                $"The mask '{maskPath}' is white everywhere, so nothing is left to fill from. White marks a missing pixel."
+            );
     }
 }

@@ -13,13 +13,19 @@ internal static class InspectCommand
         {
             SparseDictionary dictionary = step.Model.Dictionary;
             terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
-            terminal.Print($"  atoms: {dictionary.AtomCount} of length {dictionary.SignalLength}, {100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length:F0}% exact zeros");
-            terminal.Print($"  coder: {step.Model.Coder}{(step.Model.Frame.Centered ? ", on centred signals" : "")}");
+            terminal.Print(
+                $"  atoms: {dictionary.AtomCount} of length {dictionary.SignalLength}, {100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length:F0}% exact zeros"
+            );
+            terminal.Print(
+                $"  coder: {step.Model.Coder}{(step.Model.Preprocessing.Centered ? ", on centred signals" : "")}"
+            );
             if (step.Model.Summary is not GscadTrainingSummary summary)
                 continue;
             terminal.Print($"  training: {summary}");
             terminal.Print($"  added: {summary.AtomsAdded}");
-            terminal.Print($"  removed: {summary.AtomsRemovedAsZero} zero, {summary.AtomsRemovedAsCorrelated} correlated, {summary.AtomsRemovedByDescriptionLength} by description length, {summary.AtomsRemovedByLimit} by the limit");
+            terminal.Print(
+                $"  removed: {summary.AtomsRemovedAsZero} zero, {summary.AtomsRemovedAsCorrelated} correlated, {summary.AtomsRemovedByDescriptionLength} by description length, {summary.AtomsRemovedByLimit} by the limit"
+            );
         }
 
         if (atomsPath is null)

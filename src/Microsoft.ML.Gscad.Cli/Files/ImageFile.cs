@@ -18,7 +18,10 @@ internal sealed record ImageFile(ImageFormat Format, SampleDepth Depth, List<Ima
     public (double Lowest, double Highest) ValueRange()
     {
         float[][] channels = [.. Pages.SelectMany(page => page.Colours.Channels)];
-        return (channels.Min(channel => TensorPrimitives.MinNumber<float>(channel)), channels.Max(channel => TensorPrimitives.MaxNumber<float>(channel)));
+        return (
+            channels.Min(channel => TensorPrimitives.MinNumber<float>(channel)),
+            channels.Max(channel => TensorPrimitives.MaxNumber<float>(channel))
+        );
     }
 
     public override string ToString() =>

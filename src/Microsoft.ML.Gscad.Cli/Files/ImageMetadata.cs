@@ -6,7 +6,15 @@ namespace Microsoft.ML.Gscad.Cli;
 internal sealed record ImageMetadata
 {
     private const string Profile = "icc-profile-data";
-    private static readonly string[] Carried = [Profile, "exif-data", "xmp-data", "iptc-data", "resolution-unit", "image-description"];
+    private static readonly string[] Carried =
+    [
+        Profile,
+        "exif-data",
+        "xmp-data",
+        "iptc-data",
+        "resolution-unit",
+        "image-description",
+    ];
 
     private Dictionary<string, object> Fields { get; init; } = [];
 
@@ -19,11 +27,15 @@ internal sealed record ImageMetadata
 
     public static ImageMetadata Of(Image stored)
     {
-        bool sideways = stored.Contains("orientation") && stored.Get("orientation") is int orientation && orientation >= 5;
+        bool sideways =
+            stored.Contains("orientation") && stored.Get("orientation") is int orientation && orientation >= 5;
         return new ImageMetadata
         {
             // A parsed EXIF tag that is not carried along is dropped from the block when saving.
-            Fields = stored.GetFields().Where(name => Carried.Contains(name) || name.StartsWith("exif-ifd", StringComparison.Ordinal)).ToDictionary(name => name, stored.Get),
+            Fields = stored
+                .GetFields()
+                .Where(name => Carried.Contains(name) || name.StartsWith("exif-ifd", StringComparison.Ordinal))
+                .ToDictionary(name => name, stored.Get),
             Resolution = sideways ? (stored.Yres, stored.Xres) : (stored.Xres, stored.Yres),
             IsCmyk = stored.Interpretation == Enums.Interpretation.Cmyk,
         };

@@ -13,9 +13,13 @@ internal sealed record ImagePage(FloatImage Colours, float[]? Alpha)
 
     /// <summary>From values stored pixel after pixel.</summary>
     [MethodImpl(Simd.Hot)]
-    public static ImagePage FromInterleaved<TSample>(TSample[] samples, int width, int height, int bands, bool hasAlpha) where TSample : INumberBase<TSample>
+    public static ImagePage FromInterleaved<TSample>(TSample[] samples, int width, int height, int bands, bool hasAlpha)
+        where TSample : INumberBase<TSample>
     {
-        var page = new ImagePage(new FloatImage(width, height, hasAlpha ? bands - 1 : bands), hasAlpha ? new float[width * height] : null);
+        var page = new ImagePage(
+            new FloatImage(width, height, hasAlpha ? bands - 1 : bands),
+            hasAlpha ? new float[width * height] : null
+        );
         foreach ((int band, float[] plane) in page.Planes.Index())
         {
             for (int pixel = 0; pixel < plane.Length; pixel++)
@@ -27,7 +31,8 @@ internal sealed record ImagePage(FloatImage Colours, float[]? Alpha)
 
     /// <summary>Writes values pixel after pixel, each through the conversion for its band.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Interleave<TSample>(Span<TSample> destination, Func<double, double> colour, Func<double, double> alpha) where TSample : INumberBase<TSample>
+    public void Interleave<TSample>(Span<TSample> destination, Func<double, double> colour, Func<double, double> alpha)
+        where TSample : INumberBase<TSample>
     {
         int bands = Bands;
         foreach ((int band, float[] plane) in Planes.Index())

@@ -13,15 +13,29 @@ internal static class ModelFile
     {
         try
         {
-            using ZipArchive zip = File.Exists(path) ? ZipFile.OpenRead(path) : throw new InvalidDataException("there is no such file.");
-            ModelRecord[] steps = [.. zip.Entries.Where(entry => entry.FullName.EndsWith(ModelRecord.EntryName, StringComparison.Ordinal)).Select(entry =>
-            {
-                using Stream stream = entry.Open();
-                return ModelRecord.Parse(ModelRecord.ReadAll(stream));
-            })];
+            using ZipArchive zip = File.Exists(path)
+                ? ZipFile.OpenRead(path)
+                : throw new InvalidDataException("there is no such file.");
+            ModelRecord[] steps =
+            [
+                .. zip
+                    .Entries.Where(entry => entry.FullName.EndsWith(ModelRecord.EntryName, StringComparison.Ordinal))
+                    .Select(entry =>
+                    {
+                        using Stream stream = entry.Open();
+                        return ModelRecord.Parse(ModelRecord.ReadAll(stream));
+                    }),
+            ];
             return steps.Length > 0 ? steps : throw new InvalidDataException("it holds no GSCAD step.");
         }
-        catch (Exception failure) when (failure is InvalidDataException or IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        catch (Exception failure)
+            when (failure
+                    is InvalidDataException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or ArgumentException
+                        or NotSupportedException
+            )
         {
             throw new InvalidDataException($"Cannot read '{path}' as a model zip: {failure.Message}", failure);
         }
@@ -29,8 +43,12 @@ internal static class ModelFile
 
     public static SparseDictionary ReadPatchDictionary(string path)
     {
-        SparseDictionary dictionary = Array.Find(Read(path), step => step.Kind != ModelKind.ImageFeatures)?.Model.Dictionary
-            ?? throw new InvalidDataException($"The model '{path}' makes classifier features: its atoms are whitened, and cannot denoise.");
+        SparseDictionary dictionary = Array
+            .Find(Read(path), step => step.Kind != ModelKind.ImageFeatures)
+            ?.Model.Dictionary
+            ?? throw new InvalidDataException(
+                $"The model '{path}' makes classifier features: its atoms are whitened, and cannot denoise."
+            );
         Patches.SizeOf(dictionary);
         return dictionary;
     }
@@ -39,7 +57,11 @@ internal static class ModelFile
     public static void Write(string path, LearnedModel model)
     {
         var ml = new MLContext();
-        var transformer = new GscadDictionaryTransformer(ml, new VectorOutputs(new ColumnNames("Clean", "Patch"), GscadOutput.Reconstruction, errorColumnName: null), model);
+        var transformer = new GscadDictionaryTransformer(
+            ml,
+            new VectorOutputs(new ColumnNames("Clean", "Patch"), GscadOutput.Reconstruction, errorColumnName: null),
+            model
+        );
         var schema = new DataViewSchema.Builder();
         schema.AddColumn("Patch", new VectorDataViewType(NumberDataViewType.Single, model.Dictionary.SignalLength));
         using var zip = new MemoryStream();

@@ -8,7 +8,8 @@ namespace Microsoft.ML.Gscad.Coding;
 /// basis q₀, q₁, … of the chosen atoms, each vector stored twice: as its products with all atoms, and as a combination
 /// of the chosen ones (a row of the inverse Cholesky factor). The signal itself is never touched.
 /// </summary>
-internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
+internal sealed unsafe class ActiveSet<T>
+    where T : unmanaged, ISimd<T>
 {
     /// <summary>An atom with less of its energy outside the span than this is lost in float rounding, and is not chosen.</summary>
     public const float SmallestPivot = 1e-5f;
@@ -18,8 +19,11 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
 
     private readonly AtomGeometry _geometry;
     private readonly AlignedBuffer _memory;
-    private readonly float* _basis, _inverse, _weights;
-    private readonly nint _basisStride, _inverseStride;
+    private readonly float* _basis,
+        _inverse,
+        _weights;
+    private readonly nint _basisStride,
+        _inverseStride;
 
     public ActiveSet(AtomGeometry geometry, int capacity)
     {
@@ -31,7 +35,9 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
         // An odd number of cache lines a row keeps a column from crowding into one cache set.
         _basisStride = Length | Simd.Block;
         _inverseStride = Simd.Pad(capacity);
-        _memory = new AlignedBuffer((int)(2 * Length + capacity * (_basisStride + _inverseStride) + 3 * _inverseStride));
+        _memory = new AlignedBuffer(
+            (int)(2 * Length + capacity * (_basisStride + _inverseStride) + 3 * _inverseStride)
+        );
         Residuals = _memory.Pointer;
         Outside = Residuals + Length;
         _basis = Outside + Length;
@@ -72,7 +78,9 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     public void Start(float* correlations, float energy)
     {
         (Count, SquaredError) = (0, energy);
-        float* energies = _geometry.Energies, residuals = Residuals, outside = Outside;
+        float* energies = _geometry.Energies,
+            residuals = Residuals,
+            outside = Outside;
         for (nint at = 0, length = Length; at < length; at += T.Width)
         {
             T.Store(T.Load(correlations + at), residuals + at);
@@ -88,7 +96,8 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
         Copy(other._inverse, _inverse, Count * _inverseStride);
         Copy(other.Projections, Projections, Count);
 
-        static void Copy(float* source, float* destination, nint count) => new Span<float>(source, (int)count).CopyTo(new Span<float>(destination, (int)count));
+        static void Copy(float* source, float* destination, nint count) =>
+            new Span<float>(source, (int)count).CopyTo(new Span<float>(destination, (int)count));
     }
 
     /// <summary>Adds an atom that has more than <see cref="SmallestPivot"/> outside the span. Returns 1 / its length there.</summary>
@@ -97,14 +106,27 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     [MethodImpl(Simd.Hot)]
     public float Append(int atom, bool isLast = false)
     {
-        int count = Count, length = Length;
+        int count = Count,
+            length = Length;
         nint stride = _basisStride;
-        float* weights = _weights, basis = _basis, row = basis + count * stride;
-        float scale = 1 / MathF.Sqrt(Outside[atom]), projection = Residuals[atom] * scale;
+        float* weights = _weights,
+            basis = _basis,
+            row = basis + count * stride;
+        float scale = 1 / MathF.Sqrt(Outside[atom]),
+            projection = Residuals[atom] * scale;
         for (nint i = 0; i < count; i++)
             weights[i] = -basis[i * stride + atom];
         if (!isLast)
-            RowCombination.Add<T, Shift>(_geometry.Row(atom), basis, stride, weights, count, scale, length, new Shift(row, Residuals, Outside, -projection, -1));
+            RowCombination.Add<T, Shift>(
+                _geometry.Row(atom),
+                basis,
+                stride,
+                weights,
+                count,
+                scale,
+                length,
+                new Shift(row, Residuals, Outside, -projection, -1)
+            );
 
         float* inverseRow = _inverse + count * _inverseStride;
         for (int at = 0; at <= count; at += T.Width)
@@ -121,13 +143,17 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     [MethodImpl(Simd.Hot)]
     public void Remove(int position)
     {
-        int removed = Atoms[position], last = --Count;
+        int removed = Atoms[position],
+            last = --Count;
         for (int i = position; i < last; i++)
         {
             int atom = Atoms[i] = Atoms[i + 1];
-            float* upper = Basis(i), lower = Basis(i + 1), inverseRow = _inverse + i * _inverseStride;
+            float* upper = Basis(i),
+                lower = Basis(i + 1),
+                inverseRow = _inverse + i * _inverseStride;
             float scale = 1 / MathF.Sqrt(upper[atom] * upper[atom] + lower[atom] * lower[atom]);
-            float cos = upper[atom] * scale, sin = lower[atom] * scale;
+            float cos = upper[atom] * scale,
+                sin = lower[atom] * scale;
             Rotate(upper, lower, Length, cos, sin);
             if ((i + 1) % T.Width == 0)
                 T.Store(default, inverseRow + i + 1);
@@ -135,8 +161,14 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
             for (int column = position; column <= i; column++)
                 inverseRow[column] = inverseRow[column + 1];
             inverseRow[i + 1] = 0;
-            (Projections[i], Projections[i + 1]) = (cos * Projections[i] + sin * Projections[i + 1], cos * Projections[i + 1] - sin * Projections[i]);
-            (Companion[i], Companion[i + 1]) = (cos * Companion[i] + sin * Companion[i + 1], cos * Companion[i + 1] - sin * Companion[i]);
+            (Projections[i], Projections[i + 1]) = (
+                cos * Projections[i] + sin * Projections[i + 1],
+                cos * Projections[i + 1] - sin * Projections[i]
+            );
+            (Companion[i], Companion[i + 1]) = (
+                cos * Companion[i] + sin * Companion[i + 1],
+                cos * Companion[i + 1] - sin * Companion[i]
+            );
         }
 
         Outside[removed] = 0;
@@ -161,7 +193,8 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     {
         for (int at = 0; at < Count; at += T.Width)
         {
-            T coefficients = InverseProduct(Projections, at), variances = default;
+            T coefficients = InverseProduct(Projections, at),
+                variances = default;
             for (int i = at; i < Count; i++)
             {
                 T row = T.Load(_inverse + i * _inverseStride + at);
@@ -186,10 +219,12 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
     [MethodImpl(Simd.Inline)]
     private static void Rotate(float* upper, float* lower, int length, float cos, float sin)
     {
-        T cosine = T.Broadcast(cos), sine = T.Broadcast(sin);
+        T cosine = T.Broadcast(cos),
+            sine = T.Broadcast(sin);
         for (nint at = 0; at < length; at += T.Width)
         {
-            T a = T.Load(upper + at), b = T.Load(lower + at);
+            T a = T.Load(upper + at),
+                b = T.Load(lower + at);
             T.Store(T.MultiplyAdd(cosine, a, sine * b), upper + at);
             T.Store(cosine * b - sine * a, lower + at);
         }
@@ -197,7 +232,13 @@ internal sealed unsafe class ActiveSet<T> where T : unmanaged, ISimd<T>
 
     /// <summary>Stores a basis vector, and moves every atom's residual and outside energy along it.</summary>
     [method: MethodImpl(Simd.Inline)]
-    private readonly struct Shift(float* basisRow, float* residuals, float* outside, float residualStep, float outsideStep) : RowCombination.IReceiver<T>
+    private readonly struct Shift(
+        float* basisRow,
+        float* residuals,
+        float* outside,
+        float residualStep,
+        float outsideStep
+    ) : RowCombination.IReceiver<T>
     {
         [MethodImpl(Simd.Inline)]
         public void Take(T values, nint at)

@@ -29,5 +29,11 @@ internal sealed class CodeList
         _values.Clear();
     }
 
-    public CodeList TrimmedCopy() => new() { _starts = [.. _starts], _atoms = [.. _atoms], _values = [.. _values] };
+    public CodeList TrimmedCopy() =>
+        new()
+        {
+            _starts = [.. _starts],
+            _atoms = [.. _atoms],
+            _values = [.. _values],
+        };
 }

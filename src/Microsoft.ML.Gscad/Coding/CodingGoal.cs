@@ -7,4 +7,11 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <param name="Penalty">See <see cref="SparseCoder.Penalty"/>.</param>
 /// <param name="NegligibleGain">A smaller drop in the error is rounding.</param>
 /// <param name="NonNegative">Whether coefficients must be positive.</param>
-internal readonly record struct CodingGoal(CoderKind Kind, int MaximumAtoms, float SquaredError, float Penalty, float NegligibleGain, bool NonNegative);
+internal readonly record struct CodingGoal(
+    CoderKind Kind,
+    int MaximumAtoms,
+    float SquaredError,
+    float Penalty,
+    float NegligibleGain,
+    bool NonNegative
+);

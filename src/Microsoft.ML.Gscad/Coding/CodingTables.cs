@@ -55,7 +55,10 @@ internal sealed class CodingTables
     {
         var gram = new AlignedBuffer(AtomCount * PaddedCount);
         for (int first = 0; first < AtomCount; first += 64)
-            Atoms.Correlate(_unitAtoms.AsSpan(first * SignalLength, Math.Min(64, AtomCount - first) * SignalLength), gram.Span[(first * PaddedCount)..]);
+            Atoms.Correlate(
+                _unitAtoms.AsSpan(first * SignalLength, Math.Min(64, AtomCount - first) * SignalLength),
+                gram.Span[(first * PaddedCount)..]
+            );
         return gram;
     }
 

@@ -9,7 +9,8 @@ namespace Microsoft.ML.Gscad.Coding;
 /// is the fit's + λ²|z|², where z (the set's companion) is the signed penalty weights in the basis. So each event's λ is
 /// computed directly, and no error builds up along the path.
 /// </summary>
-internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables tables) where T : unmanaged, ISimd<T>
+internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables tables)
+    where T : unmanaged, ISimd<T>
 {
     private readonly AlignedBuffer _slopes = new(set.Length);
     private readonly AlignedBuffer _shrinks = new(Simd.Pad(set.Capacity));
@@ -20,9 +21,14 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     [MethodImpl(Simd.Hot)]
     public float Run(in CodingGoal goal, float* coefficients)
     {
-        float* slopes = _slopes.Pointer, shrinks = _shrinks.Pointer, signs = _signs.Pointer, companion = set.Companion;
+        float* slopes = _slopes.Pointer,
+            shrinks = _shrinks.Pointer,
+            signs = _signs.Pointer,
+            companion = set.Companion;
         _slopes.Span.Clear();
-        float level = float.MaxValue, companionEnergy = 0, slopeStep = 0;
+        float level = float.MaxValue,
+            companionEnergy = 0,
+            slopeStep = 0;
         float* slopeChange = slopes;
 
         // Exact arithmetic never revisits a set; the bound only guards against rounding.
@@ -37,7 +43,8 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
             set.ToCoefficients(companion, shrinks);
             int leaving = NextToLeave(coefficients, out float leaveLevel);
 
-            float stopLevel = goal.Penalty, slack = goal.SquaredError - set.SquaredError;
+            float stopLevel = goal.Penalty,
+                slack = goal.SquaredError - set.SquaredError;
             if (goal.SquaredError > 0 && slack > 0)
                 stopLevel = MathF.Max(stopLevel, MathF.Sqrt(slack / companionEnergy));
             float eventLevel = MathF.Min(level, MathF.Max(enterLevel, leaveLevel));
@@ -76,14 +83,21 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     private int NextToEnter(float* slopeChange, float slopeStep, bool nonNegative, out float level)
     {
         ArgMax<T> first = default;
-        T smallest = T.Broadcast(ActiveSet<T>.SmallestPivot), change = T.Broadcast(slopeStep), tiny = T.Broadcast(1e-6f);
-        T offset = default, step = T.Broadcast(T.Width);
-        float* slopes = _slopes.Pointer, residuals = set.Residuals, outside = set.Outside, weights = tables.InverseNorms.Pointer;
+        T smallest = T.Broadcast(ActiveSet<T>.SmallestPivot),
+            change = T.Broadcast(slopeStep),
+            tiny = T.Broadcast(1e-6f);
+        T offset = default,
+            step = T.Broadcast(T.Width);
+        float* slopes = _slopes.Pointer,
+            residuals = set.Residuals,
+            outside = set.Outside,
+            weights = tables.InverseNorms.Pointer;
         for (nint at = 0, length = set.Length; at < length; at += T.Width, offset += step)
         {
             T slope = T.MultiplyAdd(T.Load(slopeChange + at), change, T.Load(slopes + at));
             T.Store(slope, slopes + at);
-            T residual = T.Load(residuals + at), weight = T.Load(weights + at);
+            T residual = T.Load(residuals + at),
+                weight = T.Load(weights + at);
             T room = T.Max(weight - T.FlipSign(slope, residual), weight * tiny);
             T levels = (nonNegative ? residual : T.FlipSign(residual, residual)) / room;
             first.Offer(T.IfGreater(T.Load(outside + at), smallest, levels, default), offset);
@@ -99,8 +113,12 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
         ArgMax<T> first = default;
         for (int at = 0; at < set.Count; at += T.Width)
         {
-            T values = T.Load(fit + at), levels = values / T.Load(_shrinks.Pointer + at);
-            first.Offer(T.IfGreater(default, values * T.Load(_signs.Pointer + at), T.FlipSign(levels, levels), default), T.Broadcast(at));
+            T values = T.Load(fit + at),
+                levels = values / T.Load(_shrinks.Pointer + at);
+            first.Offer(
+                T.IfGreater(default, values * T.Load(_signs.Pointer + at), T.FlipSign(levels, levels), default),
+                T.Broadcast(at)
+            );
         }
 
         return first.Winner(_scratch.Pointer, out level);

@@ -17,9 +17,11 @@ internal static class Limits
     {
         if (signalLength > SignalLength || atomCount > AtomCount || (long)atomCount * signalLength > DictionaryValues)
         {
-            throw new ArgumentOutOfRangeException(parameterName,
-                $"{atomCount} atoms of length {signalLength} are past the limits of {AtomCount} atoms, length {SignalLength} and {DictionaryValues} values in all. " +
-                "Use fewer atoms, or cut the signals into patches.");
+            throw new ArgumentOutOfRangeException(
+                parameterName,
+                $"{atomCount} atoms of length {signalLength} are past the limits of {AtomCount} atoms, length {SignalLength} and {DictionaryValues} values in all. "
+                    + "Use fewer atoms, or cut the signals into patches."
+            );
         }
     }
 }

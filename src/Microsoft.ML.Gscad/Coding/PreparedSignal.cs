@@ -14,14 +14,14 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
     public double RawEnergy => Energy / (Scale * Scale);
 
     [MethodImpl(Simd.Hot)]
-    public static PreparedSignal Prepare(ReadOnlySpan<float> raw, SignalFrame frame, Span<float> destination)
+    public static PreparedSignal Prepare(ReadOnlySpan<float> raw, Preprocessing preprocessing, Span<float> destination)
     {
-        if (frame.Offset.Length > 0)
-            TensorPrimitives.Subtract(raw, frame.Offset, destination);
+        if (preprocessing.Offset.Length > 0)
+            TensorPrimitives.Subtract(raw, preprocessing.Offset, destination);
         else
             raw.CopyTo(destination);
         float mean = 0;
-        if (frame.Centered)
+        if (preprocessing.Centered)
         {
             mean = TensorPrimitives.Sum(destination) / raw.Length;
             TensorPrimitives.Subtract(destination, mean, destination);
@@ -31,19 +31,24 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
         float energy = TensorPrimitives.SumOfSquares(destination);
         return energy is > 1e-16f and < 1e24f || (energy == 0 && TensorPrimitives.SumOfMagnitudes(destination) == 0)
             ? new PreparedSignal(mean, energy, 1, raw.Length)
-            : PrepareCarefully(raw, frame, destination);
+            : PrepareCarefully(raw, preprocessing, destination);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static PreparedSignal PrepareCarefully(ReadOnlySpan<float> raw, SignalFrame frame, Span<float> destination)
+    private static PreparedSignal PrepareCarefully(
+        ReadOnlySpan<float> raw,
+        Preprocessing preprocessing,
+        Span<float> destination
+    )
     {
-        double sum = 0, largest = 0;
+        double sum = 0,
+            largest = 0;
         int observed = 0;
         for (int i = 0; i < raw.Length; i++)
         {
             if (float.IsNaN(raw[i]))
                 continue;
-            double value = Shifted(raw, frame, i);
+            double value = Shifted(raw, preprocessing, i);
             (sum, largest) = (sum + value, Math.Max(largest, Math.Abs(value)));
             observed++;
         }
@@ -54,12 +59,14 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
             return new PreparedSignal(float.NaN, 0, 1, 0);
         }
 
-        double mean = frame.Centered ? sum / observed : 0, scale = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
+        double mean = preprocessing.Centered ? sum / observed : 0,
+            scale = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
         for (int i = 0; i < raw.Length; i++)
-            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((Shifted(raw, frame, i) - mean) * scale);
+            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((Shifted(raw, preprocessing, i) - mean) * scale);
         return new PreparedSignal((float)mean, TensorPrimitives.SumOfSquares(destination), scale, observed);
     }
 
     [MethodImpl(Simd.Inline)]
-    private static double Shifted(ReadOnlySpan<float> raw, SignalFrame frame, int i) => frame.Offset.Length > 0 ? (double)raw[i] - frame.Offset[i] : raw[i];
+    private static double Shifted(ReadOnlySpan<float> raw, Preprocessing preprocessing, int i) =>
+        preprocessing.Offset.Length > 0 ? (double)raw[i] - preprocessing.Offset[i] : raw[i];
 }

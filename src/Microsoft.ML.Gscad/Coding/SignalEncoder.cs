@@ -8,26 +8,41 @@ namespace Microsoft.ML.Gscad.Coding;
 internal sealed unsafe class SignalEncoder
 {
     private readonly SparseDictionary _dictionary;
-    private readonly SignalFrame _frame;
+    private readonly Preprocessing _preprocessing;
     private readonly CodingTables _tables;
     private readonly AtomGeometry _geometry;
     private readonly Solvers _solvers;
-    private readonly int _length, _batchRows, _capacity;
-    private readonly AlignedBuffer _signals, _correlations, _coefficients;
+    private readonly int _length,
+        _batchRows,
+        _capacity;
+    private readonly AlignedBuffer _signals,
+        _correlations,
+        _coefficients;
     private readonly PreparedSignal[] _prepared;
-    private readonly int[] _slots, _atoms;
+    private readonly int[] _slots,
+        _atoms;
     private readonly float[] _masks;
     private int _firstRow;
     private bool _backward;
     private CodingGoal _goal;
     private double _scale;
 
-    public SignalEncoder(SparseDictionary dictionary, SignalFrame frame, int? batchRows = null, int maximumAtoms = int.MaxValue)
+    public SignalEncoder(
+        SparseDictionary dictionary,
+        Preprocessing preprocessing,
+        int? batchRows = null,
+        int maximumAtoms = int.MaxValue
+    )
     {
-        (_dictionary, _frame, _tables, _length) = (dictionary, frame, dictionary.Tables, dictionary.SignalLength);
+        (_dictionary, _preprocessing, _tables, _length) = (
+            dictionary,
+            preprocessing,
+            dictionary.Tables,
+            dictionary.SignalLength
+        );
         _batchRows = batchRows ?? BatchRowsFor(_length);
         _capacity = Math.Min(Math.Min(maximumAtoms, Limits.AtomsPerCode), Math.Min(_length, dictionary.AtomCount));
-        _geometry = new AtomGeometry(_tables, frame.Centered);
+        _geometry = new AtomGeometry(_tables, preprocessing.Centered);
         _solvers = Solvers.Create(_geometry, _capacity);
         _signals = new AlignedBuffer(_batchRows * _length);
         _correlations = new AlignedBuffer(_batchRows * _tables.PaddedCount);
@@ -69,16 +84,31 @@ internal sealed unsafe class SignalEncoder
             _geometry.UseMask(_masks.AsSpan(slot * _length, _length), signal.Observed);
         else
             _geometry.UseWholeSignal();
-        double scale = _scale = signal.Scale, errorScale = masked ? scale * scale * signal.Observed / _length : scale * scale;
-        _goal = new CodingGoal(coder.Kind, Math.Min(coder.MaximumAtoms, _capacity), (float)(coder.MaximumSquaredError * errorScale),
-            (float)(coder.Penalty * (coder.IsOmp ? scale * scale : scale)), 1e-10f * signal.Energy, coder.NonNegative);
-        float* values = _coefficients.Pointer, inverseNorms = _tables.InverseNorms.Pointer;
+        double scale = _scale = signal.Scale,
+            errorScale = masked ? scale * scale * signal.Observed / _length : scale * scale;
+        _goal = new CodingGoal(
+            coder.Kind,
+            Math.Min(coder.MaximumAtoms, _capacity),
+            (float)(coder.MaximumSquaredError * errorScale),
+            (float)(coder.Penalty * (coder.IsOmp ? scale * scale : scale)),
+            1e-10f * signal.Energy,
+            coder.NonNegative
+        );
+        float* values = _coefficients.Pointer,
+            inverseNorms = _tables.InverseNorms.Pointer;
         int[] atoms = _atoms;
-        int found = _solvers.Solve(_correlations.Pointer + slot * _tables.PaddedCount, signal.Energy, _goal, atoms, values, out float error);
+        int found = _solvers.Solve(
+            _correlations.Pointer + slot * _tables.PaddedCount,
+            signal.Energy,
+            _goal,
+            atoms,
+            values,
+            out float error
+        );
 
         double unscale = 1 / scale;
         float mean = signal.Mean;
-        if (masked && _frame.Centered)
+        if (masked && _preprocessing.Centered)
         {
             for (int i = 0; i < found; i++)
                 mean -= (float)(values[i] * _geometry.MaskedMeans[atoms[i]] * unscale);
@@ -86,16 +116,22 @@ internal sealed unsafe class SignalEncoder
 
         for (int i = 0; i < found; i++)
             values[i] = (float)(values[i] * unscale * inverseNorms[atoms[i]]);
-        return new SignalCode(atoms.AsSpan(0, found), _coefficients.Span[..found], mean, Math.Max(error, 0) * unscale * unscale);
+        return new SignalCode(
+            atoms.AsSpan(0, found),
+            _coefficients.Span[..found],
+            mean,
+            Math.Max(error, 0) * unscale * unscale
+        );
     }
 
     /// <summary>See <see cref="Solvers.CostWithout"/>. It refers to the last code, unsorted, and is in raw squared units.</summary>
-    public double CostWithout(int position, out ReadOnlySpan<int> mendedAtoms) => _solvers.CostWithout(position, _goal, out mendedAtoms) / (_scale * _scale);
+    public double CostWithout(int position, out ReadOnlySpan<int> mendedAtoms) =>
+        _solvers.CostWithout(position, _goal, out mendedAtoms) / (_scale * _scale);
 
     public void Reconstruct(SignalCode code, Span<float> destination)
     {
-        if (_frame.Offset.Length > 0)
-            TensorPrimitives.Add(_frame.Offset, code.Mean, destination);
+        if (_preprocessing.Offset.Length > 0)
+            TensorPrimitives.Add(_preprocessing.Offset, code.Mean, destination);
         else
             destination.Fill(code.Mean);
         _dictionary.AddAtoms(code.Atoms, code.Values, destination);
@@ -105,12 +141,17 @@ internal sealed unsafe class SignalEncoder
     private void Load(ReadOnlySpan<float> signals, int firstRow, double idleEnergy)
     {
         _firstRow = firstRow;
-        int slots = 0, length = _length;
+        int slots = 0,
+            length = _length;
         Span<float> packed = _signals.Span;
         for (int row = 0; row * length < signals.Length; row++)
         {
             ReadOnlySpan<float> raw = signals.Slice(row * length, length);
-            PreparedSignal signal = _prepared[row] = PreparedSignal.Prepare(raw, _frame, packed.Slice(slots * length, length));
+            PreparedSignal signal = _prepared[row] = PreparedSignal.Prepare(
+                raw,
+                _preprocessing,
+                packed.Slice(slots * length, length)
+            );
             bool masked = signal.Observed < length;
             for (int i = 0; masked && i < length; i++)
                 _masks[slots * length + i] = float.IsNaN(raw[i]) ? 0 : 1;

@@ -7,15 +7,23 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>One thread's solvers, at the processor's register width. They see a signal only as its correlations with the atoms.</summary>
 internal abstract unsafe class Solvers
 {
-    public static Solvers Create(AtomGeometry geometry, int capacity) => Simd.Width switch
-    {
-        16 => new AtWidth<Simd512>(geometry, capacity),
-        8 => new AtWidth<Simd256>(geometry, capacity),
-        _ => new AtWidth<Simd128>(geometry, capacity),
-    };
+    public static Solvers Create(AtomGeometry geometry, int capacity) =>
+        Simd.Width switch
+        {
+            16 => new AtWidth<Simd512>(geometry, capacity),
+            8 => new AtWidth<Simd256>(geometry, capacity),
+            _ => new AtWidth<Simd128>(geometry, capacity),
+        };
 
     /// <summary>Writes the chosen atoms and their unit-atom coefficients, and returns how many there are.</summary>
-    public abstract int Solve(float* correlations, float energy, in CodingGoal goal, int[] atoms, float* coefficients, out float squaredError);
+    public abstract int Solve(
+        float* correlations,
+        float energy,
+        in CodingGoal goal,
+        int[] atoms,
+        float* coefficients,
+        out float squaredError
+    );
 
     /// <summary>
     /// After an OMP solve: how much error + price · count rises if one chosen atom is barred and the code is mended.
@@ -23,14 +31,23 @@ internal abstract unsafe class Solvers
     /// </summary>
     public abstract float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> mendedAtoms);
 
-    private sealed class AtWidth<T>(AtomGeometry geometry, int capacity) : Solvers where T : unmanaged, ISimd<T>
+    private sealed class AtWidth<T>(AtomGeometry geometry, int capacity) : Solvers
+        where T : unmanaged, ISimd<T>
     {
         private readonly AlignedBuffer _scratch = new(Simd.Pad(capacity));
-        private ActiveSet<T>? _set, _trial;
+        private ActiveSet<T>? _set,
+            _trial;
         private LassoSolver<T>? _lasso;
 
         [MethodImpl(Simd.Hot)]
-        public override int Solve(float* correlations, float energy, in CodingGoal goal, int[] atoms, float* coefficients, out float squaredError)
+        public override int Solve(
+            float* correlations,
+            float energy,
+            in CodingGoal goal,
+            int[] atoms,
+            float* coefficients,
+            out float squaredError
+        )
         {
             if (goal.Kind == CoderKind.SoftThreshold)
             {
@@ -58,7 +75,8 @@ internal abstract unsafe class Solvers
         [MethodImpl(Simd.Hot)]
         public override float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> mendedAtoms)
         {
-            ActiveSet<T> set = _set!, trial = _trial ??= new ActiveSet<T>(geometry, capacity);
+            ActiveSet<T> set = _set!,
+                trial = _trial ??= new ActiveSet<T>(geometry, capacity);
             trial.CopyFrom(set);
             trial.Remove(position);
             trial.Outside[set.Atoms[position]] = ActiveSet<T>.Barred;
@@ -70,15 +88,25 @@ internal abstract unsafe class Solvers
         [MethodImpl(Simd.Hot)]
         private int Threshold(float* correlations, in CodingGoal goal, int[] atoms, float* coefficients)
         {
-            float* weights = geometry.Tables.InverseNorms.Pointer, energies = geometry.Energies, shrunk = _scratch.Pointer;
-            T threshold = T.Broadcast(goal.Penalty), smallest = T.Broadcast(ActiveSet<T>.SmallestPivot);
+            float* weights = geometry.Tables.InverseNorms.Pointer,
+                energies = geometry.Energies,
+                shrunk = _scratch.Pointer;
+            T threshold = T.Broadcast(goal.Penalty),
+                smallest = T.Broadcast(ActiveSet<T>.SmallestPivot);
             int count = 0;
             for (int at = 0, length = geometry.Tables.PaddedCount; at < length; at += T.Width)
             {
-                T correlation = T.Load(correlations + at), energy = T.Load(energies + at);
-                T excess = (goal.NonNegative ? correlation : T.FlipSign(correlation, correlation)) - threshold * T.Load(weights + at);
+                T correlation = T.Load(correlations + at),
+                    energy = T.Load(energies + at);
+                T excess =
+                    (goal.NonNegative ? correlation : T.FlipSign(correlation, correlation))
+                    - threshold * T.Load(weights + at);
                 T.Store(T.FlipSign(excess, correlation) / energy, shrunk);
-                for (uint bits = T.GreaterBits(excess, default) & T.GreaterBits(energy, smallest); bits != 0; bits &= bits - 1, count++)
+                for (
+                    uint bits = T.GreaterBits(excess, default) & T.GreaterBits(energy, smallest);
+                    bits != 0;
+                    bits &= bits - 1, count++
+                )
                 {
                     int lane = BitOperations.TrailingZeroCount(bits);
                     (atoms[count], coefficients[count]) = (at + lane, shrunk[lane]);

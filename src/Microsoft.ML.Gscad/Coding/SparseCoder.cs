@@ -6,12 +6,24 @@ namespace Microsoft.ML.Gscad;
 /// <summary>A rule that turns a signal y into a sparse code a on a dictionary D. Immutable.</summary>
 public sealed class SparseCoder
 {
-    internal SparseCoder(CoderKind kind, int? maximumAtoms = null, double maximumSquaredError = 0, double penalty = 0, bool nonNegative = false)
+    internal SparseCoder(
+        CoderKind kind,
+        int? maximumAtoms = null,
+        double maximumSquaredError = 0,
+        double penalty = 0,
+        bool nonNegative = false
+    )
     {
         Require.AtLeast(maximumAtoms, 1);
         Require.AtLeast(maximumSquaredError, 0);
         Require.AtLeast(penalty, 0);
-        (Kind, MaximumAtoms, MaximumSquaredError, Penalty, NonNegative) = (kind, maximumAtoms ?? int.MaxValue, maximumSquaredError, penalty, nonNegative);
+        (Kind, MaximumAtoms, MaximumSquaredError, Penalty, NonNegative) = (
+            kind,
+            maximumAtoms ?? int.MaxValue,
+            maximumSquaredError,
+            penalty,
+            nonNegative
+        );
     }
 
     internal CoderKind Kind { get; }
@@ -35,18 +47,31 @@ public sealed class SparseCoder
     /// <param name="maximumSquaredError">Stop once |y − Da|² is at most this.</param>
     /// <param name="minimumGain">An atom must lower |y − Da|² by more than this to enter the code, and to stay in it.</param>
     /// <param name="orderRecursive">True picks the atom that lowers the error most, as SPAMS does; false the most correlated one, as scikit-learn does.</param>
-    public static SparseCoder Omp(int? maximumAtoms = null, double? maximumSquaredError = null, double? minimumGain = null, bool orderRecursive = true)
+    public static SparseCoder Omp(
+        int? maximumAtoms = null,
+        double? maximumSquaredError = null,
+        double? minimumGain = null,
+        bool orderRecursive = true
+    )
     {
         if (maximumAtoms is null && maximumSquaredError is null && minimumGain is null)
-            throw new ArgumentException("OMP needs a rule to stop by: give maximumAtoms, maximumSquaredError or minimumGain.");
+            throw new ArgumentException(
+                "OMP needs a rule to stop by: give maximumAtoms, maximumSquaredError or minimumGain."
+            );
         Require.AtLeast(minimumGain, 0);
-        return new SparseCoder(orderRecursive ? CoderKind.Omp : CoderKind.PlainOmp, maximumAtoms, maximumSquaredError ?? 0, minimumGain ?? 0);
+        return new SparseCoder(
+            orderRecursive ? CoderKind.Omp : CoderKind.PlainOmp,
+            maximumAtoms,
+            maximumSquaredError ?? 0,
+            minimumGain ?? 0
+        );
     }
 
     /// <summary>Minimises ½|y − Da|² + penalty·|a|₁.</summary>
     /// <param name="penalty">The weight of the L1 norm.</param>
     /// <param name="nonNegative">Whether to require a ≥ 0.</param>
-    public static SparseCoder Lasso(double penalty, bool nonNegative = false) => new(CoderKind.Lasso, penalty: penalty, nonNegative: nonNegative);
+    public static SparseCoder Lasso(double penalty, bool nonNegative = false) =>
+        new(CoderKind.Lasso, penalty: penalty, nonNegative: nonNegative);
 
     /// <summary>Minimises |a|₁ subject to a bound on |y − Da|². Where no code meets the bound, gives the closest.</summary>
     /// <param name="maximumSquaredError">The bound.</param>
@@ -73,11 +98,18 @@ public sealed class SparseCoder
         [
             MaximumAtoms < int.MaxValue ? $"maximumAtoms: {MaximumAtoms}" : null,
             MaximumSquaredError > 0 ? Require.Text($"maximumSquaredError: {MaximumSquaredError:G4}") : null,
-            Penalty > 0 ? Require.Text($"{(IsOmp ? "minimumGain" : Kind == CoderKind.Lasso ? "penalty" : "threshold")}: {Penalty:G4}") : null,
+            Penalty > 0
+                ? Require.Text(
+                    $"{(IsOmp ? "minimumGain" : Kind == CoderKind.Lasso ? "penalty" : "threshold")}: {Penalty:G4}"
+                )
+                : null,
             NonNegative ? "nonNegative: true" : null,
             Kind == CoderKind.PlainOmp ? "orderRecursive: false" : null,
         ];
-        string name = IsOmp ? nameof(Omp) : MaximumSquaredError > 0 ? nameof(LassoToError) : Kind.ToString();
+        string name =
+            IsOmp ? nameof(Omp)
+            : MaximumSquaredError > 0 ? nameof(LassoToError)
+            : Kind.ToString();
         return $"{name}({string.Join(", ", settings.OfType<string>())})";
     }
 }

@@ -9,7 +9,8 @@ public sealed class SparseCodes
     private const int BlockRows = 512;
     private readonly CodeList[] _blocks;
 
-    private SparseCodes(CodeList[] blocks, int count, int atomCount) => (_blocks, Count, AtomCount) = (blocks, count, atomCount);
+    private SparseCodes(CodeList[] blocks, int count, int atomCount) =>
+        (_blocks, Count, AtomCount) = (blocks, count, atomCount);
 
     /// <summary>The number of signals.</summary>
     public int Count { get; }
@@ -25,23 +26,40 @@ public sealed class SparseCodes
     /// <param name="signal">From 0 to <see cref="Count"/> − 1.</param>
     public ReadOnlySpan<float> GetValues(int signal) => BlockOf(signal).Values(signal % BlockRows);
 
-    internal static unsafe SparseCodes Compute(SparseDictionary dictionary, ReadOnlySpan<float> signals, SparseCoder coder, Workers workers)
+    internal static unsafe SparseCodes Compute(
+        SparseDictionary dictionary,
+        ReadOnlySpan<float> signals,
+        SparseCoder coder,
+        Workers workers
+    )
     {
-        int length = dictionary.SignalLength, count = signals.Length / length;
+        int length = dictionary.SignalLength,
+            count = signals.Length / length;
         var blocks = new CodeList[(count + BlockRows - 1) / BlockRows];
         fixed (float* pinned = signals)
         {
             float* first = pinned;
             int batchRows = Math.Min(count, SignalEncoder.BatchRowsFor(length));
-            workers.ForEach(blocks.Length, () => (new SignalEncoder(dictionary, SignalFrame.Raw, batchRows, coder.MaximumAtoms), new CodeList()).ToTuple(), (block, scratch) =>
-            {
-                (SignalEncoder encoder, CodeList codes) = scratch;
-                codes.Clear();
-                var rows = new ReadOnlySpan<float>(first + (long)block * BlockRows * length, Math.Min(BlockRows, count - block * BlockRows) * length);
-                foreach (int row in encoder.Rows(rows, coder.IdleEnergy))
-                    codes.Add(encoder.Encode(row, coder).Sorted());
-                blocks[block] = codes.TrimmedCopy();
-            });
+            workers.ForEach(
+                blocks.Length,
+                () =>
+                    (
+                        new SignalEncoder(dictionary, Preprocessing.None, batchRows, coder.MaximumAtoms),
+                        new CodeList()
+                    ).ToTuple(),
+                (block, scratch) =>
+                {
+                    (SignalEncoder encoder, CodeList codes) = scratch;
+                    codes.Clear();
+                    var rows = new ReadOnlySpan<float>(
+                        first + (long)block * BlockRows * length,
+                        Math.Min(BlockRows, count - block * BlockRows) * length
+                    );
+                    foreach (int row in encoder.Rows(rows, coder.IdleEnergy))
+                        codes.Add(encoder.Encode(row, coder).Sorted());
+                    blocks[block] = codes.TrimmedCopy();
+                }
+            );
         }
 
         return new SparseCodes(blocks, count, dictionary.AtomCount);

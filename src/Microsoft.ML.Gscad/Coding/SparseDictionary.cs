@@ -20,12 +20,20 @@ public sealed class SparseDictionary
     {
         Require.Between(signalLength, 1, Limits.SignalLength);
         if (values.IsEmpty || values.Length % signalLength != 0)
-            throw new ArgumentException($"{values.Length} values do not make one or more whole atoms of length {signalLength}.", nameof(values));
+            throw new ArgumentException(
+                $"{values.Length} values do not make one or more whole atoms of length {signalLength}.",
+                nameof(values)
+            );
         Limits.CheckDictionaryShape(values.Length / signalLength, signalLength, nameof(values));
         for (int i = 0; i < values.Length; i++)
         {
             if (!float.IsFinite(values[i]))
-                throw new ArgumentException(Require.Text($"Entry {i % signalLength} of atom {i / signalLength} is {values[i]}, but atoms must be finite."), nameof(values));
+                throw new ArgumentException(
+                    Require.Text(
+                        $"Entry {i % signalLength} of atom {i / signalLength} is {values[i]}, but atoms must be finite."
+                    ),
+                    nameof(values)
+                );
         }
 
         _values = values.ToArray();
@@ -62,7 +70,10 @@ public sealed class SparseDictionary
         ArgumentNullException.ThrowIfNull(coder);
         Require.AtLeast(numberOfThreads, 1);
         if (signals.Length % SignalLength != 0)
-            throw new ArgumentException($"{signals.Length} values do not make whole signals of length {SignalLength}.", nameof(signals));
+            throw new ArgumentException(
+                $"{signals.Length} values do not make whole signals of length {SignalLength}.",
+                nameof(signals)
+            );
         return SparseCodes.Compute(this, signals, coder, new Workers(numberOfThreads));
     }
 
@@ -73,9 +84,15 @@ public sealed class SparseDictionary
     {
         ArgumentNullException.ThrowIfNull(codes);
         if (codes.AtomCount != AtomCount)
-            throw new ArgumentException($"The codes are for {codes.AtomCount} atoms, but this dictionary has {AtomCount}.", nameof(codes));
+            throw new ArgumentException(
+                $"The codes are for {codes.AtomCount} atoms, but this dictionary has {AtomCount}.",
+                nameof(codes)
+            );
         if (destination.Length != (long)codes.Count * SignalLength)
-            throw new ArgumentException($"The destination holds {destination.Length} values, but {codes.Count} signals of length {SignalLength} are needed.", nameof(destination));
+            throw new ArgumentException(
+                $"The destination holds {destination.Length} values, but {codes.Count} signals of length {SignalLength} are needed.",
+                nameof(destination)
+            );
         destination.Clear();
         for (int i = 0; i < codes.Count; i++)
             AddAtoms(codes.GetIndices(i), codes.GetValues(i), destination.Slice(i * SignalLength, SignalLength));
@@ -84,7 +101,12 @@ public sealed class SparseDictionary
     internal void AddAtoms(ReadOnlySpan<int> atoms, ReadOnlySpan<float> weights, Span<float> signal)
     {
         for (int i = 0; i < atoms.Length; i++)
-            TensorPrimitives.MultiplyAdd(_values.AsSpan(atoms[i] * SignalLength, SignalLength), weights[i], signal, signal);
+            TensorPrimitives.MultiplyAdd(
+                _values.AsSpan(atoms[i] * SignalLength, SignalLength),
+                weights[i],
+                signal,
+                signal
+            );
     }
 
     /// <summary>The dictionary of the listed atoms, in the listed order.</summary>

@@ -6,7 +6,9 @@ namespace Microsoft.ML.Gscad;
 /// <summary>An image of one to four channels, in any units and range. Channels are stored one after another, each row by row.</summary>
 public sealed class FloatImage
 {
-    internal const int LongestSide = 65_535, MostPixels = 1 << 28, MostChannels = 4;
+    internal const int LongestSide = 65_535,
+        MostPixels = 1 << 28,
+        MostChannels = 4;
     private readonly float[][] _channels;
 
     /// <summary>Makes an image of zeros.</summary>
@@ -26,10 +28,14 @@ public sealed class FloatImage
     /// <param name="width">At most 65,535.</param>
     /// <param name="height">At most 65,535, and 2²⁸ pixels in all.</param>
     /// <param name="channelCount">1 for gray, 3 for colour. Leave alpha out.</param>
-    public FloatImage(ReadOnlySpan<float> values, int width, int height, int channelCount = 1) : this(width, height, channelCount)
+    public FloatImage(ReadOnlySpan<float> values, int width, int height, int channelCount = 1)
+        : this(width, height, channelCount)
     {
         if (values.Length != (long)PixelCount * channelCount)
-            throw new ArgumentException($"{values.Length} values do not make {width} × {height} pixels of {channelCount} channels.", nameof(values));
+            throw new ArgumentException(
+                $"{values.Length} values do not make {width} × {height} pixels of {channelCount} channels.",
+                nameof(values)
+            );
         for (int channel = 0; channel < channelCount; channel++)
             values.Slice(channel * PixelCount, PixelCount).CopyTo(_channels[channel]);
     }
@@ -59,7 +65,9 @@ public sealed class FloatImage
     {
         Require.Between(channelCount, 1, MostChannels);
         if (width < 1 || height < 1 || width > LongestSide || height > LongestSide || (long)width * height > MostPixels)
-            throw new ArgumentException($"The image is {width} × {height} pixels, outside the limits of 1 to {LongestSide} a side and {MostPixels} in all. Crop or split it.");
+            throw new ArgumentException(
+                $"The image is {width} × {height} pixels, outside the limits of 1 to {LongestSide} a side and {MostPixels} in all. Crop or split it."
+            );
     }
 
     /// <summary>A copy of a rectangle. Where it reaches past the image, the image is mirrored.</summary>
@@ -91,7 +99,9 @@ public sealed class FloatImage
 
     /// <summary>The first channel alone if all are equal, as in gray stored as RGB; else this image.</summary>
     internal FloatImage WithoutRepeatedChannels() =>
-        ChannelCount > 1 && _channels.Skip(1).All(channel => channel.AsSpan().SequenceEqual(_channels[0])) ? new FloatImage(_channels[0], Width, Height) : this;
+        ChannelCount > 1 && _channels.Skip(1).All(channel => channel.AsSpan().SequenceEqual(_channels[0]))
+            ? new FloatImage(_channels[0], Width, Height)
+            : this;
 
     /// <summary>This image if it has that many channels; else its channels' mean, repeated.</summary>
     internal FloatImage WithChannels(int channelCount)

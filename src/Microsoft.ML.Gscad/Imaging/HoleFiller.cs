@@ -31,8 +31,10 @@ internal static class HoleFiller
             return;
         }
 
-        int coarseWidth = (width + 1) / 2, coarseHeight = (height + 1) / 2;
-        float[] coarse = new float[coarseWidth * coarseHeight], counts = new float[coarse.Length];
+        int coarseWidth = (width + 1) / 2,
+            coarseHeight = (height + 1) / 2;
+        float[] coarse = new float[coarseWidth * coarseHeight],
+            counts = new float[coarse.Length];
         for (int i = 0; i < pixels.Length; i++)
         {
             if (!float.IsFinite(pixels[i]))
@@ -47,9 +49,12 @@ internal static class HoleFiller
         {
             if (float.IsFinite(pixels[i]))
                 continue;
-            int x = i % width, y = i / width;
-            int besideX = Math.Clamp(x / 2 + x % 2 * 2 - 1, 0, coarseWidth - 1), besideY = Math.Clamp(y / 2 + y % 2 * 2 - 1, 0, coarseHeight - 1);
-            float AlongRow(int row) => float.Lerp(coarse[row * coarseWidth + x / 2], coarse[row * coarseWidth + besideX], 0.25f);
+            int x = i % width,
+                y = i / width;
+            int besideX = Math.Clamp(x / 2 + x % 2 * 2 - 1, 0, coarseWidth - 1),
+                besideY = Math.Clamp(y / 2 + y % 2 * 2 - 1, 0, coarseHeight - 1);
+            float AlongRow(int row) =>
+                float.Lerp(coarse[row * coarseWidth + x / 2], coarse[row * coarseWidth + besideX], 0.25f);
             pixels[i] = float.Lerp(AlongRow(y / 2), AlongRow(besideY), 0.25f);
         }
     }

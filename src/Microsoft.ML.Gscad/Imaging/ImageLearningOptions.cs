@@ -30,7 +30,8 @@ public class ImageLearningOptions
 
     internal Workers Workers => new(NumberOfThreads, CancellationToken);
 
-    internal TOptions Copy<TOptions>() where TOptions : ImageLearningOptions => (TOptions)MemberwiseClone();
+    internal TOptions Copy<TOptions>()
+        where TOptions : ImageLearningOptions => (TOptions)MemberwiseClone();
 
     internal virtual void Validate()
     {
@@ -41,16 +42,19 @@ public class ImageLearningOptions
     }
 
     /// <summary>The number of rounds is not known ahead, so progress nears <paramref name="share"/> without reaching it.</summary>
-    internal GscadLearningOptions ForPatches(double share) => new()
-    {
-        InitialAtomCount = InitialAtomCount,
-        MinimumAtomCount = MinimumAtomCount,
-        Start = GscadStart.Dct,
-        Centering = GscadCentering.SignalMean,
-        Schedule = SearchSchedule.ForPatches,
-        Seed = Seed,
-        NumberOfThreads = NumberOfThreads,
-        CancellationToken = CancellationToken,
-        Progress = new InlineProgress<GscadIteration>(round => Progress?.Report(share * (1 - Math.Exp(-round.Number / 10.0)))),
-    };
+    internal GscadLearningOptions ForPatches(double share) =>
+        new()
+        {
+            InitialAtomCount = InitialAtomCount,
+            MinimumAtomCount = MinimumAtomCount,
+            Start = GscadStart.Dct,
+            Centering = GscadCentering.SignalMean,
+            Schedule = SearchSchedule.ForPatches,
+            Seed = Seed,
+            NumberOfThreads = NumberOfThreads,
+            CancellationToken = CancellationToken,
+            Progress = new InlineProgress<GscadIteration>(round =>
+                Progress?.Report(share * (1 - Math.Exp(-round.Number / 10.0)))
+            ),
+        };
 }

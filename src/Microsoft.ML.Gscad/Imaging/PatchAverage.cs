@@ -11,9 +11,14 @@ internal sealed class PatchAverage
     /// <summary>Rows are read and written as whole registers, so patch buffers need this much room past their end.</summary>
     public const int Slack = Simd.Block;
 
-    private readonly int _width, _size, _top, _rows;
+    private readonly int _width,
+        _size,
+        _top,
+        _rows;
     private readonly float[][] _sums;
-    private readonly float[] _cornerWeights, _cornerNotes, _rowMask;
+    private readonly float[] _cornerWeights,
+        _cornerNotes,
+        _rowMask;
 
     private PatchAverage(int width, int top, int rows, int channels, int size)
     {
@@ -29,7 +34,14 @@ internal sealed class PatchAverage
     /// <paramref name="reach"/> rows away. Bands are fixed and merged in order, so the threads do not change the result.
     /// </summary>
     public static PatchAverage Compute<TScratch>(
-        (int Width, int Height, int Channels) shape, int size, int[] tops, int reach, Workers workers, Func<TScratch> createScratch, Action<int, TScratch, PatchAverage> estimateRow)
+        (int Width, int Height, int Channels) shape,
+        int size,
+        int[] tops,
+        int reach,
+        Workers workers,
+        Func<TScratch> createScratch,
+        Action<int, TScratch, PatchAverage> estimateRow
+    )
         where TScratch : class
     {
         int[][] bands = [.. tops.Chunk((tops.Length + 31) / 32)];
@@ -38,13 +50,18 @@ internal sealed class PatchAverage
         int merged = 0;
         workers.ForEach(bands.Length, createScratch, (band, scratch) =>
         {
-            int top = Math.Max(bands[band][0] - reach, 0), bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
+            int top = Math.Max(bands[band][0] - reach, 0),
+                bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
             var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size);
             foreach (int row in bands[band])
                 estimateRow(row, scratch, average);
             lock (whole)
             {
-                for (finished[band] = average; merged < bands.Length && finished[merged] is PatchAverage next; finished[merged++] = null)
+                for (
+                    finished[band] = average;
+                    merged < bands.Length && finished[merged] is PatchAverage next;
+                    finished[merged++] = null
+                )
                     whole.Merge(next);
             }
         });
@@ -68,7 +85,9 @@ internal sealed class PatchAverage
             Vector<float> weights = Vector.LoadUnsafe(in _rowMask[x]) * weight;
             nuint at = (nuint)x;
             for (int y = 0; y < _size; y++, at += (nuint)_width)
-                Vector.MultiplyAddEstimate(Vector.Load(patch + y * _size + x), weights, Vector.LoadUnsafe(in sums, at)).StoreUnsafe(ref sums, at);
+                Vector
+                    .MultiplyAddEstimate(Vector.Load(patch + y * _size + x), weights, Vector.LoadUnsafe(in sums, at))
+                    .StoreUnsafe(ref sums, at);
         }
     }
 
@@ -90,8 +109,14 @@ internal sealed class PatchAverage
 
     private void Merge(PatchAverage band)
     {
-        int start = band._top * _width, length = band._rows * _width;
-        foreach ((float[] ours, float[] theirs) in Enumerable.Zip<float[], float[]>([.. _sums, _cornerWeights, _cornerNotes], [.. band._sums, band._cornerWeights, band._cornerNotes]))
+        int start = band._top * _width,
+            length = band._rows * _width;
+        foreach (
+            (float[] ours, float[] theirs) in Enumerable.Zip<float[], float[]>(
+                [.. _sums, _cornerWeights, _cornerNotes],
+                [.. band._sums, band._cornerWeights, band._cornerNotes]
+            )
+        )
             TensorPrimitives.Add(ours.AsSpan(start, length), theirs.AsSpan(0, length), ours.AsSpan(start, length));
     }
 

@@ -24,20 +24,32 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
     public FloatImage Apply(FloatImage channel, float[]? noiseLevels, Workers workers)
     {
         int size = Patches.SizeOf(Dictionary);
-        return PatchAverage.Compute((channel.Width, channel.Height, 1), size, Patches.Starts(channel.Height, size, 1), reach: 0, workers,
-            () => new RowCoder(this, channel, noiseLevels, size), (top, coder, average) => coder.Code(top, average)).ToImage();
+        return PatchAverage
+            .Compute(
+                (channel.Width, channel.Height, 1),
+                size,
+                Patches.Starts(channel.Height, size, 1),
+                reach: 0,
+                workers,
+                () => new RowCoder(this, channel, noiseLevels, size),
+                (top, coder, average) => coder.Code(top, average)
+            )
+            .ToImage();
     }
 
     private sealed class RowCoder(PatchCoding coding, FloatImage channel, float[]? noiseLevels, int size)
     {
         private const int Batch = 64;
-        private readonly SignalEncoder _encoder = new(coding.Dictionary, SignalFrame.MeanRemoved, Batch);
-        private readonly float[] _patches = new float[Batch * size * size], _levels = new float[Batch], _fit = new float[size * size + PatchAverage.Slack];
+        private readonly SignalEncoder _encoder = new(coding.Dictionary, Preprocessing.MeanRemoved, Batch);
+        private readonly float[] _patches = new float[Batch * size * size],
+            _levels = new float[Batch],
+            _fit = new float[size * size + PatchAverage.Slack];
 
         [MethodImpl(Simd.Hot)]
         public unsafe void Code(int top, PatchAverage average)
         {
-            int length = size * size, across = channel.Width - size + 1;
+            int length = size * size,
+                across = channel.Width - size + 1;
             float[] pixels = channel.Channels[0];
             Span<float> fit = _fit.AsSpan(0, length);
             for (int first = 0; first < across; first += Batch)
@@ -48,7 +60,11 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                     Span<float> patch = _patches.AsSpan(i * length, length);
                     Patches.Copy(pixels, channel.Width, first + i, top, size, patch);
                     if (noiseLevels is not null)
-                        TensorPrimitives.Multiply(patch, 1 / (_levels[i] = noiseLevels[top * channel.Width + first + i]), patch);
+                        TensorPrimitives.Multiply(
+                            patch,
+                            1 / (_levels[i] = noiseLevels[top * channel.Width + first + i]),
+                            patch
+                        );
                 }
 
                 foreach (int i in _encoder.Rows(_patches.AsSpan(0, count * length), coding.Coder.IdleEnergy))
@@ -58,11 +74,22 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                         continue;
                     _encoder.Reconstruct(code, fit);
                     if (code.SquaredError > coding.LargestResidual)
-                        TensorPrimitives.Lerp(_patches.AsSpan(i * length, length), fit, (float)(coding.LargestResidual / code.SquaredError), fit);
+                        TensorPrimitives.Lerp(
+                            _patches.AsSpan(i * length, length),
+                            fit,
+                            (float)(coding.LargestResidual / code.SquaredError),
+                            fit
+                        );
                     if (noiseLevels is not null)
                         TensorPrimitives.Multiply(fit, _levels[i], fit);
                     fixed (float* values = fit)
-                        average.Add(0, first + i, top, values, coding.FavoursSparse ? 1f / ((4f + code.Atoms.Length) * (4f + code.Atoms.Length)) : 1);
+                        average.Add(
+                            0,
+                            first + i,
+                            top,
+                            values,
+                            coding.FavoursSparse ? 1f / ((4f + code.Atoms.Length) * (4f + code.Atoms.Length)) : 1
+                        );
                 }
             }
         }

@@ -13,7 +13,12 @@ internal static class Patches
     public static int[] Starts(int length, int size, int stride)
     {
         int last = Math.Max(length - size, 0);
-        return [.. Enumerable.Range(0, (int)((last + (long)stride - 1) / stride) + 1).Select(step => (int)Math.Min((long)step * stride, last))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)((last + (long)stride - 1) / stride) + 1)
+                .Select(step => (int)Math.Min((long)step * stride, last)),
+        ];
     }
 
     /// <summary>The side of the patches that a dictionary was made for.</summary>
@@ -22,15 +27,26 @@ internal static class Patches
         int size = (int)Math.Round(Math.Sqrt(dictionary.SignalLength));
         return size * size == dictionary.SignalLength && size is >= 2 and <= LargestSize
             ? size
-            : throw new ArgumentException($"The dictionary's atoms have length {dictionary.SignalLength}, but images need square gray patches with a side of 2 to {LargestSize}.");
+            : throw new ArgumentException(
+                $"The dictionary's atoms have length {dictionary.SignalLength}, but images need square gray patches with a side of 2 to {LargestSize}."
+            );
     }
 
     /// <summary>The image, mirrored out to the size of one patch if it is smaller.</summary>
     public static FloatImage AtLeast(FloatImage image, int size) =>
-        image.Width >= size && image.Height >= size ? image : image.Crop(0, 0, Math.Max(image.Width, size), Math.Max(image.Height, size));
+        image.Width >= size && image.Height >= size
+            ? image
+            : image.Crop(0, 0, Math.Max(image.Width, size), Math.Max(image.Height, size));
 
     [MethodImpl(Simd.Hot)]
-    public static void Copy(ReadOnlySpan<float> channel, int width, int left, int top, int size, Span<float> destination)
+    public static void Copy(
+        ReadOnlySpan<float> channel,
+        int width,
+        int left,
+        int top,
+        int size,
+        Span<float> destination
+    )
     {
         for (int y = 0; y < size; y++)
             channel.Slice((top + y) * width + left, size).CopyTo(destination.Slice(y * size, size));
@@ -67,6 +83,8 @@ internal static class Patches
     public static IEnumerable<(int Left, int Top)> Sample(FloatImage image, int size, int count, SeededRandom random)
     {
         int across = image.Width - size + 1;
-        return random.EvenSample(across * (image.Height - size + 1), count).Select(position => (position % across, position / across));
+        return random
+            .EvenSample(across * (image.Height - size + 1), count)
+            .Select(position => (position % across, position / across));
     }
 }

@@ -9,7 +9,8 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
     /// <summary>A tile reaches this far into its neighbours. The outer half only gives context; the fade spans the inner halves.</summary>
     private const int Margin = 16;
 
-    private readonly int _across = (image.Width + largestSide - 1) / largestSide, _down = (image.Height + largestSide - 1) / largestSide;
+    private readonly int _across = (image.Width + largestSide - 1) / largestSide,
+        _down = (image.Height + largestSide - 1) / largestSide;
 
     public int Count => _across * _down;
 
@@ -21,7 +22,8 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
         {
             (int left, float[] columns) = Extent(tile % _across, _across, image.Width);
             (int top, float[] rows) = Extent(tile / _across, _down, image.Height);
-            FloatImage Cut(FloatImage whole) => whole.Crop(left, top, Math.Max(columns.Length, smallestSide), Math.Max(rows.Length, smallestSide));
+            FloatImage Cut(FloatImage whole) =>
+                whole.Crop(left, top, Math.Max(columns.Length, smallestSide), Math.Max(rows.Length, smallestSide));
             AddFaded(process(Cut(image), Cut), left, top, columns, rows, result);
         }
 
@@ -31,10 +33,19 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
     /// <summary>Where a tile starts along one side, and its weight at each of its pixels.</summary>
     private static (int Start, float[] Weights) Extent(int index, int count, int length)
     {
-        int from = (int)((long)length * index / count), to = (int)((long)length * (index + 1) / count), start = Math.Max(from - Margin, 0);
+        int from = (int)((long)length * index / count),
+            to = (int)((long)length * (index + 1) / count),
+            start = Math.Max(from - Margin, 0);
         float Past(int seam, int position) => Math.Clamp((position - seam + 0.5f) / Margin + 0.5f, 0, 1);
 
-        return (start, [.. Enumerable.Range(start, Math.Min(to + Margin, length) - start).Select(position => (from > 0 ? Past(from, position) : 1) - (to < length ? Past(to, position) : 0))]);
+        return (
+            start,
+            [
+                .. Enumerable
+                    .Range(start, Math.Min(to + Margin, length) - start)
+                    .Select(position => (from > 0 ? Past(from, position) : 1) - (to < length ? Past(to, position) : 0)),
+            ]
+        );
     }
 
     [MethodImpl(Simd.Hot)]
@@ -42,7 +53,8 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
     {
         for (int channel = 0; channel < tile.ChannelCount; channel++)
         {
-            float[] from = tile.Channels[channel], to = result.Channels[channel];
+            float[] from = tile.Channels[channel],
+                to = result.Channels[channel];
             for (int y = 0; y < rows.Length; y++)
             {
                 for (int x = 0; x < columns.Length; x++)

@@ -10,7 +10,13 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="MaximumIterations">The most steps.</param>
 /// <param name="Tolerance">For both residuals, relative to the atoms.</param>
 /// <param name="BoundEntries">Whether an atom with an entry above 1 is scaled down, as in the paper.</param>
-internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumIterations, double Tolerance, bool BoundEntries)
+internal sealed record AdmmUpdate(
+    GscadPenalty Penalty,
+    double Rho,
+    int MaximumIterations,
+    double Tolerance,
+    bool BoundEntries
+)
 {
     private const int AtomsPerJob = 64;
 
@@ -19,7 +25,13 @@ internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumI
         var penalty = new GscadPenalty(options.ScadLambda, options.ScadShape);
         bool paper = options.Method == GscadMethod.Paper;
         double rho = options.AdmmPenalty ?? Math.Max(paper ? 16 : 1, penalty.SmallestConvexRho(signalLength));
-        return new AdmmUpdate(penalty, rho, options.MaximumNumberOfAdmmIterations, options.AdmmTolerance, BoundEntries: paper);
+        return new AdmmUpdate(
+            penalty,
+            rho,
+            options.MaximumNumberOfAdmmIterations,
+            options.AdmmTolerance,
+            BoundEntries: paper
+        );
     }
 
     /// <summary>Replaces <paramref name="atoms"/>, the starting D₂, with the final D₂.</summary>
@@ -36,16 +48,34 @@ internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumI
     private sealed class Problem
     {
         private readonly AdmmUpdate _settings;
-        private readonly int _count, _length, _stride;
-        private readonly float[] _fit, _blend, _first, _second, _dual, _pull;
-        private readonly double[] _squaredResiduals, _squaredSizes;
+        private readonly int _count,
+            _length,
+            _stride;
+        private readonly float[] _fit,
+            _blend,
+            _first,
+            _second,
+            _dual,
+            _pull;
+        private readonly double[] _squaredResiduals,
+            _squaredSizes;
 
         public Problem(AdmmUpdate settings, float[] atoms, int length)
         {
             (_settings, _count, _length, _stride) = (settings, atoms.Length / length, length, Simd.Pad(length));
             int size = _count * _stride;
-            (_fit, _first, _second, _dual, _pull) = (new float[size], new float[size], new float[size], new float[size], new float[size]);
-            (_blend, _squaredResiduals, _squaredSizes) = (new float[_count * _count], new double[_count], new double[_count]);
+            (_fit, _first, _second, _dual, _pull) = (
+                new float[size],
+                new float[size],
+                new float[size],
+                new float[size],
+                new float[size]
+            );
+            (_blend, _squaredResiduals, _squaredSizes) = (
+                new float[_count * _count],
+                new double[_count],
+                new double[_count]
+            );
             for (int atom = 0; atom < _count; atom++)
                 atoms.AsSpan(atom * length, length).CopyTo(Row(_second, atom));
         }
@@ -53,12 +83,17 @@ internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumI
         public void Factor(double[] codeGram, double[] codeSignal, double weight, Workers workers)
         {
             int columns = _length + _count;
-            double[] system = new double[_count * _count], sides = new double[_count * columns];
+            double[] system = new double[_count * _count],
+                sides = new double[_count * columns];
             TensorPrimitives.Multiply(codeGram, weight, system);
             for (int atom = 0; atom < _count; atom++)
             {
                 system[atom * _count + atom] += _settings.Rho;
-                TensorPrimitives.Multiply(codeSignal.AsSpan(atom * _length, _length), weight, sides.AsSpan(atom * columns, _length));
+                TensorPrimitives.Multiply(
+                    codeSignal.AsSpan(atom * _length, _length),
+                    weight,
+                    sides.AsSpan(atom * columns, _length)
+                );
                 sides[atom * columns + _length + atom] = _settings.Rho;
             }
 
@@ -97,14 +132,30 @@ internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumI
         [MethodImpl(Simd.Hot)]
         private unsafe void StepAtoms(int job)
         {
-            int start = job * AtomsPerJob, count = Math.Min(AtomsPerJob, _count - start);
-            fixed (float* blend = &_blend[start * _count], pull = _pull, first = &_first[start * _stride])
-                MatrixProduct.Multiply(new StridedMatrix(blend, _count, 1), pull, _stride, count, _count, _stride, first, _stride);
+            int start = job * AtomsPerJob,
+                count = Math.Min(AtomsPerJob, _count - start);
+            fixed (
+                float* blend = &_blend[start * _count],
+                    pull = _pull,
+                    first = &_first[start * _stride]
+            )
+                MatrixProduct.Multiply(
+                    new StridedMatrix(blend, _count, 1),
+                    pull,
+                    _stride,
+                    count,
+                    _count,
+                    _stride,
+                    first,
+                    _stride
+                );
 
             float[] previous = new float[_stride];
             for (int atom = start; atom < start + count; atom++)
             {
-                Span<float> first = Row(_first, atom), second = Row(_second, atom), dual = Row(_dual, atom);
+                Span<float> first = Row(_first, atom),
+                    second = Row(_second, atom),
+                    dual = Row(_dual, atom);
                 TensorPrimitives.Add(first, Row(_fit, atom), first);
                 if (_settings.BoundEntries)
                     TensorPrimitives.Divide(first, Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(first)), 1), first);
@@ -112,7 +163,10 @@ internal sealed record AdmmUpdate(GscadPenalty Penalty, double Rho, int MaximumI
                 TensorPrimitives.Add(dual, first, dual);
                 _settings.Penalty.SolveColumn(dual, _settings.Rho, second);
                 TensorPrimitives.Subtract(dual, second, dual);
-                _squaredResiduals[atom] = Math.Pow(Math.Max(TensorPrimitives.Distance(first, second), TensorPrimitives.Distance(previous, second)), 2);
+                _squaredResiduals[atom] = Math.Pow(
+                    Math.Max(TensorPrimitives.Distance(first, second), TensorPrimitives.Distance(previous, second)),
+                    2
+                );
                 _squaredSizes[atom] = TensorPrimitives.SumOfSquares(first);
             }
         }

@@ -1,4 +1,11 @@
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Where atoms came from and went: initial + added − the four removals is the present size.</summary>
-internal readonly record struct AtomLedger(int Initial, int Added = 0, int Zero = 0, int Correlated = 0, int Unprofitable = 0, int OverLimit = 0);
+internal readonly record struct AtomLedger(
+    int Initial,
+    int Added = 0,
+    int Zero = 0,
+    int Correlated = 0,
+    int Unprofitable = 0,
+    int OverLimit = 0
+);

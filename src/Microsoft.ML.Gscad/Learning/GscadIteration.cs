@@ -3,7 +3,8 @@ namespace Microsoft.ML.Gscad;
 /// <summary>One round of learning.</summary>
 public sealed class GscadIteration
 {
-    internal GscadIteration(int number, int atomCount, double objective) => (Number, AtomCount, Objective) = (number, atomCount, objective);
+    internal GscadIteration(int number, int atomCount, double objective) =>
+        (Number, AtomCount, Objective) = (number, atomCount, objective);
 
     /// <summary>Counts from 1.</summary>
     public int Number { get; }

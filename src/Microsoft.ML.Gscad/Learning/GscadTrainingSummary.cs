@@ -6,7 +6,13 @@ namespace Microsoft.ML.Gscad;
 /// <summary>What learning found and did. It is saved with the model.</summary>
 public sealed class GscadTrainingSummary
 {
-    internal GscadTrainingSummary(AtomLedger ledger, RowCounts rows, long trainingRowCount, IEnumerable<GscadIteration> iterations, IEnumerable<long> atomUsage)
+    internal GscadTrainingSummary(
+        AtomLedger ledger,
+        RowCounts rows,
+        long trainingRowCount,
+        IEnumerable<GscadIteration> iterations,
+        IEnumerable<long> atomUsage
+    )
     {
         (Ledger, Rows, TrainingRowCount) = (ledger, rows, trainingRowCount);
         Iterations = Array.AsReadOnly(iterations.ToArray());
@@ -63,6 +69,8 @@ public sealed class GscadTrainingSummary
     internal RowCounts Rows { get; }
 
     /// <summary>One line on the outcome.</summary>
-    public override string ToString() => Require.Text(
-        $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}");
+    public override string ToString() =>
+        Require.Text(
+            $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}"
+        );
 }

@@ -3,8 +3,13 @@ using Microsoft.ML.Gscad.Coding;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>A dictionary with all that is needed to code on it. The summary is null for a given dictionary.</summary>
-internal sealed record LearnedModel(SparseDictionary Dictionary, SignalFrame Frame, SparseCoder Coder, GscadTrainingSummary? Summary)
+internal sealed record LearnedModel(
+    SparseDictionary Dictionary,
+    Preprocessing Preprocessing,
+    SparseCoder Coder,
+    GscadTrainingSummary? Summary
+)
 {
-    /// <summary>See <see cref="RoundTotals.LongCode"/>. Known only straight after learning.</summary>
-    public int LongCode { get; init; } = int.MaxValue;
+    /// <summary>See <see cref="RoundTotals.LongestOrdinaryCode"/>. Known only straight after learning.</summary>
+    public int LongestOrdinaryCode { get; init; } = int.MaxValue;
 }

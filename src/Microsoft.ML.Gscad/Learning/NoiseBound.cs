@@ -6,5 +6,6 @@ namespace Microsoft.ML.Gscad.Learning;
 internal static class NoiseBound
 {
     /// <summary>The energy that nine in ten vectors of pure noise stay under.</summary>
-    public static double SquaredError(double noise, int signalLength) => noise * noise * ChiSquared.InvCDF(signalLength, 0.9);
+    public static double SquaredError(double noise, int signalLength) =>
+        noise * noise * ChiSquared.InvCDF(signalLength, 0.9);
 }

@@ -13,29 +13,56 @@ internal static class ScaleFreeUpdate
     private const double StandardErrors = 5;
 
     /// <summary>Returns unit atoms; an atom that nothing used comes back zero.</summary>
-    public static float[] Run(LearningProblem problem, SparseDictionary dictionary, RoundStatistics statistics, double noise)
+    public static float[] Run(
+        LearningProblem problem,
+        SparseDictionary dictionary,
+        RoundStatistics statistics,
+        double noise
+    )
     {
-        int count = dictionary.AtomCount, length = dictionary.SignalLength;
+        int count = dictionary.AtomCount,
+            length = dictionary.SignalLength;
 
         // λ is meant for atoms whose largest entry is 1, so the sums are restated for those.
         float[] atoms = dictionary.Values.ToArray();
-        double[] peaks = [.. Enumerable.Range(0, count).Select(atom => Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(dictionary.GetAtom(atom))), 1e-6))];
-        double[] gram = new double[count * count], products = new double[atoms.Length];
+        double[] peaks =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(atom => Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(dictionary.GetAtom(atom))), 1e-6)),
+        ];
+        double[] gram = new double[count * count],
+            products = new double[atoms.Length];
         for (int atom = 0; atom < count; atom++)
         {
             Span<double> row = gram.AsSpan(atom * count, count);
             TensorPrimitives.Multiply<double>(statistics.CodeGram.AsSpan(atom * count, count), peaks, row);
             TensorPrimitives.Multiply(row, peaks[atom], row);
-            TensorPrimitives.Multiply(statistics.CodeSignal.AsSpan(atom * length, length), peaks[atom], products.AsSpan(atom * length, length));
+            TensorPrimitives.Multiply(
+                statistics.CodeSignal.AsSpan(atom * length, length),
+                peaks[atom],
+                products.AsSpan(atom * length, length)
+            );
             TensorPrimitives.Divide(dictionary.GetAtom(atom), (float)peaks[atom], atoms.AsSpan(atom * length, length));
         }
 
-        double[] energies = [.. Enumerable.Range(0, count).Select(atom => gram[atom * count + atom]).Where(energy => energy > 0).Order()];
+        double[] energies =
+        [
+            .. Enumerable.Range(0, count).Select(atom => gram[atom * count + atom]).Where(energy => energy > 0).Order(),
+        ];
         if (energies.Length == 0)
             return dictionary.Values.ToArray();
         double typical = energies[energies.Length / 2];
-        double stiffness = problem.Options.Schedule.Stiffness ?? Math.Max(LeastStiffness, problem.Options.ScadLambda * Math.Sqrt(typical) / (StandardErrors * noise));
-        problem.Update.Run(gram, products, problem.Options.DataWeight ?? stiffness / typical, atoms, length, problem.Workers);
+        double stiffness = problem.Options.Schedule.Stiffness
+            ?? Math.Max(LeastStiffness, problem.Options.ScadLambda * Math.Sqrt(typical) / (StandardErrors * noise));
+        problem.Update.Run(
+            gram,
+            products,
+            problem.Options.DataWeight ?? stiffness / typical,
+            atoms,
+            length,
+            problem.Workers
+        );
 
         for (int atom = 0; atom < count; atom++)
         {

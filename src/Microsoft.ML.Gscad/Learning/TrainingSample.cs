@@ -8,7 +8,8 @@ internal sealed class TrainingSample(float[] signals, int length)
     private const int RowsToInspect = 4096;
 
     /// <summary>Past these shares of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
-    private const double LevelShare = 0.75, OffsetShare = 0.9;
+    private const double LevelShare = 0.75,
+        OffsetShare = 0.9;
 
     public int Count => signals.Length / length;
 
@@ -16,39 +17,48 @@ internal sealed class TrainingSample(float[] signals, int length)
 
     private int Inspected => Math.Min(Count, RowsToInspect);
 
-    public SignalFrame ChooseFrame(GscadLearningOptions options)
+    public Preprocessing ChoosePreprocessing(GscadLearningOptions options)
     {
         if (options.Centering == GscadCentering.SignalMean)
-            return SignalFrame.MeanRemoved;
+            return Preprocessing.MeanRemoved;
         if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper)
-            return SignalFrame.Raw;
+            return Preprocessing.None;
 
-        bool centered = Energy(SignalFrame.MeanRemoved) < (1 - LevelShare) * Energy(SignalFrame.Raw);
-        SignalFrame frame = centered ? SignalFrame.MeanRemoved : SignalFrame.Raw, shifted = frame with { Offset = ColumnMeans() };
+        bool centered = Energy(Preprocessing.MeanRemoved) < (1 - LevelShare) * Energy(Preprocessing.None);
+        Preprocessing preprocessing = centered ? Preprocessing.MeanRemoved : Preprocessing.None,
+            shifted = preprocessing with { Offset = ColumnMeans() };
 
         // A few rows, or copies of one, lie close to their mean without there being an offset.
-        double energy = Energy(frame), remaining = Count >= 32 ? Energy(shifted) : energy;
-        return remaining < (1 - OffsetShare) * energy && remaining > 1e-12 * energy ? shifted : frame;
+        double energy = Energy(preprocessing),
+            remaining = Count >= 32 ? Energy(shifted) : energy;
+        return remaining < (1 - OffsetShare) * energy && remaining > 1e-12 * energy ? shifted : preprocessing;
     }
 
-    public double MedianNorm(SignalFrame frame) => Math.Sqrt(Energies(frame).Where(energy => energy > 0).Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : 1);
+    public double MedianNorm(Preprocessing preprocessing) =>
+        Math.Sqrt(
+            Energies(preprocessing).Where(energy => energy > 0).Order().ToArray() is { Length: > 0 } sorted
+                ? sorted[sorted.Length / 2]
+                : 1
+        );
 
-    public double[] Energies(SignalFrame frame, int atLeast = 0)
+    public double[] Energies(Preprocessing preprocessing, int atLeast = 0)
     {
         float[] scratch = new float[length];
         double[] energies = new double[Math.Min(Count, Math.Max(RowsToInspect, atLeast))];
         for (int row = 0; row < energies.Length; row++)
-            energies[row] = Prepare(row, frame, scratch).RawEnergy;
+            energies[row] = Prepare(row, preprocessing, scratch).RawEnergy;
         return energies;
     }
 
-    public PreparedSignal Prepare(int row, SignalFrame frame, Span<float> destination) => PreparedSignal.Prepare(signals.AsSpan(row * length, length), frame, destination);
+    public PreparedSignal Prepare(int row, Preprocessing preprocessing, Span<float> destination) =>
+        PreparedSignal.Prepare(signals.AsSpan(row * length, length), preprocessing, destination);
 
-    private double Energy(SignalFrame frame) => Energies(frame).Order().ElementAt(Inspected / 2);
+    private double Energy(Preprocessing preprocessing) => Energies(preprocessing).Order().ElementAt(Inspected / 2);
 
     private float[] ColumnMeans()
     {
-        double[] sums = new double[length], counts = new double[length];
+        double[] sums = new double[length],
+            counts = new double[length];
         for (int i = 0; i < Inspected * length; i++)
         {
             if (float.IsNaN(signals[i]))

@@ -4,7 +4,8 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>Tracks the largest positive score, and its position, over a run of registers.</summary>
-internal struct ArgMax<T> where T : unmanaged, ISimd<T>
+internal struct ArgMax<T>
+    where T : unmanaged, ISimd<T>
 {
     private T _best;
     private T _offset;

@@ -17,15 +17,20 @@ internal static unsafe class CholeskySolver
     {
         Factor(matrix, order);
         int columns = sides.Length / order;
-        workers.ForEach((columns + StripWidth - 1) / StripWidth, () => new double[order * StripWidth], (index, strip) =>
-        {
-            int first = index * StripWidth, width = Math.Min(StripWidth, columns - first);
-            for (int row = 0; row < order; row++)
-                sides.AsSpan(row * columns + first, width).CopyTo(strip.AsSpan(row * StripWidth));
-            SolveStrip(matrix, order, strip);
-            for (int row = 0; row < order; row++)
-                strip.AsSpan(row * StripWidth, width).CopyTo(sides.AsSpan(row * columns + first));
-        });
+        workers.ForEach(
+            (columns + StripWidth - 1) / StripWidth,
+            () => new double[order * StripWidth],
+            (index, strip) =>
+            {
+                int first = index * StripWidth,
+                    width = Math.Min(StripWidth, columns - first);
+                for (int row = 0; row < order; row++)
+                    sides.AsSpan(row * columns + first, width).CopyTo(strip.AsSpan(row * StripWidth));
+                SolveStrip(matrix, order, strip);
+                for (int row = 0; row < order; row++)
+                    strip.AsSpan(row * StripWidth, width).CopyTo(sides.AsSpan(row * columns + first));
+            }
+        );
     }
 
     /// <summary>Leaves L below the diagonal and Lᵀ above it, so that both substitutions read along rows.</summary>
@@ -36,7 +41,9 @@ internal static unsafe class CholeskySolver
         {
             Span<double> row = matrix.AsSpan(i * order, order);
             for (int j = 0; j < i; j++)
-                matrix[j * order + i] = row[j] = (row[j] - TensorPrimitives.Dot<double>(row[..j], matrix.AsSpan(j * order, j))) / matrix[j * order + j];
+                matrix[j * order + i] = row[j] =
+                    (row[j] - TensorPrimitives.Dot<double>(row[..j], matrix.AsSpan(j * order, j)))
+                    / matrix[j * order + j];
 
             // Rounding can make a nearly singular system indefinite.
             row[i] = Math.Sqrt(Math.Max(row[i] - TensorPrimitives.SumOfSquares<double>(row[..i]), 1e-12 * row[i]));
@@ -46,7 +53,10 @@ internal static unsafe class CholeskySolver
     [MethodImpl(Simd.Hot)]
     private static void SolveStrip(double[] matrix, int order, double[] strip)
     {
-        fixed (double* factor = matrix, values = strip)
+        fixed (
+            double* factor = matrix,
+                values = strip
+        )
         {
             for (int i = 0; i < order; i++)
                 Substitute(factor + (nint)i * order, i, 0, i, (Vector<double>*)values);
@@ -58,8 +68,12 @@ internal static unsafe class CholeskySolver
     [MethodImpl(Simd.Inline)]
     private static void Substitute(double* factorRow, int row, int from, int to, Vector<double>* strip)
     {
-        Vector<double>* target = strip + 4 * row, known = strip + 4 * from;
-        Vector<double> a = target[0], b = target[1], c = target[2], d = target[3];
+        Vector<double>* target = strip + 4 * row,
+            known = strip + 4 * from;
+        Vector<double> a = target[0],
+            b = target[1],
+            c = target[2],
+            d = target[3];
         for (int k = from; k < to; k++, known += 4)
         {
             var weight = new Vector<double>(-factorRow[k]);

@@ -1,7 +1,8 @@
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>A register of floats. Kernels are written once against this, and the JIT specialises them per width.</summary>
-internal unsafe interface ISimd<TSelf> where TSelf : unmanaged, ISimd<TSelf>
+internal unsafe interface ISimd<TSelf>
+    where TSelf : unmanaged, ISimd<TSelf>
 {
     static abstract int Width { get; }
 

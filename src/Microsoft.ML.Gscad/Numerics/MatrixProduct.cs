@@ -22,7 +22,16 @@ internal static unsafe class MatrixProduct
     }
 
     /// <summary>result[rows × paddedColumns] = left[rows × depth] · right[depth × paddedColumns].</summary>
-    public static void Multiply(StridedMatrix left, float* right, nint rightStride, int rows, int depth, int paddedColumns, float* result, nint resultStride)
+    public static void Multiply(
+        StridedMatrix left,
+        float* right,
+        nint rightStride,
+        int rows,
+        int depth,
+        int paddedColumns,
+        float* result,
+        nint resultStride
+    )
     {
         if (Simd.Width == 16)
             Multiply<Simd512>(left, right, rightStride, rows, depth, paddedColumns, result, resultStride);
@@ -33,7 +42,16 @@ internal static unsafe class MatrixProduct
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Multiply<T>(StridedMatrix left, float* right, nint rightStride, int rows, int depth, int columns, float* result, nint resultStride)
+    private static void Multiply<T>(
+        StridedMatrix left,
+        float* right,
+        nint rightStride,
+        int rows,
+        int depth,
+        int columns,
+        float* result,
+        nint resultStride
+    )
         where T : unmanaged, ISimd<T>
     {
         // A 4 × 4 tile needs 21 registers; SSE and AVX2 have 16.
@@ -53,16 +71,30 @@ internal static unsafe class MatrixProduct
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Strip<T, TCount>(StridedMatrix left, float* right, nint rightStride, int rows, int depth, float* result, nint resultStride)
+    private static void Strip<T, TCount>(
+        StridedMatrix left,
+        float* right,
+        nint rightStride,
+        int rows,
+        int depth,
+        float* result,
+        nint resultStride
+    )
         where T : unmanaged, ISimd<T>
         where TCount : struct, ICount
     {
-        nint rowStep = left.RowStep, columnStep = left.ColumnStep;
+        nint rowStep = left.RowStep,
+            columnStep = left.ColumnStep;
         int row = 0;
         for (; row + 4 <= rows; row += 4)
         {
-            Registers<T, TCount> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
-            float* upper = left.Values + row * rowStep, lower = upper + 2 * rowStep, source = right;
+            Registers<T, TCount> sum0 = default,
+                sum1 = default,
+                sum2 = default,
+                sum3 = default;
+            float* upper = left.Values + row * rowStep,
+                lower = upper + 2 * rowStep,
+                source = right;
             for (int k = depth; k > 0; k--, upper += columnStep, lower += columnStep, source += rightStride)
             {
                 var values = Registers<T, TCount>.Load(source);
@@ -81,7 +113,8 @@ internal static unsafe class MatrixProduct
         for (; row < rows; row++)
         {
             Registers<T, TCount> sum = default;
-            float* factor = left.Values + row * rowStep, source = right;
+            float* factor = left.Values + row * rowStep,
+                source = right;
             for (int k = depth; k > 0; k--, factor += columnStep, source += rightStride)
                 sum.AddScaled(Registers<T, TCount>.Load(source), *factor);
             sum.Store(result + row * resultStride);
@@ -89,18 +122,26 @@ internal static unsafe class MatrixProduct
     }
 
     /// <summary>One to four registers. The JIT drops the branches and the unused fields.</summary>
-    private struct Registers<T, TCount> where T : unmanaged, ISimd<T> where TCount : struct, ICount
+    private struct Registers<T, TCount>
+        where T : unmanaged, ISimd<T>
+        where TCount : struct, ICount
     {
-        private T _a, _b, _c, _d;
+        private T _a,
+            _b,
+            _c,
+            _d;
 
         [MethodImpl(Simd.Inline)]
         public static Registers<T, TCount> Load(float* source)
         {
             Registers<T, TCount> loaded = default;
             loaded._a = T.Load(source);
-            if (TCount.Value > 1) loaded._b = T.Load(source + T.Width);
-            if (TCount.Value > 2) loaded._c = T.Load(source + 2 * T.Width);
-            if (TCount.Value > 3) loaded._d = T.Load(source + 3 * T.Width);
+            if (TCount.Value > 1)
+                loaded._b = T.Load(source + T.Width);
+            if (TCount.Value > 2)
+                loaded._c = T.Load(source + 2 * T.Width);
+            if (TCount.Value > 3)
+                loaded._d = T.Load(source + 3 * T.Width);
             return loaded;
         }
 
@@ -109,26 +150,44 @@ internal static unsafe class MatrixProduct
         {
             T scale = T.Broadcast(factor);
             _a = T.MultiplyAdd(values._a, scale, _a);
-            if (TCount.Value > 1) _b = T.MultiplyAdd(values._b, scale, _b);
-            if (TCount.Value > 2) _c = T.MultiplyAdd(values._c, scale, _c);
-            if (TCount.Value > 3) _d = T.MultiplyAdd(values._d, scale, _d);
+            if (TCount.Value > 1)
+                _b = T.MultiplyAdd(values._b, scale, _b);
+            if (TCount.Value > 2)
+                _c = T.MultiplyAdd(values._c, scale, _c);
+            if (TCount.Value > 3)
+                _d = T.MultiplyAdd(values._d, scale, _d);
         }
 
         [MethodImpl(Simd.Inline)]
         public readonly void Store(float* destination)
         {
             T.Store(_a, destination);
-            if (TCount.Value > 1) T.Store(_b, destination + T.Width);
-            if (TCount.Value > 2) T.Store(_c, destination + 2 * T.Width);
-            if (TCount.Value > 3) T.Store(_d, destination + 3 * T.Width);
+            if (TCount.Value > 1)
+                T.Store(_b, destination + T.Width);
+            if (TCount.Value > 2)
+                T.Store(_c, destination + 2 * T.Width);
+            if (TCount.Value > 3)
+                T.Store(_d, destination + 3 * T.Width);
         }
     }
 
-    private readonly struct One : ICount { public static int Value => 1; }
+    private readonly struct One : ICount
+    {
+        public static int Value => 1;
+    }
 
-    private readonly struct Two : ICount { public static int Value => 2; }
+    private readonly struct Two : ICount
+    {
+        public static int Value => 2;
+    }
 
-    private readonly struct Three : ICount { public static int Value => 3; }
+    private readonly struct Three : ICount
+    {
+        public static int Value => 3;
+    }
 
-    private readonly struct Four : ICount { public static int Value => 4; }
+    private readonly struct Four : ICount
+    {
+        public static int Value => 4;
+    }
 }

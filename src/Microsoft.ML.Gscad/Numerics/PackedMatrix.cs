@@ -21,7 +21,8 @@ internal sealed unsafe class PackedMatrix
         Span<float> panels = _panels.Span;
         for (int vector = 0; vector < count; vector++)
         {
-            int first = vector & -PanelWidth, width = Math.Min(PanelWidth, PaddedCount - first);
+            int first = vector & -PanelWidth,
+                width = Math.Min(PanelWidth, PaddedCount - first);
             for (int k = 0; k < length; k++)
                 panels[first * length + k * width + vector - first] = vectors[vector * length + k];
         }
@@ -37,12 +38,26 @@ internal sealed unsafe class PackedMatrix
     public void Correlate(ReadOnlySpan<float> rows, Span<float> destination, bool backward = false)
     {
         int count = rows.Length / _length;
-        fixed (float* left = rows, result = destination[..(count * PaddedCount)], panels = _panels.Span)
+        fixed (
+            float* left = rows,
+                result = destination[..(count * PaddedCount)],
+                panels = _panels.Span
+        )
         {
             for (int done = 0; done < PaddedCount; done += PanelWidth)
             {
-                int first = backward ? ((PaddedCount - 1) & -PanelWidth) - done : done, width = Math.Min(PanelWidth, PaddedCount - first);
-                MatrixProduct.Multiply(new StridedMatrix(left, _length, 1), panels + first * _length, width, count, _length, width, result + first, PaddedCount);
+                int first = backward ? ((PaddedCount - 1) & -PanelWidth) - done : done,
+                    width = Math.Min(PanelWidth, PaddedCount - first);
+                MatrixProduct.Multiply(
+                    new StridedMatrix(left, _length, 1),
+                    panels + first * _length,
+                    width,
+                    count,
+                    _length,
+                    width,
+                    result + first,
+                    PaddedCount
+                );
             }
         }
     }

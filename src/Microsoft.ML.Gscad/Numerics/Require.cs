@@ -6,19 +6,41 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <summary>Range checks whose messages name the option, what was found and what would work. Null and in range both pass.</summary>
 internal static class Require
 {
-    public static void Between(double? value, double lowest, double highest, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        That(value is null || (value >= lowest && value <= highest), value, Text($"from {lowest} to {highest}"), name);
+    public static void Between(
+        double? value,
+        double lowest,
+        double highest,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) => That(value is null || (value >= lowest && value <= highest), value, Text($"from {lowest} to {highest}"), name);
 
-    public static void AtLeast(double? value, double lowest, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        That(value is not double given || (given >= lowest && double.IsFinite(given)), value, Text($"a finite number of at least {lowest}"), name);
+    public static void AtLeast(
+        double? value,
+        double lowest,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) =>
+        That(
+            value is not double given || (given >= lowest && double.IsFinite(given)),
+            value,
+            Text($"a finite number of at least {lowest}"),
+            name
+        );
 
     public static void Above(double? value, double bound, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        That(value is not double given || (given > bound && double.IsFinite(given)), value, Text($"a finite number above {bound}"), name);
+        That(
+            value is not double given || (given > bound && double.IsFinite(given)),
+            value,
+            Text($"a finite number above {bound}"),
+            name
+        );
 
-    public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "") where TEnum : struct, Enum
+    public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "")
+        where TEnum : struct, Enum
     {
         if (!Enum.IsDefined(value))
-            throw new ArgumentOutOfRangeException(name, $"{name} is {value}, but must be one of {string.Join(", ", Enum.GetNames<TEnum>())}.");
+            throw new ArgumentOutOfRangeException(
+                name,
+                $"{name} is {value}, but must be one of {string.Join(", ", Enum.GetNames<TEnum>())}."
+            );
     }
 
     /// <summary>Formats numbers the same way in every locale.</summary>

@@ -6,14 +6,24 @@ namespace Microsoft.ML.Gscad.Numerics;
 internal static unsafe class RowCombination
 {
     /// <summary>Takes each register of a result while it is still in the processor.</summary>
-    public interface IReceiver<T> where T : unmanaged, ISimd<T>
+    public interface IReceiver<T>
+        where T : unmanaged, ISimd<T>
     {
         void Take(T values, nint at);
     }
 
     /// <summary>Hands over scale · (start + Σ weights[i] · rows[i]). The receiver may overwrite the start.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Add<T, TReceiver>(float* start, float* rows, nint stride, float* weights, int count, float scale, int paddedLength, TReceiver receiver)
+    public static void Add<T, TReceiver>(
+        float* start,
+        float* rows,
+        nint stride,
+        float* weights,
+        int count,
+        float scale,
+        int paddedLength,
+        TReceiver receiver
+    )
         where T : unmanaged, ISimd<T>
         where TReceiver : struct, IReceiver<T>
     {
@@ -21,7 +31,10 @@ internal static unsafe class RowCombination
         nint at = 0;
         for (; at + 4 * T.Width <= paddedLength; at += 4 * T.Width)
         {
-            T a = T.Load(start + at), b = T.Load(start + at + T.Width), c = T.Load(start + at + 2 * T.Width), d = T.Load(start + at + 3 * T.Width);
+            T a = T.Load(start + at),
+                b = T.Load(start + at + T.Width),
+                c = T.Load(start + at + 2 * T.Width),
+                d = T.Load(start + at + 3 * T.Width);
             float* row = rows + at;
             for (nint i = 0; i < count; i++, row += stride)
             {
@@ -48,7 +61,8 @@ internal static unsafe class RowCombination
         }
     }
 
-    public readonly struct Into<T>(float* destination) : IReceiver<T> where T : unmanaged, ISimd<T>
+    public readonly struct Into<T>(float* destination) : IReceiver<T>
+        where T : unmanaged, ISimd<T>
     {
         [MethodImpl(Simd.Inline)]
         public void Take(T values, nint at) => T.Store(values, destination + at);

@@ -14,7 +14,10 @@ internal static class Simd
     /// <summary>Floats in the widest register, and in a cache line.</summary>
     public const int Block = 16;
 
-    public static int Width => Vector512.IsHardwareAccelerated ? 16 : Vector256.IsHardwareAccelerated ? 8 : 4;
+    public static int Width =>
+        Vector512.IsHardwareAccelerated ? 16
+        : Vector256.IsHardwareAccelerated ? 8
+        : 4;
 
     [MethodImpl(Inline)]
     public static int Pad(int length) => (length + Block - 1) & -Block;

@@ -35,7 +35,8 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
     public static Simd128 operator /(Simd128 left, Simd128 right) => new(left._lanes / right._lanes);
 
     [MethodImpl(Simd.Inline)]
-    public static Simd128 MultiplyAdd(Simd128 left, Simd128 right, Simd128 addend) => new(Vector128.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
+    public static Simd128 MultiplyAdd(Simd128 left, Simd128 right, Simd128 addend) =>
+        new(Vector128.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Simd128 DivideRoughly(Simd128 left, Simd128 right) => left / right;
@@ -44,19 +45,26 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
     public static Simd128 Max(Simd128 left, Simd128 right) => new(Vector128.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd128 FlipSign(Simd128 value, Simd128 sign) => new(value._lanes ^ (sign._lanes & Vector128.Create(-0f)));
+    public static Simd128 FlipSign(Simd128 value, Simd128 sign) =>
+        new(value._lanes ^ (sign._lanes & Vector128.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
     public static Simd128 IfGreater(Simd128 left, Simd128 right, Simd128 then, Simd128 otherwise) =>
-        new(Vector128.ConditionalSelect(Vector128.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes));
+        new(
+            Vector128.ConditionalSelect(Vector128.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
+        );
 
     [MethodImpl(Simd.Inline)]
-    public static uint GreaterBits(Simd128 left, Simd128 right) => Vector128.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
+    public static uint GreaterBits(Simd128 left, Simd128 right) =>
+        Vector128.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
 
     [MethodImpl(Simd.Inline)]
     public static float MaxAcross(Simd128 value)
     {
-        Vector128<float> pairs = Vector128.MaxNative(value._lanes, Vector128.Shuffle(value._lanes, Vector128.Create(2, 3, 0, 1)));
+        Vector128<float> pairs = Vector128.MaxNative(
+            value._lanes,
+            Vector128.Shuffle(value._lanes, Vector128.Create(2, 3, 0, 1))
+        );
         return Vector128.MaxNative(pairs, Vector128.Shuffle(pairs, Vector128.Create(1, 0, 3, 2))).ToScalar();
     }
 }

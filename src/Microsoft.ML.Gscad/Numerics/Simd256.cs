@@ -35,7 +35,8 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
     public static Simd256 operator /(Simd256 left, Simd256 right) => new(left._lanes / right._lanes);
 
     [MethodImpl(Simd.Inline)]
-    public static Simd256 MultiplyAdd(Simd256 left, Simd256 right, Simd256 addend) => new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
+    public static Simd256 MultiplyAdd(Simd256 left, Simd256 right, Simd256 addend) =>
+        new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Simd256 DivideRoughly(Simd256 left, Simd256 right) => left / right;
@@ -44,15 +45,20 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
     public static Simd256 Max(Simd256 left, Simd256 right) => new(Vector256.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd256 FlipSign(Simd256 value, Simd256 sign) => new(value._lanes ^ (sign._lanes & Vector256.Create(-0f)));
+    public static Simd256 FlipSign(Simd256 value, Simd256 sign) =>
+        new(value._lanes ^ (sign._lanes & Vector256.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
     public static Simd256 IfGreater(Simd256 left, Simd256 right, Simd256 then, Simd256 otherwise) =>
-        new(Vector256.ConditionalSelect(Vector256.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes));
+        new(
+            Vector256.ConditionalSelect(Vector256.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
+        );
 
     [MethodImpl(Simd.Inline)]
-    public static uint GreaterBits(Simd256 left, Simd256 right) => Vector256.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
+    public static uint GreaterBits(Simd256 left, Simd256 right) =>
+        Vector256.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
 
     [MethodImpl(Simd.Inline)]
-    public static float MaxAcross(Simd256 value) => Simd128.MaxAcross(new(Vector128.MaxNative(value._lanes.GetLower(), value._lanes.GetUpper())));
+    public static float MaxAcross(Simd256 value) =>
+        Simd128.MaxAcross(new(Vector128.MaxNative(value._lanes.GetLower(), value._lanes.GetUpper())));
 }

@@ -36,24 +36,31 @@ internal readonly unsafe struct Simd512(Vector512<float> lanes) : ISimd<Simd512>
     public static Simd512 operator /(Simd512 left, Simd512 right) => new(left._lanes / right._lanes);
 
     [MethodImpl(Simd.Inline)]
-    public static Simd512 MultiplyAdd(Simd512 left, Simd512 right, Simd512 addend) => new(Vector512.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
+    public static Simd512 MultiplyAdd(Simd512 left, Simd512 right, Simd512 addend) =>
+        new(Vector512.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd512 DivideRoughly(Simd512 left, Simd512 right) => Avx512F.IsSupported ? new(left._lanes * Avx512F.Reciprocal14(right._lanes)) : left / right;
+    public static Simd512 DivideRoughly(Simd512 left, Simd512 right) =>
+        Avx512F.IsSupported ? new(left._lanes * Avx512F.Reciprocal14(right._lanes)) : left / right;
 
     [MethodImpl(Simd.Inline)]
     public static Simd512 Max(Simd512 left, Simd512 right) => new(Vector512.MaxNative(left._lanes, right._lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd512 FlipSign(Simd512 value, Simd512 sign) => new(value._lanes ^ (sign._lanes & Vector512.Create(-0f)));
+    public static Simd512 FlipSign(Simd512 value, Simd512 sign) =>
+        new(value._lanes ^ (sign._lanes & Vector512.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
     public static Simd512 IfGreater(Simd512 left, Simd512 right, Simd512 then, Simd512 otherwise) =>
-        new(Vector512.ConditionalSelect(Vector512.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes));
+        new(
+            Vector512.ConditionalSelect(Vector512.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
+        );
 
     [MethodImpl(Simd.Inline)]
-    public static uint GreaterBits(Simd512 left, Simd512 right) => (uint)Vector512.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
+    public static uint GreaterBits(Simd512 left, Simd512 right) =>
+        (uint)Vector512.GreaterThan(left._lanes, right._lanes).ExtractMostSignificantBits();
 
     [MethodImpl(Simd.Inline)]
-    public static float MaxAcross(Simd512 value) => Simd256.MaxAcross(new(Vector256.MaxNative(value._lanes.GetLower(), value._lanes.GetUpper())));
+    public static float MaxAcross(Simd512 value) =>
+        Simd256.MaxAcross(new(Vector256.MaxNative(value._lanes.GetLower(), value._lanes.GetUpper())));
 }

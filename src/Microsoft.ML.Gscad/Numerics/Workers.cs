@@ -13,12 +13,17 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
     public void ForEach(int jobs, Action<int> run) => Run(jobs, (job, _) => run(job));
 
-    public void ForEach<TScratch>(int jobs, Func<TScratch> createScratch, Action<int, TScratch> run) where TScratch : class =>
-        ForEach(jobs, new TScratch?[Count], createScratch, run);
+    public void ForEach<TScratch>(int jobs, Func<TScratch> createScratch, Action<int, TScratch> run)
+        where TScratch : class => ForEach(jobs, new TScratch?[Count], createScratch, run);
 
     /// <summary>Keeps each thread's scratch space in <paramref name="scratch"/>, for the next call.</summary>
-    public void ForEach<TScratch>(int jobs, TScratch?[] scratch, Func<TScratch> createScratch, Action<int, TScratch> run) where TScratch : class =>
-        Run(jobs, (job, worker) => run(job, scratch[worker] ??= createScratch()));
+    public void ForEach<TScratch>(
+        int jobs,
+        TScratch?[] scratch,
+        Func<TScratch> createScratch,
+        Action<int, TScratch> run
+    )
+        where TScratch : class => Run(jobs, (job, worker) => run(job, scratch[worker] ??= createScratch()));
 
     private void Run(int jobs, Action<int, int> run)
     {
@@ -40,7 +45,7 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
         void Drain(int worker)
         {
-            for (int job; (job = Interlocked.Increment(ref taken)) < jobs;)
+            for (int job; (job = Interlocked.Increment(ref taken)) < jobs; )
             {
                 cancellation.ThrowIfCancellationRequested();
                 run(job, worker);

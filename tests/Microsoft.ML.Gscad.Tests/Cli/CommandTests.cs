@@ -10,8 +10,25 @@ public class CommandTests : ToolFixture
     public void DenoiseReportsSavesAndReusesItsModel()
     {
         Put("clean.png", ToVips(Photo(48)).PngsaveBuffer());
-        Succeeds("denoise", PutNoisy(), "out.png", "--reference", "clean.png", "--save-model", "model.zip", "--atoms", "atoms.png", "--seed", "3", "--threads", "1");
-        Assert.Contains($"-> {Read(Folder["out.png"]).Psnr(Photo(48)).ToString("F2", CultureInfo.InvariantCulture)} dB", Output);
+        Succeeds(
+            "denoise",
+            PutNoisy(),
+            "out.png",
+            "--reference",
+            "clean.png",
+            "--save-model",
+            "model.zip",
+            "--atoms",
+            "atoms.png",
+            "--seed",
+            "3",
+            "--threads",
+            "1"
+        );
+        Assert.Contains(
+            $"-> {Read(Folder["out.png"]).Psnr(Photo(48)).ToString("F2", CultureInfo.InvariantCulture)} dB",
+            Output
+        );
         Assert.Matches(@"noise: sigma 1\d.*estimated", Output);
         var model = (GscadDictionaryTransformer)new MLContext().Model.Load(Folder["model.zip"], out _);
         Assert.Contains($"atoms: 256 -> {model.Dictionary.AtomCount}", Output);
@@ -35,12 +52,24 @@ public class CommandTests : ToolFixture
     [Fact]
     public void InpaintFillsWhereTheMaskIsWhite()
     {
-        FloatImage clean = Photo(48), holed = clean.WithMissing(0.4);
+        FloatImage clean = Photo(48),
+            holed = clean.WithMissing(0.4);
         Put("in.png", ToVips(holed.Map(value => float.IsNaN(value) ? 0 : value)).PngsaveBuffer());
-        Succeeds("inpaint", "in.png", Put("mask.png", ToVips(holed.Map(value => float.IsNaN(value) ? 255 : 0)).PngsaveBuffer(bitdepth: 1)), "out.png");
+        Succeeds(
+            "inpaint",
+            "in.png",
+            Put("mask.png", ToVips(holed.Map(value => float.IsNaN(value) ? 255 : 0)).PngsaveBuffer(bitdepth: 1)),
+            "out.png"
+        );
         Assert.True(Read(Folder["out.png"]).Psnr(clean) > 30);
         Fails("same size", "inpaint", "in.png", Put("small.png", ToVips(Photo(9)).PngsaveBuffer()), "other.png");
-        Fails("white everywhere", "inpaint", "in.png", Put("white.png", ToVips(clean.Map(_ => 255)).PngsaveBuffer()), "other.png");
+        Fails(
+            "white everywhere",
+            "inpaint",
+            "in.png",
+            Put("white.png", ToVips(clean.Map(_ => 255)).PngsaveBuffer()),
+            "other.png"
+        );
     }
 
     [Fact]
@@ -62,7 +91,13 @@ public class CommandTests : ToolFixture
     public void TheProgressBarPrintsNamesAsText()
     {
         using StringWriter errors = new();
-        Assert.Equal(0, Cli.GscadTool.Run(["denoise", Folder[PutNoisy("[red]x.png")], Folder["out.png"]], new(TextWriter.Null, errors, ShowsProgress: true, default)));
+        Assert.Equal(
+            0,
+            Cli.GscadTool.Run(
+                ["denoise", Folder[PutNoisy("[red]x.png")], Folder["out.png"]],
+                new(TextWriter.Null, errors, ShowsProgress: true, default)
+            )
+        );
         Assert.Contains("[red]x.png", errors.ToString());
     }
 
@@ -92,7 +127,14 @@ public class CommandTests : ToolFixture
         Fails("best", "denoise", "in.png", "out.png", "--quality", "good");
         Fails("--sgima", "denoise", "in.png", "--sgima", "5");
         Fails("missing", "denoise", "in.png");
-        Fails("must match", "denoise", "in.png", "out.png", "--reference", Put("small.png", ToVips(Photo(9)).PngsaveBuffer()));
+        Fails(
+            "must match",
+            "denoise",
+            "in.png",
+            "out.png",
+            "--reference",
+            Put("small.png", ToVips(Photo(9)).PngsaveBuffer())
+        );
         Fails("model zip", "denoise", "in.png", "out.png", "--model", "small.png");
         Fails("classifier features", "denoise", "in.png", "out.png", "--model", DataPath("Format1/pixel-features.zip"));
         Assert.Equal(0, Run());
@@ -117,10 +159,10 @@ public class CommandTests : ToolFixture
         Cancellation.Cancel();
         Fails("Interrupted", "denoise", input, output);
         AssertRefused<IOException>(() => AtomicFile.Write(Folder[output], stream =>
-        {
-            stream.WriteByte(9);
-            throw new IOException("No space left on device");
-        }), "out.png", "No space");
+                {
+                    stream.WriteByte(9);
+                    throw new IOException("No space left on device");
+                }), "out.png", "No space");
         Assert.Equal([1, 2, 3], File.ReadAllBytes(Folder[output]));
         Assert.Equal(2, Directory.GetFiles(Folder.Root).Length);
     }

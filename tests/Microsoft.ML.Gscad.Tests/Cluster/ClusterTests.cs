@@ -13,7 +13,10 @@ public sealed class ClusterTests : IDisposable
     {
         Directory.CreateDirectory(_folder["shards/part"]);
         foreach ((int number, string shard) in Shards.Index())
-            LoopbackCluster.WriteShard(_folder[$"shards/{shard}"], _ml.Load(Planted.Signals(700 * number, 0.02, number), 16));
+            LoopbackCluster.WriteShard(
+                _folder[$"shards/{shard}"],
+                _ml.Load(Planted.Signals(700 * number, 0.02, number), 16)
+            );
     }
 
     public void Dispose() => _folder.Dispose();
@@ -21,22 +24,36 @@ public sealed class ClusterTests : IDisposable
     [Fact]
     public async Task TwoSilosGiveOneProcesssDictionaryEvenIfOneIsKilled()
     {
-        GscadDictionaryEstimator Estimator(Action<GscadIteration> onRound) => _ml.Estimator(options => (options.SampleSize, options.Progress) = (1000, new InlineProgress<GscadIteration>(onRound)));
+        GscadDictionaryEstimator Estimator(Action<GscadIteration> onRound) =>
+            _ml.Estimator(options =>
+                (options.SampleSize, options.Progress) = (1000, new InlineProgress<GscadIteration>(onRound))
+            );
 
-        GscadDictionaryTransformer local = LoopbackCluster.FitLocally(Estimator(_ => { }), Shards.Select(shard => _folder[$"shards/{shard}"]), 16);
-        Assert.Equal((12, 12, 19_600), (local.Dictionary.AtomCount, Planted.Recovered(local.Dictionary), local.Summary.TrainingRowCount));
+        GscadDictionaryTransformer local = LoopbackCluster.FitLocally(
+            Estimator(_ => { }),
+            Shards.Select(shard => _folder[$"shards/{shard}"]),
+            16
+        );
+        Assert.Equal(
+            (12, 12, 19_600),
+            (local.Dictionary.AtomCount, Planted.Recovered(local.Dictionary), local.Summary.TrainingRowCount)
+        );
 
         using var cluster = new LoopbackCluster(_folder["shards"], siloCount: 2);
         GscadDictionaryTransformer spread = await Estimator(_ => { }).FitOnClusterAsync(cluster.Client, Shards);
         Assert.Equal(local.Dictionary.Values.ToArray(), spread.Dictionary.Values.ToArray());
         SimpleGrainStatistic[] placed = await cluster.Client.GetGrain<IManagementGrain>(0).GetSimpleGrainStatistics();
-        Assert.True(placed.Count(silo => silo.GrainType.Contains("ShardGrain") && silo.ActivationCount > 0) == 2, string.Join("; ", placed.Select(silo => $"{silo.SiloAddress} {silo.ActivationCount} {silo.GrainType}")));
+        Assert.True(
+            placed.Count(silo => silo.GrainType.Contains("ShardGrain") && silo.ActivationCount > 0) == 2,
+            string.Join("; ", placed.Select(silo => $"{silo.SiloAddress} {silo.ActivationCount} {silo.GrainType}"))
+        );
 
         GscadDictionaryTransformer survivor = await Estimator(round =>
-        {
-            if (round.Number == local.Summary.Iterations.Count - 3)
-                cluster.KillLastSilo();
-        }).FitOnClusterAsync(cluster.Client, Shards);
+            {
+                if (round.Number == local.Summary.Iterations.Count - 3)
+                    cluster.KillLastSilo();
+            })
+            .FitOnClusterAsync(cluster.Client, Shards);
         Assert.Equal(local.Dictionary.Values.ToArray(), survivor.Dictionary.Values.ToArray());
         Assert.IsType<GscadDictionaryTransformer>(Loaded(Saved(survivor, null)));
     }
@@ -46,21 +63,38 @@ public sealed class ClusterTests : IDisposable
     {
         byte[] whole = File.ReadAllBytes(_folder["shards/part/5.idv"]);
         File.WriteAllBytes(_folder["shards/cut.idv"], whole[..(whole.Length / 2)]);
-        File.WriteAllBytes(_folder["shards/holed.idv"], [.. whole.Select((value, i) => i is > 300 and < 5000 ? (byte)0xFF : value)]);
+        File.WriteAllBytes(
+            _folder["shards/holed.idv"],
+            [.. whole.Select((value, i) => i is > 300 and < 5000 ? (byte)0xFF : value)]
+        );
         File.WriteAllBytes(_folder["outside.idv"], whole);
         File.CreateSymbolicLink(_folder["shards/link.idv"], _folder["outside.idv"]);
         LoopbackCluster.WriteShard(_folder["shards/short.idv"], _ml.Load(Gaussian(80, seed: 1), 8));
 
         using var cluster = new LoopbackCluster(_folder["shards"], siloCount: 1);
-        foreach ((string shard, string cause) in ((string, string)[])[
-            ("missing.idv", "no such file"), ("cut.idv", "cannot be read"), ("holed.idv", "cannot be read"), ("short.idv", "length 8"),
-            ("../outside.idv", "inside"), (_folder["outside.idv"], "inside"), ("link.idv", "link")])
+        foreach (
+            (string shard, string cause) in ((string, string)[])
+                [
+                    ("missing.idv", "no such file"),
+                    ("cut.idv", "cannot be read"),
+                    ("holed.idv", "cannot be read"),
+                    ("short.idv", "length 8"),
+                    ("../outside.idv", "inside"),
+                    (_folder["outside.idv"], "inside"),
+                    ("link.idv", "link"),
+                ]
+        )
         {
-            InvalidDataException failure = await Assert.ThrowsAsync<InvalidDataException>(() => _ml.Estimator().FitOnClusterAsync(cluster.Client, [Shards[1], shard]));
+            InvalidDataException failure = await Assert.ThrowsAsync<InvalidDataException>(() =>
+                _ml.Estimator().FitOnClusterAsync(cluster.Client, [Shards[1], shard])
+            );
             Assert.Contains($"'{shard}'", failure.Message);
             Assert.Contains(cause, failure.Message);
         }
 
-        AssertRefused<ArgumentException>(() => _ml.Estimator().FitOnClusterAsync(cluster.Client, [Shards[1], Shards[1]]), "twice");
+        AssertRefused<ArgumentException>(
+            () => _ml.Estimator().FitOnClusterAsync(cluster.Client, [Shards[1], Shards[1]]),
+            "twice"
+        );
     }
 }

@@ -6,38 +6,60 @@ namespace Microsoft.ML.Gscad.Tests;
 public class LassoTests
 {
     [Fact]
-    public void CodesMeetTheOptimalityConditions() => ForAll(Gen.Select(Gen.Int[1, 48], Gen.Int[1, 100], Gen.Double[0.02, 1.5], Gen.Bool, Gen.Int), 300, drawn =>
-    {
-        (int length, int count, double penalty, bool nonNegative, int seed) = drawn;
+    public void CodesMeetTheOptimalityConditions() =>
+        ForAll(Gen.Select(Gen.Int[1, 48], Gen.Int[1, 100], Gen.Double[0.02, 1.5], Gen.Bool, Gen.Int), 300, drawn =>
+        {
+            (int length, int count, double penalty, bool nonNegative, int seed) = drawn;
 
-        // Atoms of unequal length, and with a shared part, make coefficients leave the path as well as enter it.
-        float[] atoms = [.. Gaussian(count * length, seed).Select((value, i) => (value + seed % 2) * (0.5f + i / length % 3) / MathF.Sqrt(length))];
-        AssertOptimal(new SparseDictionary(atoms, length), Gaussian(length, ~seed), penalty, nonNegative);
-    });
+            // Atoms of unequal length, and with a shared part, make coefficients leave the path as well as enter it.
+            float[] atoms =
+            [
+                .. Gaussian(count * length, seed)
+                    .Select((value, i) => (value + seed % 2) * (0.5f + i / length % 3) / MathF.Sqrt(length)),
+            ];
+            AssertOptimal(new SparseDictionary(atoms, length), Gaussian(length, ~seed), penalty, nonNegative);
+        });
 
     [Fact]
-    public void ErrorConstrainedCodesSitOnTheBoundAndOnThePath() => ForAll(Gen.Select(Gen.Int[4, 30], Gen.Double[0.05, 0.9], Gen.Int), 100, drawn =>
-    {
-        (int length, double share, int seed) = drawn;
-        var dictionary = new SparseDictionary(Gaussian(2 * length * length, seed), length);
-        float[] signal = Gaussian(length, ~seed);
-        var coder = SparseCoder.LassoToError(share * TensorPrimitives.SumOfSquares(signal));
-        Assert.Equal(share, Math.Pow(RelativeError(signal, Rebuilt(dictionary, signal, coder)), 2), 1e-4);
-        double penalty = Correlations(dictionary, signal, coder).Max(Math.Abs);
-        AssertClose(Dense(dictionary.Encode(signal, SparseCoder.Lasso(penalty))), Dense(dictionary.Encode(signal, coder)), 1e-3);
-    });
+    public void ErrorConstrainedCodesSitOnTheBoundAndOnThePath() =>
+        ForAll(Gen.Select(Gen.Int[4, 30], Gen.Double[0.05, 0.9], Gen.Int), 100, drawn =>
+        {
+            (int length, double share, int seed) = drawn;
+            var dictionary = new SparseDictionary(Gaussian(2 * length * length, seed), length);
+            float[] signal = Gaussian(length, ~seed);
+            var coder = SparseCoder.LassoToError(share * TensorPrimitives.SumOfSquares(signal));
+            Assert.Equal(share, Math.Pow(RelativeError(signal, Rebuilt(dictionary, signal, coder)), 2), 1e-4);
+            double penalty = Correlations(dictionary, signal, coder).Max(Math.Abs);
+            AssertClose(
+                Dense(dictionary.Encode(signal, SparseCoder.Lasso(penalty))),
+                Dense(dictionary.Encode(signal, coder)),
+                1e-3
+            );
+        });
 
     [Fact]
     public void ZeroDuplicateAndNearlyCollinearAtomsGiveOptimalCodes() => ForAll(Gen.Int, 100, seed =>
-    {
-        float[] plain = Gaussian(6 * 12, seed), wobble = Gaussian(plain.Length, seed + 1);
-        float[] atoms = [.. plain, .. new float[12], .. plain, .. plain.Select(value => -2 * value), .. plain.Zip(wobble, (value, nudge) => value + 1e-4f * nudge)];
-        AssertOptimal(new SparseDictionary(atoms, 12), Gaussian(12, ~seed), 0.3, nonNegative: false);
-    });
+        {
+            float[] plain = Gaussian(6 * 12, seed),
+                wobble = Gaussian(plain.Length, seed + 1);
+            float[] atoms =
+            [
+                .. plain,
+                .. new float[12],
+                .. plain,
+                .. plain.Select(value => -2 * value),
+                .. plain.Zip(wobble, (value, nudge) => value + 1e-4f * nudge),
+            ];
+            AssertOptimal(new SparseDictionary(atoms, 12), Gaussian(12, ~seed), 0.3, nonNegative: false);
+        });
 
     [Fact]
     public void AnUnreachableBoundGivesTheLeastSquaresFit() =>
-        AssertClose([3, -4], Dense(new SparseDictionary([1, 0, 0, 0, 1, 0], 3).Encode([3, -4, 5], SparseCoder.LassoToError(1))), 1e-5);
+        AssertClose(
+            [3, -4],
+            Dense(new SparseDictionary([1, 0, 0, 0, 1, 0], 3).Encode([3, -4, 5], SparseCoder.LassoToError(1))),
+            1e-5
+        );
 
     [Fact]
     public void SoftThresholdIsLassoOnOrthogonalAtoms()
@@ -45,19 +67,31 @@ public class LassoTests
         var dictionary = new SparseDictionary([2, 0, 0, 0, 0.5f, 0, 0, 0, 1, 0, 0, 0], 3);
         float[] signals = Gaussian(60, seed: 1);
         foreach (bool nonNegative in (bool[])[false, true])
-            AssertClose(Dense(dictionary.Encode(signals, SparseCoder.Lasso(0.4, nonNegative))), Dense(dictionary.Encode(signals, SparseCoder.SoftThreshold(0.4, nonNegative))), 1e-5);
+            AssertClose(
+                Dense(dictionary.Encode(signals, SparseCoder.Lasso(0.4, nonNegative))),
+                Dense(dictionary.Encode(signals, SparseCoder.SoftThreshold(0.4, nonNegative))),
+                1e-5
+            );
     }
 
     private static float[] Correlations(SparseDictionary dictionary, float[] signal, SparseCoder coder)
     {
         float[] residual = [.. signal.Zip(Rebuilt(dictionary, signal, coder), (value, fit) => value - fit)];
-        return [.. Enumerable.Range(0, dictionary.AtomCount).Select(atom => TensorPrimitives.Dot(dictionary.GetAtom(atom), residual))];
+        return
+        [
+            .. Enumerable
+                .Range(0, dictionary.AtomCount)
+                .Select(atom => TensorPrimitives.Dot(dictionary.GetAtom(atom), residual)),
+        ];
     }
 
     private static void AssertOptimal(SparseDictionary dictionary, float[] signal, double penalty, bool nonNegative)
     {
         var coder = SparseCoder.Lasso(penalty, nonNegative);
-        foreach ((float value, float correlation) in Dense(dictionary.Encode(signal, coder)).Zip(Correlations(dictionary, signal, coder)))
+        foreach (
+            (float value, float correlation) in Dense(dictionary.Encode(signal, coder))
+                .Zip(Correlations(dictionary, signal, coder))
+        )
         {
             Assert.False(nonNegative && value < 0);
             if (value != 0)

@@ -13,9 +13,13 @@ public class OracleTests
         var dictionary = new SparseDictionary(Flat(oracle["atoms"]), signalLength: 20);
         SparseCoder[] coders =
         [
-            SparseCoder.Lasso(0.1), SparseCoder.Lasso(0.1, nonNegative: true), SparseCoder.LassoToError(0.07),
-            SparseCoder.Omp(4, orderRecursive: false), SparseCoder.Omp(maximumSquaredError: 0.07, orderRecursive: false),
-            SparseCoder.Omp(4), SparseCoder.Omp(maximumSquaredError: 0.07),
+            SparseCoder.Lasso(0.1),
+            SparseCoder.Lasso(0.1, nonNegative: true),
+            SparseCoder.LassoToError(0.07),
+            SparseCoder.Omp(4, orderRecursive: false),
+            SparseCoder.Omp(maximumSquaredError: 0.07, orderRecursive: false),
+            SparseCoder.Omp(4),
+            SparseCoder.Omp(maximumSquaredError: 0.07),
         ];
         Assert.Equal(coders.Length, oracle["cases"].AsArray().Count);
         foreach ((SparseCoder coder, JsonNode expected) in coders.Zip(oracle["cases"].AsArray()))
@@ -30,14 +34,23 @@ public class OracleTests
         foreach (JsonNode expected in oracle["cases"].AsArray())
         {
             var penalty = new GscadPenalty((double)expected["lambda"], (double)expected["c"]);
-            AssertClose(Flat(expected["theta"]), [.. Flat(oracle["z"]).Chunk(16).SelectMany(column =>
-            {
-                float[] solved = new float[16];
-                penalty.SolveColumn(column, (double)expected["rho"], solved);
-                return solved;
-            })], 1e-4);
+            AssertClose(
+                Flat(expected["theta"]),
+                [
+                    .. Flat(oracle["z"])
+                        .Chunk(16)
+                        .SelectMany(column =>
+                        {
+                            float[] solved = new float[16];
+                            penalty.SolveColumn(column, (double)expected["rho"], solved);
+                            return solved;
+                        }),
+                ],
+                1e-4
+            );
         }
     }
 
-    private static float[] Flat(JsonNode rows) => [.. rows.AsArray().SelectMany(row => row.AsArray().Select(value => (float)value))];
+    private static float[] Flat(JsonNode rows) =>
+        [.. rows.AsArray().SelectMany(row => row.AsArray().Select(value => (float)value))];
 }

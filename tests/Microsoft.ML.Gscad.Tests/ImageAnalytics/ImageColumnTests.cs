@@ -19,10 +19,17 @@ public class ImageColumnTests
         ToImage(clean[0].WithNoise(12)).Save(folder["0.png"]);
         ToImage(clean[1].WithChannels(1).WithNoise(20)).Save(folder["1.png"]);
         IDataView files = _ml.Data.LoadFromEnumerable([new { Name = "0.png" }, new { Name = "1.png" }]);
-        ITransformer model = _ml.Transforms.LoadImages("X", folder.Root, "Name").Append(_ml.Transforms.GscadDenoiseImages("Y", "X", new() { AdaptToEachImage = adapt })).Fit(files);
+        ITransformer model = _ml
+            .Transforms.LoadImages("X", folder.Root, "Name")
+            .Append(_ml.Transforms.GscadDenoiseImages("Y", "X", new() { AdaptToEachImage = adapt }))
+            .Fit(files);
 
         MLImage[] results = [.. Loaded(Saved(model, files.Schema)).Transform(files).GetColumn<MLImage>("Y")];
-        Assert.All([0, 1], number => Assert.True(Colours(results[number]).Psnr(clean[number]) > Read(folder[$"{number}.png"]).Psnr(clean[number]) + 5));
+        Assert.All([0, 1], number =>
+            Assert.True(
+                Colours(results[number]).Psnr(clean[number]) > Read(folder[$"{number}.png"]).Psnr(clean[number]) + 5
+            )
+        );
         Assert.Equal(1, Colours(results[1]).WithoutRepeatedChannels().ChannelCount);
         Assert.Equal(results.Select(Numbers), Outputs(model.Transform(files)));
     }
@@ -33,8 +40,15 @@ public class ImageColumnTests
         FloatImage clean = ColourPhoto(48);
         MLImage input = ToImage(clean.WithNoise(10), alpha: pixel => (byte)(pixel % 48 < 4 ? 0 : 128 + pixel % 128));
         float[] before = Numbers(input);
-        IDataView data = _ml.Data.LoadFromEnumerable([new ImageRow { X = input }, new ImageRow { X = input }, new ImageRow()]);
-        MLImage[] results = [.. _ml.Transforms.GscadDenoiseImages("X").Fit(data).Transform(data).GetColumn<MLImage>("X")];
+        IDataView data = _ml.Data.LoadFromEnumerable([
+            new ImageRow { X = input },
+            new ImageRow { X = input },
+            new ImageRow(),
+        ]);
+        MLImage[] results =
+        [
+            .. _ml.Transforms.GscadDenoiseImages("X").Fit(data).Transform(data).GetColumn<MLImage>("X"),
+        ];
         Outputs(_ml.Transforms.GscadImageFeatures("Y", "X", new() { InitialAtomCount = 8 }).Fit(data).Transform(data));
         Outputs(_ml.Data.ExtractPatches(data, "Y", "X", stride: 20));
 
@@ -48,15 +62,29 @@ public class ImageColumnTests
     public void CleanImagesPassThroughAndNoImagesAreRefused()
     {
         IDataView flat = LoadImages(_ml, new FloatImage(20, 10).Map(_ => 90));
-        Assert.All(Outputs(_ml.Transforms.GscadDenoiseImages("Y", "X").Fit(flat).Transform(flat))[0].Where((_, i) => i % 4 != 3), value => Assert.Equal(90, value));
-        AssertRefused<InvalidOperationException>(() => _ml.Transforms.GscadDenoiseImages("Y", "X").Fit(LoadImages(_ml)), "'X'", "no image");
+        Assert.All(
+            Outputs(_ml.Transforms.GscadDenoiseImages("Y", "X").Fit(flat).Transform(flat))[0]
+                .Where((_, i) => i % 4 != 3),
+            value => Assert.Equal(90, value)
+        );
+        AssertRefused<InvalidOperationException>(
+            () => _ml.Transforms.GscadDenoiseImages("Y", "X").Fit(LoadImages(_ml)),
+            "'X'",
+            "no image"
+        );
     }
 
     [Fact]
     public void PatchesCoverEveryPixelAndCarryTheirImagesColumns()
     {
         FloatImage numbered = new FloatImage(9, 4).With([.. Enumerable.Range(0, 36).Select(i => (float)i)]);
-        IDataView patches = _ml.Data.ExtractPatches(LoadImages(_ml, numbered, new FloatImage([7], 1, 1)), "Y", "X", patchSize: 4, stride: 3);
+        IDataView patches = _ml.Data.ExtractPatches(
+            LoadImages(_ml, numbered, new FloatImage([7], 1, 1)),
+            "Y",
+            "X",
+            patchSize: 4,
+            stride: 3
+        );
         Assert.Equal([0, 3, 5, 7], Outputs(patches).Select(patch => patch[0]));
         Assert.Equal([5, 6, 7, 8, 14], Outputs(patches)[2][..5]);
         Assert.Equal([0, 0, 0, 1], patches.GetColumn<float>("Label"));
@@ -67,8 +95,17 @@ public class ImageColumnTests
     public void PatchesAreLazySampledAlikeOnEveryPassAndFitForLearning()
     {
         int imagesRead = 0;
-        IDataView images = _ml.Data.LoadFromEnumerable(Enumerable.Range(0, 3).Select(_ => new ImageRow { X = ToImage(ColourPhoto(40)), Label = ++imagesRead }));
-        IDataView patches = _ml.Data.ExtractPatches(images, "Y", "X", patchSize: 3, maximumPatchesPerImage: 200, color: true);
+        IDataView images = _ml.Data.LoadFromEnumerable(
+            Enumerable.Range(0, 3).Select(_ => new ImageRow { X = ToImage(ColourPhoto(40)), Label = ++imagesRead })
+        );
+        IDataView patches = _ml.Data.ExtractPatches(
+            images,
+            "Y",
+            "X",
+            patchSize: 3,
+            maximumPatchesPerImage: 200,
+            color: true
+        );
         Assert.Equal(0, imagesRead);
         Assert.Equal(27, patches.GetColumn<float[]>("Y").First().Length);
         Assert.Equal(1, imagesRead);
@@ -80,8 +117,12 @@ public class ImageColumnTests
     [Fact]
     public void GrayImagesGiveGrayAtomsAndAnySizeGivesOneLength()
     {
-        GscadImageFeaturesTransformer model = _ml.Transforms.GscadImageFeatures("Y", "X", new() { InitialAtomCount = 20 }).Fit(LoadImages(_ml, Photo(40), Photo(25)));
+        GscadImageFeaturesTransformer model = _ml
+            .Transforms.GscadImageFeatures("Y", "X", new() { InitialAtomCount = 20 })
+            .Fit(LoadImages(_ml, Photo(40), Photo(25)));
         Assert.Equal(25, model.Dictionary.SignalLength);
-        Assert.All(Outputs(model.Transform(LoadImages(_ml, Photo(1), Photo(70), ColourPhoto(9)))), features => Assert.Equal(model.FeatureCount, features.Count(float.IsFinite)));
+        Assert.All(Outputs(model.Transform(LoadImages(_ml, Photo(1), Photo(70), ColourPhoto(9)))), features =>
+            Assert.Equal(model.FeatureCount, features.Count(float.IsFinite))
+        );
     }
 }

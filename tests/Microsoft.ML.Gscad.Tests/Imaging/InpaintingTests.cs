@@ -10,16 +10,23 @@ public class InpaintingTests
     [InlineData(0.5, true)]
     public void GapsAreFilledBetterThanBySmoothingAndKnownPixelsStay(double share, bool colour)
     {
-        FloatImage clean = colour ? ColourPhoto(64) : Photo(), holed = clean.WithMissing(share), filled = GscadImages.Inpaint(holed);
+        FloatImage clean = colour ? ColourPhoto(64) : Photo(),
+            holed = clean.WithMissing(share),
+            filled = GscadImages.Inpaint(holed);
         Assert.InRange(filled.Psnr(clean) - HoleFiller.Filled(holed).Psnr(clean), share > 0.5 ? 1.5 : 2, 20);
-        Assert.All(holed.Values().Zip(filled.Values()), pair => Assert.True(float.IsNaN(pair.First) ? float.IsFinite(pair.Second) : pair.First == pair.Second));
+        Assert.All(holed.Values().Zip(filled.Values()), pair =>
+            Assert.True(float.IsNaN(pair.First) ? float.IsFinite(pair.Second) : pair.First == pair.Second)
+        );
     }
 
     [Fact]
     public void AHoleWiderThanAPatchIsFilledFromAround()
     {
         FloatImage ramp = new FloatImage(60, 60).With([.. Enumerable.Range(0, 3600).Select(i => 100f + i % 60)]);
-        FloatImage holed = ramp.With([.. ramp.Values().Select((value, i) => i % 60 is > 15 and < 40 && i / 60 is > 15 and < 40 ? float.NaN : value)]);
+        FloatImage holed = ramp.With([
+            .. ramp.Values()
+                .Select((value, i) => i % 60 is > 15 and < 40 && i / 60 is > 15 and < 40 ? float.NaN : value),
+        ]);
         AssertClose(ramp.Values(), GscadImages.Inpaint(holed).Values(), 8);
     }
 

@@ -9,13 +9,19 @@ public class NoiseEstimationTests
 
     private static ImageNoise Estimate(FloatImage image) => NoiseEstimator.Estimate(image, Workers.Single);
 
-    private static FloatImage Plus(float[] noise) => Clean.With([.. Clean.Values().Zip(noise, (value, error) => value + error)]);
+    private static FloatImage Plus(float[] noise) =>
+        Clean.With([.. Clean.Values().Zip(noise, (value, error) => value + error)]);
 
     /// <summary>A decibel better than treating the noise as white, even when told its true strength.</summary>
     private static void AssertBlindBeatsWhite(FloatImage noisy)
     {
         double trueLevel = 255 / Math.Pow(10, noisy.Psnr(Clean) / 20);
-        Assert.InRange(GscadImages.Denoise(noisy).Image.Psnr(Clean) - GscadImages.Denoise(noisy, new() { NoiseStandardDeviation = trueLevel }).Image.Psnr(Clean), 1, 20);
+        Assert.InRange(
+            GscadImages.Denoise(noisy).Image.Psnr(Clean)
+                - GscadImages.Denoise(noisy, new() { NoiseStandardDeviation = trueLevel }).Image.Psnr(Clean),
+            1,
+            20
+        );
     }
 
     [Theory]
@@ -33,18 +39,41 @@ public class NoiseEstimationTests
     public void GrainInOneDirectionIsNotTakenForWhiteNoise()
     {
         float[] grain = Gaussian(256 * 256 + 1, seed: 2);
-        Assert.InRange(Estimate(Plus([.. grain.Zip(grain[1..], (left, right) => 4 * (left - right))]).WithNoise(10)).StandardDeviation, 9.5, 11);
+        Assert.InRange(
+            Estimate(
+                Plus([.. grain.Zip(grain[1..], (left, right) => 4 * (left - right))]).WithNoise(10)
+            ).StandardDeviation,
+            9.5,
+            11
+        );
     }
 
     [Fact]
     public void ASaturatedBorderDoesNotLowerTheEstimate() =>
-        Assert.InRange(Estimate(Clean.With([.. Clean.WithNoise(10).Values().Select((value, i) => i % 256 < 150 ? 255 : value)])).StandardDeviation, 9.3, 10.7);
+        Assert.InRange(
+            Estimate(
+                Clean.With([.. Clean.WithNoise(10).Values().Select((value, i) => i % 256 < 150 ? 255 : value)])
+            ).StandardDeviation,
+            9.3,
+            10.7
+        );
 
     [Fact]
     public void CorrelatedNoiseIsFoundAndRemoved()
     {
-        float[] white = Gaussian(258 * 258, seed: 1), taps = [0.5f, 1, 0.5f];
-        FloatImage noisy = Plus([.. Enumerable.Range(0, 256 * 256).Select(i => Enumerable.Range(0, 9).Sum(k => taps[k / 3] * taps[k % 3] * white[(i / 256 + k / 3) * 258 + i % 256 + k % 3]) * 8 / 1.5f)]);
+        float[] white = Gaussian(258 * 258, seed: 1),
+            taps = [0.5f, 1, 0.5f];
+        FloatImage noisy = Plus([
+            .. Enumerable
+                .Range(0, 256 * 256)
+                .Select(i =>
+                    Enumerable
+                        .Range(0, 9)
+                        .Sum(k => taps[k / 3] * taps[k % 3] * white[(i / 256 + k / 3) * 258 + i % 256 + k % 3])
+                    * 8
+                    / 1.5f
+                ),
+        ]);
         ImageNoise noise = Estimate(noisy);
         Assert.True(noise.IsCorrelated);
         Assert.InRange(noise.StandardDeviation, 7, 9.5);
@@ -54,7 +83,9 @@ public class NoiseEstimationTests
     [Fact]
     public void NoiseThatGrowsWithBrightnessIsFoundAndRemoved()
     {
-        FloatImage noisy = Plus([.. Gaussian(256 * 256, seed: 1).Zip(Clean.Values(), (error, value) => error * MathF.Sqrt(4 + 2 * value))]);
+        FloatImage noisy = Plus([
+            .. Gaussian(256 * 256, seed: 1).Zip(Clean.Values(), (error, value) => error * MathF.Sqrt(4 + 2 * value)),
+        ]);
         ImageNoise noise = Estimate(noisy);
         Assert.InRange(noise.StandardDeviation * noise.Curve.At(30), 6.5, 9.5);
         Assert.InRange(noise.StandardDeviation * noise.Curve.At(200), 18.5, 22);

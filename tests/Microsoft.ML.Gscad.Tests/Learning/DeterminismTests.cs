@@ -6,11 +6,14 @@ namespace Microsoft.ML.Gscad.Tests;
 
 public class DeterminismTests
 {
-    private static float[] Atoms(MLContext ml, Action<GscadDictionaryEstimator.Options> configure = null) => ml.Estimator(options =>
-    {
-        (options.InitialAtomCount, options.MaximumNumberOfIterations) = (70, 16);
-        configure?.Invoke(options);
-    }).Fit(ml.Load(BarSignals, 100)).Dictionary.Values.ToArray();
+    private static float[] Atoms(MLContext ml, Action<GscadDictionaryEstimator.Options> configure = null) =>
+        ml.Estimator(options =>
+            {
+                (options.InitialAtomCount, options.MaximumNumberOfIterations) = (70, 16);
+                configure?.Invoke(options);
+            })
+            .Fit(ml.Load(BarSignals, 100))
+            .Dictionary.Values.ToArray();
 
     [Theory]
     [InlineData(GscadMethod.Adaptive)]
@@ -18,7 +21,11 @@ public class DeterminismTests
     public void ThreadsDoNotChangeTheModelEvenInsideParallelFor(GscadMethod method)
     {
         float[][] models = new float[4][];
-        Parallel.For(0, models.Length, run => models[run] = Atoms(new MLContext(seed: 3), options => (options.Method, options.NumberOfThreads) = (method, 1 + run)));
+        Parallel.For(0, models.Length, run =>
+            models[run] = Atoms(new MLContext(seed: 3), options =>
+                (options.Method, options.NumberOfThreads) = (method, 1 + run)
+            )
+        );
         Assert.All(models[1..], model => Assert.Equal(models[0], model));
     }
 
@@ -35,16 +42,38 @@ public class DeterminismTests
     [Fact]
     public void UnequalBatchesAndShardsGiveTheStatisticsOfOneBatch()
     {
-        var request = new RoundRequest(Bars.Dictionary, SignalFrame.MeanRemoved, SparseCoder.Omp(minimumGain: 0.004)) { UpdateCoder = SparseCoder.Lasso(0.3), JudgesAtoms = true, WorstSignalCount = 5 };
-        RoundStatistics Collect(params ReadOnlyMemory<float>[] blocks) => new BlockSignalSource(100, blocks, new Workers(2)).Collect(RoundMessages.UnpackRequest(RoundMessages.Pack(request)));
-        ReadOnlyMemory<float>[] parts = [BarSignals.AsMemory(..100), BarSignals.AsMemory(100..100), BarSignals.AsMemory(100..33_300), BarSignals.AsMemory(33_300..)];
+        var request = new RoundRequest(Bars.Dictionary, Preprocessing.MeanRemoved, SparseCoder.Omp(minimumGain: 0.004))
+        {
+            UpdateCoder = SparseCoder.Lasso(0.3),
+            JudgesAtoms = true,
+            WorstSignalCount = 5,
+        };
+        RoundStatistics Collect(params ReadOnlyMemory<float>[] blocks) =>
+            new BlockSignalSource(100, blocks, new Workers(2)).Collect(
+                RoundMessages.UnpackRequest(RoundMessages.Pack(request))
+            );
+        ReadOnlyMemory<float>[] parts =
+        [
+            BarSignals.AsMemory(..100),
+            BarSignals.AsMemory(100..100),
+            BarSignals.AsMemory(100..33_300),
+            BarSignals.AsMemory(33_300..),
+        ];
 
-        RoundStatistics whole = Collect(BarSignals), merged = new(request);
-        Array.ForEach(parts, part => merged.Add(RoundMessages.UnpackStatistics(RoundMessages.Pack(Collect(part)), request)));
+        RoundStatistics whole = Collect(BarSignals),
+            merged = new(request);
+        Array.ForEach(parts, part =>
+            merged.Add(RoundMessages.UnpackStatistics(RoundMessages.Pack(Collect(part)), request))
+        );
         Assert.Equal(whole.Sums, Collect(parts).Sums);
-        Assert.All(whole.Sums.SelectMany(sums => sums).Zip(merged.Sums.SelectMany(sums => sums)), pair => Assert.Equal(pair.First, pair.Second, 1e-9));
+        Assert.All(whole.Sums.SelectMany(sums => sums).Zip(merged.Sums.SelectMany(sums => sums)), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-9)
+        );
         Assert.Equal((1500, whole.Totals.NonZeros), (merged.Totals.Rows, merged.Totals.NonZeros));
-        Assert.Equal(whole.WorstSignals.Select(worst => worst.Residual), merged.WorstSignals.Select(worst => worst.Residual));
+        Assert.Equal(
+            whole.WorstSignals.Select(worst => worst.Residual),
+            merged.WorstSignals.Select(worst => worst.Residual)
+        );
     }
 
     [Fact]
@@ -52,12 +81,19 @@ public class DeterminismTests
     {
         using var cancellation = new CancellationTokenSource();
         List<int> rounds = [];
-        Assert.ThrowsAny<OperationCanceledException>(() => LearnBars(options => (options.CancellationToken, options.Progress) = (cancellation.Token, new InlineProgress<GscadIteration>(round =>
-        {
-            rounds.Add(round.Number);
-            if (round.Number == 3)
-                cancellation.Cancel();
-        }))));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            LearnBars(options =>
+                (options.CancellationToken, options.Progress) = (
+                    cancellation.Token,
+                    new InlineProgress<GscadIteration>(round =>
+                    {
+                        rounds.Add(round.Number);
+                        if (round.Number == 3)
+                            cancellation.Cancel();
+                    })
+                )
+            )
+        );
         Assert.Equal([1, 2, 3], rounds);
     }
 }

@@ -4,11 +4,12 @@ namespace Microsoft.ML.Gscad.Tests;
 
 public class PaperMethodTests
 {
-    private static GscadDictionaryTransformer Learn(Action<GscadDictionaryEstimator.Options> configure) => LearnBars(options =>
-    {
-        options.Method = GscadMethod.Paper;
-        configure(options);
-    });
+    private static GscadDictionaryTransformer Learn(Action<GscadDictionaryEstimator.Options> configure) =>
+        LearnBars(options =>
+        {
+            options.Method = GscadMethod.Paper;
+            configure(options);
+        });
 
     [Theory]
     [InlineData(GscadStart.Random)]
@@ -16,9 +17,14 @@ public class PaperMethodTests
     [InlineData(GscadStart.Dct)]
     public void EveryStartIsPrunedAndLowersTheObjective(GscadStart start)
     {
-        GscadDictionaryTransformer model = Learn(options => (options.Start, options.InitialAtomCount, options.LassoPenalty) = (start, 50, 0.5));
+        GscadDictionaryTransformer model = Learn(options =>
+            (options.Start, options.InitialAtomCount, options.LassoPenalty) = (start, 50, 0.5)
+        );
         Assert.InRange(model.Dictionary.AtomCount, 9, 45);
-        Assert.Equal(50 - model.Dictionary.AtomCount, model.Summary.AtomsRemovedAsZero + model.Summary.AtomsRemovedAsCorrelated);
+        Assert.Equal(
+            50 - model.Dictionary.AtomCount,
+            model.Summary.AtomsRemovedAsZero + model.Summary.AtomsRemovedAsCorrelated
+        );
         Assert.True(model.Summary.Iterations[^1].Objective < 0.8 * model.Summary.Iterations[0].Objective);
         Assert.Equal("Lasso(penalty: 0.5)", model.Coder.ToString());
     }
@@ -26,9 +32,25 @@ public class PaperMethodTests
     [Fact]
     public void ZeroAndDuplicateAtomsOfAGivenStartAreRemoved()
     {
-        var start = new SparseDictionary([.. Bars.Dictionary.Values, .. new float[100], .. Bars.Dictionary.GetAtom(3).ToArray().Select((value, i) => i == 0 ? 0.2f : value)], 100);
-        GscadDictionaryTransformer model = Learn(options => (options.InitialDictionary, options.NoiseStandardDeviation, options.MaximumNumberOfIterations) = (start, 0.025, 3));
-        Assert.Equal((1, 1, 10), (model.Summary.AtomsRemovedAsZero, model.Summary.AtomsRemovedAsCorrelated, Bars.Recovered(model.Dictionary)));
+        var start = new SparseDictionary(
+            [
+                .. Bars.Dictionary.Values,
+                .. new float[100],
+                .. Bars.Dictionary.GetAtom(3).ToArray().Select((value, i) => i == 0 ? 0.2f : value),
+            ],
+            100
+        );
+        GscadDictionaryTransformer model = Learn(options =>
+            (options.InitialDictionary, options.NoiseStandardDeviation, options.MaximumNumberOfIterations) = (
+                start,
+                0.025,
+                3
+            )
+        );
+        Assert.Equal(
+            (1, 1, 10),
+            (model.Summary.AtomsRemovedAsZero, model.Summary.AtomsRemovedAsCorrelated, Bars.Recovered(model.Dictionary))
+        );
         Assert.Equal(GscadStopReason.IterationLimit, model.Summary.StopReason);
         Assert.Equal(NoiseBound.SquaredError(0.025, 100), model.Coder.MaximumSquaredError);
     }
@@ -37,7 +59,13 @@ public class PaperMethodTests
     public void ItStopsOnceAtomsAndCodesBothSettle()
     {
         GscadTrainingSummary summary = Learn(options =>
-            (options.InitialDictionary, options.LassoPenalty, options.MaximumNumberOfIterations, options.ConvergenceTolerance) = (Bars.Dictionary, 0.2, 200, 0.003)).Summary;
+            (
+                options.InitialDictionary,
+                options.LassoPenalty,
+                options.MaximumNumberOfIterations,
+                options.ConvergenceTolerance
+            ) = (Bars.Dictionary, 0.2, 200, 0.003)
+        ).Summary;
         Assert.Equal(GscadStopReason.Converged, summary.StopReason);
         Assert.InRange(summary.Iterations.Count, 2, 199);
     }
@@ -45,7 +73,9 @@ public class PaperMethodTests
     [Fact]
     public void APenaltyThatPrunesEverythingLeavesAValidModel()
     {
-        GscadDictionaryTransformer model = Learn(options => (options.InitialAtomCount, options.LassoPenalty) = (20, 1e6));
+        GscadDictionaryTransformer model = Learn(options =>
+            (options.InitialAtomCount, options.LassoPenalty) = (20, 1e6)
+        );
         Assert.Equal(1, model.Dictionary.AtomCount);
         Assert.True(Numerics.Vectors.Norm(model.Dictionary.Values) > 0);
         Assert.Equal(new float[1500], model.Apply(BarSignals, 100));

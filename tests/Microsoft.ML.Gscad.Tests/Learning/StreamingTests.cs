@@ -9,7 +9,10 @@ public class StreamingTests
     {
         // 600,000 rows are 154 MB; the heap gets 96.
         using var child = ChildProcess.OfSelf(["stream"], ("DOTNET_GCHeapHardLimit", "0x6000000"));
-        Assert.Equal(["8 8 65536", "8 8 600000"], child.Finish().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries));
+        Assert.Equal(
+            ["8 8 65536", "8 8 600000"],
+            child.Finish().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries)
+        );
     }
 
     [Fact]
@@ -17,7 +20,8 @@ public class StreamingTests
     {
         var ml = new MLContext(seed: 1);
         int rowsRead = 0;
-        GscadDictionaryTransformer model = ml.Estimator(options => options.SampleSize = 500).Fit(ml.Load(SortedRows(5000).Where(_ => ++rowsRead > 0), 64));
+        GscadDictionaryTransformer model = ml.Estimator(options => options.SampleSize = 500)
+            .Fit(ml.Load(SortedRows(5000).Where(_ => ++rowsRead > 0), 64));
         Assert.Equal((5000, 500, 8), (rowsRead, model.Summary.TrainingRowCount, Planted.Recovered(model.Dictionary)));
     }
 
@@ -27,7 +31,11 @@ public class StreamingTests
         var ml = new MLContext(seed: 1);
         int rowsRead = 0;
         AssertRefused<InvalidOperationException>(
-            () => ml.Estimator(options => (options.SampleSize, options.UseAllRows) = (500, true)).Fit(ml.Load(SortedRows(2000).Where(_ => ++rowsRead <= 2000), 64)), "more than once");
+            () =>
+                ml.Estimator(options => (options.SampleSize, options.UseAllRows) = (500, true))
+                    .Fit(ml.Load(SortedRows(2000).Where(_ => ++rowsRead <= 2000), 64)),
+            "more than once"
+        );
     }
 
     internal static void FitLongStream()
@@ -35,8 +43,13 @@ public class StreamingTests
         var ml = new MLContext(seed: 1);
         foreach (bool allRows in (bool[])[false, true])
         {
-            GscadDictionaryTransformer model = ml.Estimator(options => (options.UseAllRows, options.InitialAtomCount) = (allRows, 16)).Fit(ml.Load(SortedRows(600_000), 64));
-            Console.WriteLine($"{model.Dictionary.AtomCount} {Planted.Recovered(model.Dictionary)} {model.Summary.TrainingRowCount}");
+            GscadDictionaryTransformer model = ml.Estimator(options =>
+                    (options.UseAllRows, options.InitialAtomCount) = (allRows, 16)
+                )
+                .Fit(ml.Load(SortedRows(600_000), 64));
+            Console.WriteLine(
+                $"{model.Dictionary.AtomCount} {Planted.Recovered(model.Dictionary)} {model.Summary.TrainingRowCount}"
+            );
         }
     }
 

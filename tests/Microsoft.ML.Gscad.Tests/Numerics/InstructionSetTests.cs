@@ -19,8 +19,13 @@ public class InstructionSetTests
 
     internal static void RunKernelTests()
     {
-        Console.WriteLine($"512: {Vector512.IsHardwareAccelerated}, 256: {Vector256.IsHardwareAccelerated}, 128: {Vector128.IsHardwareAccelerated}");
-        foreach (Type suite in (Type[])[typeof(KernelTests), typeof(OracleTests), typeof(LassoTests), typeof(OmpTests), typeof(AdmmTests)])
+        Console.WriteLine(
+            $"512: {Vector512.IsHardwareAccelerated}, 256: {Vector256.IsHardwareAccelerated}, 128: {Vector128.IsHardwareAccelerated}"
+        );
+        foreach (
+            Type suite in (Type[])
+                [typeof(KernelTests), typeof(OracleTests), typeof(LassoTests), typeof(OmpTests), typeof(AdmmTests)]
+        )
         {
             foreach (MethodInfo test in suite.GetMethods().Where(method => method.IsDefined(typeof(FactAttribute))))
             {

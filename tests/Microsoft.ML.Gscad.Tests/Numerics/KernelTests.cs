@@ -11,13 +11,24 @@ public class KernelTests
     {
         for (int count = 1; count <= 140; count++)
         {
-            int length = 1 + count * 7 % 37, rows = 1 + count % 9;
-            float[] vectors = Gaussian(count * length, count), signals = Gaussian(rows * length, -count);
+            int length = 1 + count * 7 % 37,
+                rows = 1 + count % 9;
+            float[] vectors = Gaussian(count * length, count),
+                signals = Gaussian(rows * length, -count);
             var packed = new PackedMatrix(vectors, length);
             float[] products = new float[rows * packed.PaddedCount];
             packed.Correlate(signals, products, backward: count % 2 == 0);
-            AssertClose([.. from row in signals.Chunk(length) from vector in Enumerable.Range(0, packed.PaddedCount)
-                            select vector < count ? (float)row.Select((value, k) => (double)value * vectors[vector * length + k]).Sum() : 0], products, 1e-4);
+            AssertClose(
+                [
+                    .. from row in signals.Chunk(length)
+                    from vector in Enumerable.Range(0, packed.PaddedCount)
+                    select vector < count
+                        ? (float)row.Select((value, k) => (double)value * vectors[vector * length + k]).Sum()
+                        : 0,
+                ],
+                products,
+                1e-4
+            );
         }
     }
 
@@ -38,10 +49,15 @@ public class KernelTests
     {
         foreach (int order in (int[])[1, 2, 7, 33])
         {
-            Matrix<double> system = PositiveDefinite(order), sides = Matrix<double>.Build.Random(order, order + 9, seed: 2);
+            Matrix<double> system = PositiveDefinite(order),
+                sides = Matrix<double>.Build.Random(order, order + 9, seed: 2);
             double[] solution = sides.ToRowMajorArray();
             CholeskySolver.Solve(system.ToRowMajorArray(), order, solution, new Workers(2));
-            Assert.InRange((Matrix<double>.Build.DenseOfRowMajor(order, order + 9, solution) - system.Solve(sides)).InfinityNorm(), 0, 1e-9);
+            Assert.InRange(
+                (Matrix<double>.Build.DenseOfRowMajor(order, order + 9, solution) - system.Solve(sides)).InfinityNorm(),
+                0,
+                1e-9
+            );
         }
     }
 
@@ -64,8 +80,20 @@ public class KernelTests
     [Fact]
     public void NonLocalPassesImproveOnTheDictionary()
     {
-        FloatImage clean = Photo(32), noisy = clean.WithNoise(20);
-        double Psnr(DenoisingQuality quality) => GscadImages.Denoise(noisy, new() { NoiseStandardDeviation = 20, Quality = quality, Dictionary = new(Learning.StartingAtoms.Cosines(64, 64), 64) }).Image.Psnr(clean);
+        FloatImage clean = Photo(32),
+            noisy = clean.WithNoise(20);
+        double Psnr(DenoisingQuality quality) =>
+            GscadImages
+                .Denoise(
+                    noisy,
+                    new()
+                    {
+                        NoiseStandardDeviation = 20,
+                        Quality = quality,
+                        Dictionary = new(Learning.StartingAtoms.Cosines(64, 64), 64),
+                    }
+                )
+                .Image.Psnr(clean);
         Assert.True(Psnr(DenoisingQuality.Best) > Psnr(DenoisingQuality.Fast) + 0.3);
     }
 
@@ -75,12 +103,14 @@ public class KernelTests
         return factor.TransposeAndMultiply(factor) + Matrix<double>.Build.DenseIdentity(order);
     }
 
-    private static unsafe void CheckInverses<T>() where T : unmanaged, ISimd<T>
+    private static unsafe void CheckInverses<T>()
+        where T : unmanaged, ISimd<T>
     {
         foreach (int order in (int[])[1, 5, 16, 17, 36, 64])
         {
             Matrix<double> system = PositiveDefinite(order);
-            float[] Padded(Matrix<double> matrix) => [.. matrix.ToSingle().ToRowArrays().SelectMany(row => row.Concat(new float[Simd.Pad(order) - order]))];
+            float[] Padded(Matrix<double> matrix) =>
+                [.. matrix.ToSingle().ToRowArrays().SelectMany(row => row.Concat(new float[Simd.Pad(order) - order]))];
             float[] values = Padded(system);
             fixed (float* pointer = values)
                 new SmallInverse<T>(order).Invert(pointer, order, Simd.Pad(order));
@@ -88,15 +118,29 @@ public class KernelTests
         }
     }
 
-    private static void CheckMatches<T>() where T : unmanaged, ISimd<T>
+    private static void CheckMatches<T>()
+        where T : unmanaged, ISimd<T>
     {
         float[] pixels = Gaussian(30 * 25 + 64, seed: 3);
         foreach ((int left, int top) in ((int, int)[])[(0, 0), (12, 9), (25, 20)])
         {
-            double Distance((int Left, int Top) other) => Enumerable.Range(0, 25).Sum(i => Math.Pow(pixels[(top + i / 5) * 30 + left + i % 5] - pixels[(other.Top + i / 5) * 30 + other.Left + i % 5], 2));
+            double Distance((int Left, int Top) other) =>
+                Enumerable
+                    .Range(0, 25)
+                    .Sum(i =>
+                        Math.Pow(
+                            pixels[(top + i / 5) * 30 + left + i % 5]
+                                - pixels[(other.Top + i / 5) * 30 + other.Left + i % 5],
+                            2
+                        )
+                    );
             var matches = new (int, int)[16];
             int count = new PatchMatcher<T>(pixels, 30, 25, size: 5, radius: 8).Match(left, top, matches);
-            IEnumerable<(int, int)> window = from x in Enumerable.Range(left - 8, 16) from y in Enumerable.Range(top - 8, 16) where x is >= 0 and <= 25 && y is >= 0 and <= 20 select (x, y);
+            IEnumerable<(int, int)> window =
+                from x in Enumerable.Range(left - 8, 16)
+                from y in Enumerable.Range(top - 8, 16)
+                where x is >= 0 and <= 25 && y is >= 0 and <= 20
+                select (x, y);
             Assert.InRange(count, 14, 16);
             Assert.Equal(window.OrderBy(Distance).Take(count).Order(), matches[..count].Order());
         }

@@ -8,7 +8,9 @@ namespace Microsoft.ML.Gscad.Tests;
 
 internal static class Fixtures
 {
-    private static readonly Lazy<GscadDictionaryTransformer> LazyBarModel = new(() => VectorData.Learn(BarSignals, 100));
+    private static readonly Lazy<GscadDictionaryTransformer> LazyBarModel = new(() =>
+        VectorData.Learn(BarSignals, 100)
+    );
 
     public static PlantedAtoms Bars { get; } = PlantedAtoms.Family("bars", seed: 1);
 
@@ -20,13 +22,15 @@ internal static class Fixtures
 
     public static FloatImage Photo(int side = 96) => Read(DataPath("Images/camera.png")).Crop(180, 90, side, side);
 
-    public static FloatImage ColourPhoto(int side = 96) => Read(DataPath("Images/chelsea.png")).Crop(120, 60, side, side);
+    public static FloatImage ColourPhoto(int side = 96) =>
+        Read(DataPath("Images/chelsea.png")).Crop(120, 60, side, side);
 
     public static FloatImage Read(string path) => ImageReader.Read(path).Pages[0].Colours;
 
     public static float[] Gaussian(int count, int seed) => PlantedAtoms.WithNoise(new float[count], 1, seed);
 
-    public static GscadDictionaryTransformer LearnBars(Action<GscadDictionaryEstimator.Options> configure) => VectorData.Learn(BarSignals, 100, configure);
+    public static GscadDictionaryTransformer LearnBars(Action<GscadDictionaryEstimator.Options> configure) =>
+        VectorData.Learn(BarSignals, 100, configure);
 
     public static float[] Dense(SparseCodes codes)
     {
@@ -59,7 +63,8 @@ internal static class Fixtures
     }
 
     /// <summary>Asserts that the innermost error is of the type, and mentions every word.</summary>
-    public static void AssertRefused<TException>(Action action, params string[] words) where TException : Exception
+    public static void AssertRefused<TException>(Action action, params string[] words)
+        where TException : Exception
     {
         Exception failure = Assert.ThrowsAny<Exception>(action);
         while (failure is not TException && failure.InnerException is not null)
@@ -96,19 +101,25 @@ internal static class Fixtures
         for (int i = 0; i < bytes.Length; i++)
         {
             byte coverage = alpha?.Invoke(i / 4) ?? 255;
-            bytes[i] = i % 4 == 3 ? coverage : (byte)Math.Round(Math.Clamp(colours.Channels[i % 4][i / 4], 0, 255) * coverage / 255);
+            bytes[i] =
+                i % 4 == 3
+                    ? coverage
+                    : (byte)Math.Round(Math.Clamp(colours.Channels[i % 4][i / 4], 0, 255) * coverage / 255);
         }
 
         return MLImage.CreateFromPixels(image.Width, image.Height, MLPixelFormat.Rgba32, bytes);
     }
 
     public static IDataView LoadImages(MLContext ml, params FloatImage[] images) =>
-        ml.Data.LoadFromEnumerable(images.Select((image, number) => new ImageRow { X = ToImage(image), Label = number % 2 }).ToArray());
+        ml.Data.LoadFromEnumerable(
+            images.Select((image, number) => new ImageRow { X = ToImage(image), Label = number % 2 }).ToArray()
+        );
 
     /// <summary>Column "Y" of every row as numbers, whether it holds vectors or images.</summary>
-    public static float[][] Outputs(IDataView data) => data.Schema["Y"].Type is ImageDataViewType
-        ? [.. data.GetColumn<MLImage>("Y").Select(Numbers)]
-        : [.. data.GetColumn<float[]>("Y")];
+    public static float[][] Outputs(IDataView data) =>
+        data.Schema["Y"].Type is ImageDataViewType
+            ? [.. data.GetColumn<MLImage>("Y").Select(Numbers)]
+            : [.. data.GetColumn<float[]>("Y")];
 
     public static float[] Numbers(MLImage image) => Array.ConvertAll(image.Pixels.ToArray(), value => (float)value);
 }

@@ -3,28 +3,87 @@ namespace Microsoft.ML.Gscad.Tests;
 /// <summary>A small example of every estimator, from "X" to "Y", and data for it.</summary>
 public static class Specimens
 {
-    public static TheoryData<string> Names { get; } = ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
+    public static TheoryData<string> Names { get; } =
+    ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
 
-    internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) => name switch
-    {
-        "codes" => ml.Transforms.GscadDictionary("Y", "X", initialAtomCount: 12),
-        "reconstruction" => ml.Estimator(options => (options.Output, options.ErrorColumnName, options.Centering) = (GscadOutput.Reconstruction, "Error", GscadCentering.SignalMean)),
-        "given" => ml.Transforms.SparseCode("Y", "X", PlantedAtoms.Gaussian(16, 20, 2, seed: 5).Dictionary, SparseCoder.Lasso(0.1), GscadOutput.SplitCodes),
-        "pixel-features" => ml.Transforms.GscadImageFeatures("Y", "X", 4, 4, options: new() { PatchSize = 3, GridSize = 2, InitialAtomCount = 6 }),
-        "image-features" => ml.Transforms.GscadImageFeatures("Y", "X", new() { PatchSize = 3, GridSize = 2, InitialAtomCount = 8 }),
-        _ => ml.Transforms.GscadDenoiseImages("Y", "X", new() { PatchSize = 4, InitialAtomCount = 16, NoiseStandardDeviation = 10 }),
-    };
+    internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) =>
+        name switch
+        {
+            "codes" => ml.Transforms.GscadDictionary("Y", "X", initialAtomCount: 12),
+            "reconstruction" => ml.Estimator(options =>
+                (options.Output, options.ErrorColumnName, options.Centering) = (
+                    GscadOutput.Reconstruction,
+                    "Error",
+                    GscadCentering.SignalMean
+                )
+            ),
+            "given" => ml.Transforms.SparseCode(
+                "Y",
+                "X",
+                PlantedAtoms.Gaussian(16, 20, 2, seed: 5).Dictionary,
+                SparseCoder.Lasso(0.1),
+                GscadOutput.SplitCodes
+            ),
+            "pixel-features" => ml.Transforms.GscadImageFeatures(
+                "Y",
+                "X",
+                4,
+                4,
+                options: new()
+                {
+                    PatchSize = 3,
+                    GridSize = 2,
+                    InitialAtomCount = 6,
+                }
+            ),
+            "image-features" => ml.Transforms.GscadImageFeatures(
+                "Y",
+                "X",
+                new()
+                {
+                    PatchSize = 3,
+                    GridSize = 2,
+                    InitialAtomCount = 8,
+                }
+            ),
+            _ => ml.Transforms.GscadDenoiseImages(
+                "Y",
+                "X",
+                new()
+                {
+                    PatchSize = 4,
+                    InitialAtomCount = 16,
+                    NoiseStandardDeviation = 10,
+                }
+            ),
+        };
 
     internal static bool TakesImages(string name) => name is "image-features" or "denoiser";
 
     internal static VectorRow[] Vectors() =>
-        [.. PlantedAtoms.Gaussian(16, 6, 2, seed: 2).Signals(240, 0.02, seed: 2).Chunk(16).Select(values => new VectorRow { X = values, Label = values[0] })];
+        [
+            .. PlantedAtoms
+                .Gaussian(16, 6, 2, seed: 2)
+                .Signals(240, 0.02, seed: 2)
+                .Chunk(16)
+                .Select(values => new VectorRow { X = values, Label = values[0] }),
+        ];
 
     internal static ImageRow[] Images()
     {
         FloatImage photo = ColourPhoto(64).WithNoise(10);
-        return [.. Enumerable.Range(0, 12).Select(number => new ImageRow { X = ToImage(photo.Crop(4 * number, 3 * number, 12 + number, 16)), Label = number })];
+        return
+        [
+            .. Enumerable
+                .Range(0, 12)
+                .Select(number => new ImageRow
+                {
+                    X = ToImage(photo.Crop(4 * number, 3 * number, 12 + number, 16)),
+                    Label = number,
+                }),
+        ];
     }
 
-    internal static IDataView Data(MLContext ml, string name) => TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(), 16);
+    internal static IDataView Data(MLContext ml, string name) =>
+        TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(), 16);
 }

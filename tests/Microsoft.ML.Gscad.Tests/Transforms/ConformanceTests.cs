@@ -15,15 +15,34 @@ public class ConformanceTests
         ITransformer model = estimator.Fit(data);
         IDataView output = model.Transform(data);
         float[][] expected = Outputs(output);
-        Assert.True(expected.Distinct(EqualityComparer<float[]>.Create((left, right) => left.SequenceEqual(right), _ => 0)).Count() > expected.Length / 2);
+        Assert.True(
+            expected
+                .Distinct(EqualityComparer<float[]>.Create((left, right) => left.SequenceEqual(right), _ => 0))
+                .Count()
+                > expected.Length / 2
+        );
 
         Assert.Equal(Describe(ShapeOf(output.Schema)), Describe(estimator.GetOutputSchema(ShapeOf(data.Schema))));
         Assert.Equal(Describe(ShapeOf(output.Schema)), Describe(ShapeOf(model.GetOutputSchema(data.Schema))));
         Assert.Equal(expected, Outputs(Loaded(Saved(model, data.Schema)).Transform(data)));
         Assert.Equal(5, estimator.Preview(data, maxRows: 5).RowView.Length);
-        Assert.Equal(Outputs(AsVectors(ml, name).Fit(data).Transform(data)), Outputs(AsVectors(ml, name).AppendCacheCheckpoint(ml).Append(ml.Transforms.CopyColumns("Z", "Y")).Fit(data).Transform(data)));
-        Assert.All(ml.Regression.CrossValidate(data, WithTrainer(ml, name), numberOfFolds: 2), fold => Assert.True(double.IsFinite(fold.Metrics.MeanAbsoluteError)));
-        Assert.Equal(expected.Select(row => row.Sum()).Order(), SumsByParallelCursors(model.Transform(Splittable(ml, name))).Order());
+        Assert.Equal(
+            Outputs(AsVectors(ml, name).Fit(data).Transform(data)),
+            Outputs(
+                AsVectors(ml, name)
+                    .AppendCacheCheckpoint(ml)
+                    .Append(ml.Transforms.CopyColumns("Z", "Y"))
+                    .Fit(data)
+                    .Transform(data)
+            )
+        );
+        Assert.All(ml.Regression.CrossValidate(data, WithTrainer(ml, name), numberOfFolds: 2), fold =>
+            Assert.True(double.IsFinite(fold.Metrics.MeanAbsoluteError))
+        );
+        Assert.Equal(
+            expected.Select(row => row.Sum()).Order(),
+            SumsByParallelCursors(model.Transform(Splittable(ml, name))).Order()
+        );
         Parallel.For(0, 3, _ => Assert.Equal(expected, ByEngine(ml, model, name)));
 
         IDataView wrong = ml.Data.LoadFromEnumerable([new { X = "text" }]);
@@ -48,61 +67,111 @@ public class ConformanceTests
     }
 
     /// <summary>ML.NET's cache and trainers take no images.</summary>
-    private static IEstimator<ITransformer> AsVectors(MLContext ml, string name) => name == "denoiser"
-        ? Specimens.Estimator(ml, name).Append(ml.Transforms.ResizeImages("Y", 4, 4)).Append(ml.Transforms.ExtractPixels("Y", scaleImage: 1 / 255f))
-        : Specimens.Estimator(ml, name);
+    private static IEstimator<ITransformer> AsVectors(MLContext ml, string name) =>
+        name == "denoiser"
+            ? Specimens
+                .Estimator(ml, name)
+                .Append(ml.Transforms.ResizeImages("Y", 4, 4))
+                .Append(ml.Transforms.ExtractPixels("Y", scaleImage: 1 / 255f))
+            : Specimens.Estimator(ml, name);
 
-    private static IEstimator<ITransformer> WithTrainer(MLContext ml, string name) => AsVectors(ml, name).AppendCacheCheckpoint(ml)
-        .Append(ml.Regression.Trainers.Sdca(featureColumnName: "Y", l2Regularization: 0.1f, l1Regularization: 0, maximumNumberOfIterations: 5));
+    private static IEstimator<ITransformer> WithTrainer(MLContext ml, string name) =>
+        AsVectors(ml, name)
+            .AppendCacheCheckpoint(ml)
+            .Append(
+                ml.Regression.Trainers.Sdca(
+                    featureColumnName: "Y",
+                    l2Regularization: 0.1f,
+                    l1Regularization: 0,
+                    maximumNumberOfIterations: 5
+                )
+            );
 
     /// <summary>A cache can be split between cursors. It drops images, so those are put back by their row's label.</summary>
     private static IDataView Splittable(MLContext ml, string name)
     {
         IDataView cached = ml.Data.Cache(Specimens.Data(ml, name));
         ImageRow[] images = Specimens.Images();
-        return !Specimens.TakesImages(name) ? cached : ml.Transforms.CustomMapping<LabelRow, ImageRow>((row, result) => result.X = images[(int)row.Label].X, null).Fit(cached).Transform(cached);
+        return !Specimens.TakesImages(name)
+            ? cached
+            : ml
+                .Transforms.CustomMapping<LabelRow, ImageRow>(
+                    (row, result) => result.X = images[(int)row.Label].X,
+                    null
+                )
+                .Fit(cached)
+                .Transform(cached);
     }
 
     /// <summary>ML.NET's own conversion, which it keeps internal.</summary>
     private static SchemaShape ShapeOf(DataViewSchema schema) =>
-        (SchemaShape)typeof(SchemaShape).GetMethod("Create", System.Reflection.BindingFlags.Static | System.Reflection.BindingFlags.NonPublic).Invoke(null, [schema]);
+        (SchemaShape)
+            typeof(SchemaShape)
+                .GetMethod("Create", System.Reflection.BindingFlags.Static | System.Reflection.BindingFlags.NonPublic)
+                .Invoke(null, [schema]);
 
     private static string[] Describe(SchemaShape shape) =>
-        [.. shape.Select(column => $"{column.Name} {column.Kind} {column.ItemType} {column.IsKey} [{string.Join(", ", Describe(column.Annotations))}]").Order()];
+        [
+            .. shape
+                .Select(column =>
+                    $"{column.Name} {column.Kind} {column.ItemType} {column.IsKey} [{string.Join(", ", Describe(column.Annotations))}]"
+                )
+                .Order(),
+        ];
 
     private static IEnumerable<float> SumsByParallelCursors(IDataView output)
     {
         DataViewSchema.Column column = output.Schema["Y"];
         DataViewRowCursor[] cursors = output.GetRowCursorSet([column], 3);
         Assert.True(cursors.Length > 1);
-        return [.. cursors.Select(cursor => Task.Factory.StartNew(() =>
-        {
-            List<float> sums = [];
-            (VBuffer<float> vector, MLImage image) = (default, null);
-            ValueGetter<VBuffer<float>> getVector = column.Type is VectorDataViewType ? cursor.GetGetter<VBuffer<float>>(column) : null;
-            ValueGetter<MLImage> getImage = getVector is null ? cursor.GetGetter<MLImage>(column) : null;
-            while (cursor.MoveNext())
-            {
-                getVector?.Invoke(ref vector);
-                getImage?.Invoke(ref image);
-                sums.Add(image is null ? vector.DenseValues().Sum() : Numbers(image).Sum());
-            }
+        return
+        [
+            .. cursors
+                .Select(cursor =>
+                    Task.Factory.StartNew(
+                        () =>
+                        {
+                            List<float> sums = [];
+                            (VBuffer<float> vector, MLImage image) = (default, null);
+                            ValueGetter<VBuffer<float>> getVector =
+                                column.Type is VectorDataViewType ? cursor.GetGetter<VBuffer<float>>(column) : null;
+                            ValueGetter<MLImage> getImage = getVector is null
+                                ? cursor.GetGetter<MLImage>(column)
+                                : null;
+                            while (cursor.MoveNext())
+                            {
+                                getVector?.Invoke(ref vector);
+                                getImage?.Invoke(ref image);
+                                sums.Add(image is null ? vector.DenseValues().Sum() : Numbers(image).Sum());
+                            }
 
-            cursor.Dispose();
-            return sums;
-        }, TaskCreationOptions.LongRunning)).ToArray().SelectMany(task => task.Result)];
+                            cursor.Dispose();
+                            return sums;
+                        },
+                        TaskCreationOptions.LongRunning
+                    )
+                )
+                .ToArray()
+                .SelectMany(task => task.Result),
+        ];
     }
 
     private static float[][] ByEngine(MLContext ml, ITransformer model, string name)
     {
-        float[][] Run<TIn, TOut>(TIn[] rows, SchemaDefinition schema, Func<TOut, float[]> read) where TIn : class where TOut : class, new()
+        float[][] Run<TIn, TOut>(TIn[] rows, SchemaDefinition schema, Func<TOut, float[]> read)
+            where TIn : class
+            where TOut : class, new()
         {
-            using PredictionEngine<TIn, TOut> engine = ml.Model.CreatePredictionEngine<TIn, TOut>(model, inputSchemaDefinition: schema);
+            using PredictionEngine<TIn, TOut> engine = ml.Model.CreatePredictionEngine<TIn, TOut>(
+                model,
+                inputSchemaDefinition: schema
+            );
             return [.. rows.Select(row => read(engine.Predict(row)))];
         }
 
         return name == "denoiser" ? Run<ImageRow, DenoisedRow>(Specimens.Images(), null, row => Numbers(row.Y))
-            : Specimens.TakesImages(name) ? Run<ImageRow, CodedRow>(Specimens.Images(), null, row => [.. row.Y.DenseValues()])
+            : Specimens.TakesImages(name)
+                ? Run<ImageRow, CodedRow>(Specimens.Images(), null, row => [.. row.Y.DenseValues()])
             : Run<VectorRow, CodedRow>(Specimens.Vectors(), VectorData.Schema(16), row => [.. row.Y.DenseValues()]);
     }
 

@@ -7,18 +7,49 @@ public class ImageFeatureTests
     private readonly MLContext _ml = new(seed: 1);
 
     /// <summary>Stripes that lean one way or the other, at a random phase: no linear rule on the pixels can tell them apart.</summary>
-    private static VectorRow[] Stripes(int count, int seed) => [.. Enumerable.Range(0, count).Select(number =>
-    {
-        double phase = 7 * new SeededRandom(seed + number).NextDouble(), lean = number % 2 * 2 - 1;
-        return new VectorRow { Label = number % 2, X = PlantedAtoms.WithNoise([.. Enumerable.Range(0, 144).Select(i => (float)Math.Sin(i % 12 + lean * (i / 12) + phase))], 0.5, seed + number) };
-    })];
+    private static VectorRow[] Stripes(int count, int seed) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(number =>
+                {
+                    double phase = 7 * new SeededRandom(seed + number).NextDouble(),
+                        lean = number % 2 * 2 - 1;
+                    return new VectorRow
+                    {
+                        Label = number % 2,
+                        X = PlantedAtoms.WithNoise(
+                            [
+                                .. Enumerable
+                                    .Range(0, 144)
+                                    .Select(i => (float)Math.Sin(i % 12 + lean * (i / 12) + phase)),
+                            ],
+                            0.5,
+                            seed + number
+                        ),
+                    };
+                }),
+        ];
 
     [Fact]
     public void FeaturesSeparateWhatPixelsCannot()
     {
-        double Accuracy(IEstimator<ITransformer> features) => _ml.MulticlassClassification.Evaluate(features.Append(_ml.Transforms.Conversion.MapValueToKey("Label", keyOrdinality: ML.Transforms.ValueToKeyMappingEstimator.KeyOrdinality.ByValue))
-            .AppendCacheCheckpoint(_ml).Append(_ml.MulticlassClassification.Trainers.SdcaMaximumEntropy(featureColumnName: "Y"))
-            .Fit(_ml.Load(Stripes(200, seed: 0), 144)).Transform(_ml.Load(Stripes(200, seed: 1000), 144))).MicroAccuracy;
+        double Accuracy(IEstimator<ITransformer> features) =>
+            _ml
+                .MulticlassClassification.Evaluate(
+                    features
+                        .Append(
+                            _ml.Transforms.Conversion.MapValueToKey(
+                                "Label",
+                                keyOrdinality: ML.Transforms.ValueToKeyMappingEstimator.KeyOrdinality.ByValue
+                            )
+                        )
+                        .AppendCacheCheckpoint(_ml)
+                        .Append(_ml.MulticlassClassification.Trainers.SdcaMaximumEntropy(featureColumnName: "Y"))
+                        .Fit(_ml.Load(Stripes(200, seed: 0), 144))
+                        .Transform(_ml.Load(Stripes(200, seed: 1000), 144))
+                )
+                .MicroAccuracy;
 
         Assert.InRange(Accuracy(_ml.Transforms.CopyColumns("Y", "X")), 0, 0.8);
         Assert.InRange(Accuracy(_ml.Transforms.GscadImageFeatures("Y", "X", 12, 12)), 0.98, 1);
@@ -28,7 +59,9 @@ public class ImageFeatureTests
     public void TheDictionaryIsPrunedAndBrightnessDoesNotMatter()
     {
         VectorRow[] rows = Stripes(100, seed: 0);
-        GscadImageFeaturesTransformer model = _ml.Transforms.GscadImageFeatures("Y", "X", 12, 12).Fit(_ml.Load(rows, 144));
+        GscadImageFeaturesTransformer model = _ml
+            .Transforms.GscadImageFeatures("Y", "X", 12, 12)
+            .Fit(_ml.Load(rows, 144));
         Assert.InRange(model.Dictionary.AtomCount, 2, 200);
         float[] features = model.Apply(rows[0].X, 144);
         Assert.Equal(32 * model.Dictionary.AtomCount, features.Length);
@@ -41,9 +74,20 @@ public class ImageFeatureTests
     [Fact]
     public void AWrongShapeAndFlatImagesAreRefused()
     {
-        AssertRefused<ArgumentOutOfRangeException>(() => _ml.Transforms.GscadImageFeatures("Y", "X", 10, 10).Fit(_ml.Load(Stripes(2, 0), 144)), "144", "100");
-        AssertRefused<InvalidOperationException>(() => _ml.Transforms.GscadImageFeatures("Y", "X", 6, 6).Fit(_ml.Load(new float[72], 36)), "2 images", "flat");
-        AssertRefused<ArgumentException>(() => _ml.Transforms.GscadImageFeatures("Y", "X", 6, 6, options: new() { GridSize = 0 }), "GridSize is 0");
+        AssertRefused<ArgumentOutOfRangeException>(
+            () => _ml.Transforms.GscadImageFeatures("Y", "X", 10, 10).Fit(_ml.Load(Stripes(2, 0), 144)),
+            "144",
+            "100"
+        );
+        AssertRefused<InvalidOperationException>(
+            () => _ml.Transforms.GscadImageFeatures("Y", "X", 6, 6).Fit(_ml.Load(new float[72], 36)),
+            "2 images",
+            "flat"
+        );
+        AssertRefused<ArgumentException>(
+            () => _ml.Transforms.GscadImageFeatures("Y", "X", 6, 6, options: new() { GridSize = 0 }),
+            "GridSize is 0"
+        );
     }
 
     [Fact]
@@ -51,7 +95,11 @@ public class ImageFeatureTests
     {
         var reservoir = new Imaging.PatchReservoir(capacity: 4000, length: 2, seed: 1);
         for (int image = 0; image < 10_000; image++)
-            reservoir.Add(count => [.. Enumerable.Repeat((float[])[image, -1], Math.Min(count, 20)).SelectMany(patch => patch)]);
-        Assert.All(reservoir.ToArray().Chunk(2).CountBy(patch => (int)patch[0] / 2500), quarter => Assert.InRange(quarter.Value, 900, 1100));
+            reservoir.Add(count =>
+                [.. Enumerable.Repeat((float[])[image, -1], Math.Min(count, 20)).SelectMany(patch => patch)]
+            );
+        Assert.All(reservoir.ToArray().Chunk(2).CountBy(patch => (int)patch[0] / 2500), quarter =>
+            Assert.InRange(quarter.Value, 900, 1100)
+        );
     }
 }

@@ -12,7 +12,8 @@ public class StoredFormatTests
     [MemberData(nameof(Specimens.Names), MemberType = typeof(Specimens))]
     public void Format1ModelsGiveTheirStoredOutputs(string name)
     {
-        float[] expected = Expected(name), actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format1/{name}.zip"), out _), name);
+        float[] expected = Expected(name),
+            actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format1/{name}.zip"), out _), name);
 
         // Another processor may round a pixel the other way.
         AssertClose(expected, actual, name == "denoiser" ? 2 : 1e-3);
@@ -22,7 +23,15 @@ public class StoredFormatTests
     public void AFormat1ModelKeepsItsSummary()
     {
         var model = (GscadDictionaryTransformer)new MLContext().Model.Load(DataPath("Format1/codes.zip"), out _);
-        Assert.Equal((12, 6, 240L, 6), (model.Summary.InitialAtomCount, model.Summary.AtomUsage.Count, model.Summary.RowCount, model.Summary.Iterations[^1].AtomCount));
+        Assert.Equal(
+            (12, 6, 240L, 6),
+            (
+                model.Summary.InitialAtomCount,
+                model.Summary.AtomUsage.Count,
+                model.Summary.RowCount,
+                model.Summary.Iterations[^1].AtomCount
+            )
+        );
         Assert.InRange(model.Summary.NoiseStandardDeviation, 0.018, 0.025);
     }
 
@@ -39,7 +48,8 @@ public class StoredFormatTests
 
     internal static void WriteFixtures(string folder)
     {
-        void WriteExpected(string name, float[] values) => File.WriteAllText(Path.Combine(folder, $"{name}.json"), JsonSerializer.Serialize(values) + "\n");
+        void WriteExpected(string name, float[] values) =>
+            File.WriteAllText(Path.Combine(folder, $"{name}.json"), JsonSerializer.Serialize(values) + "\n");
 
         foreach (string name in Specimens.Names)
         {
@@ -54,12 +64,27 @@ public class StoredFormatTests
         WriteExpected(Checkpoint, Train(null, null, []).Dictionary.Values.ToArray());
     }
 
-    private static float[] Expected(string name) => JsonSerializer.Deserialize<float[]>(File.ReadAllText(DataPath($"Format1/{name}.json")));
+    private static float[] Expected(string name) =>
+        JsonSerializer.Deserialize<float[]>(File.ReadAllText(DataPath($"Format1/{name}.json")));
 
-    private static float[] FirstOutputs(ITransformer model, string name) => [.. Outputs(model.Transform(Specimens.Data(new MLContext(), name))).Take(Specimens.TakesImages(name) ? 1 : 8).SelectMany(row => row)];
+    private static float[] FirstOutputs(ITransformer model, string name) =>
+        [
+            .. Outputs(model.Transform(Specimens.Data(new MLContext(), name)))
+                .Take(Specimens.TakesImages(name) ? 1 : 8)
+                .SelectMany(row => row),
+        ];
 
     // A checkpoint knows its data by a hash, so the values are rounded to be the same on every platform.
     private static GscadDictionaryTransformer Train(string path, int? limit, List<int> rounds) =>
-        VectorData.Learn([.. Specimens.Vectors().SelectMany(row => row.X).Select(value => MathF.Round(value * 128) / 128)], 16, options =>
-            (options.InitialAtomCount, options.CheckpointPath, options.MaximumNumberOfIterations, options.Progress) = (12, path, limit, new InlineProgress<GscadIteration>(round => rounds.Add(round.Number))));
+        VectorData.Learn(
+            [.. Specimens.Vectors().SelectMany(row => row.X).Select(value => MathF.Round(value * 128) / 128)],
+            16,
+            options =>
+                (
+                    options.InitialAtomCount,
+                    options.CheckpointPath,
+                    options.MaximumNumberOfIterations,
+                    options.Progress
+                ) = (12, path, limit, new InlineProgress<GscadIteration>(round => rounds.Add(round.Number)))
+        );
 }

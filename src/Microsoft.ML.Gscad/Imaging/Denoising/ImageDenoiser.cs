@@ -7,7 +7,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed class ImageDenoiser(FloatImage image, ImageDenoisingOptions options)
 {
     private readonly NoisyImage _input = new(image, options);
-    private double _done, _stepShare;
+    private double _done,
+        _stepShare;
 
     private bool Refines => options.Quality == DenoisingQuality.Best;
 
@@ -29,13 +30,27 @@ internal sealed class ImageDenoiser(FloatImage image, ImageDenoisingOptions opti
             if (options.Dictionary is null || options.AdaptToEachImage)
             {
                 _done = 3 / (3 + steps * image.PixelCount / 250_000.0);
-                float[] patches = _input.SamplePatches(size, PatchDictionary.SampleSize(options), level, options.Seed ?? 0);
+                float[] patches = _input.SamplePatches(
+                    size,
+                    PatchDictionary.SampleSize(options),
+                    level,
+                    options.Seed ?? 0
+                );
                 if (patches.AsSpan().ContainsAnyExcept(0f))
-                    model = DictionaryLearner.Learn(patches, size * size, PatchDictionary.Learning(options, level, _done));
+                    model = DictionaryLearner.Learn(
+                        patches,
+                        size * size,
+                        PatchDictionary.Learning(options, level, _done)
+                    );
             }
 
             _stepShare = (1 - _done) / (steps * tiles.Count);
-            PatchCoding coding = PatchDictionary.Coding(model.Dictionary, options.Method, noise: 1, _input.Noise.IsCorrelated);
+            PatchCoding coding = PatchDictionary.Coding(
+                model.Dictionary,
+                options.Method,
+                noise: 1,
+                _input.Noise.IsCorrelated
+            );
             result = _input.ShapedLikeOriginal(tiles.Map((tile, _) => DenoiseTile(tile, coding, size)));
         }
 
@@ -46,12 +61,18 @@ internal sealed class ImageDenoiser(FloatImage image, ImageDenoisingOptions opti
     private FloatImage DenoiseTile(FloatImage tile, PatchCoding coding, int size)
     {
         ImageNoise noise = _input.Noise;
-        FloatImage noisy = OpponentColours.From(tile), clean = new(tile.Width, tile.Height, tile.ChannelCount);
+        FloatImage noisy = OpponentColours.From(tile),
+            clean = new(tile.Width, tile.Height, tile.ChannelCount);
         for (int channel = 0; channel < noisy.ChannelCount; channel++)
             TensorPrimitives.Divide(noisy.Channels[channel], (float)noise.Level(channel), noisy.Channels[channel]);
 
-        float[]? Levels(FloatImage opponents, int side) => noise.Curve is not BrightnessCurve curve ? null
-            : Array.ConvertAll(Patches.BoxSums(opponents.Channels[0], opponents.Width, side, towardCorner: true), sum => curve.At(sum * (float)(noise.Level(0) / (side * side))));
+        float[]? Levels(FloatImage opponents, int side) =>
+            noise.Curve is not BrightnessCurve curve
+                ? null
+                : Array.ConvertAll(
+                    Patches.BoxSums(opponents.Channels[0], opponents.Width, side, towardCorner: true),
+                    sum => curve.At(sum * (float)(noise.Level(0) / (side * side)))
+                );
 
         // A mirrored rim gives the outermost pixels more patches to average.
         int rim = options.Method == GscadMethod.Paper ? 0 : 3;
@@ -59,7 +80,11 @@ internal sealed class ImageDenoiser(FloatImage image, ImageDenoisingOptions opti
         float[]? levels = Levels(padded, size);
         for (int channel = 0; channel < noisy.ChannelCount; channel++)
         {
-            FloatImage coded = coding.Apply(new FloatImage(padded.Channels[channel], padded.Width, padded.Height), levels, options.Workers);
+            FloatImage coded = coding.Apply(
+                new FloatImage(padded.Channels[channel], padded.Width, padded.Height),
+                levels,
+                options.Workers
+            );
             coded.Crop(rim, rim, tile.Width, tile.Height).GetChannel(0).CopyTo(clean.Channels[channel]);
         }
 

@@ -34,6 +34,8 @@ public class ImageDenoisingOptions : ImageLearningOptions
         Require.Defined(Quality);
         Require.Defined(Method);
         if (EffectivePatchSize != (PatchSize ?? EffectivePatchSize))
-            throw new ArgumentException($"{nameof(PatchSize)} is {PatchSize}, but the {nameof(Dictionary)} has patches of side {EffectivePatchSize}. Leave it null.");
+            throw new ArgumentException(
+                $"{nameof(PatchSize)} is {PatchSize}, but the {nameof(Dictionary)} has patches of side {EffectivePatchSize}. Leave it null."
+            );
     }
 }

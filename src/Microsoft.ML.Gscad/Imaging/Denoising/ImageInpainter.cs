@@ -15,7 +15,9 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     private const float Momentum = 0.8f;
 
     /// <summary>The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.</summary>
-    private const double CoderNoise = 0.3, FirstNoise = 0.3, LastNoise = 0.05;
+    private const double CoderNoise = 0.3,
+        FirstNoise = 0.3,
+        LastNoise = 0.05;
 
     private readonly int _size = options.PatchSize ?? 8;
     private double _done = LearningShare;
@@ -38,7 +40,16 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
             PatchCoding coding = LearnCoding(known, spread * CoderNoise);
             var tiles = new Tiles(known, Math.Max(_size, NonLocalRefiner.LargestPatch));
             FloatImage smooth = result;
-            result = tiles.Map((tile, cropAlike) => InpaintTile(tile, cropAlike(smooth), coding, (float)spread, (1 - LearningShare) / (Passes * tiles.Count)));
+            result = tiles.Map(
+                (tile, cropAlike) =>
+                    InpaintTile(
+                        tile,
+                        cropAlike(smooth),
+                        coding,
+                        (float)spread,
+                        (1 - LearningShare) / (Passes * tiles.Count)
+                    )
+            );
             PutBack(known, result);
         }
 
@@ -72,22 +83,40 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     {
         FloatImage source = Patches.AtLeast(known, _size);
         int length = _size * _size;
-        (int Left, int Top)[] corners = [.. Patches.Sample(source, _size, PatchDictionary.PilotSampleSize, new SeededRandom(options.Seed ?? 0))];
+        (int Left, int Top)[] corners =
+        [
+            .. Patches.Sample(source, _size, PatchDictionary.PilotSampleSize, new SeededRandom(options.Seed ?? 0)),
+        ];
         float[] patches = new float[corners.Length * length];
         bool usable = false;
         for (int i = 0; i < corners.Length; i++)
         {
-            Patches.Copy(source.Channels[i % source.ChannelCount], source.Width, corners[i].Left, corners[i].Top, _size, patches.AsSpan(i * length));
+            Patches.Copy(
+                source.Channels[i % source.ChannelCount],
+                source.Width,
+                corners[i].Left,
+                corners[i].Top,
+                _size,
+                patches.AsSpan(i * length)
+            );
             usable |= RowCounts.Of(patches.AsSpan(i * length, length)).Usable > 0;
         }
 
         GscadLearningOptions learning = options.ForPatches(LearningShare);
         learning.NoiseStandardDeviation = noise;
-        SparseDictionary dictionary = usable ? DictionaryLearner.Learn(patches, length, learning).Dictionary : new SparseDictionary(StartingAtoms.Cosines(length, length), length);
+        SparseDictionary dictionary = usable
+            ? DictionaryLearner.Learn(patches, length, learning).Dictionary
+            : new SparseDictionary(StartingAtoms.Cosines(length, length), length);
         return new PatchCoding(dictionary, SparseCoder.Omp(minimumGain: 6 * noise * noise), FavoursSparse: false);
     }
 
-    private FloatImage InpaintTile(FloatImage known, FloatImage guess, PatchCoding coding, float spread, double passShare)
+    private FloatImage InpaintTile(
+        FloatImage known,
+        FloatImage guess,
+        PatchCoding coding,
+        float spread,
+        double passShare
+    )
     {
         if (known.Channels.All(HoleFiller.IsWhole))
         {
@@ -98,7 +127,10 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         // Where a hole is too wide for any patch to reach, the smooth guess stays.
         FloatImage coded = new(known.Width, known.Height, known.ChannelCount);
         for (int channel = 0; channel < known.ChannelCount; channel++)
-            coding.Apply(new FloatImage(known.Channels[channel], known.Width, known.Height), null, options.Workers).GetChannel(0).CopyTo(coded.Channels[channel]);
+            coding
+                .Apply(new FloatImage(known.Channels[channel], known.Width, known.Height), null, options.Workers)
+                .GetChannel(0)
+                .CopyTo(coded.Channels[channel]);
         PutBack(coded, guess);
         PutBack(known, guess);
         FloatImage previous = guess;
@@ -109,16 +141,28 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
             // A pass moves the missing pixels only a little, so each starts a step further along the last one's way.
             FloatImage ahead = guess.Copy();
             for (int channel = 0; channel < ahead.ChannelCount; channel++)
-                TensorPrimitives.Lerp(guess.Channels[channel], previous.Channels[channel], -Momentum, ahead.Channels[channel]);
+                TensorPrimitives.Lerp(
+                    guess.Channels[channel],
+                    previous.Channels[channel],
+                    -Momentum,
+                    ahead.Channels[channel]
+                );
             FloatImage opponents = Scaled(OpponentColours.From(ahead), 1 / spread);
             previous = guess;
-            guess = Scaled(OpponentColours.Restore(new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize: 48, Radius: 16, number)
-            {
-                Pilot = opponents,
-                Source = opponents,
-                Guide = opponents.Channels[0],
-                GroupNoise = _ => (noise, 0),
-            }.Run(options.Workers).ToImage()), spread);
+            guess = Scaled(
+                OpponentColours.Restore(
+                    new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize: 48, Radius: 16, number)
+                    {
+                        Pilot = opponents,
+                        Source = opponents,
+                        Guide = opponents.Channels[0],
+                        GroupNoise = _ => (noise, 0),
+                    }
+                        .Run(options.Workers)
+                        .ToImage()
+                ),
+                spread
+            );
             PutBack(known, guess);
             options.Progress?.Report(Math.Min(_done += passShare, 1));
         }

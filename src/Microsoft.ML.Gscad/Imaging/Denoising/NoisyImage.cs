@@ -12,7 +12,9 @@ internal sealed class NoisyImage
     {
         _original = image;
         Pixels = HoleFiller.Filled(image.WithoutRepeatedChannels());
-        Found = options.NoiseStandardDeviation is double given ? ImageNoise.White(given, Pixels.ChannelCount) : NoiseEstimator.Estimate(Pixels, options.Workers);
+        Found = options.NoiseStandardDeviation is double given
+            ? ImageNoise.White(given, Pixels.ChannelCount)
+            : NoiseEstimator.Estimate(Pixels, options.Workers);
         Noise = Found.Scaled(options.Strength);
 
         // Noise this far below the values is their own rounding.
@@ -33,16 +35,24 @@ internal sealed class NoisyImage
     public float[] SamplePatches(int size, int count, double level, int seed)
     {
         FloatImage image = Patches.AtLeast(Pixels, size);
-        int length = size * size, channels = image.ChannelCount;
+        int length = size * size,
+            channels = image.ChannelCount;
         (int Left, int Top)[] corners = [.. Patches.Sample(image, size, count, new SeededRandom(seed))];
-        float[] patches = new float[corners.Length * length], opponents = new float[channels * length];
+        float[] patches = new float[corners.Length * length],
+            opponents = new float[channels * length];
         for (int i = 0; i < corners.Length; i++)
         {
             // Colour differences are smooth, and need few examples.
             int channel = channels > 1 && i % 4 == 3 ? 1 + i / 4 % (channels - 1) : 0;
             OpponentColours.CopyPatch(image, corners[i].Left, corners[i].Top, size, opponents);
-            double local = Noise.Level(channel) * (Noise.Curve?.At(TensorPrimitives.Sum(opponents.AsSpan(0, length)) / length) ?? 1);
-            TensorPrimitives.Multiply(opponents.AsSpan(channel * length, length), IsClean ? 1 : (float)(level / local), patches.AsSpan(i * length, length));
+            double local =
+                Noise.Level(channel)
+                * (Noise.Curve?.At(TensorPrimitives.Sum(opponents.AsSpan(0, length)) / length) ?? 1);
+            TensorPrimitives.Multiply(
+                opponents.AsSpan(channel * length, length),
+                IsClean ? 1 : (float)(level / local),
+                patches.AsSpan(i * length, length)
+            );
         }
 
         return patches;
@@ -52,7 +62,11 @@ internal sealed class NoisyImage
     public FloatImage ShapedLikeOriginal(FloatImage result)
     {
         result = result.WithChannels(_original.ChannelCount);
-        foreach ((float[] original, float[] restored) in _original.Channels.Zip(result.Channels).Where(pair => !HoleFiller.IsWhole(pair.First)))
+        foreach (
+            (float[] original, float[] restored) in _original
+                .Channels.Zip(result.Channels)
+                .Where(pair => !HoleFiller.IsWhole(pair.First))
+        )
         {
             for (int i = 0; i < original.Length; i++)
                 restored[i] = float.IsFinite(original[i]) ? restored[i] : original[i];

@@ -23,14 +23,26 @@ internal static class NonLocalRefiner
     /// <param name="workers">The threads.</param>
     /// <param name="levels">For a patch size, the noise at each corner, or null for 1.</param>
     /// <param name="passDone">Called after each pass.</param>
-    public static FloatImage Run(FloatImage noisy, FloatImage pilot, ImageNoise noise, Workers workers, Func<int, float[]?> levels, Action passDone)
+    public static FloatImage Run(
+        FloatImage noisy,
+        FloatImage pilot,
+        ImageNoise noise,
+        Workers workers,
+        Func<int, float[]?> levels,
+        Action passDone
+    )
     {
         FloatImage source = noisy.Copy();
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
             int size = first ? LargestPatch : 6;
-            var groups = new GroupNoise(Removed(noisy, source, size, noise), levels(size), NoiseLeft[number], first ? 0.65f : 1);
+            var groups = new GroupNoise(
+                Removed(noisy, source, size, noise),
+                levels(size),
+                NoiseLeft[number],
+                first ? 0.65f : 1
+            );
             PatchAverage average = new NonLocalPass(size, GroupSize: first ? 48 : 64, Radius: first ? 16 : 24, number)
             {
                 Pilot = pilot,
@@ -44,7 +56,12 @@ internal static class NonLocalRefiner
             pilot = average.ToImage();
             float[] keptShares = average.ToNotes();
             for (int channel = 0; channel < source.ChannelCount; channel++)
-                TensorPrimitives.Lerp(pilot.Channels[channel], source.Channels[channel], keptShares, source.Channels[channel]);
+                TensorPrimitives.Lerp(
+                    pilot.Channels[channel],
+                    source.Channels[channel],
+                    keptShares,
+                    source.Channels[channel]
+                );
             passDone();
         }
 
@@ -54,11 +71,16 @@ internal static class NonLocalRefiner
     /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
     private static float[] Removed(FloatImage noisy, FloatImage source, int size, ImageNoise noise)
     {
-        float[] energy = new float[noisy.PixelCount], difference = new float[noisy.PixelCount];
+        float[] energy = new float[noisy.PixelCount],
+            difference = new float[noisy.PixelCount];
         for (int channel = 0; channel < noisy.ChannelCount; channel++)
         {
             TensorPrimitives.Subtract(noisy.Channels[channel], source.Channels[channel], difference);
-            TensorPrimitives.Multiply(difference, 1 / (size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel))), difference);
+            TensorPrimitives.Multiply(
+                difference,
+                1 / (size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel))),
+                difference
+            );
             TensorPrimitives.MultiplyAdd(difference, difference, energy, energy);
         }
 
@@ -71,7 +93,8 @@ internal static class NonLocalRefiner
         [MethodImpl(Simd.Hot)]
         public (float Noise, float KeptShare) Measure(ReadOnlySpan<int> corners)
         {
-            float energy = 0, level = 0;
+            float energy = 0,
+                level = 0;
             foreach (int corner in corners)
                 (energy, level) = (energy + removed[corner], level + (levels?[corner] ?? 1));
             level /= corners.Length;

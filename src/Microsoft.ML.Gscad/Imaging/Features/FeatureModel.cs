@@ -7,7 +7,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>All that turns an image into features.</summary>
 internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, int PatchSize, int GridSize)
 {
-    public const int DefaultPatchSize = 5, SampleSize = 65_536;
+    public const int DefaultPatchSize = 5,
+        SampleSize = 65_536;
 
     /// <summary>Whitening takes an eigendecomposition of this order.</summary>
     public const int LongestPatch = 1024;
@@ -23,22 +24,49 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
     /// <param name="channelCount">The images' channels.</param>
     /// <param name="options">Validated.</param>
     /// <param name="learn">Runs the learning loop on the whitened patches.</param>
-    public static FeatureModel Fit(float[] patches, int channelCount, ImageFeatureOptions options, Func<float[], int, GscadLearningOptions, LearnedModel> learn)
+    public static FeatureModel Fit(
+        float[] patches,
+        int channelCount,
+        ImageFeatureOptions options,
+        Func<float[], int, GscadLearningOptions, LearnedModel> learn
+    )
     {
-        int size = options.PatchSize ?? DefaultPatchSize, length = size * size * channelCount;
+        int size = options.PatchSize ?? DefaultPatchSize,
+            length = size * size * channelCount;
         if (length > LongestPatch)
-            throw new ArgumentException($"Patches of side {size} with {channelCount} channels have {length} values, past the limit of {LongestPatch}. Lower {nameof(options.PatchSize)}.");
+            throw new ArgumentException(
+                $"Patches of side {size} with {channelCount} channels have {length} values, past the limit of {LongestPatch}. Lower {nameof(options.PatchSize)}."
+            );
         if (options.Dictionary is SparseDictionary given && given.SignalLength != length)
-            throw new ArgumentException($"The {nameof(options.Dictionary)} has atoms of length {given.SignalLength}, but patches of side {size} with {channelCount} channels have {length} values.");
+            throw new ArgumentException(
+                $"The {nameof(options.Dictionary)} has atoms of length {given.SignalLength}, but patches of side {size} with {channelCount} channels have {length} values."
+            );
 
         var whitener = PatchWhitener.Fit(patches, length);
         SparseCoder coder = options.Coder ?? SparseCoder.SoftThreshold(0.25);
         if (options.Dictionary is not null)
-            return new FeatureModel(new LearnedModel(options.Dictionary, SignalFrame.Raw, coder, Summary: null), whitener, size, options.GridSize);
+            return new FeatureModel(
+                new LearnedModel(options.Dictionary, Preprocessing.None, coder, Summary: null),
+                whitener,
+                size,
+                options.GridSize
+            );
 
         whitener.Apply(patches, new float[patches.Length / length * Simd.Pad(length)]);
         GscadLearningOptions learning = options.ForPatches(share: 1);
-        (learning.Start, learning.Centering, learning.NoiseStandardDeviation) = (GscadStart.SampledSignals, GscadCentering.None, UnexplainedShare / Math.Sqrt(length));
-        return new FeatureModel(learn(patches, length, learning) with { Coder = coder }, whitener, size, options.GridSize);
+        (learning.Start, learning.Centering, learning.NoiseStandardDeviation) = (
+            GscadStart.SampledSignals,
+            GscadCentering.None,
+            UnexplainedShare / Math.Sqrt(length)
+        );
+        return new FeatureModel(
+            learn(patches, length, learning) with
+            {
+                Coder = coder,
+            },
+            whitener,
+            size,
+            options.GridSize
+        );
     }
 }

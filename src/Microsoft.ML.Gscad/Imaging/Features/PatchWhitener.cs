@@ -10,7 +10,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed class PatchWhitener
 {
     /// <summary>As shares of the mean: keeps faint patches, and weak directions, from being blown up with their noise.</summary>
-    private const double ContrastFloorShare = 0.005, SpectrumFloorShare = 0.1;
+    private const double ContrastFloorShare = 0.005,
+        SpectrumFloorShare = 0.1;
 
     private readonly PackedMatrix _packed;
 
@@ -39,10 +40,18 @@ internal sealed class PatchWhitener
 
         double[] covariance = new double[length * length];
         for (int i = 0; i < patches.Length; i++)
-            Vectors.AddScaled(patches.AsSpan(i - i % length, length), (double)patches[i] / count, covariance.AsSpan(i % length * length));
+            Vectors.AddScaled(
+                patches.AsSpan(i - i % length, length),
+                (double)patches[i] / count,
+                covariance.AsSpan(i % length * length)
+            );
         Evd<double> eigen = Matrix<double>.Build.Dense(length, length, covariance).Evd(Symmetricity.Symmetric);
-        Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0), gains = 1 / (variances + SpectrumFloorShare * variances.Average());
-        Matrix<double> whitening = eigen.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalVector((gains / gains.DotProduct(variances)).PointwiseSqrt()) * eigen.EigenVectors.Transpose();
+        Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0),
+            gains = 1 / (variances + SpectrumFloorShare * variances.Average());
+        Matrix<double> whitening =
+            eigen.EigenVectors
+            * Matrix<double>.Build.DiagonalOfDiagonalVector((gains / gains.DotProduct(variances)).PointwiseSqrt())
+            * eigen.EigenVectors.Transpose();
         return new PatchWhitener(floor, whitening.ToSingle().ToRowMajorArray(), length);
     }
 

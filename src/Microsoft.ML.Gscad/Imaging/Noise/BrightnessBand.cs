@@ -10,7 +10,9 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed class BrightnessBand
 {
     private const double FlattestShare = 0.06;
-    private const int FewestChosen = 150, FewestBlocks = 1200, MostBands = 12;
+    private const int FewestChosen = 150,
+        FewestBlocks = 1200,
+        MostBands = 12;
 
     [MethodImpl(Simd.Hot)]
     private BrightnessBand(BlockSpectra blocks, int[] members)
@@ -19,7 +21,8 @@ internal sealed class BrightnessBand
         Spectra = new double[blocks.ChannelCount][];
         for (int channel = 0; channel < Spectra.Length; channel++)
             Spectra[channel] = new double[BlockSpectra.Length];
-        double[] magnitudes = new double[BlockSpectra.Length], energies = new double[members.Length];
+        double[] magnitudes = new double[BlockSpectra.Length],
+            energies = new double[members.Length];
         int chosen = Math.Min(members.Length, Math.Max(FewestChosen, (int)(members.Length * FlattestShare)));
         for (int half = 0; half < 2; half++)
         {
@@ -35,12 +38,23 @@ internal sealed class BrightnessBand
                         continue;
                     magnitudes[frequency] += Math.Abs(blocks.Of(block, 0)[frequency]) / chosen;
                     for (int channel = 0; channel < Spectra.Length; channel++)
-                        Spectra[channel][frequency] += (double)blocks.Of(block, channel)[frequency] * blocks.Of(block, channel)[frequency] / chosen;
+                        Spectra[channel][frequency] +=
+                            (double)blocks.Of(block, channel)[frequency]
+                            * blocks.Of(block, channel)[frequency]
+                            / chosen;
                 }
             }
         }
 
-        Peakedness = BlockSpectra.RingMean([.. magnitudes.Select((mean, frequency) => Spectra[0][frequency] / Math.Max(mean * mean * Math.PI / 2, 1e-300))], 2, 4);
+        Peakedness = BlockSpectra.RingMean(
+            [
+                .. magnitudes.Select(
+                    (mean, frequency) => Spectra[0][frequency] / Math.Max(mean * mean * Math.PI / 2, 1e-300)
+                ),
+            ],
+            2,
+            4
+        );
     }
 
     public int BlockCount { get; }
@@ -63,7 +77,7 @@ internal sealed class BrightnessBand
         List<Range> ranges = [];
         for (int start = 0, end; start < order.Length; start = end)
         {
-            for (end = start + FewestBlocks; end < order.Length && brightness[end] <= brightness[start] + width;)
+            for (end = start + FewestBlocks; end < order.Length && brightness[end] <= brightness[start] + width; )
                 end++;
             end = end + FewestBlocks > order.Length ? order.Length : end;
             ranges.Add(start..end);
@@ -75,7 +89,8 @@ internal sealed class BrightnessBand
     }
 
     /// <summary>The first channel's standard deviation over some rings of frequencies.</summary>
-    public double Level(int firstRing, int lastRing) => Math.Sqrt(BlockSpectra.RingMean(Spectra[0], firstRing, lastRing));
+    public double Level(int firstRing, int lastRing) =>
+        Math.Sqrt(BlockSpectra.RingMean(Spectra[0], firstRing, lastRing));
 
     private static int Half(int frequency) => (frequency / BlockSpectra.Side + frequency) & 1;
 
@@ -85,7 +100,11 @@ internal sealed class BrightnessBand
         double energy = 0;
         for (int row = 0; row < BlockSpectra.Side; row++)
         {
-            for (int frequency = row * BlockSpectra.Side + ((row + half) & 1); frequency < (row + 1) * BlockSpectra.Side; frequency += 2)
+            for (
+                int frequency = row * BlockSpectra.Side + ((row + half) & 1);
+                frequency < (row + 1) * BlockSpectra.Side;
+                frequency += 2
+            )
                 energy += frequency > 0 ? (double)coefficients[frequency] * coefficients[frequency] : 0;
         }
 

@@ -18,8 +18,11 @@ internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
         int upper = 1;
         while (upper < brightnesses.Length - 1 && brightnesses[upper] < brightness)
             upper++;
-        float share = (brightness - brightnesses[upper - 1]) / Math.Max(brightnesses[upper] - brightnesses[upper - 1], float.Epsilon);
-        float low = levels[upper - 1], high = levels[upper];
+        float share =
+            (brightness - brightnesses[upper - 1])
+            / Math.Max(brightnesses[upper] - brightnesses[upper - 1], float.Epsilon);
+        float low = levels[upper - 1],
+            high = levels[upper];
 
         // Past the ends the line goes on, but not far.
         float variance = float.Lerp(low * low, high * high, Math.Clamp(share, -1, 2));

@@ -8,14 +8,16 @@ internal static class JpegGrid
 {
     private const int Period = 8;
 
-    public static bool Shows(FloatImage image) => HasSeams(image, 1, image.Width) && HasSeams(image, image.Width, image.Height);
+    public static bool Shows(FloatImage image) =>
+        HasSeams(image, 1, image.Width) && HasSeams(image, image.Width, image.Height);
 
     /// <summary>At a block's edge, the step between two pixels is more often larger than the steps on both sides of it.</summary>
     [MethodImpl(Simd.Hot)]
     private static bool HasSeams(FloatImage image, int step, int length)
     {
         float[] pixels = image.Channels[image.ChannelCount / 2];
-        double[] peaks = new double[Period], counts = new double[Period];
+        double[] peaks = new double[Period],
+            counts = new double[Period];
         for (int i = 0; i < pixels.Length; i++)
         {
             int position = i / step % length;

@@ -32,18 +32,38 @@ internal static class NoiseEstimator
 
         (double level, BrightnessCurve? curve) = FitLevels(trusted, High);
         level *= bands.Length > 1 ? QuietestDirection(trusted) : 1;
-        double[][] spectra = [.. Enumerable.Range(0, blocks.ChannelCount).Select(channel => BlockSpectra.Flat(
-            Median(trusted, band => BlockSpectra.RingMean(band.Spectra[channel], 7, 10) * (High(band) > 0 ? Math.Pow(level / High(band), 2) : 1))))];
+        double[][] spectra =
+        [
+            .. Enumerable
+                .Range(0, blocks.ChannelCount)
+                .Select(channel =>
+                    BlockSpectra.Flat(
+                        Median(trusted, band =>
+                            BlockSpectra.RingMean(band.Spectra[channel], 7, 10)
+                            * (High(band) > 0 ? Math.Pow(level / High(band), 2) : 1)
+                        )
+                    )
+                ),
+        ];
         return new ImageNoise(spectra, correlated: false, curve);
     }
 
     /// <summary>White noise is the same in every direction, so a clear excess in one is the picture's own. Returns the share that remains.</summary>
     private static double QuietestDirection(BrightnessBand[] bands)
     {
-        double Share(Func<int, int, bool> inSector) => Math.Sqrt(Median(bands, band =>
-            band.Spectra[0].Where((_, frequency) => inSector(frequency % BlockSpectra.Side, frequency / BlockSpectra.Side)).Average() / BlockSpectra.RingMean(band.Spectra[0], 7, 10)));
+        double Share(Func<int, int, bool> inSector) =>
+            Math.Sqrt(
+                Median(bands, band =>
+                    band.Spectra[0]
+                        .Where((_, frequency) => inSector(frequency % BlockSpectra.Side, frequency / BlockSpectra.Side))
+                        .Average() / BlockSpectra.RingMean(band.Spectra[0], 7, 10)
+                )
+            );
 
-        double share = Math.Min(Share((across, down) => across >= 5 && down <= 2), Share((across, down) => down >= 5 && across <= 2));
+        double share = Math.Min(
+            Share((across, down) => across >= 5 && down <= 2),
+            Share((across, down) => down >= 5 && across <= 2)
+        );
         return share < 0.95 ? share : 1;
     }
 
@@ -55,41 +75,94 @@ internal static class NoiseEstimator
     {
         static double Middle(BrightnessBand band) => band.Level(3, 5);
 
-        BrightnessBand[] plainest = [.. bands.Where(band => Middle(band) > 0).OrderBy(band => band.Level(2, 2) / Middle(band)).Take((bands.Length + 1) / 2)];
+        BrightnessBand[] plainest =
+        [
+            .. bands
+                .Where(band => Middle(band) > 0)
+                .OrderBy(band => band.Level(2, 2) / Middle(band))
+                .Take((bands.Length + 1) / 2),
+        ];
         if (plainest.Length == 0)
             return null;
-        double[][] shapes = [.. Enumerable.Range(0, image.ChannelCount).Select(channel => Enumerable.Range(0, BlockSpectra.Length)
-            .Select(frequency => Median(plainest, band => band.Spectra[channel][frequency] / Math.Pow(Middle(band), 2))).ToArray())];
+        double[][] shapes =
+        [
+            .. Enumerable
+                .Range(0, image.ChannelCount)
+                .Select(channel =>
+                    Enumerable
+                        .Range(0, BlockSpectra.Length)
+                        .Select(frequency =>
+                            Median(plainest, band => band.Spectra[channel][frequency] / Math.Pow(Middle(band), 2))
+                        )
+                        .ToArray()
+                ),
+        ];
         double Ring(int ring) => BlockSpectra.RingMean(shapes[0], ring, ring);
-        double floor = Ring(9), slope = Math.Sqrt((Ring(2) - floor) / (Ring(4) - floor)), peakedness = Median(plainest, band => band.Peakedness);
-        bool falls = Ring(4) > 2 * floor, gaussian = peakedness < 1.08 && slope < 3.5;
+        double floor = Ring(9),
+            slope = Math.Sqrt((Ring(2) - floor) / (Ring(4) - floor)),
+            peakedness = Median(plainest, band => band.Peakedness);
+        bool falls = Ring(4) > 2 * floor,
+            gaussian = peakedness < 1.08 && slope < 3.5;
         if (!falls || !(gaussian || (slope < 2.2 && JpegGrid.Shows(image))))
             return null;
 
-        BrightnessBand[] trusted = [.. bands.Where(band => Middle(band) > 0 && band.Peakedness < 1.1 * Math.Max(peakedness, 1))];
+        BrightnessBand[] trusted =
+        [
+            .. bands.Where(band => Middle(band) > 0 && band.Peakedness < 1.1 * Math.Max(peakedness, 1)),
+        ];
         (double level, BrightnessCurve? curve) = FitLevels(trusted, Middle);
-        return new ImageNoise([.. shapes.Select(shape => WithLowestFrequencies(shape).Select(variance => variance * level * level).ToArray())], correlated: true, curve);
+        return new ImageNoise(
+            [
+                .. shapes.Select(shape =>
+                    WithLowestFrequencies(shape).Select(variance => variance * level * level).ToArray()
+                ),
+            ],
+            correlated: true,
+            curve
+        );
     }
 
     /// <summary>Shading swamps the lowest frequencies even in flat blocks, so they continue the trend of the next ones.</summary>
     private static double[] WithLowestFrequencies(double[] shape)
     {
-        double second = BlockSpectra.RingMean(shape, 2, 2), rise = Math.Clamp(second / Math.Max(BlockSpectra.RingMean(shape, 3, 3), 1e-300), 1, 4);
-        double[] bounded = [.. shape.Select((variance, frequency) => BlockSpectra.Ring(frequency) == 1 ? Math.Min(variance, second * rise) : variance)];
+        double second = BlockSpectra.RingMean(shape, 2, 2),
+            rise = Math.Clamp(second / Math.Max(BlockSpectra.RingMean(shape, 3, 3), 1e-300), 1, 4);
+        double[] bounded =
+        [
+            .. shape.Select(
+                (variance, frequency) =>
+                    BlockSpectra.Ring(frequency) == 1 ? Math.Min(variance, second * rise) : variance
+            ),
+        ];
         bounded[0] = BlockSpectra.RingMean(bounded, 1, 1) * Math.Sqrt(rise);
         return bounded;
     }
 
-    private static (double Level, BrightnessCurve? Curve) FitLevels(BrightnessBand[] bands, Func<BrightnessBand, double> measure)
+    private static (double Level, BrightnessCurve? Curve) FitLevels(
+        BrightnessBand[] bands,
+        Func<BrightnessBand, double> measure
+    )
     {
         double typical = Median(bands, measure);
         double[] levels = [.. bands.Select(measure)];
 
         // Texture can only raise a band's reading, so a lone peak is cut down to its neighbours.
-        levels = [.. levels.Select((level, i) => i > 0 && i < levels.Length - 1 ? Math.Min(level, Math.Max(levels[i - 1], levels[i + 1])) : level)];
+        levels =
+        [
+            .. levels.Select(
+                (level, i) =>
+                    i > 0 && i < levels.Length - 1 ? Math.Min(level, Math.Max(levels[i - 1], levels[i + 1])) : level
+            ),
+        ];
         return levels.Max() <= DistinctLevels * levels.Min()
             ? (typical, null)
-            : (typical, new BrightnessCurve([.. bands.Select(band => band.Brightness)], [.. levels.Select(level => (float)Math.Max(level / typical, 0.05))]));
+            : (
+                typical,
+                new BrightnessCurve(
+                    [.. bands.Select(band => band.Brightness)],
+                    [.. levels.Select(level => (float)Math.Max(level / typical, 0.05))]
+                )
+            );
     }
 
     /// <summary>Weighted by the bands' block counts.</summary>
@@ -103,8 +176,17 @@ internal static class NoiseEstimator
     private static double AlongLines(FloatImage image)
     {
         (int step, int length) = image.Width >= image.Height ? (1, image.Width) : (image.Width, image.Height);
-        double[] bends = [.. image.Channels.SelectMany(pixels => Enumerable.Range(0, pixels.Length).Where(i => i / step % length >= 2)
-            .Select(i => Math.Abs(pixels[i] - 2.0 * pixels[i - step] + pixels[i - 2 * step]))).Order()];
+        double[] bends =
+        [
+            .. image
+                .Channels.SelectMany(pixels =>
+                    Enumerable
+                        .Range(0, pixels.Length)
+                        .Where(i => i / step % length >= 2)
+                        .Select(i => Math.Abs(pixels[i] - 2.0 * pixels[i - step] + pixels[i - 2 * step]))
+                )
+                .Order(),
+        ];
         return bends.Length < 16 ? 0 : bends[bends.Length / 2] / (0.6745 * Math.Sqrt(6));
     }
 }

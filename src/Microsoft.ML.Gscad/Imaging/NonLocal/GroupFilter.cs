@@ -8,20 +8,30 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// of Z, and C = XᵀX, it has two ridge estimates: within each patch, Z·(C + N)⁻¹C, which is Wiener's filter and suits any
 /// noise covariance N; and across patches, X(C + λI)⁻¹Xᵀ·Z, which is a little better but needs white noise.
 /// </summary>
-internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
+internal sealed unsafe class GroupFilter<T>
+    where T : unmanaged, ISimd<T>
 {
     /// <summary>Across patches, the pilot's own errors pass for structure, and a stronger ridge makes up for it.</summary>
     private const float AcrossPatchesRidge = 1.44f;
 
     private readonly NonLocalPass _pass;
-    private readonly float[][] _pilotChannels, _sourceChannels;
+    private readonly float[][] _pilotChannels,
+        _sourceChannels;
     private readonly PatchMatcher<T> _matcher;
     private readonly SmallInverse<T> _inverse;
     private readonly (int Left, int Top)[] _matches;
     private readonly int[] _corners;
-    private readonly int _size, _length, _stride;
+    private readonly int _size,
+        _length,
+        _stride;
     private readonly AlignedBuffer _memory;
-    private readonly float* _pilot, _source, _result, _system, _sides, _gain, _mean;
+    private readonly float* _pilot,
+        _source,
+        _result,
+        _system,
+        _sides,
+        _gain,
+        _mean;
 
     public GroupFilter(NonLocalPass pass, float[][] pilot, float[][] source, float[] guide)
     {
@@ -30,7 +40,8 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
         _matcher = new PatchMatcher<T>(guide, pass.Source.Width, pass.Source.Height, _size, pass.Radius);
         _inverse = new SmallInverse<T>(_length);
         (_matches, _corners) = (new (int, int)[pass.GroupSize], new int[pass.GroupSize]);
-        int group = (pass.GroupSize + 2) * _stride, square = _length * _stride;
+        int group = (pass.GroupSize + 2) * _stride,
+            square = _length * _stride;
         _memory = new AlignedBuffer(3 * group + 3 * square + _stride);
         _pilot = _memory.Pointer;
         _source = _pilot + group;
@@ -54,7 +65,16 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
         {
             GatherCentred(_pilotChannels[channel], count, _pilot);
             GatherCentred(_sourceChannels[channel], count, _source);
-            MatrixProduct.Multiply(new StridedMatrix(_pilot, 1, _stride), _pilot, _stride, _length, count, _stride, _system, _stride);
+            MatrixProduct.Multiply(
+                new StridedMatrix(_pilot, 1, _stride),
+                _pilot,
+                _stride,
+                _length,
+                count,
+                _stride,
+                _system,
+                _stride
+            );
             bool across = channel < _pass.ChannelsAcrossPatches;
             float keptDimensions = across
                 ? SolveAcrossPatches(count, noise * noise * _length * AcrossPatchesRidge)
@@ -64,11 +84,23 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
 
             // Both estimates are computed as corrections, which keeps them exact in float when the noise is faint.
             float* basis = across ? _pilot : _source;
-            MatrixProduct.Multiply(new StridedMatrix(basis, _stride, 1), _gain, _stride, count, _length, _stride, _result, _stride);
+            MatrixProduct.Multiply(
+                new StridedMatrix(basis, _stride, 1),
+                _gain,
+                _stride,
+                count,
+                _length,
+                _stride,
+                _result,
+                _stride
+            );
             for (int i = 0; i < count; i++)
             {
                 for (int at = 0; at < _stride; at += T.Width)
-                    T.Store(T.Load(_result + i * _stride + at) + T.Load(basis + i * _stride + at) + T.Load(_mean + at), _result + i * _stride + at);
+                    T.Store(
+                        T.Load(_result + i * _stride + at) + T.Load(basis + i * _stride + at) + T.Load(_mean + at),
+                        _result + i * _stride + at
+                    );
             }
 
             for (int i = 0; i < count; i++)
@@ -84,7 +116,16 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
     {
         for (int at = 0; at < count * _stride; at += T.Width)
             T.Store(T.Load(_source + at) - T.Load(_pilot + at), _result + at);
-        MatrixProduct.Multiply(new StridedMatrix(_pilot, 1, _stride), _result, _stride, _length, count, _stride, _sides, _stride);
+        MatrixProduct.Multiply(
+            new StridedMatrix(_pilot, 1, _stride),
+            _result,
+            _stride,
+            _length,
+            count,
+            _stride,
+            _sides,
+            _stride
+        );
         ridge += RoundingRidge();
         for (int i = 0; i < _length; i++)
         {
@@ -93,7 +134,16 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
         }
 
         _inverse.Invert(_system, _length, _stride);
-        MatrixProduct.Multiply(new StridedMatrix(_system, _stride, 1), _sides, _stride, _length, _length, _stride, _gain, _stride);
+        MatrixProduct.Multiply(
+            new StridedMatrix(_system, _stride, 1),
+            _sides,
+            _stride,
+            _length,
+            _length,
+            _stride,
+            _gain,
+            _stride
+        );
         return _length - ridge * Trace(_system);
     }
 
@@ -110,7 +160,16 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
                 T.Store(T.MultiplyAdd(T.Load(shape + at), T.Broadcast(variance), T.Load(_system + at)), _system + at);
             _inverse.Invert(_system, _length, _stride);
             if (shape is not null)
-                MatrixProduct.Multiply(new StridedMatrix(_system, _stride, 1), shape, _stride, _length, _length, _stride, _gain, _stride);
+                MatrixProduct.Multiply(
+                    new StridedMatrix(_system, _stride, 1),
+                    shape,
+                    _stride,
+                    _length,
+                    _length,
+                    _stride,
+                    _gain,
+                    _stride
+                );
         }
 
         float* unscaled = covariance is null ? _system : _gain;
@@ -134,13 +193,16 @@ internal sealed unsafe class GroupFilter<T> where T : unmanaged, ISimd<T>
     [MethodImpl(Simd.Hot)]
     private void GatherCentred(float[] channel, int count, float* patches)
     {
-        nint size = _size, stride = _stride, width = _pass.Source.Width;
+        nint size = _size,
+            stride = _stride,
+            width = _pass.Source.Width;
         fixed (float* pixels = channel)
         {
             for (int i = 0; i < count; i++)
             {
                 // Eight floats hold any row of a patch. Each store runs into the next row's place, which is written next.
-                float* from = pixels + _corners[i], to = patches + i * stride;
+                float* from = pixels + _corners[i],
+                    to = patches + i * stride;
                 for (nint y = 0; y < size; y++, from += width, to += size)
                     Unsafe.CopyBlockUnaligned(to, from, 8 * sizeof(float));
                 Unsafe.InitBlockUnaligned(to, 0, Simd.Block * sizeof(float));

@@ -30,24 +30,41 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     /// <summary>The channels, from the first, in which a patch is rebuilt from its group's others. The rest are filtered within each patch.</summary>
     public int ChannelsAcrossPatches { get; init; }
 
-    public PatchAverage Run(Workers workers) => Simd.Width switch
-    {
-        16 => Run<Simd512>(workers),
-        8 => Run<Simd256>(workers),
-        _ => Run<Simd128>(workers),
-    };
+    public PatchAverage Run(Workers workers) =>
+        Simd.Width switch
+        {
+            16 => Run<Simd512>(workers),
+            8 => Run<Simd256>(workers),
+            _ => Run<Simd128>(workers),
+        };
 
-    private PatchAverage Run<T>(Workers workers) where T : unmanaged, ISimd<T>
+    private PatchAverage Run<T>(Workers workers)
+        where T : unmanaged, ISimd<T>
     {
         // Rows are read as whole registers, and the search window as whole rows.
         float[] WithRoom(float[] channel) => [.. channel, .. new float[2 * Radius + Simd.Block]];
-        int[] Starts(int length) => [.. Patches.Starts(length, PatchSize, Step).Select(start => Math.Max(start - Number % Step, 0)).Append(length - PatchSize).Distinct()];
+        int[] Starts(int length) =>
+            [
+                .. Patches
+                    .Starts(length, PatchSize, Step)
+                    .Select(start => Math.Max(start - Number % Step, 0))
+                    .Append(length - PatchSize)
+                    .Distinct(),
+            ];
 
-        float[][] pilot = [.. Pilot.Channels.Select(WithRoom)], source = [.. Source.Channels.Select(WithRoom)];
+        float[][] pilot = [.. Pilot.Channels.Select(WithRoom)],
+            source = [.. Source.Channels.Select(WithRoom)];
         float[] guide = WithRoom(Guide);
         int[] lefts = Starts(Source.Width);
-        return PatchAverage.Compute((Source.Width, Source.Height, Source.ChannelCount), PatchSize, Starts(Source.Height), Radius, workers,
-            () => new GroupFilter<T>(this, pilot, source, guide), (top, filter, average) => Array.ForEach(lefts, left => filter.Filter(left, top, average)));
+        return PatchAverage.Compute(
+            (Source.Width, Source.Height, Source.ChannelCount),
+            PatchSize,
+            Starts(Source.Height),
+            Radius,
+            workers,
+            () => new GroupFilter<T>(this, pilot, source, guide),
+            (top, filter, average) => Array.ForEach(lefts, left => filter.Filter(left, top, average))
+        );
     }
 
     public static float[] Blend(float[] from, float[] toward, float share)

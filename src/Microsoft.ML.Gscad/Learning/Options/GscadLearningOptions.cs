@@ -121,25 +121,40 @@ public class GscadLearningOptions
     /// <summary>The checks that must wait until the signal length is known.</summary>
     internal void Validate(int signalLength)
     {
-        Limits.CheckDictionaryShape(Math.Max(GivenAtomCount ?? 1, MinimumAtomCount), signalLength, nameof(InitialAtomCount));
+        Limits.CheckDictionaryShape(
+            Math.Max(GivenAtomCount ?? 1, MinimumAtomCount),
+            signalLength,
+            nameof(InitialAtomCount)
+        );
         Require.Between(SampleSize, 1, Array.MaxLength / signalLength);
         if (InitialDictionary is SparseDictionary given && given.SignalLength != signalLength)
-            throw new ArgumentException($"{nameof(InitialDictionary)} has atoms of length {given.SignalLength}, but the signals have length {signalLength}.");
+            throw new ArgumentException(
+                $"{nameof(InitialDictionary)} has atoms of length {given.SignalLength}, but the signals have length {signalLength}."
+            );
         double smallest = new GscadPenalty(ScadLambda, ScadShape).SmallestConvexRho(signalLength);
         if (AdmmPenalty < smallest)
         {
-            throw new ArgumentException(Require.Text(
-                $"{nameof(AdmmPenalty)} is {AdmmPenalty}, which breaks Theorem 1 for signals of length {signalLength} with {nameof(ScadLambda)} {ScadLambda}. Use {smallest * 1.01:G3} or more, or leave it null."));
+            throw new ArgumentException(
+                Require.Text(
+                    $"{nameof(AdmmPenalty)} is {AdmmPenalty}, which breaks Theorem 1 for signals of length {signalLength} with {nameof(ScadLambda)} {ScadLambda}. Use {smallest * 1.01:G3} or more, or leave it null."
+                )
+            );
         }
     }
 
     private void ValidateStart(SparseDictionary given)
     {
         if (Start != GscadStart.Automatic || (InitialAtomCount ?? given.AtomCount) != given.AtomCount)
-            throw new ArgumentException($"{nameof(InitialDictionary)} is a start of {given.AtomCount} atoms, so leave {nameof(Start)} and {nameof(InitialAtomCount)} unset.");
+            throw new ArgumentException(
+                $"{nameof(InitialDictionary)} is a start of {given.AtomCount} atoms, so leave {nameof(Start)} and {nameof(InitialAtomCount)} unset."
+            );
         if (given.AtomCount < MinimumAtomCount)
-            throw new ArgumentException($"{nameof(InitialDictionary)} has {given.AtomCount} atoms, fewer than the {nameof(MinimumAtomCount)} of {MinimumAtomCount}.");
+            throw new ArgumentException(
+                $"{nameof(InitialDictionary)} has {given.AtomCount} atoms, fewer than the {nameof(MinimumAtomCount)} of {MinimumAtomCount}."
+            );
         if (Vectors.Norm(given.Values) == 0)
-            throw new ArgumentException($"Every atom of {nameof(InitialDictionary)} is zero, so nothing could be coded on it. Give other atoms, or leave it null.");
+            throw new ArgumentException(
+                $"Every atom of {nameof(InitialDictionary)} is zero, so nothing could be coded on it. Give other atoms, or leave it null."
+            );
     }
 }

@@ -6,16 +6,17 @@ internal sealed record SearchSchedule
     public static SearchSchedule Thorough { get; } = new();
 
     /// <summary>Patches start from cosines that already span them, and have no true atoms to search for.</summary>
-    public static SearchSchedule ForPatches { get; } = new()
-    {
-        SeeksTrueAtoms = false,
-        WarmUpRounds = 8,
-        PolishRounds = 12,
-        FirstRows = 12_288,
-        Stiffness = 0.7,
-        LargestCut = 1 / 3.0,
-        MarginalShare = 1 / 25.0,
-    };
+    public static SearchSchedule ForPatches { get; } =
+        new()
+        {
+            SeeksTrueAtoms = false,
+            WarmUpRounds = 8,
+            PolishRounds = 12,
+            FirstRows = 12_288,
+            Stiffness = 0.7,
+            LargestCut = 1 / 3.0,
+            MarginalShare = 1 / 25.0,
+        };
 
     /// <summary>
     /// Whether to probe for lost atoms and end on unbiased codes. Otherwise training goes on with Lasso codes to the

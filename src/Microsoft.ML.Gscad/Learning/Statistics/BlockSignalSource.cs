@@ -7,7 +7,12 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="blocks">Enumerated once a pass.</param>
 /// <param name="workers">The threads that code.</param>
 /// <param name="shard">Sets this source's random draws apart from those of others that it will be merged with.</param>
-internal sealed class BlockSignalSource(int signalLength, IEnumerable<ReadOnlyMemory<float>> blocks, Workers workers, int shard = 0) : ISignalSource
+internal sealed class BlockSignalSource(
+    int signalLength,
+    IEnumerable<ReadOnlyMemory<float>> blocks,
+    Workers workers,
+    int shard = 0
+) : ISignalSource
 {
     private readonly StatisticsCollector _collector = new(signalLength, workers);
 

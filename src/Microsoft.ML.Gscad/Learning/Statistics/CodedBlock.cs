@@ -33,7 +33,12 @@ internal sealed class CodedBlock(int signalLength)
     public Span<float> Signal(int usableRow) => _signals.AsSpan(usableRow * signalLength, signalLength);
 
     [MethodImpl(Simd.Hot)]
-    public void Code(ReadOnlySpan<float> signals, RoundRequest request, SignalEncoder encoder, SignalEncoder? previousEncoder)
+    public void Code(
+        ReadOnlySpan<float> signals,
+        RoundRequest request,
+        SignalEncoder encoder,
+        SignalEncoder? previousEncoder
+    )
     {
         Totals = default;
         Codes.Clear();
@@ -41,7 +46,12 @@ internal sealed class CodedBlock(int signalLength)
         UsedAtoms.Clear();
         Trials.Clear();
         StandIns.Clear();
-        foreach (int row in encoder.Rows(signals, Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue)))
+        foreach (
+            int row in encoder.Rows(
+                signals,
+                Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue)
+            )
+        )
         {
             ReadOnlySpan<float> raw = signals.Slice(row * signalLength, signalLength);
             if (RowCounts.Of(raw).Usable == 0)
@@ -50,7 +60,9 @@ internal sealed class CodedBlock(int signalLength)
             PreparedSignal prepared = encoder.Prepared(row);
             SignalCode code = encoder.Encode(row, request.Coder);
             int count = code.Atoms.Length;
-            double weight = Math.Min(1, request.LargestNorm * request.LargestNorm / prepared.RawEnergy), error = weight * code.SquaredError, l1 = 0;
+            double weight = Math.Min(1, request.LargestNorm * request.LargestNorm / prepared.RawEnergy),
+                error = weight * code.SquaredError,
+                l1 = 0;
             UsedAtoms.AddRange(code.Atoms);
             Costs.Add(error + request.Coder.Penalty * count);
             if (request.JudgesAtoms)
@@ -69,18 +81,32 @@ internal sealed class CodedBlock(int signalLength)
             Codes.Add(code);
             foreach (float value in code.Values)
                 l1 += Math.Abs(value);
-            double change = previousEncoder is null ? 0 : SquaredDistance(code.Sorted(), previousEncoder.EncodeOne(raw, request.Coder).Sorted());
-            Totals += new RoundTotals(1, prepared.Observed, count, count * count, error, count > 0 ? 1 : 0, count > 0 ? Math.Log(prepared.RawEnergy) / 2 : 0, l1, change);
+            double change = previousEncoder is null
+                ? 0
+                : SquaredDistance(code.Sorted(), previousEncoder.EncodeOne(raw, request.Coder).Sorted());
+            Totals += new RoundTotals(
+                1,
+                prepared.Observed,
+                count,
+                count * count,
+                error,
+                count > 0 ? 1 : 0,
+                count > 0 ? Math.Log(prepared.RawEnergy) / 2 : 0,
+                l1,
+                change
+            );
         }
     }
 
     private static double SquaredDistance(SignalCode left, SignalCode right)
     {
         double sum = 0;
-        for (int i = 0, k = 0; i < left.Atoms.Length || k < right.Atoms.Length;)
+        for (int i = 0, k = 0; i < left.Atoms.Length || k < right.Atoms.Length; )
         {
-            int leftAtom = i < left.Atoms.Length ? left.Atoms[i] : int.MaxValue, rightAtom = k < right.Atoms.Length ? right.Atoms[k] : int.MaxValue;
-            double difference = (leftAtom <= rightAtom ? left.Values[i++] : 0) - (rightAtom <= leftAtom ? right.Values[k++] : 0);
+            int leftAtom = i < left.Atoms.Length ? left.Atoms[i] : int.MaxValue,
+                rightAtom = k < right.Atoms.Length ? right.Atoms[k] : int.MaxValue;
+            double difference =
+                (leftAtom <= rightAtom ? left.Values[i++] : 0) - (rightAtom <= leftAtom ? right.Values[k++] : 0);
             sum += difference * difference;
         }
 
@@ -92,7 +118,11 @@ internal sealed class CodedBlock(int signalLength)
     private void Judge(ReadOnlySpan<int> atoms, SignalEncoder encoder, double weight, int signalBits)
     {
         int stride = (atoms.Length + TrialsPerSignal - 1) / TrialsPerSignal;
-        for (int position = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0; position < atoms.Length; position += stride)
+        for (
+            int position = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
+            position < atoms.Length;
+            position += stride
+        )
         {
             Trials.Add((atoms[position], weight * encoder.CostWithout(position, out ReadOnlySpan<int> mended)));
             foreach (int atom in mended)
@@ -108,8 +138,8 @@ internal sealed class CodedBlock(int signalLength)
     {
         Span<float> signal = Signal(Codes.Count);
         TensorPrimitives.Subtract(raw, code.Mean, signal);
-        if (request.Frame.Offset.Length > 0)
-            TensorPrimitives.Subtract(signal, request.Frame.Offset, signal);
+        if (request.Preprocessing.Offset.Length > 0)
+            TensorPrimitives.Subtract(signal, request.Preprocessing.Offset, signal);
         if (!hasGaps)
             return;
         Array.Clear(_fit);

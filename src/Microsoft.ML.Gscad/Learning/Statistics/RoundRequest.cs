@@ -4,9 +4,9 @@ namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>One pass's orders. It is complete in itself, so a source keeps no state and a pass can be retried.</summary>
 /// <param name="Dictionary">The atoms to code on.</param>
-/// <param name="Frame">What to take out of each signal first.</param>
+/// <param name="Preprocessing">What to take out of each signal first.</param>
 /// <param name="Coder">Gives the error, the usage and the removal costs.</param>
-internal sealed record RoundRequest(SparseDictionary Dictionary, SignalFrame Frame, SparseCoder Coder)
+internal sealed record RoundRequest(SparseDictionary Dictionary, Preprocessing Preprocessing, SparseCoder Coder)
 {
     /// <summary>Gives the codes of AAᵀ and AYᵀ, where those differ from <see cref="Coder"/>'s.</summary>
     public SparseCoder? UpdateCoder { get; init; }

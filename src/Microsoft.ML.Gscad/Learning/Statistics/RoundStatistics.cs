@@ -24,14 +24,16 @@ internal sealed class RoundStatistics(RoundRequest request)
     public double[] RemovalCosts { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount : 0];
 
     /// <summary>Entry (j, k): in how many of j's trials k was brought in.</summary>
-    public double[] StandIns { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
+    public double[] StandIns { get; } =
+        new double[request.JudgesAtoms ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
 
     /// <summary>Worst first.</summary>
     public List<BadlyCodedSignal> WorstSignals { get; } = [];
 
     public double[][] Sums => [CodeGram, CodeSignal, Usage, RemovalTrials, RemovalCosts, StandIns];
 
-    public bool IsAmongWorst(double cost) => WorstSignals.Count < request.WorstSignalCount || (WorstSignals.Count > 0 && cost > WorstSignals[^1].Cost);
+    public bool IsAmongWorst(double cost) =>
+        WorstSignals.Count < request.WorstSignalCount || (WorstSignals.Count > 0 && cost > WorstSignals[^1].Cost);
 
     public void Offer(BadlyCodedSignal signal)
     {

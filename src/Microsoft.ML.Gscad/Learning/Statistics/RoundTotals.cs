@@ -11,13 +11,37 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="CodeL1">Σ |a|₁ of the update codes.</param>
 /// <param name="CodeChange">Σ |a − a′|², where a′ is the code on the previous atoms.</param>
 internal readonly record struct RoundTotals(
-    double Rows, double Entries, double NonZeros, double SquaredNonZeros, double SquaredError, double CodedRows, double LogNorms, double CodeL1, double CodeChange)
+    double Rows,
+    double Entries,
+    double NonZeros,
+    double SquaredNonZeros,
+    double SquaredError,
+    double CodedRows,
+    double LogNorms,
+    double CodeL1,
+    double CodeChange
+)
 {
     /// <summary>A count that few codes pass: three standard deviations above the mean.</summary>
-    public int LongCode => (int)Math.Max(1, Math.Ceiling((NonZeros + 3 * Math.Sqrt(Math.Max(SquaredNonZeros * Rows - NonZeros * NonZeros, 0))) / Rows));
+    public int LongestOrdinaryCode =>
+        (int)
+            Math.Max(
+                1,
+                Math.Ceiling(
+                    (NonZeros + 3 * Math.Sqrt(Math.Max(SquaredNonZeros * Rows - NonZeros * NonZeros, 0))) / Rows
+                )
+            );
 
-    public static RoundTotals operator +(RoundTotals left, RoundTotals right) => new(
-        left.Rows + right.Rows, left.Entries + right.Entries, left.NonZeros + right.NonZeros, left.SquaredNonZeros + right.SquaredNonZeros,
-        left.SquaredError + right.SquaredError,
-        left.CodedRows + right.CodedRows, left.LogNorms + right.LogNorms, left.CodeL1 + right.CodeL1, left.CodeChange + right.CodeChange);
+    public static RoundTotals operator +(RoundTotals left, RoundTotals right) =>
+        new(
+            left.Rows + right.Rows,
+            left.Entries + right.Entries,
+            left.NonZeros + right.NonZeros,
+            left.SquaredNonZeros + right.SquaredNonZeros,
+            left.SquaredError + right.SquaredError,
+            left.CodedRows + right.CodedRows,
+            left.LogNorms + right.LogNorms,
+            left.CodeL1 + right.CodeL1,
+            left.CodeChange + right.CodeChange
+        );
 }

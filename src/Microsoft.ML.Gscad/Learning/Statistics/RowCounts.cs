@@ -10,18 +10,26 @@ internal readonly record struct RowCounts(long Usable = 0, long Zero = 0, long C
     public long Total => Usable + Zero + Constant + Unusable;
 
     public static RowCounts operator +(RowCounts left, RowCounts right) =>
-        new(left.Usable + right.Usable, left.Zero + right.Zero, left.Constant + right.Constant, left.Unusable + right.Unusable);
+        new(
+            left.Usable + right.Usable,
+            left.Zero + right.Zero,
+            left.Constant + right.Constant,
+            left.Unusable + right.Unusable
+        );
 
     [MethodImpl(Simd.Hot)]
     public static RowCounts Of(ReadOnlySpan<float> row)
     {
         if (row[0] != row[^1] && float.IsFinite(TensorPrimitives.Sum(row)))
             return new RowCounts(Usable: 1);
-        float lowest = float.PositiveInfinity, highest = float.NegativeInfinity;
+        float lowest = float.PositiveInfinity,
+            highest = float.NegativeInfinity;
         foreach (float value in row)
             (lowest, highest) = (value < lowest ? value : lowest, value > highest ? value : highest);
         if (!float.IsFinite(lowest) || !float.IsFinite(highest))
             return new RowCounts(Unusable: 1);
-        return lowest < highest ? new RowCounts(Usable: 1) : lowest == 0 ? new RowCounts(Zero: 1) : new RowCounts(Constant: 1);
+        return lowest < highest ? new RowCounts(Usable: 1)
+            : lowest == 0 ? new RowCounts(Zero: 1)
+            : new RowCounts(Constant: 1);
     }
 }

@@ -21,6 +21,11 @@ internal sealed record SignalSurvey(RowCounts Counts, ulong Fingerprint, ulong[]
             from.Sample.AsSpan(index * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
         }
 
-        return new SignalSurvey(Counts + next.Counts, SeededRandom.At((long)Fingerprint, (long)next.Fingerprint), keys, sample);
+        return new SignalSurvey(
+            Counts + next.Counts,
+            SeededRandom.At((long)Fingerprint, (long)next.Fingerprint),
+            keys,
+            sample
+        );
     }
 }

@@ -20,18 +20,30 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     {
         var statistics = new RoundStatistics(request);
         var encoders = new Encoders?[workers.Count];
-        int blockLength = CodedBlock.Rows * signalLength, stepLength = _blocks.Length * blockLength;
+        int blockLength = CodedBlock.Rows * signalLength,
+            stepLength = _blocks.Length * blockLength;
         foreach (ReadOnlyMemory<float> signals in rows)
         {
             for (ReadOnlyMemory<float> rest = signals; !rest.IsEmpty; rest = rest[Math.Min(stepLength, rest.Length)..])
             {
                 ReadOnlyMemory<float> step = rest[..Math.Min(stepLength, rest.Length)];
-                int blocks = (step.Length + blockLength - 1) / blockLength, parts = Math.Min(workers.Count, blocks);
-                workers.ForEach(blocks, encoders, () => new Encoders(request), (block, mine) =>
-                {
-                    ReadOnlySpan<float> blockRows = step.Span[(block * blockLength)..];
-                    (_blocks[block] ??= new CodedBlock(signalLength)).Code(blockRows[..Math.Min(blockLength, blockRows.Length)], request, mine.Current, mine.Previous);
-                });
+                int blocks = (step.Length + blockLength - 1) / blockLength,
+                    parts = Math.Min(workers.Count, blocks);
+                workers.ForEach(
+                    blocks,
+                    encoders,
+                    () => new Encoders(request),
+                    (block, mine) =>
+                    {
+                        ReadOnlySpan<float> blockRows = step.Span[(block * blockLength)..];
+                        (_blocks[block] ??= new CodedBlock(signalLength)).Code(
+                            blockRows[..Math.Min(blockLength, blockRows.Length)],
+                            request,
+                            mine.Current,
+                            mine.Previous
+                        );
+                    }
+                );
                 workers.ForEach(parts, part =>
                 {
                     for (int block = 0; block < blocks; block++)
@@ -63,7 +75,8 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         {
             if (!statistics.IsAmongWorst(block.Costs[row]))
                 continue;
-            float[] signal = block.Signal(row).ToArray(), residual = new float[signal.Length];
+            float[] signal = block.Signal(row).ToArray(),
+                residual = new float[signal.Length];
             request.Dictionary.AddAtoms(block.Codes.Atoms(row), block.Codes.Values(row), residual);
             TensorPrimitives.Subtract(signal, residual, residual);
             statistics.Offer(new BadlyCodedSignal(block.Costs[row], signal, residual));
@@ -73,7 +86,9 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     [MethodImpl(Simd.Hot)]
     private void AddAtomSums(CodedBlock block, RoundStatistics statistics, int part, int parts)
     {
-        int count = statistics.AtomCount, first = count * part / parts, end = count * (part + 1) / parts;
+        int count = statistics.AtomCount,
+            first = count * part / parts,
+            end = count * (part + 1) / parts;
         for (int row = 0; row < block.Codes.Count; row++)
         {
             ReadOnlySpan<int> atoms = block.Codes.Atoms(row);
@@ -93,8 +108,9 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
 
     private sealed class Encoders(RoundRequest request)
     {
-        public SignalEncoder Current { get; } = new(request.Dictionary, request.Frame);
+        public SignalEncoder Current { get; } = new(request.Dictionary, request.Preprocessing);
 
-        public SignalEncoder? Previous { get; } = request.Previous is null ? null : new(request.Previous, request.Frame, batchRows: 1);
+        public SignalEncoder? Previous { get; } =
+            request.Previous is null ? null : new(request.Previous, request.Preprocessing, batchRows: 1);
     }
 }

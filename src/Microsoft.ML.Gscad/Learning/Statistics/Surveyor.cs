@@ -31,7 +31,10 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             if (slot < sampleSize)
             {
                 if (_rows.Length == slot * signalLength)
-                    Array.Resize(ref _rows, (int)Math.Min(sampleSize, 2L * slot + signals.Length / signalLength) * signalLength);
+                    Array.Resize(
+                        ref _rows,
+                        (int)Math.Min(sampleSize, 2L * slot + signals.Length / signalLength) * signalLength
+                    );
                 _slots.Enqueue(slot, inverted);
             }
             else if (_slots.TryPeek(out slot, out ulong head) && inverted > head)

@@ -22,7 +22,8 @@ internal static class AtomicFile
 
     private static void WriteBeside(string path, Action<Stream> write, bool replace)
     {
-        string target = Resolve(path), temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
+        string target = Resolve(path),
+            temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
         try
         {
             using (var stream = new FileStream(temporary, FileMode.CreateNew))
@@ -38,7 +39,10 @@ internal static class AtomicFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"Cannot write '{path}': {failure.Message.Replace(temporary, target, StringComparison.Ordinal)}", failure);
+            throw new IOException(
+                $"Cannot write '{path}': {failure.Message.Replace(temporary, target, StringComparison.Ordinal)}",
+                failure
+            );
         }
         finally
         {
@@ -48,5 +52,8 @@ internal static class AtomicFile
     }
 
     // A link is followed, so that the file it points to is replaced and the link stays.
-    private static string Resolve(string path) => new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
+    private static string Resolve(string path) =>
+        new FileInfo(path) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : Path.GetFullPath(path);
 }

@@ -19,14 +19,26 @@ internal sealed class RecordReader
     /// <param name="newestVersion">The newest format that this library knows.</param>
     /// <param name="name">How errors name the record, at the start of a sentence.</param>
     /// <param name="readFields">Must read every field.</param>
-    public static TResult Read<TResult>(byte[] record, string signature, int newestVersion, string name, Func<RecordReader, TResult> readFields)
+    public static TResult Read<TResult>(
+        byte[] record,
+        string signature,
+        int newestVersion,
+        string name,
+        Func<RecordReader, TResult> readFields
+    )
     {
         var reader = new RecordReader(record.AsMemory(0, Math.Max(record.Length - sizeof(ulong), 0)), name);
         reader.Check(Encoding.ASCII.GetString(reader.Take(signature.Length)) == signature, "it does not start as one");
         int version = reader.Read<int>();
-        reader.Check(XxHash64.HashToUInt64(record.AsSpan(..^sizeof(ulong))) == MemoryMarshal.Read<ulong>(record.AsSpan(^sizeof(ulong)..)), "its checksum does not match");
+        reader.Check(
+            XxHash64.HashToUInt64(record.AsSpan(..^sizeof(ulong)))
+                == MemoryMarshal.Read<ulong>(record.AsSpan(^sizeof(ulong)..)),
+            "its checksum does not match"
+        );
         if (version > newestVersion)
-            throw new InvalidDataException($"{name} has format version {version}, but this library reads up to version {newestVersion}. Update Microsoft.ML.Gscad.");
+            throw new InvalidDataException(
+                $"{name} has format version {version}, but this library reads up to version {newestVersion}. Update Microsoft.ML.Gscad."
+            );
         reader.Check(version >= 1, "it has no format version");
         try
         {
@@ -43,21 +55,27 @@ internal sealed class RecordReader
     public void Check([DoesNotReturnIf(false)] bool holds, string otherwise)
     {
         if (!holds)
-            throw new InvalidDataException($"{_name} is damaged: {otherwise}. Restore it from a copy, or make it again.");
+            throw new InvalidDataException(
+                $"{_name} is damaged: {otherwise}. Restore it from a copy, or make it again."
+            );
     }
 
-    public TValue Read<TValue>() where TValue : unmanaged => MemoryMarshal.Read<TValue>(Take(Unsafe.SizeOf<TValue>()));
+    public TValue Read<TValue>()
+        where TValue : unmanaged => MemoryMarshal.Read<TValue>(Take(Unsafe.SizeOf<TValue>()));
 
     public bool ReadFlag() => Read<byte>() != 0;
 
-    public TEnum ReadEnum<TEnum>() where TEnum : unmanaged, Enum
+    public TEnum ReadEnum<TEnum>()
+        where TEnum : unmanaged, Enum
     {
         TEnum value = Read<TEnum>();
         Check(Enum.IsDefined(value), $"{value} is no {typeof(TEnum).Name}");
         return value;
     }
 
-    public TValue[] ReadArray<TValue>() where TValue : unmanaged => MemoryMarshal.Cast<byte, TValue>(Take((long)Read<int>() * Unsafe.SizeOf<TValue>())).ToArray();
+    public TValue[] ReadArray<TValue>()
+        where TValue : unmanaged =>
+        MemoryMarshal.Cast<byte, TValue>(Take((long)Read<int>() * Unsafe.SizeOf<TValue>())).ToArray();
 
     public string? ReadText() => ReadArray<byte>() is { Length: > 0 } bytes ? Encoding.UTF8.GetString(bytes) : null;
 

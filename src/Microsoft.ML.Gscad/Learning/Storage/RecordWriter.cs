@@ -16,13 +16,15 @@ internal sealed class RecordWriter
         Write(version);
     }
 
-    public RecordWriter Write<TValue>(TValue value) where TValue : unmanaged
+    public RecordWriter Write<TValue>(TValue value)
+        where TValue : unmanaged
     {
         _bytes.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<TValue>(in value)));
         return this;
     }
 
-    public RecordWriter WriteArray<TValue>(ReadOnlySpan<TValue> values) where TValue : unmanaged
+    public RecordWriter WriteArray<TValue>(ReadOnlySpan<TValue> values)
+        where TValue : unmanaged
     {
         Write(values.Length);
         _bytes.Write(MemoryMarshal.AsBytes(values));

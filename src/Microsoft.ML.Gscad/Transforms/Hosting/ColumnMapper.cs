@@ -7,7 +7,12 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <param name="input">The column read.</param>
 /// <param name="outputs">The columns added.</param>
 /// <param name="createGetter">Makes the getter of one output for a row. Each has its own scratch space, so the transformer is shared freely.</param>
-internal class ColumnMapper(ITransformer parent, DataViewSchema.Column input, DataViewSchema.DetachedColumn[] outputs, Func<DataViewRow, int, Delegate> createGetter) : IRowMapper
+internal class ColumnMapper(
+    ITransformer parent,
+    DataViewSchema.Column input,
+    DataViewSchema.DetachedColumn[] outputs,
+    Func<DataViewRow, int, Delegate> createGetter
+) : IRowMapper
 {
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
 
@@ -15,7 +20,8 @@ internal class ColumnMapper(ITransformer parent, DataViewSchema.Column input, Da
 
     public void Save(ModelSaveContext ctx) => parent.Save(ctx);
 
-    public Func<int, bool> GetDependencies(Func<int, bool> activeOutput) => column => column == input.Index && Enumerable.Range(0, outputs.Length).Any(activeOutput);
+    public Func<int, bool> GetDependencies(Func<int, bool> activeOutput) =>
+        column => column == input.Index && Enumerable.Range(0, outputs.Length).Any(activeOutput);
 
     public Delegate[] CreateGetters(DataViewRow input, Func<int, bool> activeOutput, out Action? disposer)
     {

@@ -23,17 +23,22 @@ internal sealed record ColumnNames
     public DataViewSchema.Column FindInput(DataViewSchema inputSchema)
     {
         ArgumentNullException.ThrowIfNull(inputSchema);
-        return inputSchema.GetColumnOrNull(Input) ?? throw Missing(inputSchema.Where(column => !column.IsHidden).Select(column => column.Name));
+        return inputSchema.GetColumnOrNull(Input)
+            ?? throw Missing(inputSchema.Where(column => !column.IsHidden).Select(column => column.Name));
     }
 
     public SchemaShape.Column FindInput(SchemaShape inputSchema)
     {
         ArgumentNullException.ThrowIfNull(inputSchema);
-        return inputSchema.TryFindColumn(Input, out SchemaShape.Column found) ? found : throw Missing(inputSchema.Select(column => column.Name));
+        return inputSchema.TryFindColumn(Input, out SchemaShape.Column found)
+            ? found
+            : throw Missing(inputSchema.Select(column => column.Name));
     }
 
     /// <summary>ML.NET's own transforms report a schema mismatch with this type and parameter name.</summary>
-    public ArgumentOutOfRangeException Mismatch(string problem, string parameterName = "inputSchema") => new(parameterName, $"Input column '{Input}' {problem}");
+    public ArgumentOutOfRangeException Mismatch(string problem, string parameterName = "inputSchema") =>
+        new(parameterName, $"Input column '{Input}' {problem}");
 
-    private ArgumentOutOfRangeException Missing(IEnumerable<string> names) => Mismatch($"was not found. The columns are: {string.Join(", ", names.Select(name => $"'{name}'"))}.");
+    private ArgumentOutOfRangeException Missing(IEnumerable<string> names) =>
+        Mismatch($"was not found. The columns are: {string.Join(", ", names.Select(name => $"'{name}'"))}.");
 }

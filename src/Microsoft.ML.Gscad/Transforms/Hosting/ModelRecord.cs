@@ -21,19 +21,28 @@ internal enum ModelKind
 internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedModel Model, byte[] Settings)
 {
     public const string EntryName = "Gscad.bin";
-    private const string Signature = "GSCADMDL", SettingsSignature = "SETTINGS", Name = "The GSCAD model";
+    private const string Signature = "GSCADMDL",
+        SettingsSignature = "SETTINGS",
+        Name = "The GSCAD model";
     private const int Version = 1;
 
     public static RecordWriter NewSettings() => new(SettingsSignature, Version);
 
-    public static ModelRecord Parse(byte[] record, string name = Name) => RecordReader.Read(record, Signature, Version, name,
-        reader => new ModelRecord(reader.ReadEnum<ModelKind>(), ColumnNames.Read(reader), reader.ReadModel(), reader.ReadArray<byte>()));
+    public static ModelRecord Parse(byte[] record, string name = Name) =>
+        RecordReader.Read(record, Signature, Version, name, reader => new ModelRecord(
+            reader.ReadEnum<ModelKind>(),
+            ColumnNames.Read(reader),
+            reader.ReadModel(),
+            reader.ReadArray<byte>()
+        ));
 
     public static ModelRecord Load(ModelLoadContext context)
     {
         byte[] record = [];
         if (!context.TryLoadBinaryStream(EntryName, reader => record = ReadAll(reader.BaseStream)))
-            throw new InvalidDataException($"{Name} is damaged: its entry {EntryName} is missing. Restore it from a copy, or make it again.");
+            throw new InvalidDataException(
+                $"{Name} is damaged: its entry {EntryName} is missing. Restore it from a copy, or make it again."
+            );
         return Parse(record);
     }
 
@@ -51,19 +60,34 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
         return bytes.ToArray();
     }
 
-    public TResult ReadSettings<TResult>(ModelKind expected, Func<RecordReader, TResult> read) => RecordReader.Read(Settings, SettingsSignature, Version, Name, reader =>
-    {
-        reader.Check(Kind == expected, $"it holds {Kind} where {expected} belongs");
-        return read(reader);
-    });
+    public TResult ReadSettings<TResult>(ModelKind expected, Func<RecordReader, TResult> read) =>
+        RecordReader.Read(Settings, SettingsSignature, Version, Name, reader =>
+        {
+            reader.Check(Kind == expected, $"it holds {Kind} where {expected} belongs");
+            return read(reader);
+        });
 
-    public byte[] ToBytes() => Columns.Write(new RecordWriter(Signature, Version).Write(Kind)).WriteModel(Model).WriteArray<byte>(Settings).Seal();
+    public byte[] ToBytes() =>
+        Columns
+            .Write(new RecordWriter(Signature, Version).Write(Kind))
+            .WriteModel(Model)
+            .WriteArray<byte>(Settings)
+            .Seal();
 
     /// <summary>ML.NET's header only names the loader. It gets the simple assembly name: with the full one, an older library could not even say that the model is newer.</summary>
     public void Save(ModelSaveContext context, string loaderSignature, Type loader)
     {
         context.CheckAtModel();
-        context.SetVersionInfo(new VersionInfo(Signature, 0x00010001, 0x00010001, 0x00010001, loaderAssemblyName: loader.Assembly.GetName().Name, loaderSignature: loaderSignature));
+        context.SetVersionInfo(
+            new VersionInfo(
+                Signature,
+                0x00010001,
+                0x00010001,
+                0x00010001,
+                loaderAssemblyName: loader.Assembly.GetName().Name,
+                loaderSignature: loaderSignature
+            )
+        );
         context.SaveBinaryStream(EntryName, writer => writer.Write(ToBytes()));
     }
 }

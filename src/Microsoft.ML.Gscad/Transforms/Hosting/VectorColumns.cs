@@ -13,7 +13,12 @@ internal static class VectorColumns
     }
 
     /// <summary>Returns the vectors' length.</summary>
-    public static int Check(ColumnNames names, DataViewSchema inputSchema, int? expectedLength = null, int longest = Limits.SignalLength)
+    public static int Check(
+        ColumnNames names,
+        DataViewSchema inputSchema,
+        int? expectedLength = null,
+        int longest = Limits.SignalLength
+    )
     {
         DataViewType type = names.FindInput(inputSchema).Type;
         if (type is not VectorDataViewType vector)
@@ -22,10 +27,20 @@ internal static class VectorColumns
             return 0;
         }
 
-        Check(names, vector.IsKnownSize ? SchemaShape.Column.VectorKind.Vector : SchemaShape.Column.VectorKind.VariableVector, vector.ItemType);
+        Check(
+            names,
+            vector.IsKnownSize ? SchemaShape.Column.VectorKind.Vector : SchemaShape.Column.VectorKind.VariableVector,
+            vector.ItemType
+        );
         if (vector.Size != (expectedLength ?? vector.Size))
-            throw names.Mismatch($"has vectors of length {vector.Size}, but this transform takes length {expectedLength}.");
-        return vector.Size <= longest ? vector.Size : throw names.Mismatch($"has vectors of length {vector.Size}, past the limit of {longest}. Cut them into patches or windows.");
+            throw names.Mismatch(
+                $"has vectors of length {vector.Size}, but this transform takes length {expectedLength}."
+            );
+        return vector.Size <= longest
+            ? vector.Size
+            : throw names.Mismatch(
+                $"has vectors of length {vector.Size}, past the limit of {longest}. Cut them into patches or windows."
+            );
     }
 
     public static void CopyDense(in VBuffer<float> value, Span<float> destination, ColumnNames names)
@@ -35,21 +50,44 @@ internal static class VectorColumns
         else if (value.Length == 0)
             destination.Fill(float.NaN); // A null array: the whole row is missing.
         else
-            throw new InvalidOperationException($"A row of column '{names.Input}' has {value.Length} values, but the column is declared with {destination.Length}.");
+            throw new InvalidOperationException(
+                $"A row of column '{names.Input}' has {value.Length} values, but the column is declared with {destination.Length}."
+            );
     }
 
     /// <summary>The schema with the given columns added, or in place of those of the same names.</summary>
     public static SchemaShape With(this SchemaShape schema, params SchemaShape.Column[] added) =>
         new(schema.Where(column => added.All(other => other.Name != column.Name)).Concat(added));
 
-    public static SchemaShape.Column NamedSlotsShape(string name) => new(name, SchemaShape.Column.VectorKind.Vector, NumberDataViewType.Single, isKey: false,
-        new SchemaShape([new SchemaShape.Column(AnnotationUtils.Kinds.SlotNames, SchemaShape.Column.VectorKind.Vector, TextDataViewType.Instance, isKey: false)]));
+    public static SchemaShape.Column NamedSlotsShape(string name) =>
+        new(
+            name,
+            SchemaShape.Column.VectorKind.Vector,
+            NumberDataViewType.Single,
+            isKey: false,
+            new SchemaShape([
+                new SchemaShape.Column(
+                    AnnotationUtils.Kinds.SlotNames,
+                    SchemaShape.Column.VectorKind.Vector,
+                    TextDataViewType.Instance,
+                    isKey: false
+                ),
+            ])
+        );
 
-    public static DataViewSchema.DetachedColumn NamedSlots(string name, VectorDataViewType type, Func<IEnumerable<string>> slotNames)
+    public static DataViewSchema.DetachedColumn NamedSlots(
+        string name,
+        VectorDataViewType type,
+        Func<IEnumerable<string>> slotNames
+    )
     {
         var annotations = new DataViewSchema.Annotations.Builder();
-        annotations.Add(AnnotationUtils.Kinds.SlotNames, new VectorDataViewType(TextDataViewType.Instance, type.Dimensions), (ref VBuffer<ReadOnlyMemory<char>> names) =>
-            names = new VBuffer<ReadOnlyMemory<char>>(type.Size, [.. slotNames().Select(slot => slot.AsMemory())]));
+        annotations.Add(
+            AnnotationUtils.Kinds.SlotNames,
+            new VectorDataViewType(TextDataViewType.Instance, type.Dimensions),
+            (ref VBuffer<ReadOnlyMemory<char>> names) =>
+                names = new VBuffer<ReadOnlyMemory<char>>(type.Size, [.. slotNames().Select(slot => slot.AsMemory())])
+        );
         return new DataViewSchema.DetachedColumn(name, type, annotations.ToAnnotations());
     }
 
@@ -57,14 +95,23 @@ internal static class VectorColumns
     {
         if (kind == SchemaShape.Column.VectorKind.Scalar)
         {
-            throw names.Mismatch($"holds one {itemType} a row, but a vector of Single is needed. " + (itemType is NumberDataViewType
-                ? "Join columns with Concatenate, or declare a float[] with [VectorType(n)]."
-                : "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first."));
+            throw names.Mismatch(
+                $"holds one {itemType} a row, but a vector of Single is needed. "
+                    + (
+                        itemType is NumberDataViewType
+                            ? "Join columns with Concatenate, or declare a float[] with [VectorType(n)]."
+                            : "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first."
+                    )
+            );
         }
 
         if (itemType != NumberDataViewType.Single)
-            throw names.Mismatch($"is a vector of {itemType}, but a vector of Single is needed. Convert it with Transforms.Conversion.ConvertType.");
+            throw names.Mismatch(
+                $"is a vector of {itemType}, but a vector of Single is needed. Convert it with Transforms.Conversion.ConvertType."
+            );
         if (kind == SchemaShape.Column.VectorKind.VariableVector)
-            throw names.Mismatch("is a vector of variable size, but a fixed size is needed. Mark the property with [VectorType(n)].");
+            throw names.Mismatch(
+                "is a vector of variable size, but a fixed size is needed. Mark the property with [VectorType(n)]."
+            );
     }
 }

@@ -13,8 +13,18 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     private readonly ImageColumn _images;
     private readonly ImageFeatureOptions _options;
 
-    internal GscadImageFeaturesEstimator(IHostEnvironment environment, ColumnNames names, ImageColumn images, ImageFeatureOptions? options) =>
-        (_host, _names, _images, _options) = (environment.Register(nameof(GscadImageFeaturesEstimator)), names, images, ImageFitting.Own(options ?? new(), environment));
+    internal GscadImageFeaturesEstimator(
+        IHostEnvironment environment,
+        ColumnNames names,
+        ImageColumn images,
+        ImageFeatureOptions? options
+    ) =>
+        (_host, _names, _images, _options) = (
+            environment.Register(nameof(GscadImageFeaturesEstimator)),
+            names,
+            images,
+            ImageFitting.Own(options ?? new(), environment)
+        );
 
     /// <summary>Learns from a sample of the images' patches, drawn in one pass.</summary>
     /// <param name="input">The training data.</param>
@@ -23,7 +33,8 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     {
         ArgumentNullException.ThrowIfNull(input);
         _images.Check(_names, input.Schema);
-        int size = _options.PatchSize ?? FeatureModel.DefaultPatchSize, imageCount = 0;
+        int size = _options.PatchSize ?? FeatureModel.DefaultPatchSize,
+            imageCount = 0;
         var random = new SeededRandom(~(_options.Seed ?? 0));
         PatchReservoir? reservoir = null;
         foreach (FloatImage image in _images.ReadAll(input, _names))
@@ -31,21 +42,33 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
             _options.CancellationToken.ThrowIfCancellationRequested();
             _host.CheckAlive();
             int length = size * size * image.ChannelCount;
-            reservoir ??= new PatchReservoir(Math.Min(FeatureModel.SampleSize, (1 << 23) / length), length, _options.Seed ?? 0);
+            reservoir ??= new PatchReservoir(
+                Math.Min(FeatureModel.SampleSize, (1 << 23) / length),
+                length,
+                _options.Seed ?? 0
+            );
             reservoir.Add(count => Sample(Patches.AtLeast(image, size), size, count, random));
             imageCount++;
         }
 
         float[] patches = reservoir?.ToArray() ?? [];
         if (patches.Length == 0)
-            throw new InvalidOperationException($"Column '{_names.Input}' has nothing to learn from: none of its {imageCount} images has a finite patch that is not flat.");
+            throw new InvalidOperationException(
+                $"Column '{_names.Input}' has nothing to learn from: none of its {imageCount} images has a finite patch that is not flat."
+            );
 
         // Gray images that arrive as RGB need only a third of the work.
-        int plane = size * size, channelCount = reservoir!.Length / plane;
-        if (_images.ChannelsVary && _options.Dictionary?.SignalLength != reservoir.Length
-            && patches.Chunk(reservoir.Length).All(patch => patch.AsSpan(plane).SequenceEqual(patch.AsSpan(..^plane))))
+        int plane = size * size,
+            channelCount = reservoir!.Length / plane;
+        if (
+            _images.ChannelsVary
+            && _options.Dictionary?.SignalLength != reservoir.Length
+            && patches.Chunk(reservoir.Length).All(patch => patch.AsSpan(plane).SequenceEqual(patch.AsSpan(..^plane)))
+        )
             (patches, channelCount) = ([.. patches.Chunk(reservoir.Length).SelectMany(patch => patch[..plane])], 1);
-        FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, (signals, length, learning) => ImageFitting.Learn(_host, signals, length, learning));
+        FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, (signals, length, learning) =>
+            ImageFitting.Learn(_host, signals, length, learning)
+        );
         _options.Progress?.Report(1);
         return new GscadImageFeaturesTransformer(_host, _names, _images, model);
     }

@@ -18,9 +18,7 @@ internal abstract class ImageColumn
     /// <summary>The function copies out the row's current image; null is a missing one.</summary>
     public abstract Func<FloatImage?> CreateReader(DataViewRow row, ColumnNames names);
 
-    public virtual void WriteShape(RecordWriter writer)
-    {
-    }
+    public virtual void WriteShape(RecordWriter writer) { }
 
     public IEnumerable<FloatImage> ReadAll(IDataView data, ColumnNames names)
     {

@@ -6,7 +6,8 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>What the estimators that learn from images share.</summary>
 internal static class ImageFitting
 {
-    public static TOptions Own<TOptions>(TOptions options, IHostEnvironment environment) where TOptions : ImageLearningOptions
+    public static TOptions Own<TOptions>(TOptions options, IHostEnvironment environment)
+        where TOptions : ImageLearningOptions
     {
         ArgumentNullException.ThrowIfNull(options);
         TOptions copy = options.Copy<TOptions>();
@@ -15,9 +16,10 @@ internal static class ImageFitting
         return copy;
     }
 
-    public static LearnedModel Learn(IHost host, float[] patches, int length, GscadLearningOptions options) => HostedLearning.Run(host, options.Progress, progress =>
-    {
-        options.Progress = progress;
-        return DictionaryLearner.Learn(patches, length, options);
-    });
+    public static LearnedModel Learn(IHost host, float[] patches, int length, GscadLearningOptions options) =>
+        HostedLearning.Run(host, options.Progress, progress =>
+        {
+            options.Progress = progress;
+            return DictionaryLearner.Learn(patches, length, options);
+        });
 }

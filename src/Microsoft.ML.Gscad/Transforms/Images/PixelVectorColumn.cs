@@ -6,7 +6,9 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Images of one known shape in a float vector, channel after channel, as <c>ExtractPixels</c> gives them by default.</summary>
 internal sealed class PixelVectorColumn : ImageColumn
 {
-    private readonly int _width, _height, _channelCount;
+    private readonly int _width,
+        _height,
+        _channelCount;
 
     public PixelVectorColumn(int width, int height, int channelCount)
     {
@@ -14,19 +16,22 @@ internal sealed class PixelVectorColumn : ImageColumn
         (_width, _height, _channelCount) = (width, height, channelCount);
     }
 
-    public override (Type Type, string Signature) FeaturesLoader => (typeof(GscadImageFeaturesTransformer), GscadImageFeaturesTransformer.LoaderSignature);
+    public override (Type Type, string Signature) FeaturesLoader =>
+        (typeof(GscadImageFeaturesTransformer), GscadImageFeaturesTransformer.LoaderSignature);
 
     public override bool ChannelsVary => false;
 
     private int Length => _width * _height * _channelCount;
 
-    public static PixelVectorColumn ReadShape(RecordReader reader) => new(reader.Read<int>(), reader.Read<int>(), reader.Read<int>());
+    public static PixelVectorColumn ReadShape(RecordReader reader) =>
+        new(reader.Read<int>(), reader.Read<int>(), reader.Read<int>());
 
     public override void WriteShape(RecordWriter writer) => writer.Write(_width).Write(_height).Write(_channelCount);
 
     public override void Check(ColumnNames names, SchemaShape inputSchema) => VectorColumns.Check(names, inputSchema);
 
-    public override void Check(ColumnNames names, DataViewSchema inputSchema) => VectorColumns.Check(names, inputSchema, Length, longest: int.MaxValue);
+    public override void Check(ColumnNames names, DataViewSchema inputSchema) =>
+        VectorColumns.Check(names, inputSchema, Length, longest: int.MaxValue);
 
     public override Func<FloatImage?> CreateReader(DataViewRow row, ColumnNames names)
     {

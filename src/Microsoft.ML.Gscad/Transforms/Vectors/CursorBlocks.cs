@@ -8,12 +8,20 @@ namespace Microsoft.ML.Gscad.Transforms;
 internal static class CursorBlocks
 {
     /// <summary>Each enumeration opens a new cursor.</summary>
-    public static IEnumerable<ReadOnlyMemory<float>> Read(IDataView data, ColumnNames names, int signalLength, IHostEnvironment? host = null)
+    public static IEnumerable<ReadOnlyMemory<float>> Read(
+        IDataView data,
+        ColumnNames names,
+        int signalLength,
+        IHostEnvironment? host = null
+    )
     {
         DataViewSchema.Column column = names.FindInput(data.Schema);
         using DataViewRowCursor cursor = data.GetRowCursor([column]);
         ValueGetter<VBuffer<float>> getValue = cursor.GetGetter<VBuffer<float>>(column);
-        float[] block = new float[Math.Clamp(data.GetRowCount() ?? long.MaxValue, 1, StatisticsCollector.RowsPerStep(signalLength)) * signalLength];
+        float[] block = new float[
+            Math.Clamp(data.GetRowCount() ?? long.MaxValue, 1, StatisticsCollector.RowsPerStep(signalLength))
+                * signalLength
+        ];
         VBuffer<float> value = default;
         int filled = 0;
         while (cursor.MoveNext())

@@ -17,7 +17,11 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         _options = (Options)options.Copy();
         _options.Seed ??= HostedLearning.SeedOf(environment);
         _options.Validate();
-        _outputs = new VectorOutputs(new ColumnNames(_options.OutputColumnName, _options.InputColumnName), _options.Output, _options.ErrorColumnName);
+        _outputs = new VectorOutputs(
+            new ColumnNames(_options.OutputColumnName, _options.InputColumnName),
+            _options.Output,
+            _options.ErrorColumnName
+        );
         _host = environment.Register(nameof(GscadDictionaryEstimator));
     }
 
@@ -61,7 +65,11 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     {
         ArgumentNullException.ThrowIfNull(input);
         int length = VectorColumns.Check(Columns, input.Schema, earlier?.Dictionary.SignalLength);
-        return new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), new Workers(_options.NumberOfThreads, _options.CancellationToken));
+        return new BlockSignalSource(
+            length,
+            CursorBlocks.Read(input, Columns, length, _host),
+            new Workers(_options.NumberOfThreads, _options.CancellationToken)
+        );
     }
 
     private GscadDictionaryTransformer Fit(ISignalSource source, GscadLearningOptions options, LearnedModel? earlier)
@@ -76,7 +84,10 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         // With no limit on its atoms, OMP would explain an anomaly away.
         SparseCoder trained = model.Coder;
         if (_outputs.ErrorColumnName is not null && trained.IsOmp)
-            trained = SparseCoder.Omp(Math.Min(trained.MaximumAtoms, model.LongCode), minimumGain: trained.Penalty);
+            trained = SparseCoder.Omp(
+                Math.Min(trained.MaximumAtoms, model.LongestOrdinaryCode),
+                minimumGain: trained.Penalty
+            );
         return new GscadDictionaryTransformer(_host, _outputs, model with { Coder = _options.Coder ?? trained });
     }
 

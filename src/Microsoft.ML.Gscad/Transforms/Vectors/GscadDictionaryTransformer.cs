@@ -5,7 +5,13 @@ using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
-[assembly: LoadableClass(typeof(GscadDictionaryTransformer), null, typeof(SignatureLoadModel), "GSCAD dictionary", GscadDictionaryTransformer.LoaderSignature)]
+[assembly: LoadableClass(
+    typeof(GscadDictionaryTransformer),
+    null,
+    typeof(SignatureLoadModel),
+    "GSCAD dictionary",
+    GscadDictionaryTransformer.LoaderSignature
+)]
 
 namespace Microsoft.ML.Gscad;
 
@@ -31,10 +37,10 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     public GscadOutput Output => _outputs.Output;
 
     /// <summary>A vector that is subtracted from every row before coding; empty for none.</summary>
-    public ReadOnlySpan<float> Offset => Model.Frame.Offset;
+    public ReadOnlySpan<float> Offset => Model.Preprocessing.Offset;
 
     /// <summary>Whether each row's own mean is subtracted, after the <see cref="Offset"/>.</summary>
-    public bool CentersSignals => Model.Frame.Centered;
+    public bool CentersSignals => Model.Preprocessing.Centered;
 
     /// <summary>What learning found; null when the dictionary was given.</summary>
     public GscadTrainingSummary? Summary => Model.Summary;
@@ -45,7 +51,15 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     /// <param name="output">What to emit.</param>
     /// <param name="outputColumnName">Null keeps the name.</param>
     public GscadDictionaryTransformer WithOutput(GscadOutput output, string? outputColumnName = null) =>
-        new(Host, new VectorOutputs(new ColumnNames(outputColumnName ?? _outputs.Names.Output, _outputs.Names.Input), output, _outputs.ErrorColumnName), Model);
+        new(
+            Host,
+            new VectorOutputs(
+                new ColumnNames(outputColumnName ?? _outputs.Names.Output, _outputs.Names.Input),
+                output,
+                _outputs.ErrorColumnName
+            ),
+            Model
+        );
 
     /// <summary>The same atoms, with another coder.</summary>
     /// <param name="coder">How to code rows.</param>
@@ -56,13 +70,23 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     }
 
     /// <summary>Called by ML.NET, through reflection.</summary>
-    internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) => FromRecord(env, ModelRecord.Load(ctx));
+    internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
+        FromRecord(env, ModelRecord.Load(ctx));
 
-    internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record) => record.ReadSettings(ModelKind.Vectors,
-        settings => new GscadDictionaryTransformer(environment, new VectorOutputs(record.Columns, settings.ReadEnum<GscadOutput>(), settings.ReadText()), record.Model));
+    internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record) =>
+        record.ReadSettings(ModelKind.Vectors, settings => new GscadDictionaryTransformer(
+            environment,
+            new VectorOutputs(record.Columns, settings.ReadEnum<GscadOutput>(), settings.ReadText()),
+            record.Model
+        ));
 
     private protected override void SaveModel(ModelSaveContext ctx) =>
-        new ModelRecord(ModelKind.Vectors, _outputs.Names, Model, ModelRecord.NewSettings().Write(Output).WriteText(_outputs.ErrorColumnName).Seal()).Save(ctx, LoaderSignature, GetType());
+        new ModelRecord(
+            ModelKind.Vectors,
+            _outputs.Names,
+            Model,
+            ModelRecord.NewSettings().Write(Output).WriteText(_outputs.ErrorColumnName).Seal()
+        ).Save(ctx, LoaderSignature, GetType());
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {

@@ -8,7 +8,8 @@ public sealed class SparseCodeEstimator : IEstimator<GscadDictionaryTransformer>
     private readonly GscadDictionaryTransformer _transformer;
     private readonly VectorOutputs _outputs;
 
-    internal SparseCodeEstimator(GscadDictionaryTransformer transformer, VectorOutputs outputs) => (_transformer, _outputs) = (transformer, outputs);
+    internal SparseCodeEstimator(GscadDictionaryTransformer transformer, VectorOutputs outputs) =>
+        (_transformer, _outputs) = (transformer, outputs);
 
     /// <inheritdoc/>
     public GscadDictionaryTransformer Fit(IDataView input)

@@ -9,11 +9,18 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Codes the current row of one cursor, into the caller's buffer.</summary>
 internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, LearnedModel model, ColumnNames names)
 {
-    private readonly SignalEncoder _encoder = new(model.Dictionary, model.Frame, batchRows: 1, model.Coder.MaximumAtoms);
-    private readonly float[] _signal = new float[model.Dictionary.SignalLength], _fit = new float[model.Dictionary.SignalLength];
+    private readonly SignalEncoder _encoder = new(
+        model.Dictionary,
+        model.Preprocessing,
+        batchRows: 1,
+        model.Coder.MaximumAtoms
+    );
+    private readonly float[] _signal = new float[model.Dictionary.SignalLength],
+        _fit = new float[model.Dictionary.SignalLength];
     private VBuffer<float> _input;
 
-    public void GetCodes(ref VBuffer<float> destination) => WriteCode(Encode().Sorted(), model.Dictionary.AtomCount, ref destination);
+    public void GetCodes(ref VBuffer<float> destination) =>
+        WriteCode(Encode().Sorted(), model.Dictionary.AtomCount, ref destination);
 
     public void GetSplitCodes(ref VBuffer<float> destination)
     {
@@ -54,7 +61,11 @@ internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, Learned
     private static void WriteCode(SignalCode code, int length, ref VBuffer<float> destination)
     {
         bool undefined = float.IsNaN(code.Mean);
-        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, length, undefined ? length : code.Atoms.Length);
+        VBufferEditor<float> editor = VBufferEditor.Create(
+            ref destination,
+            length,
+            undefined ? length : code.Atoms.Length
+        );
         if (undefined)
             editor.Values.Fill(float.NaN);
         else

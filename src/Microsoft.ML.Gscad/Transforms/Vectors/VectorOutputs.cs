@@ -9,8 +9,14 @@ internal sealed record VectorOutputs
     public VectorOutputs(ColumnNames names, GscadOutput output, string? errorColumnName)
     {
         Require.Defined(output);
-        if (errorColumnName is not null && (string.IsNullOrWhiteSpace(errorColumnName) || errorColumnName == names.Output))
-            throw new ArgumentException($"The error column is named '{errorColumnName}'. Give it a name other than the output column's, or null for none.", nameof(errorColumnName));
+        if (
+            errorColumnName is not null
+            && (string.IsNullOrWhiteSpace(errorColumnName) || errorColumnName == names.Output)
+        )
+            throw new ArgumentException(
+                $"The error column is named '{errorColumnName}'. Give it a name other than the output column's, or null for none.",
+                nameof(errorColumnName)
+            );
         (Names, Output, ErrorColumnName) = (names, output, errorColumnName);
     }
 
@@ -24,20 +30,40 @@ internal sealed record VectorOutputs
     {
         VectorColumns.Check(Names, inputSchema);
         SchemaShape schema = inputSchema.With(VectorColumns.NamedSlotsShape(Names.Output));
-        return ErrorColumnName is null ? schema : schema.With(new SchemaShape.Column(ErrorColumnName, SchemaShape.Column.VectorKind.Scalar, NumberDataViewType.Single, isKey: false));
+        return ErrorColumnName is null
+            ? schema
+            : schema.With(
+                new SchemaShape.Column(
+                    ErrorColumnName,
+                    SchemaShape.Column.VectorKind.Scalar,
+                    NumberDataViewType.Single,
+                    isKey: false
+                )
+            );
     }
 
     public DataViewSchema.DetachedColumn[] Deliver(DataViewSchema.Column input, int atomCount)
     {
-        IEnumerable<string> AtomNames(string suffix) => Enumerable.Range(0, atomCount).Select(atom => $"Atom{atom}{suffix}");
+        IEnumerable<string> AtomNames(string suffix) =>
+            Enumerable.Range(0, atomCount).Select(atom => $"Atom{atom}{suffix}");
 
         DataViewSchema.DetachedColumn main = Output switch
         {
-            GscadOutput.SparseCodes => VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, atomCount), () => AtomNames("")),
-            GscadOutput.SplitCodes => VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, 2 * atomCount), () => [.. AtomNames("+"), .. AtomNames("-")]),
+            GscadOutput.SparseCodes => VectorColumns.NamedSlots(
+                Names.Output,
+                new VectorDataViewType(NumberDataViewType.Single, atomCount),
+                () => AtomNames("")
+            ),
+            GscadOutput.SplitCodes => VectorColumns.NamedSlots(
+                Names.Output,
+                new VectorDataViewType(NumberDataViewType.Single, 2 * atomCount),
+                () => [.. AtomNames("+"), .. AtomNames("-")]
+            ),
             _ => VectorColumns.NamedSlots(Names.Output, (VectorDataViewType)input.Type, () => EntryNames(input)),
         };
-        return ErrorColumnName is null ? [main] : [main, new DataViewSchema.DetachedColumn(ErrorColumnName, NumberDataViewType.Single)];
+        return ErrorColumnName is null
+            ? [main]
+            : [main, new DataViewSchema.DetachedColumn(ErrorColumnName, NumberDataViewType.Single)];
     }
 
     private static IEnumerable<string> EntryNames(DataViewSchema.Column input)
