@@ -34,7 +34,7 @@ internal sealed class SpeedBenchmarks
                     MinimumAtomCount = 256,
                     Start = GscadStart.Dct,
                     NoiseStandardDeviation = Sigma / 255,
-                    Schedule = SearchSchedule.ForPatches,
+                    SignalKind = SignalKind.Patches,
                 }
             )
             .Dictionary;

@@ -49,7 +49,7 @@ public class ImageLearningOptions
             MinimumAtomCount = MinimumAtomCount,
             Start = GscadStart.Dct,
             Centering = GscadCentering.SignalMean,
-            Schedule = SearchSchedule.ForPatches,
+            SignalKind = SignalKind.Patches,
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,

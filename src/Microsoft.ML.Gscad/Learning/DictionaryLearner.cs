@@ -6,16 +6,11 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>The one learning loop: it asks a source for statistics, and a rule for the next dictionary.</summary>
 internal static class DictionaryLearner
 {
-    public static LearnedModel Learn(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options) =>
-        Learn(
-            new BlockSignalSource(
-                signalLength,
-                [signals],
-                new Workers(options.NumberOfThreads, options.CancellationToken)
-            ),
-            options,
-            "The data"
-        );
+    public static LearnedModel Learn(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options)
+    {
+        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
+        return Learn(new BlockSignalSource(signalLength, [signals], workers), options, "The data");
+    }
 
     /// <param name="source">The signals.</param>
     /// <param name="options">How to learn.</param>
@@ -33,148 +28,122 @@ internal static class DictionaryLearner
         options.Validate(length);
         Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
 
-        int sampleSize = options.SampleSize
-            ?? Math.Min(
-                Math.Max(options.UseAllRows ? 16_384 : 65_536, 8 * (options.GivenAtomCount ?? 0)),
-                (1 << 24) / length
-            );
-        SignalSurvey survey = source.Survey(sampleSize, options.Seed ?? 0);
+        SignalSurvey survey = source.Survey(options.SampleSizeFor(length), options.Seed ?? 0);
         if (survey.Counts.Usable == 0)
-            return earlier is null && survey.Counts.Constant > 0
-                ? ConstantModel(survey.Counts, length, options)
-                : throw NothingToLearn(sourceName, survey.Counts);
+        {
+            if (earlier is null && survey.Counts.Constant > 0)
+                return ConstantModel(survey.Counts, length, options);
+            throw NothingToLearn(sourceName, survey.Counts);
+        }
 
-        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
         var sample = new TrainingSample(survey.Sample, length);
-        var problem = new LearningProblem(
-            options,
-            length,
-            earlier?.Preprocessing ?? sample.ChoosePreprocessing(options),
-            earlier,
-            workers
-        )
+        Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options);
+        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
+        var problem = new LearningProblem(options, length, preprocessing, earlier, workers)
         {
             ReadsPastSample = options.UseAllRows && survey.Counts.Usable > sample.Count,
         };
-        int firstRows = Math.Min(Math.Max(options.Schedule.FirstRows, 6 * (options.GivenAtomCount ?? 0)), sample.Count);
-        ISignalSource first = new BlockSignalSource(length, [survey.Sample.AsMemory(0, firstRows * length)], workers);
-        ISignalSource sampled = new BlockSignalSource(length, [survey.Sample], workers),
-            all = problem.ReadsPastSample ? source : sampled;
-        ILearningRule rule = options.Method == GscadMethod.Paper ? new PaperRule(problem) : new AdaptiveRule(problem);
+        ILearningRule rule = ChooseRule(problem);
+        var rows = new TrainingRows(source, sourceName, survey.Sample, problem, rule.FirstRowCount);
 
         ulong identity = Checkpoint.Identify(problem, survey);
         LearningState state = checkpoint?.Resume(identity, problem) ?? Begin(problem, rule, sample);
         while (state.StopReason is null && state.History.Count < options.IterationLimit)
         {
-            RoundRequest request = rule.Plan(state);
-            RoundStatistics statistics = Collect(
-                state.Scope switch
-                {
-                    RowScope.FirstRows => first,
-                    RowScope.Sample => sampled,
-                    _ => all,
-                },
-                request,
-                sourceName
-            );
-            problem.RecallEarlierRows(statistics);
-            double objective = rule.Advance(state, request, statistics);
-            state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
+            RunRound(problem, rule, rows, state);
             checkpoint?.Save(identity, state);
             options.Progress?.Report(state.History[^1]);
         }
 
-        return Finish(
-            problem,
-            rule,
-            state,
-            Collect(all, new RoundRequest(state.Dictionary, problem.Preprocessing, rule.FinalCoder(state)), sourceName),
-            survey.Counts
-        );
+        return Finish(problem, rule, rows, state, survey.Counts);
     }
 
-    private static RoundStatistics Collect(ISignalSource source, RoundRequest request, string sourceName) =>
-        source.Collect(request) is { Totals.Rows: > 0 } statistics
-            ? statistics
-            : throw new InvalidOperationException(
-                $"{sourceName} had rows at first, but none in a later pass. To use all rows, the data must be readable more than once."
-            );
+    private static ILearningRule ChooseRule(LearningProblem problem) =>
+        problem.Options switch
+        {
+            { Method: GscadMethod.Paper } => new PaperRule(problem),
+            { SignalKind: SignalKind.Patches, NoiseStandardDeviation: double noise } => new PatchRule(problem, noise),
+            _ => new AdaptiveRule(problem),
+        };
 
     private static LearningState Begin(LearningProblem problem, ILearningRule rule, TrainingSample sample)
     {
-        SparseDictionary start = problem.Earlier?.Dictionary
-            ?? StartingAtoms.Create(problem.Options, sample, problem.Preprocessing, problem.SizeLimit);
+        SparseDictionary start = problem.Earlier?.Dictionary ?? StartingAtoms.Create(problem, sample);
         var state = new LearningState(start) { TypicalNorm = sample.MedianNorm(problem.Preprocessing) };
-        state.WorkingNoise = state.TypicalNorm / Math.Sqrt(problem.SignalLength) / 2;
+        state.WorkingNoise = NoiseTracking.StartingLevel(state.TypicalNorm, problem.SignalLength);
         rule.Begin(state);
         return state;
     }
 
+    private static void RunRound(LearningProblem problem, ILearningRule rule, TrainingRows rows, LearningState state)
+    {
+        RoundRequest request = rule.Plan(state);
+        RoundStatistics statistics = rows.Collect(state.Rows, request);
+        problem.RecallEarlierRows(statistics);
+        double objective = rule.Advance(state, request, statistics);
+        state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
+    }
+
+    /// <summary>Codes the rows once more, to count each atom's users, and orders the atoms by them.</summary>
     private static LearnedModel Finish(
         LearningProblem problem,
         ILearningRule rule,
+        TrainingRows rows,
         LearningState state,
-        RoundStatistics lastPass,
-        RowCounts rows
+        RowCounts counts
     )
     {
-        long Usage(int atom) =>
-            (long)lastPass.Usage[atom]
-            + (atom < problem.KeptAtoms ? problem.Earlier?.Summary?.AtomUsage[atom] ?? 0 : 0);
+        SparseCoder coder = rule.FinalCoder(state);
+        RoundStatistics lastPass = rows.Collect(
+            RowSubset.All,
+            new RoundRequest(state.Dictionary, problem.Preprocessing, coder)
+        );
+        long[] usage = [.. lastPass.Usage.Select((users, atom) => (long)users + problem.EarlierUsage(atom))];
 
-        // Only the paper's method, or an iteration limit, can leave too many.
-        int count = state.Dictionary.AtomCount,
-            excess = Math.Max(count - problem.SizeLimit, 0);
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .OrderByDescending(atom => atom < problem.KeptAtoms ? long.MaxValue : Usage(atom))
-                .SkipLast(excess)
-                .OrderByDescending(Usage),
-        ];
+        int[] kept = AtomsWithinLimit(problem, usage);
+        int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];
+        int dropped = usage.Length - kept.Length;
+        SizeChanges changes = state.SizeChanges with { OverLimit = state.SizeChanges.OverLimit + dropped };
+
         var summary = new GscadTrainingSummary(
-            state.Ledger with
-            {
-                OverLimit = state.Ledger.OverLimit + excess,
-            },
-            rows,
+            changes,
+            counts,
             (long)lastPass.Totals.Rows,
             state.History,
-            order.Select(Usage)
+            mostUsedFirst.Select(atom => usage[atom])
         )
         {
             StopReason = state.StopReason ?? GscadStopReason.IterationLimit,
             NoiseStandardDeviation = rule.Noise(state, lastPass.Totals),
         };
-        return new LearnedModel(state.Dictionary.Select(order), problem.Preprocessing, rule.FinalCoder(state), summary)
+        return new LearnedModel(state.Dictionary.Select(mostUsedFirst), problem.Preprocessing, coder, summary)
         {
             LongestOrdinaryCode = lastPass.Totals.LongestOrdinaryCode,
         };
+    }
+
+    /// <summary>The earlier model's atoms, then the most used. Only the paper's method, or an iteration limit, can leave too many.</summary>
+    private static int[] AtomsWithinLimit(LearningProblem problem, long[] usage)
+    {
+        long Priority(int atom) => problem.IsKept(atom) ? long.MaxValue : usage[atom];
+
+        return [.. Enumerable.Range(0, usage.Length).OrderByDescending(Priority).Take(problem.SizeLimit)];
     }
 
     /// <summary>Flat rows need only the flat atom, which is the first cosine.</summary>
     private static LearnedModel ConstantModel(RowCounts rows, int length, GscadLearningOptions options)
     {
         int count = options.MinimumAtomCount;
-        var summary = new GscadTrainingSummary(
-            new AtomLedger(count),
-            rows,
-            rows.Constant,
-            [],
-            [rows.Constant, .. new long[count - 1]]
-        )
+        long[] usage = new long[count];
+        usage[0] = rows.Constant;
+        var summary = new GscadTrainingSummary(new SizeChanges(count), rows, rows.Constant, iterations: [], usage)
         {
             NoiseStandardDeviation = options.NoiseStandardDeviation ?? 0,
         };
+        var dictionary = new SparseDictionary(StartingAtoms.Cosines(count, length), length);
         Preprocessing preprocessing =
             options.Centering == GscadCentering.SignalMean ? Preprocessing.MeanRemoved : Preprocessing.None;
-        return new LearnedModel(
-            new SparseDictionary(StartingAtoms.Cosines(count, length), length),
-            preprocessing,
-            SparseCoder.Omp(maximumAtoms: 1),
-            summary
-        );
+        return new LearnedModel(dictionary, preprocessing, SparseCoder.Omp(maximumAtoms: 1), summary);
     }
 
     private static InvalidOperationException NothingToLearn(string sourceName, RowCounts rows) =>

@@ -17,6 +17,7 @@ internal sealed record LearningProblem(
     Workers Workers
 )
 {
+    /// <summary>Where a dictionary stops growing when the user gave no size: some data rewards atoms without end.</summary>
     private const int GrowthLimit = 512;
 
     public AdmmUpdate Update { get; } = AdmmUpdate.For(Options, SignalLength);
@@ -24,32 +25,41 @@ internal sealed record LearningProblem(
     /// <summary>Whether the last rounds read more rows than the sample holds.</summary>
     public bool ReadsPastSample { get; init; }
 
+    public bool StartsFromLearnedAtoms => Options.InitialDictionary is not null || Earlier is not null;
+
     public int KeptAtoms => Earlier?.Dictionary.AtomCount ?? 0;
 
     /// <summary>The most atoms at any moment, those on trial included.</summary>
     public int HardLimit => Math.Min(Limits.AtomCount, Limits.DictionaryValues / SignalLength);
 
     /// <summary>The most atoms in the result.</summary>
-    public int SizeLimit =>
-        Math.Clamp(
-            Options.MaximumAtomCount ?? Options.GivenAtomCount ?? Math.Max(GrowthLimit, Options.MinimumAtomCount),
-            KeptAtoms,
-            HardLimit
-        );
+    public int SizeLimit
+    {
+        get
+        {
+            int? given = Options.MaximumAtomCount ?? Options.GivenAtomCount;
+            return Math.Clamp(given ?? Math.Max(GrowthLimit, Options.MinimumAtomCount), KeptAtoms, HardLimit);
+        }
+    }
+
+    /// <summary>Whether the atom is the earlier model's.</summary>
+    public bool IsKept(int atom) => atom < KeptAtoms;
+
+    public bool HasUnreadRows(LearningState state) => ReadsPastSample && state.Rows != RowSubset.All;
+
+    /// <summary>How many of the earlier model's rows used the atom.</summary>
+    public long EarlierUsage(int atom) => IsKept(atom) ? Earlier?.Summary?.AtomUsage[atom] ?? 0 : 0;
 
     /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom of average weight.</summary>
     public void RecallEarlierRows(RoundStatistics statistics)
     {
-        if (Earlier?.Summary is not GscadTrainingSummary summary)
+        if (Earlier?.Summary is null)
             return;
-        int count = statistics.AtomCount;
-        double energyPerUse =
-            Enumerable.Range(0, count).Sum(atom => statistics.CodeGram[atom * count + atom])
-            / Math.Max(statistics.Totals.NonZeros, 1);
+        double energyPerUse = statistics.CodeEnergy() / Math.Max(statistics.Totals.NonZeros, 1);
         for (int atom = 0; atom < KeptAtoms; atom++)
         {
-            double weight = summary.AtomUsage[atom] * energyPerUse;
-            statistics.CodeGram[atom * count + atom] += weight;
+            double weight = EarlierUsage(atom) * energyPerUse;
+            statistics.CodeGram[atom * statistics.AtomCount + atom] += weight;
             Vectors.AddScaled(
                 Earlier.Dictionary.GetAtom(atom),
                 weight,

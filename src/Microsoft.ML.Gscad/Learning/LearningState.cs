@@ -1,34 +1,18 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The numbers are stored in checkpoints.</summary>
-internal enum SearchPhase
-{
-    Train = 0,
-    Prune = 1,
-    Sharpen = 2,
-    Polish = 3,
-}
-
-/// <summary>The rows that a round reads. The numbers are stored in checkpoints.</summary>
-internal enum RowScope
-{
-    FirstRows = 0,
-    Sample = 1,
-    All = 2,
-}
-
 /// <summary>All that one round hands to the next, and so all that a checkpoint holds.</summary>
 internal sealed class LearningState(SparseDictionary dictionary)
 {
     public SparseDictionary Dictionary { get; set; } = dictionary;
 
-    public AtomLedger Ledger { get; set; } = new(dictionary.AtomCount);
+    public SizeChanges SizeChanges { get; set; } = new(dictionary.AtomCount);
 
     public List<GscadIteration> History { get; } = [];
 
     public GscadStopReason? StopReason { get; set; }
 
-    public RowScope Scope { get; set; }
+    /// <summary>The rows that the next round reads.</summary>
+    public RowSubset Rows { get; set; }
 
     /// <summary>The atoms of the round before, kept while they barely differ, so that the codes can be compared too.</summary>
     public SparseDictionary? Previous { get; set; }
@@ -36,11 +20,16 @@ internal sealed class LearningState(SparseDictionary dictionary)
     /// <summary>The noise level that sets an atom's price. It falls from the signals' own level toward the estimate.</summary>
     public double WorkingNoise { get; set; }
 
+    /// <summary>The length of an ordinary signal, after preprocessing.</summary>
     public double TypicalNorm { get; set; }
 
     public SearchPhase Phase { get; set; }
 
+    /// <summary>Pruning has no set length, and uses only this count's parity.</summary>
     public int RoundsLeftInPhase { get; set; }
+
+    /// <summary>Judging alternates with a plain round, in which the remaining atoms take over the work.</summary>
+    public bool IsJudgingTurn => RoundsLeftInPhase % 2 == 0;
 
     public int Probes { get; set; }
 
@@ -51,4 +40,12 @@ internal sealed class LearningState(SparseDictionary dictionary)
 
     /// <summary>A row's description length when the last probe began.</summary>
     public double ObjectiveBeforeProbe { get; set; }
+
+    public void Enter(SearchPhase phase, int rounds)
+    {
+        Phase = phase;
+        RoundsLeftInPhase = rounds;
+    }
+
+    public void JudgeAgainAfterOneRound() => RoundsLeftInPhase = 1;
 }

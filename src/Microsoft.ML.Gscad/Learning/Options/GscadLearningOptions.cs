@@ -7,6 +7,19 @@ namespace Microsoft.ML.Gscad;
 /// <summary>How a dictionary is learned. Nothing needs setting: a null is worked out from the data, and a given value is respected.</summary>
 public class GscadLearningOptions
 {
+    private const int PapersIterationLimit = 20;
+    private const int AdaptiveIterationLimit = 200;
+    private const int DefaultSampleSize = 65_536;
+
+    /// <summary>With every row read later, the sample need only bring the atoms near.</summary>
+    private const int SampleSizeBeforeAllRows = 16_384;
+    private const int SampleRowsPerGivenAtom = 8;
+    private const int MostSampleValues = 1 << 24;
+
+    /// <summary>Far past any use: atoms' entries are at most 1.</summary>
+    private const double LargestScadParameter = 1000;
+    private const double SmallestCorrelationLimit = 0.01;
+
     /// <summary>The algorithm.</summary>
     public GscadMethod Method { get; set; }
 
@@ -82,11 +95,19 @@ public class GscadLearningOptions
     /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
-    internal SearchSchedule Schedule { get; set; } = SearchSchedule.Thorough;
+    internal SignalKind SignalKind { get; set; }
 
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
 
-    internal int IterationLimit => MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? 20 : 200);
+    internal int IterationLimit =>
+        MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? PapersIterationLimit : AdaptiveIterationLimit);
+
+    internal int SampleSizeFor(int signalLength)
+    {
+        int usual = UseAllRows ? SampleSizeBeforeAllRows : DefaultSampleSize;
+        int wanted = Math.Max(usual, SampleRowsPerGivenAtom * (GivenAtomCount ?? 0));
+        return SampleSize ?? Math.Min(wanted, MostSampleValues / signalLength);
+    }
 
     internal GscadLearningOptions Copy() => (GscadLearningOptions)MemberwiseClone();
 
@@ -100,14 +121,14 @@ public class GscadLearningOptions
         Require.Between(InitialAtomCount, MinimumAtomCount, Limits.AtomCount);
         Require.Above(NoiseStandardDeviation, 0);
         Require.Above(LassoPenalty, 0);
-        Require.Between(ScadLambda, 0, 1000);
+        Require.Between(ScadLambda, 0, LargestScadParameter);
         Require.Above(ScadShape, 2);
-        Require.Between(ScadShape, 2, 1000);
+        Require.Between(ScadShape, 2, LargestScadParameter);
         Require.Above(DataWeight, 0);
         Require.Above(AdmmPenalty, 0);
         Require.AtLeast(MaximumNumberOfAdmmIterations, 1);
         Require.AtLeast(AdmmTolerance, 0);
-        Require.Between(MaximumAtomCorrelation, 0.01, 1);
+        Require.Between(MaximumAtomCorrelation, SmallestCorrelationLimit, 1);
         Require.AtLeast(MaximumNumberOfIterations, 1);
         Require.AtLeast(ConvergenceTolerance, 0);
         Require.AtLeast(SampleSize, 1);
@@ -134,9 +155,12 @@ public class GscadLearningOptions
         double smallest = new GscadPenalty(ScadLambda, ScadShape).SmallestConvexRho(signalLength);
         if (AdmmPenalty < smallest)
         {
+            // The margin outlasts rounding to three digits.
+            double suggested = smallest * 1.01;
+
             throw new ArgumentException(
                 Require.Text(
-                    $"{nameof(AdmmPenalty)} is {AdmmPenalty}, which breaks Theorem 1 for signals of length {signalLength} with {nameof(ScadLambda)} {ScadLambda}. Use {smallest * 1.01:G3} or more, or leave it null."
+                    $"{nameof(AdmmPenalty)} is {AdmmPenalty}, which breaks Theorem 1 for signals of length {signalLength} with {nameof(ScadLambda)} {ScadLambda}. Use {suggested:G3} or more, or leave it null."
                 )
             );
         }

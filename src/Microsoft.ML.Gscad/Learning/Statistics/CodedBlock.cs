@@ -46,67 +46,82 @@ internal sealed class CodedBlock(int signalLength)
         UsedAtoms.Clear();
         Trials.Clear();
         StandIns.Clear();
-        foreach (
-            int row in encoder.Rows(
-                signals,
-                Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue)
-            )
-        )
+        double idleEnergy = Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue);
+        foreach (int row in encoder.Rows(signals, idleEnergy))
         {
             ReadOnlySpan<float> raw = signals.Slice(row * signalLength, signalLength);
-            if (RowCounts.Of(raw).Usable == 0)
-                continue;
-
-            PreparedSignal prepared = encoder.Prepared(row);
-            SignalCode code = encoder.Encode(row, request.Coder);
-            int count = code.Atoms.Length;
-            double weight = Math.Min(1, request.LargestNorm * request.LargestNorm / prepared.RawEnergy),
-                error = weight * code.SquaredError,
-                l1 = 0;
-            UsedAtoms.AddRange(code.Atoms);
-            Costs.Add(error + request.Coder.Penalty * count);
-            if (request.JudgesAtoms)
-                Judge(code.Atoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
-            if (request.UpdateCoder is SparseCoder updateCoder)
-                code = encoder.Encode(row, updateCoder);
-
-            if (code.Atoms.Length > 0 || request.WorstSignalCount > 0)
-                KeepSignal(raw, code, request, prepared.Observed < signalLength);
-            if (weight < 1)
-            {
-                TensorPrimitives.Multiply(code.Values, (float)Math.Sqrt(weight), code.Values);
-                TensorPrimitives.Multiply(Signal(Codes.Count), (float)Math.Sqrt(weight), Signal(Codes.Count));
-            }
-
-            Codes.Add(code);
-            foreach (float value in code.Values)
-                l1 += Math.Abs(value);
-            double change = previousEncoder is null
-                ? 0
-                : SquaredDistance(code.Sorted(), previousEncoder.EncodeOne(raw, request.Coder).Sorted());
-            Totals += new RoundTotals(
-                1,
-                prepared.Observed,
-                count,
-                count * count,
-                error,
-                count > 0 ? 1 : 0,
-                count > 0 ? Math.Log(prepared.RawEnergy) / 2 : 0,
-                l1,
-                change
-            );
+            if (RowCounts.Of(raw).Usable > 0)
+                Totals += CodeRow(raw, row, request, encoder, previousEncoder);
         }
     }
 
+    [MethodImpl(Simd.Hot)]
+    private RoundTotals CodeRow(
+        ReadOnlySpan<float> raw,
+        int row,
+        RoundRequest request,
+        SignalEncoder encoder,
+        SignalEncoder? previousEncoder
+    )
+    {
+        PreparedSignal prepared = encoder.Prepared(row);
+        double weight = Math.Min(1, request.LargestNorm * request.LargestNorm / prepared.RawEnergy);
+
+        SignalCode code = encoder.Encode(row, request.Coder);
+        int count = code.Atoms.Length;
+        double error = weight * code.SquaredError;
+        UsedAtoms.AddRange(code.Atoms);
+        Costs.Add(error + request.Coder.Penalty * count);
+        if (request.JudgesAtoms)
+            Judge(code.Atoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
+
+        SignalCode updateCode = request.UpdateCoder is null ? code : encoder.Encode(row, request.UpdateCoder);
+        if (updateCode.Atoms.Length > 0 || request.WorstSignalCount > 0)
+            KeepSignal(raw, updateCode, request, hasGaps: prepared.Observed < signalLength);
+        if (weight < 1)
+            ScaleDown(updateCode, (float)Math.Sqrt(weight));
+        Codes.Add(updateCode);
+
+        double codeL1 = 0;
+        foreach (float value in updateCode.Values)
+            codeL1 += Math.Abs(value);
+        double codeChange = 0;
+        if (previousEncoder is not null)
+            codeChange = SquaredDistance(updateCode.Sorted(), previousEncoder.EncodeOne(raw, request.Coder).Sorted());
+
+        return new RoundTotals(
+            Rows: 1,
+            Entries: prepared.Observed,
+            NonZeros: count,
+            SquaredNonZeros: count * count,
+            SquaredError: error,
+            CodedRows: count > 0 ? 1 : 0,
+            LogNorms: count > 0 ? Math.Log(prepared.RawEnergy) / 2 : 0,
+            CodeL1: codeL1,
+            CodeChange: codeChange
+        );
+    }
+
+    private void ScaleDown(SignalCode code, float factor)
+    {
+        Span<float> signal = Signal(Codes.Count);
+        TensorPrimitives.Multiply(code.Values, factor, code.Values);
+        TensorPrimitives.Multiply(signal, factor, signal);
+    }
+
+    /// <summary>Between two sorted codes.</summary>
     private static double SquaredDistance(SignalCode left, SignalCode right)
     {
         double sum = 0;
-        for (int i = 0, k = 0; i < left.Atoms.Length || k < right.Atoms.Length; )
+        int i = 0;
+        int k = 0;
+        while (i < left.Atoms.Length || k < right.Atoms.Length)
         {
-            int leftAtom = i < left.Atoms.Length ? left.Atoms[i] : int.MaxValue,
-                rightAtom = k < right.Atoms.Length ? right.Atoms[k] : int.MaxValue;
-            double difference =
-                (leftAtom <= rightAtom ? left.Values[i++] : 0) - (rightAtom <= leftAtom ? right.Values[k++] : 0);
+            int leftAtom = i < left.Atoms.Length ? left.Atoms[i] : int.MaxValue;
+            int rightAtom = k < right.Atoms.Length ? right.Atoms[k] : int.MaxValue;
+            float leftValue = leftAtom <= rightAtom ? left.Values[i++] : 0;
+            float rightValue = rightAtom <= leftAtom ? right.Values[k++] : 0;
+            double difference = leftValue - rightValue;
             sum += difference * difference;
         }
 
@@ -118,13 +133,11 @@ internal sealed class CodedBlock(int signalLength)
     private void Judge(ReadOnlySpan<int> atoms, SignalEncoder encoder, double weight, int signalBits)
     {
         int stride = (atoms.Length + TrialsPerSignal - 1) / TrialsPerSignal;
-        for (
-            int position = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
-            position < atoms.Length;
-            position += stride
-        )
+        int first = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
+        for (int position = first; position < atoms.Length; position += stride)
         {
-            Trials.Add((atoms[position], weight * encoder.CostWithout(position, out ReadOnlySpan<int> mended)));
+            double cost = encoder.CostWithout(position, out ReadOnlySpan<int> mended);
+            Trials.Add((atoms[position], weight * cost));
             foreach (int atom in mended)
             {
                 if (!atoms.Contains(atom))

@@ -32,12 +32,19 @@ internal sealed class RoundStatistics(RoundRequest request)
 
     public double[][] Sums => [CodeGram, CodeSignal, Usage, RemovalTrials, RemovalCosts, StandIns];
 
-    public bool IsAmongWorst(double cost) =>
-        WorstSignals.Count < request.WorstSignalCount || (WorstSignals.Count > 0 && cost > WorstSignals[^1].Cost);
+    /// <summary>The trace of AAᵀ: the sum of all squared coefficients.</summary>
+    public double CodeEnergy() => Enumerable.Range(0, AtomCount).Sum(atom => CodeGram[atom * AtomCount + atom]);
+
+    public bool IsAmongWorst(double cost)
+    {
+        bool hasRoom = WorstSignals.Count < request.WorstSignalCount;
+        return hasRoom || (WorstSignals.Count > 0 && cost > WorstSignals[^1].Cost);
+    }
 
     public void Offer(BadlyCodedSignal signal)
     {
-        WorstSignals.Insert(WorstSignals.FindLastIndex(kept => kept.Cost >= signal.Cost) + 1, signal);
+        int lastWorse = WorstSignals.FindLastIndex(kept => kept.Cost >= signal.Cost);
+        WorstSignals.Insert(lastWorse + 1, signal);
         if (WorstSignals.Count > request.WorstSignalCount)
             WorstSignals.RemoveAt(request.WorstSignalCount);
     }

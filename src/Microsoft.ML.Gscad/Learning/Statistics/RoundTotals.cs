@@ -22,15 +22,18 @@ internal readonly record struct RoundTotals(
     double CodeChange
 )
 {
-    /// <summary>A count that few codes pass: three standard deviations above the mean.</summary>
-    public int LongestOrdinaryCode =>
-        (int)
-            Math.Max(
-                1,
-                Math.Ceiling(
-                    (NonZeros + 3 * Math.Sqrt(Math.Max(SquaredNonZeros * Rows - NonZeros * NonZeros, 0))) / Rows
-                )
-            );
+    private const double OrdinaryDeviations = 3;
+
+    /// <summary>A count of atoms that few codes pass: three standard deviations above the mean.</summary>
+    public int LongestOrdinaryCode
+    {
+        get
+        {
+            double rowsTimesDeviation = Math.Sqrt(Math.Max(SquaredNonZeros * Rows - NonZeros * NonZeros, 0));
+            double count = (NonZeros + OrdinaryDeviations * rowsTimesDeviation) / Rows;
+            return (int)Math.Max(1, Math.Ceiling(count));
+        }
+    }
 
     public static RoundTotals operator +(RoundTotals left, RoundTotals right) =>
         new(

@@ -20,16 +20,23 @@ internal readonly record struct RowCounts(long Usable = 0, long Zero = 0, long C
     [MethodImpl(Simd.Hot)]
     public static RowCounts Of(ReadOnlySpan<float> row)
     {
+        // Nearly every row is settled by this one cheap test.
         if (row[0] != row[^1] && float.IsFinite(TensorPrimitives.Sum(row)))
             return new RowCounts(Usable: 1);
-        float lowest = float.PositiveInfinity,
-            highest = float.NegativeInfinity;
+
+        // Comparisons with NaN are false, so missing entries are passed over.
+        float lowest = float.PositiveInfinity;
+        float highest = float.NegativeInfinity;
         foreach (float value in row)
-            (lowest, highest) = (value < lowest ? value : lowest, value > highest ? value : highest);
+        {
+            lowest = value < lowest ? value : lowest;
+            highest = value > highest ? value : highest;
+        }
+
         if (!float.IsFinite(lowest) || !float.IsFinite(highest))
             return new RowCounts(Unusable: 1);
-        return lowest < highest ? new RowCounts(Usable: 1)
-            : lowest == 0 ? new RowCounts(Zero: 1)
-            : new RowCounts(Constant: 1);
+        if (lowest < highest)
+            return new RowCounts(Usable: 1);
+        return lowest == 0 ? new RowCounts(Zero: 1) : new RowCounts(Constant: 1);
     }
 }

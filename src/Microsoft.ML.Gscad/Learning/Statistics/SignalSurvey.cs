@@ -13,19 +13,18 @@ internal sealed record SignalSurvey(RowCounts Counts, ulong Fingerprint, ulong[]
     {
         ulong[] keys = new ulong[Math.Min(sampleSize, Keys.Length + next.Keys.Length)];
         float[] sample = new float[keys.Length * signalLength];
-        for (int row = 0, ours = 0, theirs = 0; row < keys.Length; row++)
+        int ours = 0;
+        int theirs = 0;
+        for (int row = 0; row < keys.Length; row++)
         {
             bool takeOurs = theirs == next.Keys.Length || (ours < Keys.Length && Keys[ours] <= next.Keys[theirs]);
-            (SignalSurvey from, int index) = takeOurs ? (this, ours++) : (next, theirs++);
+            SignalSurvey from = takeOurs ? this : next;
+            int index = takeOurs ? ours++ : theirs++;
             keys[row] = from.Keys[index];
             from.Sample.AsSpan(index * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
         }
 
-        return new SignalSurvey(
-            Counts + next.Counts,
-            SeededRandom.At((long)Fingerprint, (long)next.Fingerprint),
-            keys,
-            sample
-        );
+        ulong fingerprint = SeededRandom.At((long)Fingerprint, (long)next.Fingerprint);
+        return new SignalSurvey(Counts + next.Counts, fingerprint, keys, sample);
     }
 }

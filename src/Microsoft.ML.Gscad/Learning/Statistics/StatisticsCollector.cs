@@ -11,50 +11,70 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal sealed class StatisticsCollector(int signalLength, Workers workers)
 {
+    /// <summary>A step, the work between two waits of the threads, holds about 4 MB of rows.</summary>
+    private const int ValuesPerStep = 1 << 20;
+    private const int FewestBlocksPerStep = 4;
+    private const int MostBlocksPerStep = 128;
+
     private readonly CodedBlock?[] _blocks = new CodedBlock?[RowsPerStep(signalLength) / CodedBlock.Rows];
 
-    /// <summary>The rows handled between two waits of the threads: about 4 MB of them.</summary>
-    public static int RowsPerStep(int signalLength) => Math.Clamp(8192 / signalLength, 4, 128) * CodedBlock.Rows;
+    public static int RowsPerStep(int signalLength)
+    {
+        int blocks = ValuesPerStep / CodedBlock.Rows / signalLength;
+        return Math.Clamp(blocks, FewestBlocksPerStep, MostBlocksPerStep) * CodedBlock.Rows;
+    }
 
     public RoundStatistics Collect(RoundRequest request, IEnumerable<ReadOnlyMemory<float>> rows)
     {
         var statistics = new RoundStatistics(request);
         var encoders = new Encoders?[workers.Count];
-        int blockLength = CodedBlock.Rows * signalLength,
-            stepLength = _blocks.Length * blockLength;
+        int stepLength = RowsPerStep(signalLength) * signalLength;
         foreach (ReadOnlyMemory<float> signals in rows)
         {
-            for (ReadOnlyMemory<float> rest = signals; !rest.IsEmpty; rest = rest[Math.Min(stepLength, rest.Length)..])
+            ReadOnlyMemory<float> rest = signals;
+            while (!rest.IsEmpty)
             {
                 ReadOnlyMemory<float> step = rest[..Math.Min(stepLength, rest.Length)];
-                int blocks = (step.Length + blockLength - 1) / blockLength,
-                    parts = Math.Min(workers.Count, blocks);
-                workers.ForEach(
-                    blocks,
-                    encoders,
-                    () => new Encoders(request),
-                    (block, mine) =>
-                    {
-                        ReadOnlySpan<float> blockRows = step.Span[(block * blockLength)..];
-                        (_blocks[block] ??= new CodedBlock(signalLength)).Code(
-                            blockRows[..Math.Min(blockLength, blockRows.Length)],
-                            request,
-                            mine.Current,
-                            mine.Previous
-                        );
-                    }
-                );
-                workers.ForEach(parts, part =>
-                {
-                    for (int block = 0; block < blocks; block++)
-                        AddAtomSums(_blocks[block]!, statistics, part, parts);
-                });
-                for (int block = 0; block < blocks; block++)
-                    AddRowSums(_blocks[block]!, request, statistics);
+                int blockCount = CodeBlocks(step, request, encoders);
+                AddBlocks(blockCount, request, statistics);
+                rest = rest[step.Length..];
             }
         }
 
         return statistics;
+    }
+
+    /// <summary>Returns how many blocks the step fills.</summary>
+    private int CodeBlocks(ReadOnlyMemory<float> step, RoundRequest request, Encoders?[] encoders)
+    {
+        int blockLength = CodedBlock.Rows * signalLength;
+        int blockCount = (step.Length + blockLength - 1) / blockLength;
+        workers.ForEach(blockCount, encoders, () => new Encoders(request), CodeBlock);
+        return blockCount;
+
+        void CodeBlock(int index, Encoders ownEncoders)
+        {
+            int start = index * blockLength;
+            ReadOnlySpan<float> rows = step.Span.Slice(start, Math.Min(blockLength, step.Length - start));
+            CodedBlock block = _blocks[index] ??= new CodedBlock(signalLength);
+            block.Code(rows, request, ownEncoders.Current, ownEncoders.Previous);
+        }
+    }
+
+    private void AddBlocks(int blockCount, RoundRequest request, RoundStatistics statistics)
+    {
+        int parts = Math.Min(workers.Count, blockCount);
+        workers.ForEach(parts, AddShareOfAtoms);
+        for (int block = 0; block < blockCount; block++)
+            AddRowSums(_blocks[block]!, request, statistics);
+
+        void AddShareOfAtoms(int part)
+        {
+            int firstAtom = statistics.AtomCount * part / parts;
+            int endAtom = statistics.AtomCount * (part + 1) / parts;
+            for (int block = 0; block < blockCount; block++)
+                AddAtomSums(_blocks[block]!, statistics, firstAtom, endAtom);
+        }
     }
 
     [MethodImpl(Simd.Hot)]
@@ -71,12 +91,19 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
 
         foreach ((int atom, int standIn) in block.StandIns)
             statistics.StandIns[atom * statistics.AtomCount + standIn]++;
-        for (int row = 0; request.WorstSignalCount > 0 && row < block.Costs.Count; row++)
+        if (request.WorstSignalCount > 0)
+            OfferWorstSignals(block, request, statistics);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void OfferWorstSignals(CodedBlock block, RoundRequest request, RoundStatistics statistics)
+    {
+        for (int row = 0; row < block.Costs.Count; row++)
         {
             if (!statistics.IsAmongWorst(block.Costs[row]))
                 continue;
-            float[] signal = block.Signal(row).ToArray(),
-                residual = new float[signal.Length];
+            float[] signal = block.Signal(row).ToArray();
+            float[] residual = new float[signal.Length];
             request.Dictionary.AddAtoms(block.Codes.Atoms(row), block.Codes.Values(row), residual);
             TensorPrimitives.Subtract(signal, residual, residual);
             statistics.Offer(new BadlyCodedSignal(block.Costs[row], signal, residual));
@@ -84,18 +111,17 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     }
 
     [MethodImpl(Simd.Hot)]
-    private void AddAtomSums(CodedBlock block, RoundStatistics statistics, int part, int parts)
+    private void AddAtomSums(CodedBlock block, RoundStatistics statistics, int firstAtom, int endAtom)
     {
-        int count = statistics.AtomCount,
-            first = count * part / parts,
-            end = count * (part + 1) / parts;
+        int count = statistics.AtomCount;
         for (int row = 0; row < block.Codes.Count; row++)
         {
             ReadOnlySpan<int> atoms = block.Codes.Atoms(row);
             ReadOnlySpan<float> values = block.Codes.Values(row);
             for (int i = 0; i < atoms.Length; i++)
             {
-                if ((uint)(atoms[i] - first) >= (uint)(end - first))
+                bool isOurs = (uint)(atoms[i] - firstAtom) < (uint)(endAtom - firstAtom);
+                if (!isOurs)
                     continue;
                 double value = values[i];
                 Span<double> gramRow = statistics.CodeGram.AsSpan(atoms[i] * count, count);

@@ -8,6 +8,9 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>Builds a <see cref="SignalSurvey"/> from a stream of rows, in memory bounded by the sample.</summary>
 internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int shard)
 {
+    /// <summary>Each shard draws its keys from its own stretch of 2⁴⁰ random numbers.</summary>
+    private const int ShardShift = 40;
+
     // Keys are inverted, so that the queue's head is the largest.
     private readonly PriorityQueue<int, ulong> _slots = new();
     private readonly XxHash3 _hash = new();
@@ -26,28 +29,29 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             if (kind.Usable == 0)
                 continue;
 
-            ulong inverted = ~SeededRandom.At(seed, ((long)shard << 40) + _counts.Usable);
-            int slot = _slots.Count;
-            if (slot < sampleSize)
-            {
-                if (_rows.Length == slot * signalLength)
-                    Array.Resize(
-                        ref _rows,
-                        (int)Math.Min(sampleSize, 2L * slot + signals.Length / signalLength) * signalLength
-                    );
-                _slots.Enqueue(slot, inverted);
-            }
-            else if (_slots.TryPeek(out slot, out ulong head) && inverted > head)
-            {
-                _slots.DequeueEnqueue(slot, inverted);
-            }
-            else
-            {
-                continue;
-            }
-
-            row.CopyTo(_rows.AsSpan(slot * signalLength));
+            ulong key = SeededRandom.At(seed, ((long)shard << ShardShift) + _counts.Usable);
+            if (TakeSlot(~key, rowsInBlock: signals.Length / signalLength) is int slot)
+                row.CopyTo(_rows.AsSpan(slot * signalLength));
         }
+    }
+
+    /// <summary>A new slot while the sample has room; then that of the largest key, if this one is smaller.</summary>
+    [MethodImpl(Simd.Inline)]
+    private int? TakeSlot(ulong invertedKey, int rowsInBlock)
+    {
+        int used = _slots.Count;
+        if (used < sampleSize)
+        {
+            if (_rows.Length == used * signalLength)
+                Array.Resize(ref _rows, (int)Math.Min(sampleSize, 2L * used + rowsInBlock) * signalLength);
+            _slots.Enqueue(used, invertedKey);
+            return used;
+        }
+
+        if (!_slots.TryPeek(out int slot, out ulong head) || invertedKey <= head)
+            return null;
+        _slots.DequeueEnqueue(slot, invertedKey);
+        return slot;
     }
 
     [MethodImpl(Simd.Hot)]

@@ -22,8 +22,8 @@ internal static class AtomicFile
 
     private static void WriteBeside(string path, Action<Stream> write, bool replace)
     {
-        string target = Resolve(path),
-            temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
+        string target = Resolve(path);
+        string temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
         try
         {
             using (var stream = new FileStream(temporary, FileMode.CreateNew))
@@ -52,8 +52,11 @@ internal static class AtomicFile
     }
 
     // A link is followed, so that the file it points to is replaced and the link stays.
-    private static string Resolve(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link
-            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
-            : Path.GetFullPath(path);
+    private static string Resolve(string path)
+    {
+        var file = new FileInfo(path);
+        return file.LinkTarget is null
+            ? Path.GetFullPath(path)
+            : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+    }
 }

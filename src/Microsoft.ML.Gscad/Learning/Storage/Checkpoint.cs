@@ -7,6 +7,14 @@ internal sealed class Checkpoint
 {
     private const string Signature = "GSCADCKP";
     private const int Version = 1;
+
+    /// <summary>Stands for an option that is null, in the identity.</summary>
+    private const double NotGiven = -1;
+
+    /// <summary>Far outside any float's square, so only damage passes them.</summary>
+    private const double SmallestLevel = 1e-100;
+    private const double LargestLevel = 1e100;
+
     private readonly string _path;
 
     public Checkpoint(string path)
@@ -46,84 +54,84 @@ internal sealed class Checkpoint
             problem.KeptAtoms,
             problem.SignalLength,
         ];
-        return new RecordWriter(Signature, version: 1)
-            .Write(survey.Fingerprint)
-            .WriteArray<double>([.. settings.Select(value => value ?? -1)])
-            .WriteArray(
-                (problem.Earlier?.Dictionary ?? options.InitialDictionary) is SparseDictionary start ? start.Values : []
-            )
-            .Checksum();
+        SparseDictionary? start = problem.Earlier?.Dictionary ?? options.InitialDictionary;
+        var writer = new RecordWriter(Signature, version: 1);
+        writer.Write(survey.Fingerprint);
+        writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
+        writer.WriteArray(start is null ? [] : start.Values);
+        return writer.Checksum();
     }
 
     public static (ulong Identity, LearningState State) Parse(byte[] record, string name) =>
-        RecordReader.Read(record, Signature, Version, name, reader =>
-        {
-            ulong identity = reader.Read<ulong>();
-            var state = new LearningState(reader.ReadDictionary())
-            {
-                Previous = reader.ReadFlag() ? reader.ReadDictionary() : null,
-                Ledger = reader.ReadLedger(),
-                StopReason = reader.ReadFlag() ? reader.ReadEnum<GscadStopReason>() : null,
-                Scope = reader.ReadEnum<RowScope>(),
-                WorkingNoise = reader.Read<double>(),
-                TypicalNorm = reader.Read<double>(),
-                Phase = reader.ReadEnum<SearchPhase>(),
-                RoundsLeftInPhase = reader.Read<int>(),
-                Probes = reader.Read<int>(),
-                ProbeSize = reader.Read<int>(),
-                SizeBeforeProbe = reader.Read<int>(),
-                ObjectiveBeforeProbe = reader.Read<double>(),
-            };
-            state.History.AddRange(reader.ReadHistory());
-            Require.Between(state.WorkingNoise, 1e-100, 1e100);
-            Require.Between(state.TypicalNorm, 1e-100, 1e100);
-            reader.Check(
-                state.Previous is null
-                    || (state.Previous.AtomCount, state.Previous.SignalLength)
-                        == (state.Dictionary.AtomCount, state.Dictionary.SignalLength),
-                "its two dictionaries differ in shape"
-            );
-            return (identity, state);
-        });
+        RecordReader.Read(record, Signature, Version, name, reader => (reader.Read<ulong>(), ReadState(reader)));
 
     /// <summary>Null when there is no file yet.</summary>
     public LearningState? Resume(ulong identity, LearningProblem problem)
     {
         if (!File.Exists(_path))
             return null;
-        (ulong stored, LearningState state) = Parse(File.ReadAllBytes(_path), $"The checkpoint '{_path}'");
-        return
-            stored == identity
-            && state.Dictionary.SignalLength == problem.SignalLength
-            && state.Dictionary.AtomCount >= problem.KeptAtoms
-            ? state
-            : throw new InvalidOperationException(
-                $"The checkpoint '{_path}' was made from other data or options. Use those again, or delete it or name another file to start anew."
-            );
+        (ulong storedIdentity, LearningState state) = Parse(File.ReadAllBytes(_path), $"The checkpoint '{_path}'");
+        bool fitsProblem =
+            state.Dictionary.SignalLength == problem.SignalLength && state.Dictionary.AtomCount >= problem.KeptAtoms;
+        if (storedIdentity == identity && fitsProblem)
+            return state;
+        throw new InvalidOperationException(
+            $"The checkpoint '{_path}' was made from other data or options. Use those again, or delete it or name another file to start anew."
+        );
     }
 
     public void Save(ulong identity, LearningState state)
     {
-        RecordWriter writer = new RecordWriter(Signature, Version)
-            .Write(identity)
-            .WriteDictionary(state.Dictionary)
-            .Write(state.Previous is not null);
-        if (state.Previous is not null)
-            writer.WriteDictionary(state.Previous);
-        writer.WriteLedger(state.Ledger).Write(state.StopReason is not null);
+        var writer = new RecordWriter(Signature, Version);
+        writer.Write(identity);
+        writer.WriteDictionary(state.Dictionary);
+        writer.WriteOptionalDictionary(state.Previous);
+        writer.WriteSizeChanges(state.SizeChanges);
+        writer.Write(state.StopReason is not null);
         if (state.StopReason is GscadStopReason reason)
             writer.Write(reason);
-        writer
-            .Write(state.Scope)
-            .Write(state.WorkingNoise)
-            .Write(state.TypicalNorm)
-            .Write(state.Phase)
-            .Write(state.RoundsLeftInPhase)
-            .Write(state.Probes)
-            .Write(state.ProbeSize)
-            .Write(state.SizeBeforeProbe)
-            .Write(state.ObjectiveBeforeProbe)
-            .WriteHistory(state.History);
+        writer.Write(state.Rows);
+        writer.Write(state.WorkingNoise);
+        writer.Write(state.TypicalNorm);
+        writer.Write(state.Phase);
+        writer.Write(state.RoundsLeftInPhase);
+        writer.Write(state.Probes);
+        writer.Write(state.ProbeSize);
+        writer.Write(state.SizeBeforeProbe);
+        writer.Write(state.ObjectiveBeforeProbe);
+        writer.WriteHistory(state.History);
         AtomicFile.Write(_path, writer.Seal());
+    }
+
+    private static LearningState ReadState(RecordReader reader)
+    {
+        var state = new LearningState(reader.ReadDictionary())
+        {
+            Previous = reader.ReadOptionalDictionary(),
+            SizeChanges = reader.ReadSizeChanges(),
+            StopReason = reader.ReadFlag() ? reader.ReadEnum<GscadStopReason>() : null,
+            Rows = reader.ReadEnum<RowSubset>(),
+            WorkingNoise = reader.Read<double>(),
+            TypicalNorm = reader.Read<double>(),
+            Phase = reader.ReadEnum<SearchPhase>(),
+            RoundsLeftInPhase = reader.Read<int>(),
+            Probes = reader.Read<int>(),
+            ProbeSize = reader.Read<int>(),
+            SizeBeforeProbe = reader.Read<int>(),
+            ObjectiveBeforeProbe = reader.Read<double>(),
+        };
+        state.History.AddRange(reader.ReadHistory());
+
+        Require.Between(state.WorkingNoise, SmallestLevel, LargestLevel);
+        Require.Between(state.TypicalNorm, SmallestLevel, LargestLevel);
+        if (state.Previous is SparseDictionary previous)
+        {
+            bool sameShape =
+                previous.AtomCount == state.Dictionary.AtomCount
+                && previous.SignalLength == state.Dictionary.SignalLength;
+            reader.Check(sameShape, "its two dictionaries differ in shape");
+        }
+
+        return state;
     }
 }

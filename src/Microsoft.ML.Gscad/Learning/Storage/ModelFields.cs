@@ -14,6 +14,15 @@ internal static class ModelFields
         return new SparseDictionary(reader.ReadArray<float>(), length);
     }
 
+    public static RecordWriter WriteOptionalDictionary(this RecordWriter writer, SparseDictionary? dictionary)
+    {
+        writer.Write(dictionary is not null);
+        return dictionary is null ? writer : writer.WriteDictionary(dictionary);
+    }
+
+    public static SparseDictionary? ReadOptionalDictionary(this RecordReader reader) =>
+        reader.ReadFlag() ? reader.ReadDictionary() : null;
+
     public static RecordWriter WriteCoder(this RecordWriter writer, SparseCoder coder) =>
         writer
             .Write(coder.Kind)
@@ -24,11 +33,11 @@ internal static class ModelFields
 
     public static SparseCoder ReadCoder(this RecordReader reader) =>
         new(
-            reader.ReadEnum<CoderKind>(),
-            reader.Read<int>(),
-            reader.Read<double>(),
-            reader.Read<double>(),
-            reader.ReadFlag()
+            kind: reader.ReadEnum<CoderKind>(),
+            maximumAtoms: reader.Read<int>(),
+            maximumSquaredError: reader.Read<double>(),
+            penalty: reader.Read<double>(),
+            nonNegative: reader.ReadFlag()
         );
 
     public static RecordWriter WritePreprocessing(this RecordWriter writer, Preprocessing preprocessing) =>
@@ -37,37 +46,40 @@ internal static class ModelFields
     public static Preprocessing ReadPreprocessing(this RecordReader reader, int signalLength)
     {
         float[] offset = reader.ReadArray<float>();
-        reader.Check(
-            (offset.Length == 0 || offset.Length == signalLength) && offset.All(float.IsFinite),
-            "its offset does not fit its atoms"
-        );
+        bool fitsAtoms = offset.Length == 0 || offset.Length == signalLength;
+        reader.Check(fitsAtoms && offset.All(float.IsFinite), "its offset does not fit its atoms");
         return new Preprocessing(offset, reader.ReadFlag());
     }
 
-    public static RecordWriter WriteLedger(this RecordWriter writer, AtomLedger ledger) =>
+    public static RecordWriter WriteSizeChanges(this RecordWriter writer, SizeChanges changes) =>
         writer
-            .Write(ledger.Initial)
-            .Write(ledger.Added)
-            .Write(ledger.Zero)
-            .Write(ledger.Correlated)
-            .Write(ledger.Unprofitable)
-            .Write(ledger.OverLimit);
+            .Write(changes.Initial)
+            .Write(changes.Added)
+            .Write(changes.Zero)
+            .Write(changes.Correlated)
+            .Write(changes.Unprofitable)
+            .Write(changes.OverLimit);
 
-    public static AtomLedger ReadLedger(this RecordReader reader) =>
+    public static SizeChanges ReadSizeChanges(this RecordReader reader) =>
         new(
-            reader.Read<int>(),
-            reader.Read<int>(),
-            reader.Read<int>(),
-            reader.Read<int>(),
-            reader.Read<int>(),
-            reader.Read<int>()
+            Initial: reader.Read<int>(),
+            Added: reader.Read<int>(),
+            Zero: reader.Read<int>(),
+            Correlated: reader.Read<int>(),
+            Unprofitable: reader.Read<int>(),
+            OverLimit: reader.Read<int>()
         );
 
     public static RecordWriter WriteRowCounts(this RecordWriter writer, RowCounts rows) =>
         writer.Write(rows.Usable).Write(rows.Zero).Write(rows.Constant).Write(rows.Unusable);
 
     public static RowCounts ReadRowCounts(this RecordReader reader) =>
-        new(reader.Read<long>(), reader.Read<long>(), reader.Read<long>(), reader.Read<long>());
+        new(
+            Usable: reader.Read<long>(),
+            Zero: reader.Read<long>(),
+            Constant: reader.Read<long>(),
+            Unusable: reader.Read<long>()
+        );
 
     public static RecordWriter WriteHistory(this RecordWriter writer, IReadOnlyList<GscadIteration> history) =>
         writer
@@ -76,56 +88,58 @@ internal static class ModelFields
 
     public static GscadIteration[] ReadHistory(this RecordReader reader)
     {
-        (int[] sizes, double[] objectives) = (reader.ReadArray<int>(), reader.ReadArray<double>());
+        int[] sizes = reader.ReadArray<int>();
+        double[] objectives = reader.ReadArray<double>();
         reader.Check(sizes.Length == objectives.Length, "its history is uneven");
         return [.. sizes.Select((size, round) => new GscadIteration(round + 1, size, objectives[round]))];
     }
 
     public static RecordWriter WriteModel(this RecordWriter writer, LearnedModel model)
     {
-        writer
-            .WriteDictionary(model.Dictionary)
-            .WritePreprocessing(model.Preprocessing)
-            .WriteCoder(model.Coder)
-            .Write(model.Summary is not null);
-        return model.Summary is not GscadTrainingSummary summary
-            ? writer
-            : writer
-                .WriteLedger(summary.Ledger)
-                .WriteRowCounts(summary.Rows)
-                .Write(summary.TrainingRowCount)
-                .WriteHistory(summary.Iterations)
-                .WriteArray<long>([.. summary.AtomUsage])
-                .Write(summary.StopReason)
-                .Write(summary.NoiseStandardDeviation);
+        writer.WriteDictionary(model.Dictionary);
+        writer.WritePreprocessing(model.Preprocessing);
+        writer.WriteCoder(model.Coder);
+        writer.Write(model.Summary is not null);
+        if (model.Summary is not null)
+            writer.WriteSummary(model.Summary);
+        return writer;
     }
 
     public static LearnedModel ReadModel(this RecordReader reader)
     {
         SparseDictionary dictionary = reader.ReadDictionary();
-        var model = new LearnedModel(
-            dictionary,
-            reader.ReadPreprocessing(dictionary.SignalLength),
-            reader.ReadCoder(),
-            Summary: null
+        Preprocessing preprocessing = reader.ReadPreprocessing(dictionary.SignalLength);
+        SparseCoder coder = reader.ReadCoder();
+        GscadTrainingSummary? summary = reader.ReadFlag() ? reader.ReadSummary(dictionary.AtomCount) : null;
+        return new LearnedModel(dictionary, preprocessing, coder, summary);
+    }
+
+    private static void WriteSummary(this RecordWriter writer, GscadTrainingSummary summary)
+    {
+        writer.WriteSizeChanges(summary.SizeChanges);
+        writer.WriteRowCounts(summary.Rows);
+        writer.Write(summary.TrainingRowCount);
+        writer.WriteHistory(summary.Iterations);
+        writer.WriteArray<long>([.. summary.AtomUsage]);
+        writer.Write(summary.StopReason);
+        writer.Write(summary.NoiseStandardDeviation);
+    }
+
+    private static GscadTrainingSummary ReadSummary(this RecordReader reader, int atomCount)
+    {
+        SizeChanges changes = reader.ReadSizeChanges();
+        RowCounts rows = reader.ReadRowCounts();
+        long trainingRowCount = reader.Read<long>();
+        GscadIteration[] history = reader.ReadHistory();
+        long[] usage = reader.ReadArray<long>();
+        reader.Check(
+            usage.Length == atomCount && usage.All(users => users >= 0),
+            "its usage counts do not fit its atoms"
         );
-        if (!reader.ReadFlag())
-            return model;
-        var summary = new GscadTrainingSummary(
-            reader.ReadLedger(),
-            reader.ReadRowCounts(),
-            reader.Read<long>(),
-            reader.ReadHistory(),
-            reader.ReadArray<long>()
-        )
+        return new GscadTrainingSummary(changes, rows, trainingRowCount, history, usage)
         {
             StopReason = reader.ReadEnum<GscadStopReason>(),
             NoiseStandardDeviation = reader.Read<double>(),
         };
-        reader.Check(
-            summary.AtomUsage.Count == dictionary.AtomCount && summary.AtomUsage.All(users => users >= 0),
-            "its usage counts do not fit its atoms"
-        );
-        return model with { Summary = summary };
     }
 }

@@ -12,7 +12,11 @@ internal sealed class RecordReader
     private readonly string _name;
     private ReadOnlyMemory<byte> _rest;
 
-    private RecordReader(ReadOnlyMemory<byte> fields, string name) => (_rest, _name) = (fields, name);
+    private RecordReader(ReadOnlyMemory<byte> fields, string name)
+    {
+        _rest = fields;
+        _name = name;
+    }
 
     /// <param name="record">The whole record.</param>
     /// <param name="signature">What it must start with.</param>
@@ -27,12 +31,15 @@ internal sealed class RecordReader
         Func<RecordReader, TResult> readFields
     )
     {
-        var reader = new RecordReader(record.AsMemory(0, Math.Max(record.Length - sizeof(ulong), 0)), name);
-        reader.Check(Encoding.ASCII.GetString(reader.Take(signature.Length)) == signature, "it does not start as one");
+        int checksumStart = Math.Max(record.Length - sizeof(ulong), 0);
+        var reader = new RecordReader(record.AsMemory(0, checksumStart), name);
+        string foundSignature = Encoding.ASCII.GetString(reader.Take(signature.Length));
+        reader.Check(foundSignature == signature, "it does not start as one");
         int version = reader.Read<int>();
+
+        ulong storedChecksum = MemoryMarshal.Read<ulong>(record.AsSpan(checksumStart));
         reader.Check(
-            XxHash64.HashToUInt64(record.AsSpan(..^sizeof(ulong)))
-                == MemoryMarshal.Read<ulong>(record.AsSpan(^sizeof(ulong)..)),
+            XxHash64.HashToUInt64(record.AsSpan(0, checksumStart)) == storedChecksum,
             "its checksum does not match"
         );
         if (version > newestVersion)
@@ -74,8 +81,12 @@ internal sealed class RecordReader
     }
 
     public TValue[] ReadArray<TValue>()
-        where TValue : unmanaged =>
-        MemoryMarshal.Cast<byte, TValue>(Take((long)Read<int>() * Unsafe.SizeOf<TValue>())).ToArray();
+        where TValue : unmanaged
+    {
+        long count = Read<int>();
+        ReadOnlySpan<byte> bytes = Take(count * Unsafe.SizeOf<TValue>());
+        return MemoryMarshal.Cast<byte, TValue>(bytes).ToArray();
+    }
 
     public string? ReadText() => ReadArray<byte>() is { Length: > 0 } bytes ? Encoding.UTF8.GetString(bytes) : null;
 

@@ -35,5 +35,9 @@ internal sealed class RecordWriter
 
     public ulong Checksum() => XxHash64.HashToUInt64(_bytes.WrittenSpan);
 
-    public byte[] Seal() => Write(Checksum())._bytes.WrittenSpan.ToArray();
+    public byte[] Seal()
+    {
+        Write(Checksum());
+        return _bytes.WrittenSpan.ToArray();
+    }
 }

@@ -3,8 +3,12 @@ namespace Microsoft.ML.Gscad;
 /// <summary>One round of learning.</summary>
 public sealed class GscadIteration
 {
-    internal GscadIteration(int number, int atomCount, double objective) =>
-        (Number, AtomCount, Objective) = (number, atomCount, objective);
+    internal GscadIteration(int number, int atomCount, double objective)
+    {
+        Number = number;
+        AtomCount = atomCount;
+        Objective = objective;
+    }
 
     /// <summary>Counts from 1.</summary>
     public int Number { get; }

@@ -7,14 +7,16 @@ namespace Microsoft.ML.Gscad;
 public sealed class GscadTrainingSummary
 {
     internal GscadTrainingSummary(
-        AtomLedger ledger,
+        SizeChanges changes,
         RowCounts rows,
         long trainingRowCount,
         IEnumerable<GscadIteration> iterations,
         IEnumerable<long> atomUsage
     )
     {
-        (Ledger, Rows, TrainingRowCount) = (ledger, rows, trainingRowCount);
+        SizeChanges = changes;
+        Rows = rows;
+        TrainingRowCount = trainingRowCount;
         Iterations = Array.AsReadOnly(iterations.ToArray());
         AtomUsage = Array.AsReadOnly(atomUsage.ToArray());
     }
@@ -32,25 +34,25 @@ public sealed class GscadTrainingSummary
     public IReadOnlyList<long> AtomUsage { get; }
 
     /// <summary>Whether atoms that paid for themselves were removed to keep within the given start size or the maximum.</summary>
-    public bool WantsMoreAtoms => Ledger.OverLimit > 0;
+    public bool WantsMoreAtoms => SizeChanges.OverLimit > 0;
 
     /// <summary>The size at the start.</summary>
-    public int InitialAtomCount => Ledger.Initial;
+    public int InitialAtomCount => SizeChanges.Initial;
 
     /// <summary>Atoms seeded later, from badly coded signals.</summary>
-    public int AtomsAdded => Ledger.Added;
+    public int AtomsAdded => SizeChanges.Added;
 
     /// <summary>Atoms removed because the GSCAD penalty made them zero, or no signal used them.</summary>
-    public int AtomsRemovedAsZero => Ledger.Zero;
+    public int AtomsRemovedAsZero => SizeChanges.Zero;
 
     /// <summary>Atoms removed for being too like another.</summary>
-    public int AtomsRemovedAsCorrelated => Ledger.Correlated;
+    public int AtomsRemovedAsCorrelated => SizeChanges.Correlated;
 
     /// <summary>Atoms removed because describing them cost more than they saved.</summary>
-    public int AtomsRemovedByDescriptionLength => Ledger.Unprofitable;
+    public int AtomsRemovedByDescriptionLength => SizeChanges.Unprofitable;
 
     /// <summary>Atoms removed only to keep within the largest size allowed.</summary>
-    public int AtomsRemovedByLimit => Ledger.OverLimit;
+    public int AtomsRemovedByLimit => SizeChanges.OverLimit;
 
     /// <summary>All rows that were read.</summary>
     public long RowCount => Rows.Total;
@@ -64,7 +66,7 @@ public sealed class GscadTrainingSummary
     /// <summary>The rows that the final atoms were fitted to: the sample, or every usable row.</summary>
     public long TrainingRowCount { get; }
 
-    internal AtomLedger Ledger { get; }
+    internal SizeChanges SizeChanges { get; }
 
     internal RowCounts Rows { get; }
 

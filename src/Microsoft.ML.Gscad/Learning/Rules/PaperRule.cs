@@ -7,7 +7,13 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
 {
     private readonly GscadLearningOptions _options = problem.Options;
 
-    public void Begin(LearningState state) => state.Scope = RowScope.All;
+    public int FirstRowCount => 0;
+
+    private double DataWeight => _options.DataWeight ?? 1;
+
+    private double Tolerance => _options.ConvergenceTolerance;
+
+    public void Begin(LearningState state) => state.Rows = RowSubset.All;
 
     public RoundRequest Plan(LearningState state) =>
         new(state.Dictionary, problem.Preprocessing, FinalCoder(state)) { Previous = state.Previous };
@@ -15,15 +21,9 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
     public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
     {
         SparseDictionary before = state.Dictionary;
-        int count = before.AtomCount;
-        double weight = _options.DataWeight ?? 1,
-            tolerance = _options.ConvergenceTolerance;
-        double objective =
-            weight * (statistics.Totals.SquaredError / 2 + request.Coder.Penalty * statistics.Totals.CodeL1)
-            + Enumerable.Range(0, count).Sum(atom => problem.Update.Penalty.Value(before.GetAtom(atom)));
-
-        double codeEnergy = Enumerable.Range(0, count).Sum(atom => statistics.CodeGram[atom * count + atom]);
-        if (request.Previous is not null && statistics.Totals.CodeChange <= tolerance * tolerance * codeEnergy)
+        double objective = Objective(request, statistics);
+        bool codesSettled = statistics.Totals.CodeChange <= Tolerance * Tolerance * statistics.CodeEnergy();
+        if (request.Previous is not null && codesSettled)
         {
             state.StopReason = GscadStopReason.Converged;
             return objective;
@@ -33,7 +33,7 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
         problem.Update.Run(
             statistics.CodeGram,
             statistics.CodeSignal,
-            weight,
+            DataWeight,
             atoms,
             problem.SignalLength,
             problem.Workers
@@ -41,19 +41,31 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
         state.Dictionary = pruner.Survivors();
-        bool atomsSettled =
-            !pruner.RemovedAny
-            && TensorPrimitives.Distance(atoms, before.Values) <= tolerance * TensorPrimitives.Norm(atoms);
+
+        float movement = TensorPrimitives.Distance(atoms, before.Values);
+        bool atomsSettled = !pruner.RemovedAny && movement <= Tolerance * TensorPrimitives.Norm(atoms);
         state.Previous = atomsSettled ? before : null;
         return objective;
     }
 
     /// <summary>The paper gives no λ₂: a known noise level selects the error-constrained Lasso, as in the authors' package.</summary>
-    public SparseCoder FinalCoder(LearningState state) =>
-        _options is { LassoPenalty: null, NoiseStandardDeviation: double noise }
-            ? SparseCoder.LassoToError(NoiseBound.SquaredError(noise, problem.SignalLength))
-            : SparseCoder.Lasso(_options.LassoPenalty ?? AdaptiveRule.RelativePenalty * state.TypicalNorm);
+    public SparseCoder FinalCoder(LearningState state)
+    {
+        if (_options is { LassoPenalty: null, NoiseStandardDeviation: double noise })
+            return SparseCoder.LassoToError(NoiseBound.SquaredError(noise, problem.SignalLength));
+        return SparseCoder.Lasso(_options.LassoPenalty ?? RoundCoders.RelativePenalty * state.TypicalNorm);
+    }
 
     public double Noise(LearningState state, RoundTotals finalPass) =>
         _options.NoiseStandardDeviation ?? Math.Sqrt(finalPass.SquaredError / Math.Max(finalPass.Entries, 1));
+
+    private double Objective(RoundRequest request, RoundStatistics statistics)
+    {
+        double misfit = statistics.Totals.SquaredError / 2;
+        double codePenalty = request.Coder.Penalty * statistics.Totals.CodeL1;
+        double atomPenalty = 0;
+        for (int atom = 0; atom < statistics.AtomCount; atom++)
+            atomPenalty += problem.Update.Penalty.Value(request.Dictionary.GetAtom(atom));
+        return DataWeight * (misfit + codePenalty) + atomPenalty;
+    }
 }

@@ -8,8 +8,14 @@ internal sealed class TrainingSample(float[] signals, int length)
     private const int RowsToInspect = 4096;
 
     /// <summary>Past these shares of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
-    private const double LevelShare = 0.75,
-        OffsetShare = 0.9;
+    private const double LevelShare = 0.75;
+    private const double OffsetShare = 0.9;
+
+    /// <summary>Fewer rows lie close to their mean without there being an offset.</summary>
+    private const int FewestRowsForOffset = 32;
+
+    /// <summary>If an offset leaves less than this share, the rows are copies of one, which is then an atom.</summary>
+    private const double RoundingShare = 1e-12;
 
     public int Count => signals.Length / length;
 
@@ -24,22 +30,25 @@ internal sealed class TrainingSample(float[] signals, int length)
         if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper)
             return Preprocessing.None;
 
-        bool centered = Energy(Preprocessing.MeanRemoved) < (1 - LevelShare) * Energy(Preprocessing.None);
-        Preprocessing preprocessing = centered ? Preprocessing.MeanRemoved : Preprocessing.None,
-            shifted = preprocessing with { Offset = ColumnMeans() };
+        bool levelDominates =
+            MedianEnergy(Preprocessing.MeanRemoved) < (1 - LevelShare) * MedianEnergy(Preprocessing.None);
+        Preprocessing unshifted = levelDominates ? Preprocessing.MeanRemoved : Preprocessing.None;
+        if (Count < FewestRowsForOffset)
+            return unshifted;
 
-        // A few rows, or copies of one, lie close to their mean without there being an offset.
-        double energy = Energy(preprocessing),
-            remaining = Count >= 32 ? Energy(shifted) : energy;
-        return remaining < (1 - OffsetShare) * energy && remaining > 1e-12 * energy ? shifted : preprocessing;
+        Preprocessing shifted = unshifted with { Offset = ColumnMeans() };
+        double energy = MedianEnergy(unshifted);
+        double remaining = MedianEnergy(shifted);
+        bool offsetDominates = remaining < (1 - OffsetShare) * energy && remaining > RoundingShare * energy;
+        return offsetDominates ? shifted : unshifted;
     }
 
-    public double MedianNorm(Preprocessing preprocessing) =>
-        Math.Sqrt(
-            Energies(preprocessing).Where(energy => energy > 0).Order().ToArray() is { Length: > 0 } sorted
-                ? sorted[sorted.Length / 2]
-                : 1
-        );
+    /// <summary>Over the rows that are not zero; 1 if there is none.</summary>
+    public double MedianNorm(Preprocessing preprocessing)
+    {
+        double[] sorted = [.. Energies(preprocessing).Where(energy => energy > 0).Order()];
+        return sorted.Length > 0 ? Math.Sqrt(sorted[sorted.Length / 2]) : 1;
+    }
 
     public double[] Energies(Preprocessing preprocessing, int atLeast = 0)
     {
@@ -53,12 +62,13 @@ internal sealed class TrainingSample(float[] signals, int length)
     public PreparedSignal Prepare(int row, Preprocessing preprocessing, Span<float> destination) =>
         PreparedSignal.Prepare(signals.AsSpan(row * length, length), preprocessing, destination);
 
-    private double Energy(Preprocessing preprocessing) => Energies(preprocessing).Order().ElementAt(Inspected / 2);
+    private double MedianEnergy(Preprocessing preprocessing) =>
+        Energies(preprocessing).Order().ElementAt(Inspected / 2);
 
     private float[] ColumnMeans()
     {
-        double[] sums = new double[length],
-            counts = new double[length];
+        double[] sums = new double[length];
+        double[] counts = new double[length];
         for (int i = 0; i < Inspected * length; i++)
         {
             if (float.IsNaN(signals[i]))

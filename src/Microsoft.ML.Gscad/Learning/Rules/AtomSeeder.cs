@@ -6,6 +6,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>Proposes new atoms from badly coded signals.</summary>
 internal static class AtomSeeder
 {
+    /// <summary>A seed closer than this to an atom would only split that atom's users.</summary>
     private const float MaximumCosine = 0.9f;
 
     /// <summary>
@@ -18,27 +19,33 @@ internal static class AtomSeeder
         int atMost
     )
     {
-        int length = dictionary.SignalLength,
-            count = dictionary.AtomCount;
+        int length = dictionary.SignalLength;
         float[] atoms = [.. dictionary.Values, .. new float[atMost * length]];
+        int filled = dictionary.Values.Length;
         foreach ((int rank, BadlyCodedSignal candidate) in worstFirst.Index())
         {
-            if (count * length == atoms.Length)
+            if (filled == atoms.Length)
                 break;
             float[] seed = [.. rank % 2 == 0 ? candidate.Residual : candidate.Signal];
-            if (
-                double.IsNormal(Vectors.Normalize(seed))
-                && Enumerable
-                    .Range(0, count)
-                    .All(atom =>
-                        Math.Abs(TensorPrimitives.Dot(seed, atoms.AsSpan(atom * length, length))) < MaximumCosine
-                    )
-            )
-            {
-                seed.CopyTo(atoms, count++ * length);
-            }
+            double norm = Vectors.Normalize(seed);
+            if (!double.IsNormal(norm) || !IsNew(seed, atoms.AsSpan(0, filled)))
+                continue;
+            seed.CopyTo(atoms, filled);
+            filled += length;
         }
 
-        return new SparseDictionary(atoms.AsSpan(0, count * length), length);
+        return new SparseDictionary(atoms.AsSpan(0, filled), length);
+    }
+
+    private static bool IsNew(ReadOnlySpan<float> seed, ReadOnlySpan<float> atoms)
+    {
+        for (int start = 0; start < atoms.Length; start += seed.Length)
+        {
+            float cosine = TensorPrimitives.Dot(seed, atoms.Slice(start, seed.Length));
+            if (Math.Abs(cosine) >= MaximumCosine)
+                return false;
+        }
+
+        return true;
     }
 }

@@ -1,10 +1,15 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>What one method does in a round of the learning loop.</summary>
+/// <summary>What one method does in a round of the learning loop. All that it remembers is in the state.</summary>
 internal interface ILearningRule
 {
+    /// <summary>How many rows <see cref="RowSubset.FirstRows"/> holds at least.</summary>
+    int FirstRowCount { get; }
+
+    /// <summary>Sets up the state of a fresh run.</summary>
     void Begin(LearningState state);
 
+    /// <summary>Says how the next pass codes the rows, and what it measures.</summary>
     RoundRequest Plan(LearningState state);
 
     /// <summary>Moves the state on by one round, and returns the objective that the statistics show.</summary>
@@ -13,5 +18,6 @@ internal interface ILearningRule
     /// <summary>The coder that follows from training.</summary>
     SparseCoder FinalCoder(LearningState state);
 
+    /// <summary>The noise level for the summary.</summary>
     double Noise(LearningState state, RoundTotals finalPass);
 }

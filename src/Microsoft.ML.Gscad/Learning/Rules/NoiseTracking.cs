@@ -1,0 +1,64 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Keeps the working noise level, which sets every price, in step with the residual.</summary>
+internal static class NoiseTracking
+{
+    /// <summary>As a share of a typical entry. Below it, a residual is float rounding and the penalty's bias.</summary>
+    private const double SmallestRelativeNoise = 2e-3;
+
+    /// <summary>A coefficient uses up one degree of freedom for its value, and about one for being chosen.</summary>
+    private const double DegreesPerCoefficient = 2;
+
+    /// <summary>Dense codes would otherwise leave no degrees of freedom, and an endless estimate.</summary>
+    private const double LeastFreeShare = 0.25;
+
+    /// <summary>Codes are held to this many times √m atoms, about the most that sparse coding can tell apart.</summary>
+    private const double CodeLengthPerRoot = 1.25;
+
+    /// <summary>The variance falls to no less than this share in one round.</summary>
+    private const double SteepestFall = 0.25;
+
+    /// <summary>Half a typical entry: high enough that the first codes hold only a signal's main atoms.</summary>
+    public static double StartingLevel(double typicalNorm, int signalLength) =>
+        typicalNorm / Math.Sqrt(signalLength) / 2;
+
+    /// <summary>
+    /// Follows the residual down, but no faster than keeps codes sparse: data with no noise floor of its own would
+    /// otherwise slide to dense codes. There, the "noise" is what about √m atoms a signal leave unexplained.
+    /// </summary>
+    public static void Follow(LearningState state, RoundTotals totals, double? givenNoise)
+    {
+        MeasureTypicalNorm(state, totals);
+        double target = givenNoise ?? ResidualLevel(totals);
+        bool endsOnGivenNoise = givenNoise is not null && state.Phase == SearchPhase.Polish;
+        Set(state, endsOnGivenNoise ? target : Math.Max(target, PacedLevel(state, totals)));
+    }
+
+    public static void Set(LearningState state, double noise)
+    {
+        double floor = SmallestRelativeNoise * state.TypicalNorm / Math.Sqrt(state.Dictionary.SignalLength);
+        state.WorkingNoise = Math.Max(noise, floor);
+    }
+
+    /// <summary>The geometric mean over the rows that hold more than noise.</summary>
+    public static void MeasureTypicalNorm(LearningState state, RoundTotals totals)
+    {
+        if (totals.CodedRows > 0)
+            state.TypicalNorm = Math.Exp(totals.LogNorms / totals.CodedRows);
+    }
+
+    private static double ResidualLevel(RoundTotals totals)
+    {
+        double degreesOfFreedom = totals.Entries - DegreesPerCoefficient * totals.NonZeros;
+        return Math.Sqrt(totals.SquaredError / Math.Max(degreesOfFreedom, LeastFreeShare * totals.Entries));
+    }
+
+    /// <summary>The level that would bring the codes to the length allowed.</summary>
+    private static double PacedLevel(LearningState state, RoundTotals totals)
+    {
+        // Weighting codes by their length keeps many faint signals from hiding the dense codes of the strong ones.
+        double codeLength = totals.SquaredNonZeros / Math.Max(totals.NonZeros, 1);
+        double allowedLength = CodeLengthPerRoot * Math.Sqrt(state.Dictionary.SignalLength);
+        return state.WorkingNoise * Math.Sqrt(Math.Max(codeLength / allowedLength, SteepestFall));
+    }
+}

@@ -1,0 +1,13 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The rows that a round reads. The numbers are stored in checkpoints.</summary>
+internal enum RowSubset
+{
+    /// <summary>The start of the sample, until the size first settles.</summary>
+    FirstRows = 0,
+
+    Sample = 1,
+
+    /// <summary>Every row with <see cref="GscadLearningOptions.UseAllRows"/>; else the sample.</summary>
+    All = 2,
+}

@@ -1,0 +1,158 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>
+/// The variables of one <see cref="AdmmUpdate"/>: the paper's D₁ (fitted), D₂ (penalised) and ξ (dual), an atom a row.
+/// D₁ = fit + blend · (D₂ − ξ). The blend's eigenvalues lie in (0, 1], so the steps are safe in float.
+/// </summary>
+internal sealed class AdmmIterates
+{
+    private const int AtomsPerJob = 64;
+
+    /// <summary>Smaller values are flushed to zero, which keeps denormals, which are slow, out of the products.</summary>
+    private const double SmallestValue = 1e-20;
+
+    /// <summary>Its square still fits a float.</summary>
+    private const double LargestValue = 1e15;
+
+    /// <summary>Spares atoms that are all zero a division by zero.</summary>
+    private const double SmallestSquaredSize = 1e-30;
+
+    private readonly AdmmUpdate _settings;
+    private readonly int _count;
+    private readonly int _length;
+    private readonly int _stride;
+    private readonly float[] _fit;
+    private readonly float[] _blend;
+    private readonly float[] _fitted;
+    private readonly float[] _penalised;
+    private readonly float[] _dual;
+    private readonly float[] _pull;
+    private readonly double[] _squaredResiduals;
+    private readonly double[] _squaredSizes;
+
+    public AdmmIterates(AdmmUpdate settings, float[] atoms, int length)
+    {
+        _settings = settings;
+        _count = atoms.Length / length;
+        _length = length;
+        _stride = Simd.Pad(length);
+        _fit = new float[_count * _stride];
+        _blend = new float[_count * _count];
+        _fitted = new float[_fit.Length];
+        _penalised = new float[_fit.Length];
+        _dual = new float[_fit.Length];
+        _pull = new float[_fit.Length];
+        _squaredResiduals = new double[_count];
+        _squaredSizes = new double[_count];
+        for (int atom = 0; atom < _count; atom++)
+            atoms.AsSpan(atom * length, length).CopyTo(Row(_penalised, atom));
+    }
+
+    /// <summary>Solves (weight·AAᵀ + ρI) [fit | blend] = [weight·AYᵀ | ρI].</summary>
+    public void Factor(double[] codeGram, double[] codeSignal, double weight, Workers workers)
+    {
+        int columns = _length + _count;
+        double[] system = new double[_count * _count];
+        double[] sides = new double[_count * columns];
+        TensorPrimitives.Multiply(codeGram, weight, system);
+        for (int atom = 0; atom < _count; atom++)
+        {
+            system[atom * _count + atom] += _settings.Rho;
+            TensorPrimitives.Multiply(
+                codeSignal.AsSpan(atom * _length, _length),
+                weight,
+                sides.AsSpan(atom * columns, _length)
+            );
+            sides[atom * columns + _length + atom] = _settings.Rho;
+        }
+
+        CholeskySolver.Solve(system, _count, sides, workers);
+        for (int atom = 0; atom < _count; atom++)
+        {
+            Narrow(sides.AsSpan(atom * columns, _length), Row(_fit, atom));
+            Narrow(sides.AsSpan(atom * columns + _length, _count), _blend.AsSpan(atom * _count));
+        }
+    }
+
+    /// <summary>Returns the relative residual.</summary>
+    public double Step(Workers workers)
+    {
+        TensorPrimitives.Subtract(_penalised, _dual, _pull);
+        workers.ForEach((_count + AtomsPerJob - 1) / AtomsPerJob, StepAtoms);
+        return Math.Sqrt(_squaredResiduals.Sum() / Math.Max(_squaredSizes.Sum(), SmallestSquaredSize));
+    }
+
+    public void CopyTo(float[] atoms)
+    {
+        for (int atom = 0; atom < _count; atom++)
+            Row(_penalised, atom)[.._length].CopyTo(atoms.AsSpan(atom * _length));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void Narrow(ReadOnlySpan<double> values, Span<float> destination)
+    {
+        for (int i = 0; i < values.Length; i++)
+            destination[i] =
+                Math.Abs(values[i]) > SmallestValue ? (float)Math.Clamp(values[i], -LargestValue, LargestValue) : 0;
+    }
+
+    private Span<float> Row(float[] matrix, int atom) => matrix.AsSpan(atom * _stride, _stride);
+
+    [MethodImpl(Simd.Hot)]
+    private unsafe void StepAtoms(int job)
+    {
+        int start = job * AtomsPerJob;
+        int count = Math.Min(AtomsPerJob, _count - start);
+        fixed (float* blend = &_blend[start * _count])
+        fixed (float* pull = _pull)
+        fixed (float* fitted = &_fitted[start * _stride])
+            MatrixProduct.Multiply(
+                new StridedMatrix(blend, _count, 1),
+                pull,
+                _stride,
+                count,
+                _count,
+                _stride,
+                fitted,
+                _stride
+            );
+
+        float[] previous = new float[_stride];
+        for (int atom = start; atom < start + count; atom++)
+            StepAtom(atom, previous);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void StepAtom(int atom, Span<float> previous)
+    {
+        Span<float> fitted = Row(_fitted, atom);
+        Span<float> penalised = Row(_penalised, atom);
+        Span<float> dual = Row(_dual, atom);
+
+        TensorPrimitives.Add(fitted, Row(_fit, atom), fitted);
+        if (_settings.BoundEntries)
+            BoundEntries(fitted);
+
+        // D₂ is the penalty's proximal step from D₁ + ξ, and what that step takes off is the new ξ.
+        penalised.CopyTo(previous);
+        TensorPrimitives.Add(dual, fitted, dual);
+        _settings.Penalty.SolveColumn(dual, _settings.Rho, penalised);
+        TensorPrimitives.Subtract(dual, penalised, dual);
+
+        float primalResidual = TensorPrimitives.Distance(fitted, penalised);
+        float dualResidual = TensorPrimitives.Distance(previous, penalised);
+        _squaredResiduals[atom] = Math.Pow(Math.Max(primalResidual, dualResidual), 2);
+        _squaredSizes[atom] = TensorPrimitives.SumOfSquares(fitted);
+    }
+
+    /// <summary>The paper's constraint: an atom with an entry above 1 is scaled down.</summary>
+    public static void BoundEntries(Span<float> atom)
+    {
+        float peak = Math.Abs(TensorPrimitives.MaxMagnitude(atom));
+        TensorPrimitives.Divide(atom, Math.Max(peak, 1), atom);
+    }
+}

@@ -1,0 +1,110 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>
+/// The GSCAD update for unit atoms, weighted so that its effect depends on neither the data's scale nor its row count.
+/// The weight is stated for a typical atom, as its entry on the weighted AAᵀ's diagonal: less gives sparser atoms.
+/// </summary>
+internal static class ScaleFreeUpdate
+{
+    /// <summary>At this weight and λ = 0.05, entries under about 1.5% of an atom's largest become zero.</summary>
+    private const double LeastTypicalWeight = 3;
+
+    /// <summary>On clean data the cut is lowered to this many standard errors of an entry, so that it does not limit the fit.</summary>
+    private const double StandardErrors = 5;
+
+    /// <summary>Spares a zero atom a division by zero.</summary>
+    private const double SmallestPeak = 1e-6;
+
+    /// <summary>Returns unit atoms; an atom that nothing used comes back zero.</summary>
+    public static float[] FollowingNoise(
+        LearningProblem problem,
+        SparseDictionary dictionary,
+        RoundStatistics statistics,
+        double noise
+    )
+    {
+        double TypicalWeight(double typicalEnergy)
+        {
+            double weightAtNoise = problem.Options.ScadLambda * Math.Sqrt(typicalEnergy) / (StandardErrors * noise);
+            return Math.Max(LeastTypicalWeight, weightAtNoise);
+        }
+
+        return Run(problem, dictionary, statistics, TypicalWeight);
+    }
+
+    /// <inheritdoc cref="FollowingNoise"/>
+    public static float[] WithWeight(
+        LearningProblem problem,
+        SparseDictionary dictionary,
+        RoundStatistics statistics,
+        double typicalWeight
+    ) => Run(problem, dictionary, statistics, _ => typicalWeight);
+
+    private static float[] Run(
+        LearningProblem problem,
+        SparseDictionary dictionary,
+        RoundStatistics statistics,
+        Func<double, double> typicalWeight
+    )
+    {
+        int count = dictionary.AtomCount;
+        int length = dictionary.SignalLength;
+        (float[] atoms, double[] codeGram, double[] codeSignal) = RestateForPeakOfOne(dictionary, statistics);
+        if (MedianOfUsedAtoms(codeGram, count) is not double typicalEnergy)
+            return dictionary.Values.ToArray();
+
+        double dataWeight = problem.Options.DataWeight ?? typicalWeight(typicalEnergy) / typicalEnergy;
+        problem.Update.Run(codeGram, codeSignal, dataWeight, atoms, length, problem.Workers);
+
+        for (int atom = 0; atom < count; atom++)
+        {
+            Span<float> values = atoms.AsSpan(atom * length, length);
+            bool unused = statistics.Usage[atom] == 0 && codeGram[atom * count + atom] == 0;
+            if (unused)
+                values.Clear();
+            Vectors.Normalize(values);
+        }
+
+        return atoms;
+    }
+
+    /// <summary>λ is meant for atoms whose largest entry is 1, so the atoms and the sums are restated for those.</summary>
+    private static (float[] Atoms, double[] CodeGram, double[] CodeSignal) RestateForPeakOfOne(
+        SparseDictionary dictionary,
+        RoundStatistics statistics
+    )
+    {
+        int count = dictionary.AtomCount;
+        int length = dictionary.SignalLength;
+        double[] peaks = new double[count];
+        for (int atom = 0; atom < count; atom++)
+            peaks[atom] = Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(dictionary.GetAtom(atom))), SmallestPeak);
+
+        float[] atoms = new float[count * length];
+        double[] codeGram = new double[count * count];
+        double[] codeSignal = new double[count * length];
+        for (int atom = 0; atom < count; atom++)
+        {
+            Span<double> gramRow = codeGram.AsSpan(atom * count, count);
+            TensorPrimitives.Multiply<double>(statistics.CodeGram.AsSpan(atom * count, count), peaks, gramRow);
+            TensorPrimitives.Multiply(gramRow, peaks[atom], gramRow);
+
+            Range entries = (atom * length)..((atom + 1) * length);
+            TensorPrimitives.Multiply(statistics.CodeSignal.AsSpan(entries), peaks[atom], codeSignal.AsSpan(entries));
+            TensorPrimitives.Divide(dictionary.GetAtom(atom), (float)peaks[atom], atoms.AsSpan(entries));
+        }
+
+        return (atoms, codeGram, codeSignal);
+    }
+
+    /// <summary>The median of the diagonal's positive entries; null if no atom was used.</summary>
+    private static double? MedianOfUsedAtoms(double[] codeGram, int count)
+    {
+        IEnumerable<double> diagonal = Enumerable.Range(0, count).Select(atom => codeGram[atom * count + atom]);
+        double[] energies = [.. diagonal.Where(energy => energy > 0).Order()];
+        return energies.Length > 0 ? energies[energies.Length / 2] : null;
+    }
+}
