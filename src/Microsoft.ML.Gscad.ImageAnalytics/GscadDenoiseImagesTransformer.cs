@@ -91,15 +91,18 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
         DataViewSchema.Column input = _names.FindInput(schema);
 
         // Each image is the receiver's to keep or dispose: a cache, or an enumeration, holds on to it past the next row.
-        return new ColumnMapper(this, input, [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], (row, _) =>
+        return new ColumnMapper(this, input, [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], row =>
         {
             Func<ImagePixels?> read = MLImageColumn.CreatePixelReader(row, _names);
-            return new ValueGetter<MLImage?>(
-                (ref destination) =>
-                    destination = read() is ImagePixels pixels
-                        ? pixels.With(GscadImages.Denoise(pixels.Colours, _options).Image)
-                        : null
-            );
+            return
+            [
+                new ValueGetter<MLImage?>(
+                    (ref destination) =>
+                        destination = read() is ImagePixels pixels
+                            ? pixels.With(GscadImages.Denoise(pixels.Colours, _options).Image)
+                            : null
+                ),
+            ];
         });
     }
 }

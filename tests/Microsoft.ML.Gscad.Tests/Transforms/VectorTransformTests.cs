@@ -116,6 +116,21 @@ public class VectorTransformTests
     }
 
     [Fact]
+    public void ARowIsCodedOnceHoweverManyOutputsReadIt()
+    {
+        IDataView data = _ml.Load(BarSignals[..1000], 100);
+        ITransformer model = _ml
+            .Transforms.SparseCode("Y", "X", Bars.Dictionary, SparseCoder.Omp(3), GscadOutput.SplitCodes, "Error")
+            .Fit(data);
+        float[] expectedErrors = [.. model.Transform(data).GetColumn<float>("Error")];
+
+        CountingRow[] rows = [.. BarSignals[..1000].Chunk(100).Select(values => new CountingRow { X = values })];
+        using var engine = _ml.Model.CreatePredictionEngine<CountingRow, CodeAndError>(model);
+        Assert.Equal(expectedErrors, rows.Select(row => engine.Predict(row).Error));
+        Assert.All(rows, row => Assert.Equal(1, row.Reads));
+    }
+
+    [Fact]
     public void SchemaErrorsNameTheMendBeforeAnyRowIsRead()
     {
         void Refused<TRow>(TRow example, params string[] words)
@@ -169,6 +184,32 @@ public class VectorTransformTests
         Assert.All(estimator.Fit(data).Transform(data).GetColumn<float[]>("X"), code =>
             Assert.Equal((10, 9), (code.Length, code.Count(value => value == 0)))
         );
+    }
+
+    private sealed class CountingRow
+    {
+        private float[] _values;
+
+        [NoColumn]
+        public int Reads { get; private set; }
+
+        [VectorType(100)]
+        public float[] X
+        {
+            get
+            {
+                Reads++;
+                return _values;
+            }
+            set => _values = value;
+        }
+    }
+
+    private sealed class CodeAndError
+    {
+        public float[] Y { get; set; }
+
+        public float Error { get; set; }
     }
 
     private sealed class SparseRow

@@ -6,12 +6,12 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <param name="parent">The transformer.</param>
 /// <param name="input">The column read.</param>
 /// <param name="outputs">The columns added.</param>
-/// <param name="createGetter">Makes the getter of one output for a row. Each has its own scratch space, so the transformer is shared freely.</param>
+/// <param name="createGetters">Makes a row's getters, one for each output. They may share scratch space with each other, but not with another row's.</param>
 internal class ColumnMapper(
     ITransformer parent,
     DataViewSchema.Column input,
     DataViewSchema.DetachedColumn[] outputs,
-    Func<DataViewRow, int, Delegate> createGetter
+    Func<DataViewRow, Delegate[]> createGetters
 ) : IRowMapper
 {
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
@@ -21,14 +21,13 @@ internal class ColumnMapper(
     public void Save(ModelSaveContext ctx) => parent.Save(ctx);
 
     public Func<int, bool> GetDependencies(Func<int, bool> activeOutput) =>
-        column => column == input.Index && Enumerable.Range(0, outputs.Length).Any(activeOutput);
+        column => column == input.Index && IsAnyActive(activeOutput);
 
     public Delegate[] CreateGetters(DataViewRow input, Func<int, bool> activeOutput, out Action? disposer)
     {
-        var getters = new Delegate[outputs.Length];
         disposer = null;
-        foreach (int output in Enumerable.Range(0, outputs.Length).Where(activeOutput))
-            getters[output] = createGetter(input, output);
-        return getters;
+        return IsAnyActive(activeOutput) ? createGetters(input) : new Delegate[outputs.Length];
     }
+
+    private bool IsAnyActive(Func<int, bool> activeOutput) => Enumerable.Range(0, outputs.Length).Any(activeOutput);
 }

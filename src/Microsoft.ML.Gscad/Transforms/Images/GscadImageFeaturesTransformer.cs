@@ -105,21 +105,24 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
             new VectorDataViewType(NumberDataViewType.Single, FeatureCount),
             SlotNames
         );
-        return new ColumnMapper(this, _names.FindInput(schema), [output], (row, _) =>
+        return new ColumnMapper(this, _names.FindInput(schema), [output], row =>
         {
             Func<FloatImage?> read = _images.CreateReader(row, _names);
             var pooler = new FeaturePooler(_model);
-            return new ValueGetter<VBuffer<float>>(
-                (ref destination) =>
-                {
-                    VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
-                    if (read() is FloatImage image)
-                        pooler.Compute(image.WithChannels(_model.ChannelCount), editor.Values);
-                    else
-                        editor.Values.Fill(float.NaN);
-                    destination = editor.Commit();
-                }
-            );
+            return
+            [
+                new ValueGetter<VBuffer<float>>(
+                    (ref destination) =>
+                    {
+                        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
+                        if (read() is FloatImage image)
+                            pooler.Compute(image.WithChannels(_model.ChannelCount), editor.Values);
+                        else
+                            editor.Values.Fill(float.NaN);
+                        destination = editor.Commit();
+                    }
+                ),
+            ];
         });
     }
 

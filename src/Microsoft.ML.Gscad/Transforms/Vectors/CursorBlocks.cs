@@ -18,21 +18,24 @@ internal static class CursorBlocks
         DataViewSchema.Column column = names.FindInput(data.Schema);
         using DataViewRowCursor cursor = data.GetRowCursor([column]);
         ValueGetter<VBuffer<float>> getValue = cursor.GetGetter<VBuffer<float>>(column);
-        float[] block = new float[
-            Math.Clamp(data.GetRowCount() ?? long.MaxValue, 1, StatisticsCollector.RowsPerStep(signalLength))
-                * signalLength
-        ];
+        long blockRows = Math.Clamp(
+            data.GetRowCount() ?? long.MaxValue,
+            1,
+            StatisticsCollector.RowsPerStep(signalLength)
+        );
+        float[] block = new float[blockRows * signalLength];
         VBuffer<float> value = default;
         int filled = 0;
         while (cursor.MoveNext())
         {
             getValue(ref value);
             VectorColumns.CopyDense(value, block.AsSpan(filled, signalLength), names);
-            filled = (filled + signalLength) % block.Length;
-            if (filled == 0)
+            filled += signalLength;
+            if (filled == block.Length)
             {
                 host?.CheckAlive();
                 yield return block;
+                filled = 0;
             }
         }
 

@@ -17,11 +17,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         _options = (Options)options.Copy();
         _options.Seed ??= HostedLearning.SeedOf(environment);
         _options.Validate();
-        _outputs = new VectorOutputs(
-            new ColumnNames(_options.OutputColumnName, _options.InputColumnName),
-            _options.Output,
-            _options.ErrorColumnName
-        );
+        var names = new ColumnNames(_options.OutputColumnName, _options.InputColumnName);
+        _outputs = new VectorOutputs(names, _options.Output, _options.ErrorColumnName);
         _host = environment.Register(nameof(GscadDictionaryEstimator));
     }
 
@@ -46,7 +43,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         Require.AtLeast(_options.MaximumAtomCount, earlier.Dictionary.AtomCount, nameof(Options.MaximumAtomCount));
         Require.Between(_options.MinimumAtomCount, 1, earlier.Dictionary.AtomCount, nameof(Options.MinimumAtomCount));
         GscadLearningOptions options = _options.Copy();
-        (options.InitialAtomCount, options.InitialDictionary) = (null, null);
+        options.InitialAtomCount = null;
+        options.InitialDictionary = null;
         return Fit(Open(input, earlier), options, earlier.Model);
     }
 
@@ -65,30 +63,39 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     {
         ArgumentNullException.ThrowIfNull(input);
         int length = VectorColumns.Check(Columns, input.Schema, earlier?.Dictionary.SignalLength);
-        return new BlockSignalSource(
-            length,
-            CursorBlocks.Read(input, Columns, length, _host),
-            new Workers(_options.NumberOfThreads, _options.CancellationToken)
-        );
+        var workers = new Workers(_options.NumberOfThreads, _options.CancellationToken);
+        return new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), workers);
     }
 
     private GscadDictionaryTransformer Fit(ISignalSource source, GscadLearningOptions options, LearnedModel? earlier)
     {
-        LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
+        LearnedModel Learn(IProgress<GscadIteration> progress)
         {
             GscadLearningOptions logged = options.Copy();
             logged.Progress = progress;
             return DictionaryLearner.Learn(source, logged, $"Column '{Columns.Input}'", earlier);
-        });
+        }
+
+        LearnedModel model = HostedLearning.Run(_host, options.Progress, Learn);
+        return new GscadDictionaryTransformer(
+            _host,
+            _outputs,
+            model with
+            {
+                Coder = _options.Coder ?? DefaultCoder(model),
+            }
+        );
+    }
+
+    private SparseCoder DefaultCoder(LearnedModel model)
+    {
+        SparseCoder trained = model.Coder;
+        if (_outputs.ErrorColumnName is null || !trained.IsOmp)
+            return trained;
 
         // With no limit on its atoms, OMP would explain an anomaly away.
-        SparseCoder trained = model.Coder;
-        if (_outputs.ErrorColumnName is not null && trained.IsOmp)
-            trained = SparseCoder.Omp(
-                Math.Min(trained.MaximumAtoms, model.LongestOrdinaryCode),
-                minimumGain: trained.Penalty
-            );
-        return new GscadDictionaryTransformer(_host, _outputs, model with { Coder = _options.Coder ?? trained });
+        int maximumAtoms = Math.Min(trained.MaximumAtoms, model.LongestOrdinaryCode);
+        return SparseCoder.Omp(maximumAtoms, minimumGain: trained.Penalty);
     }
 
     /// <summary>The columns and the output, beside the learning options. They are copied when the estimator is made.</summary>

@@ -25,7 +25,11 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     private readonly VectorOutputs _outputs;
 
     internal GscadDictionaryTransformer(IHostEnvironment environment, VectorOutputs outputs, LearnedModel model)
-        : base(environment.Register(nameof(GscadDictionaryTransformer))) => (_outputs, Model) = (outputs, model);
+        : base(environment.Register(nameof(GscadDictionaryTransformer)))
+    {
+        _outputs = outputs;
+        Model = model;
+    }
 
     /// <summary>The atoms. Learned ones are ordered by usage.</summary>
     public SparseDictionary Dictionary => Model.Dictionary;
@@ -50,16 +54,11 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     /// <summary>The same model, emitting something else.</summary>
     /// <param name="output">What to emit.</param>
     /// <param name="outputColumnName">Null keeps the name.</param>
-    public GscadDictionaryTransformer WithOutput(GscadOutput output, string? outputColumnName = null) =>
-        new(
-            Host,
-            new VectorOutputs(
-                new ColumnNames(outputColumnName ?? _outputs.Names.Output, _outputs.Names.Input),
-                output,
-                _outputs.ErrorColumnName
-            ),
-            Model
-        );
+    public GscadDictionaryTransformer WithOutput(GscadOutput output, string? outputColumnName = null)
+    {
+        var names = new ColumnNames(outputColumnName ?? _outputs.Names.Output, _outputs.Names.Input);
+        return new GscadDictionaryTransformer(Host, new VectorOutputs(names, output, _outputs.ErrorColumnName), Model);
+    }
 
     /// <summary>The same atoms, with another coder.</summary>
     /// <param name="coder">How to code rows.</param>
@@ -73,35 +72,25 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
         FromRecord(env, ModelRecord.Load(ctx));
 
-    internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record) =>
-        record.ReadSettings(ModelKind.Vectors, settings => new GscadDictionaryTransformer(
-            environment,
-            new VectorOutputs(record.Columns, settings.ReadEnum<GscadOutput>(), settings.ReadText()),
-            record.Model
-        ));
+    internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record)
+    {
+        VectorOutputs outputs = record.ReadSettings(ModelKind.Vectors, settings =>
+            VectorOutputs.Read(record.Columns, settings)
+        );
+        return new GscadDictionaryTransformer(environment, outputs, record.Model);
+    }
 
-    private protected override void SaveModel(ModelSaveContext ctx) =>
-        new ModelRecord(
-            ModelKind.Vectors,
-            _outputs.Names,
-            Model,
-            ModelRecord.NewSettings().Write(Output).WriteText(_outputs.ErrorColumnName).Seal()
-        ).Save(ctx, LoaderSignature, GetType());
+    private protected override void SaveModel(ModelSaveContext ctx)
+    {
+        RecordWriter settings = ModelRecord.NewSettings();
+        _outputs.Write(settings);
+        var record = new ModelRecord(ModelKind.Vectors, _outputs.Names, Model, settings.Seal());
+        record.Save(ctx, LoaderSignature, GetType());
+    }
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
         VectorColumns.Check(_outputs.Names, schema, Dictionary.SignalLength);
-        DataViewSchema.Column input = _outputs.Names.FindInput(schema);
-        return new OnnxMapper(this, input, _outputs, Model, (row, output) =>
-        {
-            var getter = new VectorGetter(row.GetGetter<VBuffer<float>>(input), Model, _outputs.Names);
-            ValueGetter<VBuffer<float>> main = Output switch
-            {
-                GscadOutput.SparseCodes => getter.GetCodes,
-                GscadOutput.SplitCodes => getter.GetSplitCodes,
-                _ => getter.GetReconstruction,
-            };
-            return output == 0 ? main : new ValueGetter<float>(getter.GetError);
-        });
+        return new VectorMapper(this, _outputs.Names.FindInput(schema), _outputs, Model);
     }
 }

@@ -8,8 +8,11 @@ public sealed class SparseCodeEstimator : IEstimator<GscadDictionaryTransformer>
     private readonly GscadDictionaryTransformer _transformer;
     private readonly VectorOutputs _outputs;
 
-    internal SparseCodeEstimator(GscadDictionaryTransformer transformer, VectorOutputs outputs) =>
-        (_transformer, _outputs) = (transformer, outputs);
+    internal SparseCodeEstimator(GscadDictionaryTransformer transformer, VectorOutputs outputs)
+    {
+        _transformer = transformer;
+        _outputs = outputs;
+    }
 
     /// <inheritdoc/>
     public GscadDictionaryTransformer Fit(IDataView input)

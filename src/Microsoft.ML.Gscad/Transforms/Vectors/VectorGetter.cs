@@ -6,30 +6,42 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
-/// <summary>Codes the current row of one cursor, into the caller's buffer.</summary>
-internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, LearnedModel model, ColumnNames names)
+/// <summary>The outputs of one cursor's current row, into the caller's buffers. A row is coded once, however many of them are read.</summary>
+internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input, LearnedModel model, ColumnNames names)
 {
+    private readonly ValueGetter<VBuffer<float>> _getInput = row.GetGetter<VBuffer<float>>(input);
     private readonly SignalEncoder _encoder = new(
         model.Dictionary,
         model.Preprocessing,
         batchRows: 1,
         model.Coder.MaximumAtoms
     );
-    private readonly float[] _signal = new float[model.Dictionary.SignalLength],
-        _fit = new float[model.Dictionary.SignalLength];
-    private VBuffer<float> _input;
+    private readonly float[] _signal = new float[model.Dictionary.SignalLength];
+    private readonly float[] _fit = new float[model.Dictionary.SignalLength];
+    private readonly KeptCode _code = new(model.Dictionary.AtomCount);
 
-    public void GetCodes(ref VBuffer<float> destination) =>
-        WriteCode(Encode().Sorted(), model.Dictionary.AtomCount, ref destination);
+    /// <summary>Sorting and splitting work in place, so they get a copy.</summary>
+    private readonly KeptCode _workingCopy = new(model.Dictionary.AtomCount);
+    private VBuffer<float> _input;
+    private long? _codedPosition;
+
+    public void GetCodes(ref VBuffer<float> destination)
+    {
+        SignalCode code = _workingCopy.Keep(CurrentCode());
+        WriteCode(code.Sorted(), model.Dictionary.AtomCount, ref destination);
+    }
 
     public void GetSplitCodes(ref VBuffer<float> destination)
     {
-        SignalCode code = Encode();
+        SignalCode code = _workingCopy.Keep(CurrentCode());
         int atomCount = model.Dictionary.AtomCount;
         for (int i = 0; i < code.Atoms.Length; i++)
         {
             if (code.Values[i] < 0)
-                (code.Atoms[i], code.Values[i]) = (code.Atoms[i] + atomCount, -code.Values[i]);
+            {
+                code.Atoms[i] += atomCount;
+                code.Values[i] = -code.Values[i];
+            }
         }
 
         WriteCode(code.Sorted(), 2 * atomCount, ref destination);
@@ -37,7 +49,7 @@ internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, Learned
 
     public void GetReconstruction(ref VBuffer<float> destination)
     {
-        SignalCode code = Encode();
+        SignalCode code = CurrentCode();
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _signal.Length);
         _encoder.Reconstruct(code, editor.Values);
         destination = editor.Commit();
@@ -45,7 +57,7 @@ internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, Learned
 
     public void GetError(ref float destination)
     {
-        SignalCode code = Encode();
+        SignalCode code = CurrentCode();
         _encoder.Reconstruct(code, _fit);
         double error = float.IsNaN(code.Mean) ? double.NaN : 0;
         for (int i = 0; i < _signal.Length; i++)
@@ -76,10 +88,15 @@ internal sealed class VectorGetter(ValueGetter<VBuffer<float>> getInput, Learned
     }
 
     [MethodImpl(Simd.Hot)]
-    private SignalCode Encode()
+    private SignalCode CurrentCode()
     {
-        getInput(ref _input);
+        long position = row.Position;
+        if (position == _codedPosition)
+            return _code.Code;
+        _getInput(ref _input);
         VectorColumns.CopyDense(_input, _signal, names);
-        return _encoder.EncodeOne(_signal, model.Coder);
+        SignalCode code = _code.Keep(_encoder.EncodeOne(_signal, model.Coder));
+        _codedPosition = position;
+        return code;
     }
 }

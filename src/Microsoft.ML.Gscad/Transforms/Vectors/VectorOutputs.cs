@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Transforms;
@@ -17,7 +18,9 @@ internal sealed record VectorOutputs
                 $"The error column is named '{errorColumnName}'. Give it a name other than the output column's, or null for none.",
                 nameof(errorColumnName)
             );
-        (Names, Output, ErrorColumnName) = (names, output, errorColumnName);
+        Names = names;
+        Output = output;
+        ErrorColumnName = errorColumnName;
     }
 
     public ColumnNames Names { get; }
@@ -26,20 +29,24 @@ internal sealed record VectorOutputs
 
     public string? ErrorColumnName { get; }
 
+    public static VectorOutputs Read(ColumnNames names, RecordReader settings) =>
+        new(names, output: settings.ReadEnum<GscadOutput>(), errorColumnName: settings.ReadText());
+
+    public void Write(RecordWriter settings) => settings.Write(Output).WriteText(ErrorColumnName);
+
     public SchemaShape Promise(SchemaShape inputSchema)
     {
         VectorColumns.Check(Names, inputSchema);
         SchemaShape schema = inputSchema.With(VectorColumns.NamedSlotsShape(Names.Output));
-        return ErrorColumnName is null
-            ? schema
-            : schema.With(
-                new SchemaShape.Column(
-                    ErrorColumnName,
-                    SchemaShape.Column.VectorKind.Scalar,
-                    NumberDataViewType.Single,
-                    isKey: false
-                )
-            );
+        if (ErrorColumnName is null)
+            return schema;
+        var error = new SchemaShape.Column(
+            ErrorColumnName,
+            SchemaShape.Column.VectorKind.Scalar,
+            NumberDataViewType.Single,
+            isKey: false
+        );
+        return schema.With(error);
     }
 
     public DataViewSchema.DetachedColumn[] Deliver(DataViewSchema.Column input, int atomCount)
@@ -49,22 +56,17 @@ internal sealed record VectorOutputs
 
         DataViewSchema.DetachedColumn main = Output switch
         {
-            GscadOutput.SparseCodes => VectorColumns.NamedSlots(
-                Names.Output,
-                new VectorDataViewType(NumberDataViewType.Single, atomCount),
-                () => AtomNames("")
-            ),
-            GscadOutput.SplitCodes => VectorColumns.NamedSlots(
-                Names.Output,
-                new VectorDataViewType(NumberDataViewType.Single, 2 * atomCount),
-                () => [.. AtomNames("+"), .. AtomNames("-")]
-            ),
+            GscadOutput.SparseCodes => FlatColumn(atomCount, () => AtomNames("")),
+            GscadOutput.SplitCodes => FlatColumn(2 * atomCount, () => [.. AtomNames("+"), .. AtomNames("-")]),
             _ => VectorColumns.NamedSlots(Names.Output, (VectorDataViewType)input.Type, () => EntryNames(input)),
         };
-        return ErrorColumnName is null
-            ? [main]
-            : [main, new DataViewSchema.DetachedColumn(ErrorColumnName, NumberDataViewType.Single)];
+        if (ErrorColumnName is null)
+            return [main];
+        return [main, new DataViewSchema.DetachedColumn(ErrorColumnName, NumberDataViewType.Single)];
     }
+
+    private DataViewSchema.DetachedColumn FlatColumn(int length, Func<IEnumerable<string>> slotNames) =>
+        VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, length), slotNames);
 
     private static IEnumerable<string> EntryNames(DataViewSchema.Column input)
     {

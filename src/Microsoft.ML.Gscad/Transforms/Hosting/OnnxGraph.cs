@@ -1,0 +1,49 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Model.OnnxConverter;
+
+namespace Microsoft.ML.Gscad.Transforms;
+
+/// <summary>Adds nodes to an ONNX graph. Each method returns the name of its result, a matrix with a row for each row of data.</summary>
+internal sealed class OnnxGraph(OnnxContext context)
+{
+    private const long EntryAxis = 1;
+
+    public string Input(string columnName) => Node("Flatten", context.GetVariableName(columnName));
+
+    public string Constant(float[] values, params long[] shape) =>
+        context.AddInitializer(values, shape, "GscadConstant");
+
+    public string Node(string operation, params string[] inputs) => Add(operation, inputs, out _);
+
+    /// <summary>Reduces each row to one value.</summary>
+    public string Reduce(string operation, string input)
+    {
+        string result = Add(operation, [input], out OnnxNode node);
+        node.AddAttribute("axes", new long[] { EntryAxis });
+        return result;
+    }
+
+    public string Concatenate(params string[] inputs)
+    {
+        string result = Add("Concat", inputs, out OnnxNode node);
+        node.AddAttribute("axis", EntryAxis);
+        return result;
+    }
+
+    public void Output(DataViewSchema.DetachedColumn column, string values)
+    {
+        const long AnyRowCount = -1;
+        IEnumerable<int> dimensions = column.Type is VectorDataViewType vector ? vector.Dimensions : [1];
+        long[] shape = [AnyRowCount, .. dimensions.Select(size => (long)size)];
+        string shapeName = context.AddInitializer(shape, [shape.Length], "GscadShape");
+        string result = context.AddIntermediateVariable(column.Type, column.Name);
+        context.CreateNode("Reshape", [values, shapeName], [result], context.GetNodeName("Reshape"), domain: "");
+    }
+
+    private string Add(string operation, string[] inputs, out OnnxNode node)
+    {
+        string result = context.AddIntermediateVariable(null, $"Gscad{operation}", skip: true);
+        node = context.CreateNode(operation, inputs, [result], context.GetNodeName(operation), domain: "");
+        return result;
+    }
+}

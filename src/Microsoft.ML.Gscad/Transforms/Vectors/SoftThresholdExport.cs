@@ -1,0 +1,83 @@
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Model.OnnxConverter;
+
+namespace Microsoft.ML.Gscad.Transforms;
+
+/// <summary>Writes a vector transform as an ONNX graph. Only the soft threshold needs no loop, so only it can be written.</summary>
+internal static class SoftThresholdExport
+{
+    private const int LeastOpSet = 9;
+
+    public static void Write(
+        OnnxContext context,
+        LearnedModel model,
+        VectorOutputs outputs,
+        DataViewSchema.DetachedColumn[] columns
+    )
+    {
+        if (model.Coder.Kind != CoderKind.SoftThreshold)
+        {
+            throw new NotSupportedException(
+                $"Column '{outputs.Names.Output}' is coded by {model.Coder}, which does not export to ONNX. Only SparseCoder.SoftThreshold does: "
+                    + "set it as the Coder option, or with WithCoder, and train the later steps on its codes."
+            );
+        }
+
+        context.CheckOpSetVersion(LeastOpSet, nameof(GscadDictionaryTransformer));
+        var graph = new OnnxGraph(context);
+        SparseDictionary dictionary = model.Dictionary;
+        string signal = graph.Input(outputs.Names.Input);
+        string centred = Centre(graph, signal, model.Preprocessing);
+        string atoms = graph.Constant(dictionary.Values.ToArray(), dictionary.AtomCount, dictionary.SignalLength);
+        string correlations = graph.Node("MatMul", centred, graph.Node("Transpose", atoms));
+
+        string threshold = graph.Constant([(float)model.Coder.Penalty], 1);
+        float[] positiveScales = InverseEnergies(dictionary);
+        float[] negativeScales = model.Coder.NonNegative ? new float[dictionary.AtomCount] : positiveScales;
+        string positive = ScaledExcess(graph, correlations, threshold, positiveScales);
+        string negative = ScaledExcess(graph, graph.Node("Neg", correlations), threshold, negativeScales);
+
+        string Codes() => graph.Node("Sub", positive, negative);
+        string Residual() => graph.Node("Sub", centred, graph.Node("MatMul", Codes(), atoms));
+
+        string main = outputs.Output switch
+        {
+            GscadOutput.SparseCodes => Codes(),
+            GscadOutput.SplitCodes => graph.Concatenate(positive, negative),
+            _ => graph.Node("Sub", signal, Residual()),
+        };
+        graph.Output(columns[0], main);
+        if (outputs.ErrorColumnName is not null)
+            graph.Output(columns[1], graph.Reduce("ReduceSumSquare", Residual()));
+    }
+
+    private static string Centre(OnnxGraph graph, string signal, Preprocessing preprocessing)
+    {
+        if (preprocessing.Offset.Length > 0)
+            signal = graph.Node("Sub", signal, graph.Constant(preprocessing.Offset, preprocessing.Offset.Length));
+        if (preprocessing.Centered)
+            signal = graph.Node("Sub", signal, graph.Reduce("ReduceMean", signal));
+        return signal;
+    }
+
+    private static string ScaledExcess(OnnxGraph graph, string values, string threshold, float[] scales)
+    {
+        string excess = graph.Node("Relu", graph.Node("Sub", values, threshold));
+        return graph.Node("Mul", excess, graph.Constant(scales, scales.Length));
+    }
+
+    /// <summary>1 / ‖d‖² for each atom, and zero for a zero atom.</summary>
+    private static float[] InverseEnergies(SparseDictionary dictionary)
+    {
+        float[] inverses = new float[dictionary.AtomCount];
+        for (int atom = 0; atom < inverses.Length; atom++)
+        {
+            double norm = Vectors.Norm(dictionary.GetAtom(atom));
+            inverses[atom] = norm > 0 ? (float)(1 / (norm * norm)) : 0;
+        }
+
+        return inverses;
+    }
+}
