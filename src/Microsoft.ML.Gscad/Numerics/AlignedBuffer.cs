@@ -5,6 +5,8 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <summary>Zeroed floats that start on a cache line and never move. Keep the buffer reachable while using its pointer.</summary>
 internal sealed unsafe class AlignedBuffer
 {
+    private const int CacheLineBytes = 64;
+
     private readonly float[] _storage;
     private readonly int _start;
 
@@ -12,7 +14,8 @@ internal sealed unsafe class AlignedBuffer
     {
         _storage = GC.AllocateArray<float>(length + 2 * Simd.Block, pinned: true);
         float* first = (float*)Unsafe.AsPointer(ref _storage[0]);
-        _start = (int)(-(nint)first & 63) / sizeof(float);
+        int bytesToNextLine = (int)(-(nint)first & (CacheLineBytes - 1));
+        _start = bytesToNextLine / sizeof(float);
         Pointer = first + _start;
         Length = length;
     }

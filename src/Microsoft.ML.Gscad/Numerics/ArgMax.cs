@@ -7,6 +7,7 @@ namespace Microsoft.ML.Gscad.Numerics;
 internal struct ArgMax<T>
     where T : unmanaged, ISimd<T>
 {
+    // For each lane: its best score so far, and the position of the register that brought it.
     private T _best;
     private T _offset;
 
@@ -22,7 +23,8 @@ internal struct ArgMax<T>
     public readonly unsafe int Winner(float* scratch, out float score)
     {
         score = T.MaxAcross(_best);
-        int lane = BitOperations.TrailingZeroCount(~T.GreaterBits(T.Broadcast(score), _best)) & (T.Width - 1);
+        uint lanesAtBest = ~T.GreaterBits(T.Broadcast(score), _best);
+        int lane = BitOperations.TrailingZeroCount(lanesAtBest) & (T.Width - 1);
         T.Store(_offset, scratch);
         return (int)scratch[lane] + lane;
     }

@@ -10,20 +10,27 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// </summary>
 internal static unsafe class CholeskySolver
 {
-    private static int StripWidth => 4 * Vector<double>.Count;
+    /// <summary>The least share of a diagonal entry that its pivot keeps: rounding can make a nearly singular system indefinite.</summary>
+    private const double SmallestPivotShare = 1e-12;
+
+    /// <summary>The right-hand sides are solved in strips of columns, this many registers wide.</summary>
+    private const int StripRegisters = 4;
+
+    private static int StripWidth => StripRegisters * Vector<double>.Count;
 
     /// <summary>Overwrites <paramref name="sides"/> (order × any) with the solution, and the matrix with its factor.</summary>
     public static void Solve(double[] matrix, int order, double[] sides, Workers workers)
     {
         Factor(matrix, order);
         int columns = sides.Length / order;
+        int strips = (columns + StripWidth - 1) / StripWidth;
         workers.ForEach(
-            (columns + StripWidth - 1) / StripWidth,
+            strips,
             () => new double[order * StripWidth],
             (index, strip) =>
             {
-                int first = index * StripWidth,
-                    width = Math.Min(StripWidth, columns - first);
+                int first = index * StripWidth;
+                int width = Math.Min(StripWidth, columns - first);
                 for (int row = 0; row < order; row++)
                     sides.AsSpan(row * columns + first, width).CopyTo(strip.AsSpan(row * StripWidth));
                 SolveStrip(matrix, order, strip);
@@ -41,49 +48,56 @@ internal static unsafe class CholeskySolver
         {
             Span<double> row = matrix.AsSpan(i * order, order);
             for (int j = 0; j < i; j++)
-                matrix[j * order + i] = row[j] =
-                    (row[j] - TensorPrimitives.Dot<double>(row[..j], matrix.AsSpan(j * order, j)))
-                    / matrix[j * order + j];
+            {
+                double eliminated = TensorPrimitives.Dot<double>(row[..j], matrix.AsSpan(j * order, j));
+                double entry = (row[j] - eliminated) / matrix[j * order + j];
+                row[j] = entry;
+                matrix[j * order + i] = entry;
+            }
 
-            // Rounding can make a nearly singular system indefinite.
-            row[i] = Math.Sqrt(Math.Max(row[i] - TensorPrimitives.SumOfSquares<double>(row[..i]), 1e-12 * row[i]));
+            double pivot = row[i] - TensorPrimitives.SumOfSquares<double>(row[..i]);
+            row[i] = Math.Sqrt(Math.Max(pivot, SmallestPivotShare * row[i]));
         }
     }
 
     [MethodImpl(Simd.Hot)]
     private static void SolveStrip(double[] matrix, int order, double[] strip)
     {
-        fixed (
-            double* factor = matrix,
-                values = strip
-        )
+        fixed (double* factor = matrix)
+        fixed (double* values = strip)
         {
+            // Forward through L, then back through Lᵀ.
             for (int i = 0; i < order; i++)
-                Substitute(factor + (nint)i * order, i, 0, i, (Vector<double>*)values);
+                Substitute(factor + (nint)i * order, i, from: 0, to: i, (Vector<double>*)values);
             for (int i = order - 1; i >= 0; i--)
-                Substitute(factor + (nint)i * order, i, i + 1, order, (Vector<double>*)values);
+                Substitute(factor + (nint)i * order, i, from: i + 1, to: order, (Vector<double>*)values);
         }
     }
 
+    /// <summary>Solves one row of the strip, given the rows that are already solved.</summary>
     [MethodImpl(Simd.Inline)]
     private static void Substitute(double* factorRow, int row, int from, int to, Vector<double>* strip)
     {
-        Vector<double>* target = strip + 4 * row,
-            known = strip + 4 * from;
-        Vector<double> a = target[0],
-            b = target[1],
-            c = target[2],
-            d = target[3];
-        for (int k = from; k < to; k++, known += 4)
+        Vector<double>* target = strip + StripRegisters * row;
+        Vector<double>* known = strip + StripRegisters * from;
+        Vector<double> a = target[0];
+        Vector<double> b = target[1];
+        Vector<double> c = target[2];
+        Vector<double> d = target[3];
+        for (int k = from; k < to; k++)
         {
             var weight = new Vector<double>(-factorRow[k]);
             a = Vector.MultiplyAddEstimate(known[0], weight, a);
             b = Vector.MultiplyAddEstimate(known[1], weight, b);
             c = Vector.MultiplyAddEstimate(known[2], weight, c);
             d = Vector.MultiplyAddEstimate(known[3], weight, d);
+            known += StripRegisters;
         }
 
         double scale = 1 / factorRow[row];
-        (target[0], target[1], target[2], target[3]) = (a * scale, b * scale, c * scale, d * scale);
+        target[0] = a * scale;
+        target[1] = b * scale;
+        target[2] = c * scale;
+        target[3] = d * scale;
     }
 }

@@ -3,19 +3,10 @@ using System.Runtime.Intrinsics.Arm;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
-/// <summary>A matrix read one value at a time. Swapping the two steps transposes it.</summary>
-internal readonly unsafe struct StridedMatrix(float* values, nint rowStep, nint columnStep)
-{
-    public float* Values { get; } = values;
-
-    public nint RowStep { get; } = rowStep;
-
-    public nint ColumnStep { get; } = columnStep;
-}
-
 /// <summary>The register-tiled product behind every dense step. A row's result does not depend on its neighbours.</summary>
 internal static unsafe class MatrixProduct
 {
+    /// <summary>A number of registers as a type, so that the JIT compiles a kernel for each.</summary>
     private interface ICount
     {
         static abstract int Value { get; }
@@ -54,7 +45,7 @@ internal static unsafe class MatrixProduct
     )
         where T : unmanaged, ISimd<T>
     {
-        // A 4 × 4 tile needs 21 registers; SSE and AVX2 have 16.
+        // A 4 × 4 tile needs 21 registers; SSE and AVX2 have 16. A single row needs fewer.
         int widest = T.Width == 16 || AdvSimd.Arm64.IsSupported || rows == 1 ? 4 : 2;
         for (int column = 0; column < columns; column += widest * T.Width)
         {
@@ -70,6 +61,7 @@ internal static unsafe class MatrixProduct
         }
     }
 
+    /// <summary>A strip of the result's columns, one to four registers wide: four rows at a time, then the rest singly.</summary>
     [MethodImpl(Simd.Hot)]
     private static void Strip<T, TCount>(
         StridedMatrix left,
@@ -83,25 +75,28 @@ internal static unsafe class MatrixProduct
         where T : unmanaged, ISimd<T>
         where TCount : struct, ICount
     {
-        nint rowStep = left.RowStep,
-            columnStep = left.ColumnStep;
+        nint rowStep = left.RowStep;
+        nint columnStep = left.ColumnStep;
         int row = 0;
         for (; row + 4 <= rows; row += 4)
         {
-            Registers<T, TCount> sum0 = default,
-                sum1 = default,
-                sum2 = default,
-                sum3 = default;
-            float* upper = left.Values + row * rowStep,
-                lower = upper + 2 * rowStep,
-                source = right;
-            for (int k = depth; k > 0; k--, upper += columnStep, lower += columnStep, source += rightStride)
+            Registers<T, TCount> sum0 = default;
+            Registers<T, TCount> sum1 = default;
+            Registers<T, TCount> sum2 = default;
+            Registers<T, TCount> sum3 = default;
+            float* upperPair = left.Values + row * rowStep;
+            float* lowerPair = upperPair + 2 * rowStep;
+            float* source = right;
+            for (int k = depth; k > 0; k--)
             {
                 var values = Registers<T, TCount>.Load(source);
-                sum0.AddScaled(values, *upper);
-                sum1.AddScaled(values, upper[rowStep]);
-                sum2.AddScaled(values, *lower);
-                sum3.AddScaled(values, lower[rowStep]);
+                sum0.AddScaled(values, *upperPair);
+                sum1.AddScaled(values, upperPair[rowStep]);
+                sum2.AddScaled(values, *lowerPair);
+                sum3.AddScaled(values, lowerPair[rowStep]);
+                upperPair += columnStep;
+                lowerPair += columnStep;
+                source += rightStride;
             }
 
             sum0.Store(result + row * resultStride);
@@ -113,10 +108,15 @@ internal static unsafe class MatrixProduct
         for (; row < rows; row++)
         {
             Registers<T, TCount> sum = default;
-            float* factor = left.Values + row * rowStep,
-                source = right;
-            for (int k = depth; k > 0; k--, factor += columnStep, source += rightStride)
+            float* factor = left.Values + row * rowStep;
+            float* source = right;
+            for (int k = depth; k > 0; k--)
+            {
                 sum.AddScaled(Registers<T, TCount>.Load(source), *factor);
+                factor += columnStep;
+                source += rightStride;
+            }
+
             sum.Store(result + row * resultStride);
         }
     }
@@ -126,10 +126,10 @@ internal static unsafe class MatrixProduct
         where T : unmanaged, ISimd<T>
         where TCount : struct, ICount
     {
-        private T _a,
-            _b,
-            _c,
-            _d;
+        private T _a;
+        private T _b;
+        private T _c;
+        private T _d;
 
         [MethodImpl(Simd.Inline)]
         public static Registers<T, TCount> Load(float* source)

@@ -21,10 +21,11 @@ internal sealed unsafe class PackedMatrix
         Span<float> panels = _panels.Span;
         for (int vector = 0; vector < count; vector++)
         {
-            int first = vector & -PanelWidth,
-                width = Math.Min(PanelWidth, PaddedCount - first);
+            int first = PanelStart(vector);
+            int width = Math.Min(PanelWidth, PaddedCount - first);
+            int columnStart = first * length + vector - first;
             for (int k = 0; k < length; k++)
-                panels[first * length + k * width + vector - first] = vectors[vector * length + k];
+                panels[columnStart + k * width] = vectors[vector * length + k];
         }
     }
 
@@ -38,27 +39,29 @@ internal sealed unsafe class PackedMatrix
     public void Correlate(ReadOnlySpan<float> rows, Span<float> destination, bool backward = false)
     {
         int count = rows.Length / _length;
-        fixed (
-            float* left = rows,
-                result = destination[..(count * PaddedCount)],
-                panels = _panels.Span
-        )
+        fixed (float* left = rows)
+        fixed (float* result = destination[..(count * PaddedCount)])
+        fixed (float* panels = _panels.Span)
         {
             for (int done = 0; done < PaddedCount; done += PanelWidth)
             {
-                int first = backward ? ((PaddedCount - 1) & -PanelWidth) - done : done,
-                    width = Math.Min(PanelWidth, PaddedCount - first);
+                int first = backward ? PanelStart(PaddedCount - 1) - done : done;
+                int width = Math.Min(PanelWidth, PaddedCount - first);
                 MatrixProduct.Multiply(
-                    new StridedMatrix(left, _length, 1),
-                    panels + first * _length,
-                    width,
-                    count,
-                    _length,
-                    width,
-                    result + first,
-                    PaddedCount
+                    left: new StridedMatrix(left, rowStep: _length, columnStep: 1),
+                    right: panels + first * _length,
+                    rightStride: width,
+                    rows: count,
+                    depth: _length,
+                    paddedColumns: width,
+                    result: result + first,
+                    resultStride: PaddedCount
                 );
             }
         }
     }
+
+    /// <summary>The first vector of the panel that holds the given one.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static int PanelStart(int vector) => vector & -PanelWidth;
 }

@@ -11,27 +11,23 @@ internal static class Require
         double lowest,
         double highest,
         [CallerArgumentExpression(nameof(value))] string name = ""
-    ) => That(value is null || (value >= lowest && value <= highest), value, Text($"from {lowest} to {highest}"), name);
+    )
+    {
+        bool holds = value is null || (value >= lowest && value <= highest);
+        That(holds, value, Text($"from {lowest} to {highest}"), name);
+    }
 
-    public static void AtLeast(
-        double? value,
-        double lowest,
-        [CallerArgumentExpression(nameof(value))] string name = ""
-    ) =>
-        That(
-            value is not double given || (given >= lowest && double.IsFinite(given)),
-            value,
-            Text($"a finite number of at least {lowest}"),
-            name
-        );
+    public static void AtLeast(double? value, double lowest, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        bool holds = value is not double given || (given >= lowest && double.IsFinite(given));
+        That(holds, value, Text($"a finite number of at least {lowest}"), name);
+    }
 
-    public static void Above(double? value, double bound, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        That(
-            value is not double given || (given > bound && double.IsFinite(given)),
-            value,
-            Text($"a finite number above {bound}"),
-            name
-        );
+    public static void Above(double? value, double bound, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        bool holds = value is not double given || (given > bound && double.IsFinite(given));
+        That(holds, value, Text($"a finite number above {bound}"), name);
+    }
 
     public static void Defined<TEnum>(TEnum value, [CallerArgumentExpression(nameof(value))] string name = "")
         where TEnum : struct, Enum

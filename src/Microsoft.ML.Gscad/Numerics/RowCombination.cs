@@ -29,20 +29,23 @@ internal static unsafe class RowCombination
     {
         T factor = T.Broadcast(scale);
         nint at = 0;
+
+        // Four independent sums at a time keep the multipliers busy.
         for (; at + 4 * T.Width <= paddedLength; at += 4 * T.Width)
         {
-            T a = T.Load(start + at),
-                b = T.Load(start + at + T.Width),
-                c = T.Load(start + at + 2 * T.Width),
-                d = T.Load(start + at + 3 * T.Width);
+            T a = T.Load(start + at);
+            T b = T.Load(start + at + T.Width);
+            T c = T.Load(start + at + 2 * T.Width);
+            T d = T.Load(start + at + 3 * T.Width);
             float* row = rows + at;
-            for (nint i = 0; i < count; i++, row += stride)
+            for (nint i = 0; i < count; i++)
             {
                 T weight = T.Broadcast(weights[i]);
                 a = T.MultiplyAdd(T.Load(row), weight, a);
                 b = T.MultiplyAdd(T.Load(row + T.Width), weight, b);
                 c = T.MultiplyAdd(T.Load(row + 2 * T.Width), weight, c);
                 d = T.MultiplyAdd(T.Load(row + 3 * T.Width), weight, d);
+                row += stride;
             }
 
             receiver.Take(a * factor, at);
@@ -55,12 +58,17 @@ internal static unsafe class RowCombination
         {
             T sum = T.Load(start + at);
             float* row = rows + at;
-            for (nint i = 0; i < count; i++, row += stride)
+            for (nint i = 0; i < count; i++)
+            {
                 sum = T.MultiplyAdd(T.Load(row), T.Broadcast(weights[i]), sum);
+                row += stride;
+            }
+
             receiver.Take(sum * factor, at);
         }
     }
 
+    /// <summary>The receiver that only stores the result.</summary>
     public readonly struct Into<T>(float* destination) : IReceiver<T>
         where T : unmanaged, ISimd<T>
     {

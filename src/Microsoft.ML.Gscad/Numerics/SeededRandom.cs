@@ -6,22 +6,27 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// </summary>
 internal sealed class SeededRandom(long seed)
 {
+    /// <summary>SplitMix64's step between states: 2⁶⁴ over the golden ratio.</summary>
+    private const ulong GoldenGamma = 0x9E3779B97F4A7C15;
+
+    /// <summary>The precision of a double.</summary>
+    private const int DoubleBits = 53;
+
     private long _position;
 
     public static ulong At(long seed, long position)
     {
-        ulong Mix(ulong z)
-        {
-            z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
-            z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
-            return z ^ (z >> 31);
-        }
-
-        return Mix(Mix((ulong)seed) + (ulong)(position + 1) * 0x9E3779B97F4A7C15);
+        ulong state = Mix((ulong)seed) + (ulong)(position + 1) * GoldenGamma;
+        return Mix(state);
     }
 
     /// <summary>Uniform on [0, 1).</summary>
-    public double NextDouble() => (At(seed, _position++) >> 11) / (double)(1UL << 53);
+    public double NextDouble()
+    {
+        ulong topBits = At(seed, _position) >> (64 - DoubleBits);
+        _position++;
+        return topBits / (double)(1UL << DoubleBits);
+    }
 
     public int Next(int exclusiveMaximum) => (int)(NextDouble() * exclusiveMaximum);
 
@@ -32,9 +37,24 @@ internal sealed class SeededRandom(long seed)
         for (long part = 0; part < count; part++)
         {
             int first = (int)(part * exclusiveMaximum / count);
-            yield return first + Next((int)((part + 1) * exclusiveMaximum / count) - first);
+            int end = (int)((part + 1) * exclusiveMaximum / count);
+            yield return first + Next(end - first);
         }
     }
 
-    public double NextGaussian() => Math.Sqrt(-2 * Math.Log(1 - NextDouble())) * Math.Cos(2 * Math.PI * NextDouble());
+    /// <summary>Standard normal, by the Box-Muller transform.</summary>
+    public double NextGaussian()
+    {
+        double radius = Math.Sqrt(-2 * Math.Log(1 - NextDouble()));
+        double angle = 2 * Math.PI * NextDouble();
+        return radius * Math.Cos(angle);
+    }
+
+    /// <summary>SplitMix64's output function, with its published shifts and multipliers.</summary>
+    private static ulong Mix(ulong z)
+    {
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
 }

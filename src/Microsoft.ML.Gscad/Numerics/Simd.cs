@@ -14,11 +14,19 @@ internal static class Simd
     /// <summary>Floats in the widest register, and in a cache line.</summary>
     public const int Block = 16;
 
-    public static int Width =>
-        Vector512.IsHardwareAccelerated ? 16
-        : Vector256.IsHardwareAccelerated ? 8
-        : 4;
+    /// <summary>Floats in the widest register that this processor accelerates.</summary>
+    public static int Width
+    {
+        [MethodImpl(Inline)]
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return 16;
+            return Vector256.IsHardwareAccelerated ? 8 : 4;
+        }
+    }
 
+    /// <summary>Rounds up to a whole number of blocks.</summary>
     [MethodImpl(Inline)]
     public static int Pad(int length) => (length + Block - 1) & -Block;
 }

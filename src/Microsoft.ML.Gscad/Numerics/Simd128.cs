@@ -49,10 +49,11 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
         new(value._lanes ^ (sign._lanes & Vector128.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd128 IfGreater(Simd128 left, Simd128 right, Simd128 then, Simd128 otherwise) =>
-        new(
-            Vector128.ConditionalSelect(Vector128.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
-        );
+    public static Simd128 IfGreater(Simd128 left, Simd128 right, Simd128 then, Simd128 otherwise)
+    {
+        Vector128<float> isGreater = Vector128.GreaterThan(left._lanes, right._lanes);
+        return new(Vector128.ConditionalSelect(isGreater, then._lanes, otherwise._lanes));
+    }
 
     [MethodImpl(Simd.Inline)]
     public static uint GreaterBits(Simd128 left, Simd128 right) =>
@@ -61,10 +62,9 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
     [MethodImpl(Simd.Inline)]
     public static float MaxAcross(Simd128 value)
     {
-        Vector128<float> pairs = Vector128.MaxNative(
-            value._lanes,
-            Vector128.Shuffle(value._lanes, Vector128.Create(2, 3, 0, 1))
-        );
-        return Vector128.MaxNative(pairs, Vector128.Shuffle(pairs, Vector128.Create(1, 0, 3, 2))).ToScalar();
+        Vector128<float> halvesSwapped = Vector128.Shuffle(value._lanes, Vector128.Create(2, 3, 0, 1));
+        Vector128<float> pairs = Vector128.MaxNative(value._lanes, halvesSwapped);
+        Vector128<float> neighboursSwapped = Vector128.Shuffle(pairs, Vector128.Create(1, 0, 3, 2));
+        return Vector128.MaxNative(pairs, neighboursSwapped).ToScalar();
     }
 }

@@ -49,10 +49,11 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
         new(value._lanes ^ (sign._lanes & Vector256.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd256 IfGreater(Simd256 left, Simd256 right, Simd256 then, Simd256 otherwise) =>
-        new(
-            Vector256.ConditionalSelect(Vector256.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
-        );
+    public static Simd256 IfGreater(Simd256 left, Simd256 right, Simd256 then, Simd256 otherwise)
+    {
+        Vector256<float> isGreater = Vector256.GreaterThan(left._lanes, right._lanes);
+        return new(Vector256.ConditionalSelect(isGreater, then._lanes, otherwise._lanes));
+    }
 
     [MethodImpl(Simd.Inline)]
     public static uint GreaterBits(Simd256 left, Simd256 right) =>

@@ -51,10 +51,11 @@ internal readonly unsafe struct Simd512(Vector512<float> lanes) : ISimd<Simd512>
         new(value._lanes ^ (sign._lanes & Vector512.Create(-0f)));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd512 IfGreater(Simd512 left, Simd512 right, Simd512 then, Simd512 otherwise) =>
-        new(
-            Vector512.ConditionalSelect(Vector512.GreaterThan(left._lanes, right._lanes), then._lanes, otherwise._lanes)
-        );
+    public static Simd512 IfGreater(Simd512 left, Simd512 right, Simd512 then, Simd512 otherwise)
+    {
+        Vector512<float> isGreater = Vector512.GreaterThan(left._lanes, right._lanes);
+        return new(Vector512.ConditionalSelect(isGreater, then._lanes, otherwise._lanes));
+    }
 
     [MethodImpl(Simd.Inline)]
     public static uint GreaterBits(Simd512 left, Simd512 right) =>

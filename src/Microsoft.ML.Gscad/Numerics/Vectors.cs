@@ -21,8 +21,8 @@ internal static class Vectors
     [MethodImpl(Simd.Hot)]
     public static double Normalize(Span<float> values)
     {
-        double norm = Norm(values),
-            scale = norm > 0 ? 1 / norm : 0;
+        double norm = Norm(values);
+        double scale = norm > 0 ? 1 / norm : 0;
         foreach (ref float value in values)
             value = (float)(value * scale);
         return norm;
@@ -38,8 +38,8 @@ internal static class Vectors
         for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
         {
             Vector.Widen(Vector.LoadUnsafe(in values[i]), out Vector<double> low, out Vector<double> high);
-            ref double lowSums = ref sums[i],
-                highSums = ref sums[i + Vector<double>.Count];
+            ref double lowSums = ref sums[i];
+            ref double highSums = ref sums[i + Vector<double>.Count];
             (Vector.LoadUnsafe(in lowSums) + low * scale).StoreUnsafe(ref lowSums);
             (Vector.LoadUnsafe(in highSums) + high * scale).StoreUnsafe(ref highSums);
         }

@@ -5,9 +5,12 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <summary>Runs numbered jobs on a bounded number of threads. Callers combine results in job order, to stay deterministic.</summary>
 internal sealed class Workers(int? threads, CancellationToken cancellation = default)
 {
+    /// <summary>Bounds the slots of scratch space, whatever number of threads is asked for.</summary>
+    private const int MaximumThreads = 4096;
+
     public static Workers Single { get; } = new(1);
 
-    public int Count { get; } = Math.Min(threads ?? Environment.ProcessorCount, 4096);
+    public int Count { get; } = Math.Min(threads ?? Environment.ProcessorCount, MaximumThreads);
 
     public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
 
@@ -23,11 +26,18 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
         Func<TScratch> createScratch,
         Action<int, TScratch> run
     )
-        where TScratch : class => Run(jobs, (job, worker) => run(job, scratch[worker] ??= createScratch()));
+        where TScratch : class
+    {
+        Run(jobs, (job, worker) =>
+        {
+            scratch[worker] ??= createScratch();
+            run(job, scratch[worker]!);
+        });
+    }
 
     private void Run(int jobs, Action<int, int> run)
     {
-        int taken = -1;
+        int lastTaken = -1;
         if (Count == 1 || jobs <= 1)
         {
             Drain(0);
@@ -45,8 +55,11 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
         void Drain(int worker)
         {
-            for (int job; (job = Interlocked.Increment(ref taken)) < jobs; )
+            while (true)
             {
+                int job = Interlocked.Increment(ref lastTaken);
+                if (job >= jobs)
+                    return;
                 cancellation.ThrowIfCancellationRequested();
                 run(job, worker);
             }
