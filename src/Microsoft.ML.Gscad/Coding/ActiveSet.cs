@@ -14,43 +14,45 @@ internal sealed unsafe class ActiveSet<T>
     /// <summary>An atom with less of its energy outside the span than this is lost in float rounding, and is not chosen.</summary>
     public const float SmallestPivot = 1e-5f;
 
-    /// <summary>Marks an atom in <see cref="Outside"/> as not to be chosen.</summary>
+    /// <summary>Marks an atom in <see cref="OutsideEnergies"/> as not to be chosen.</summary>
     public const float Barred = -1e9f;
 
     private readonly AtomGeometry _geometry;
     private readonly AlignedBuffer _memory;
-    private readonly float* _basis,
-        _inverse,
-        _weights;
-    private readonly nint _basisStride,
-        _inverseStride;
+    private readonly float* _basis;
+    private readonly float* _inverseFactor;
+    private readonly float* _weights;
+    private readonly nint _basisStride;
+    private readonly nint _inverseStride;
 
     public ActiveSet(AtomGeometry geometry, int capacity)
     {
         _geometry = geometry;
         Capacity = capacity;
-        Length = geometry.Tables.PaddedCount;
+        PaddedAtomCount = geometry.Tables.PaddedCount;
         Atoms = new int[capacity];
 
         // An odd number of cache lines a row keeps a column from crowding into one cache set.
-        _basisStride = Length | Simd.Block;
+        _basisStride = PaddedAtomCount | Simd.Block;
         _inverseStride = Simd.Pad(capacity);
-        _memory = new AlignedBuffer(
-            (int)(2 * Length + capacity * (_basisStride + _inverseStride) + 3 * _inverseStride)
-        );
-        Residuals = _memory.Pointer;
-        Outside = Residuals + Length;
-        _basis = Outside + Length;
-        _inverse = _basis + capacity * _basisStride;
-        _weights = _inverse + capacity * _inverseStride;
+        nint basisSize = capacity * _basisStride;
+        nint inverseSize = capacity * _inverseStride;
+        _memory = new AlignedBuffer((int)(2 * PaddedAtomCount + basisSize + inverseSize + 3 * _inverseStride));
+
+        // CopyFrom relies on the order of the first three.
+        ResidualCorrelations = _memory.Pointer;
+        OutsideEnergies = ResidualCorrelations + PaddedAtomCount;
+        _basis = OutsideEnergies + PaddedAtomCount;
+        _inverseFactor = _basis + basisSize;
+        _weights = _inverseFactor + inverseSize;
         Projections = _weights + _inverseStride;
         Companion = Projections + _inverseStride;
     }
 
     public int Capacity { get; }
 
-    /// <summary>The padded number of atoms.</summary>
-    public int Length { get; }
+    /// <summary>The length of a row that has a value for every atom of the dictionary.</summary>
+    public int PaddedAtomCount { get; }
 
     public int Count { get; private set; }
 
@@ -59,10 +61,10 @@ internal sealed unsafe class ActiveSet<T>
     public float SquaredError { get; private set; }
 
     /// <summary>Each atom's product with the residual.</summary>
-    public float* Residuals { get; }
+    public float* ResidualCorrelations { get; }
 
     /// <summary>Each atom's energy outside the span of the chosen ones.</summary>
-    public float* Outside { get; }
+    public float* OutsideEnergies { get; }
 
     /// <summary>The signal in the basis.</summary>
     public float* Projections { get; }
@@ -77,23 +79,28 @@ internal sealed unsafe class ActiveSet<T>
     [MethodImpl(Simd.Hot)]
     public void Start(float* correlations, float energy)
     {
-        (Count, SquaredError) = (0, energy);
-        float* energies = _geometry.Energies,
-            residuals = Residuals,
-            outside = Outside;
-        for (nint at = 0, length = Length; at < length; at += T.Width)
+        Count = 0;
+        SquaredError = energy;
+        float* energies = _geometry.Energies;
+        float* residualCorrelations = ResidualCorrelations;
+        float* outsideEnergies = OutsideEnergies;
+        nint length = PaddedAtomCount;
+        for (nint at = 0; at < length; at += T.Width)
         {
-            T.Store(T.Load(correlations + at), residuals + at);
-            T.Store(T.Load(energies + at), outside + at);
+            T.Store(T.Load(correlations + at), residualCorrelations + at);
+            T.Store(T.Load(energies + at), outsideEnergies + at);
         }
     }
 
     public void CopyFrom(ActiveSet<T> other)
     {
-        (Count, SquaredError) = (other.Count, other.SquaredError);
+        Count = other.Count;
+        SquaredError = other.SquaredError;
         Array.Copy(other.Atoms, Atoms, Count);
-        Copy(other.Residuals, Residuals, 2 * Length + Count * _basisStride);
-        Copy(other._inverse, _inverse, Count * _inverseStride);
+
+        // The correlations, the outside energies and the basis lie end to end.
+        Copy(other.ResidualCorrelations, ResidualCorrelations, 2 * PaddedAtomCount + Count * _basisStride);
+        Copy(other._inverseFactor, _inverseFactor, Count * _inverseStride);
         Copy(other.Projections, Projections, Count);
 
         static void Copy(float* source, float* destination, nint count) =>
@@ -106,35 +113,40 @@ internal sealed unsafe class ActiveSet<T>
     [MethodImpl(Simd.Hot)]
     public float Append(int atom, bool isLast = false)
     {
-        int count = Count,
-            length = Length;
+        int count = Count;
+        int length = PaddedAtomCount;
         nint stride = _basisStride;
-        float* weights = _weights,
-            basis = _basis,
-            row = basis + count * stride;
-        float scale = 1 / MathF.Sqrt(Outside[atom]),
-            projection = Residuals[atom] * scale;
+        float* weights = _weights;
+        float* basis = _basis;
+        float* basisRow = basis + count * stride;
+
+        // Gram-Schmidt: the new basis vector is scale · (atom + Σ weights[i] · qᵢ).
+        float scale = 1 / MathF.Sqrt(OutsideEnergies[atom]);
+        float projection = ResidualCorrelations[atom] * scale;
         for (nint i = 0; i < count; i++)
             weights[i] = -basis[i * stride + atom];
         if (!isLast)
-            RowCombination.Add<T, Shift>(
-                _geometry.Row(atom),
-                basis,
-                stride,
-                weights,
-                count,
-                scale,
-                length,
-                new Shift(row, Residuals, Outside, -projection, -1)
+        {
+            float* gramRow = _geometry.Row(atom);
+            var update = new SpanUpdate(
+                basisRow,
+                ResidualCorrelations,
+                OutsideEnergies,
+                correlationStep: -projection,
+                energyStep: -1
             );
+            RowCombination.Add<T, SpanUpdate>(gramRow, basis, stride, weights, count, scale, length, update);
+        }
 
-        float* inverseRow = _inverse + count * _inverseStride;
+        float* inverseRow = _inverseFactor + count * _inverseStride;
         for (int at = 0; at <= count; at += T.Width)
             T.Store(InverseProduct(weights, at) * T.Broadcast(scale), inverseRow + at);
         inverseRow[count] = scale;
 
-        Outside[atom] = Barred;
-        (Atoms[count], Projections[count], Count) = (atom, projection, count + 1);
+        OutsideEnergies[atom] = Barred;
+        Atoms[count] = atom;
+        Projections[count] = projection;
+        Count = count + 1;
         SquaredError -= projection * projection;
         return scale;
     }
@@ -143,39 +155,39 @@ internal sealed unsafe class ActiveSet<T>
     [MethodImpl(Simd.Hot)]
     public void Remove(int position)
     {
-        int removed = Atoms[position],
-            last = --Count;
+        int removed = Atoms[position];
+        Count--;
+        int last = Count;
         for (int i = position; i < last; i++)
         {
-            int atom = Atoms[i] = Atoms[i + 1];
-            float* upper = Basis(i),
-                lower = Basis(i + 1),
-                inverseRow = _inverse + i * _inverseStride;
+            int atom = Atoms[i + 1];
+            Atoms[i] = atom;
+
+            // The rotation of qᵢ and qᵢ₊₁ that leaves this atom nothing along qᵢ₊₁.
+            float* upper = Basis(i);
+            float* lower = Basis(i + 1);
             float scale = 1 / MathF.Sqrt(upper[atom] * upper[atom] + lower[atom] * lower[atom]);
-            float cos = upper[atom] * scale,
-                sin = lower[atom] * scale;
-            Rotate(upper, lower, Length, cos, sin);
-            if ((i + 1) % T.Width == 0)
-                T.Store(default, inverseRow + i + 1);
-            Rotate(inverseRow, inverseRow + _inverseStride, i + 2, cos, sin);
-            for (int column = position; column <= i; column++)
-                inverseRow[column] = inverseRow[column + 1];
-            inverseRow[i + 1] = 0;
-            (Projections[i], Projections[i + 1]) = (
-                cos * Projections[i] + sin * Projections[i + 1],
-                cos * Projections[i + 1] - sin * Projections[i]
-            );
-            (Companion[i], Companion[i + 1]) = (
-                cos * Companion[i] + sin * Companion[i + 1],
-                cos * Companion[i + 1] - sin * Companion[i]
-            );
+            float cos = upper[atom] * scale;
+            float sin = lower[atom] * scale;
+            RotateRows(upper, lower, PaddedAtomCount, cos, sin);
+            RotateInverseFactor(i, removedColumn: position, cos, sin);
+            RotatePair(Projections + i, cos, sin);
+            RotatePair(Companion + i, cos, sin);
         }
 
-        Outside[removed] = 0;
+        // What lay along the lost direction goes back to the residual, and to each atom's outside energy.
+        OutsideEnergies[removed] = 0;
         float* lost = Basis(last);
-        var shift = new Shift(lost, Residuals, Outside, Projections[last], 1);
-        for (nint at = 0, length = Length; at < length; at += T.Width)
-            shift.Take(T.Load(lost + at), at);
+        var update = new SpanUpdate(
+            lost,
+            ResidualCorrelations,
+            OutsideEnergies,
+            correlationStep: Projections[last],
+            energyStep: 1
+        );
+        nint length = PaddedAtomCount;
+        for (nint at = 0; at < length; at += T.Width)
+            update.Take(T.Load(lost + at), at);
         SquaredError += Projections[last] * Projections[last];
     }
 
@@ -187,65 +199,101 @@ internal sealed unsafe class ActiveSet<T>
             T.Store(InverseProduct(inBasis, at), destination + at);
     }
 
-    /// <summary>How much the squared error would rise without each chosen atom.</summary>
+    /// <summary>How much the squared error would rise without each chosen atom: its coefficient² over its diagonal entry of the inverse Gram matrix.</summary>
     [MethodImpl(Simd.Hot)]
     public void RemovalErrors(float* destination)
     {
         for (int at = 0; at < Count; at += T.Width)
         {
-            T coefficients = InverseProduct(Projections, at),
-                variances = default;
+            T coefficients = InverseProduct(Projections, at);
+            T inverseGramDiagonal = default;
             for (int i = at; i < Count; i++)
             {
-                T row = T.Load(_inverse + i * _inverseStride + at);
-                variances = T.MultiplyAdd(row, row, variances);
+                T row = T.Load(_inverseFactor + i * _inverseStride + at);
+                inverseGramDiagonal = T.MultiplyAdd(row, row, inverseGramDiagonal);
             }
 
-            T.Store(coefficients * coefficients / variances, destination + at);
+            T.Store(coefficients * coefficients / inverseGramDiagonal, destination + at);
         }
     }
 
-    // The factor is lower triangular, so rows above `at` have nothing in this register and are not kept clean there.
+    /// <summary>One register of Σ weights[i] · (row i of the inverse factor).</summary>
     [MethodImpl(Simd.Inline)]
     private T InverseProduct(float* weights, int at)
     {
+        // The factor is lower triangular, so rows above `at` have nothing in this register and are not kept clean there.
         T sum = default;
-        float* row = _inverse + at * _inverseStride + at;
-        for (nint i = at, count = Count, stride = _inverseStride; i < count; i++, row += stride)
+        float* row = _inverseFactor + at * _inverseStride + at;
+        nint count = Count;
+        nint stride = _inverseStride;
+        for (nint i = at; i < count; i++)
+        {
             sum = T.MultiplyAdd(T.Load(row), T.Broadcast(weights[i]), sum);
+            row += stride;
+        }
+
         return sum;
     }
 
+    /// <summary>Rotates a row of the inverse factor with the next, and drops the removed atom's column from it.</summary>
     [MethodImpl(Simd.Inline)]
-    private static void Rotate(float* upper, float* lower, int length, float cos, float sin)
+    private void RotateInverseFactor(int row, int removedColumn, float cos, float sin)
     {
-        T cosine = T.Broadcast(cos),
-            sine = T.Broadcast(sin);
+        float* upper = _inverseFactor + row * _inverseStride;
+
+        // The next row is one entry longer, which may reach into a register that this row has not kept clean.
+        if ((row + 1) % T.Width == 0)
+            T.Store(default, upper + row + 1);
+        RotateRows(upper, upper + _inverseStride, row + 2, cos, sin);
+        for (int column = removedColumn; column <= row; column++)
+            upper[column] = upper[column + 1];
+        upper[row + 1] = 0;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void RotateRows(float* upper, float* lower, int length, float cos, float sin)
+    {
+        T cosine = T.Broadcast(cos);
+        T sine = T.Broadcast(sin);
         for (nint at = 0; at < length; at += T.Width)
         {
-            T a = T.Load(upper + at),
-                b = T.Load(lower + at);
+            T a = T.Load(upper + at);
+            T b = T.Load(lower + at);
             T.Store(T.MultiplyAdd(cosine, a, sine * b), upper + at);
             T.Store(cosine * b - sine * a, lower + at);
         }
     }
 
-    /// <summary>Stores a basis vector, and moves every atom's residual and outside energy along it.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static void RotatePair(float* pair, float cos, float sin)
+    {
+        float a = pair[0];
+        float b = pair[1];
+        pair[0] = cos * a + sin * b;
+        pair[1] = cos * b - sin * a;
+    }
+
+    /// <summary>
+    /// For a direction q that joins or leaves the span: stores q's products with the atoms, adds correlationStep · q to
+    /// their residual correlations, and energyStep · q² to their outside energies.
+    /// </summary>
     [method: MethodImpl(Simd.Inline)]
-    private readonly struct Shift(
+    private readonly struct SpanUpdate(
         float* basisRow,
-        float* residuals,
-        float* outside,
-        float residualStep,
-        float outsideStep
+        float* correlations,
+        float* energies,
+        float correlationStep,
+        float energyStep
     ) : RowCombination.IReceiver<T>
     {
         [MethodImpl(Simd.Inline)]
         public void Take(T values, nint at)
         {
             T.Store(values, basisRow + at);
-            T.Store(T.MultiplyAdd(values, T.Broadcast(residualStep), T.Load(residuals + at)), residuals + at);
-            T.Store(T.MultiplyAdd(values * T.Broadcast(outsideStep), values, T.Load(outside + at)), outside + at);
+            T correlation = T.MultiplyAdd(values, T.Broadcast(correlationStep), T.Load(correlations + at));
+            T.Store(correlation, correlations + at);
+            T energy = T.MultiplyAdd(values * T.Broadcast(energyStep), values, T.Load(energies + at));
+            T.Store(energy, energies + at);
         }
     }
 }

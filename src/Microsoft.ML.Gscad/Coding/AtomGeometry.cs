@@ -28,7 +28,8 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
     public void UseMask(ReadOnlySpan<float> mask, int observed)
     {
         _masked = true;
-        MaskScratch scratch = _scratch ??= new MaskScratch(Tables);
+        _scratch ??= new MaskScratch(Tables);
+        MaskScratch scratch = _scratch;
         mask.CopyTo(scratch.Mask);
         Span<float> energies = scratch.Energies.Span;
         Tables.Squares.Correlate(mask, energies);
@@ -38,8 +39,11 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
         // The observed mean is not the signal's mean, so the atoms are centred over the same entries.
         Tables.Atoms.Correlate(mask, scratch.Means);
         TensorPrimitives.Divide(scratch.Means, observed, scratch.Means);
-        TensorPrimitives.Multiply(scratch.Means, scratch.Means, scratch.Row.Span);
-        TensorPrimitives.MultiplyAdd(scratch.Row.Span, -observed, energies, energies);
+
+        // Centring takes observed · mean² from an atom's energy.
+        Span<float> squaredMeans = scratch.Row.Span;
+        TensorPrimitives.Multiply(scratch.Means, scratch.Means, squaredMeans);
+        TensorPrimitives.MultiplyAdd(squaredMeans, -observed, energies, energies);
     }
 
     /// <summary>One atom's products with all atoms, valid until the next call.</summary>
@@ -56,6 +60,8 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
     private float* MaskedRow(int atom)
     {
         MaskScratch scratch = _scratch!;
+
+        // (atom − mean) · mask. The means stay zero for a signal that is not centred.
         TensorPrimitives.AddMultiply(Tables.UnitAtom(atom), -scratch.Means[atom], scratch.Mask, scratch.Atom);
         Tables.Atoms.Correlate(scratch.Atom, scratch.Row.Span);
         return scratch.Row.Pointer;

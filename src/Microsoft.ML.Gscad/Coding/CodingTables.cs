@@ -6,6 +6,9 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>What the coders precompute. They work on unit-length copies of the atoms, so that one tolerance suits any dictionary.</summary>
 internal sealed class CodingTables
 {
+    /// <summary>The rows of the Gram matrix that one product computes.</summary>
+    private const int GramBatchRows = 64;
+
     private readonly float[] _unitAtoms;
     private readonly Lazy<AlignedBuffer> _gram;
     private readonly Lazy<PackedMatrix> _squares;
@@ -19,9 +22,13 @@ internal sealed class CodingTables
         UnitEnergies = new AlignedBuffer(PaddedCount);
         for (int atom = 0; atom < AtomCount; atom++)
         {
-            float inverseNorm = (float)(1 / Vectors.Normalize(_unitAtoms.AsSpan(atom * signalLength, signalLength)));
+            double norm = Vectors.Normalize(_unitAtoms.AsSpan(atom * signalLength, signalLength));
+            float inverseNorm = (float)(1 / norm);
             if (float.IsFinite(inverseNorm))
-                (InverseNorms.Span[atom], UnitEnergies.Span[atom]) = (inverseNorm, 1);
+            {
+                InverseNorms.Span[atom] = inverseNorm;
+                UnitEnergies.Span[atom] = 1;
+            }
         }
 
         Atoms = new PackedMatrix(_unitAtoms, signalLength);
@@ -54,11 +61,13 @@ internal sealed class CodingTables
     private AlignedBuffer ComputeGram()
     {
         var gram = new AlignedBuffer(AtomCount * PaddedCount);
-        for (int first = 0; first < AtomCount; first += 64)
-            Atoms.Correlate(
-                _unitAtoms.AsSpan(first * SignalLength, Math.Min(64, AtomCount - first) * SignalLength),
-                gram.Span[(first * PaddedCount)..]
-            );
+        for (int first = 0; first < AtomCount; first += GramBatchRows)
+        {
+            int rows = Math.Min(GramBatchRows, AtomCount - first);
+            ReadOnlySpan<float> batch = _unitAtoms.AsSpan(first * SignalLength, rows * SignalLength);
+            Atoms.Correlate(batch, gram.Span[(first * PaddedCount)..]);
+        }
+
         return gram;
     }
 

@@ -6,13 +6,22 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>
 /// Follows the Lasso path down from an infinite penalty λ. On a fixed set of atoms everything is the least-squares fit
 /// plus a multiple of λ: coefficients are fit − λ·shrink, correlations are residual + λ·slope, and the squared error
-/// is the fit's + λ²|z|², where z (the set's companion) is the signed penalty weights in the basis. So each event's λ is
-/// computed directly, and no error builds up along the path.
+/// is the fit's + λ²|z|², where z (the set's companion) is the signed penalty weights in the basis. So the λ of each
+/// event, where an atom enters or leaves, is computed directly, and no error builds up along the path.
 /// </summary>
 internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables tables)
     where T : unmanaged, ISimd<T>
 {
-    private readonly AlignedBuffer _slopes = new(set.Length);
+    /// <summary>Exact arithmetic never revisits a set; this bound on the path's length only guards against rounding.</summary>
+    private const int EventsPerAtom = 16;
+
+    /// <summary>A squared correlation under this share of <see cref="CodingGoal.NegligibleGain"/> is rounding.</summary>
+    private const float NegligibleCorrelationShare = 1e-3f;
+
+    /// <summary>As a share of the atom's weight. It keeps λ finite for a correlation that moves in step with its bound.</summary>
+    private const float SmallestClosingRate = 1e-6f;
+
+    private readonly AlignedBuffer _slopes = new(set.PaddedAtomCount);
     private readonly AlignedBuffer _shrinks = new(Simd.Pad(set.Capacity));
     private readonly AlignedBuffer _signs = new(Simd.Pad(set.Capacity));
     private readonly AlignedBuffer _scratch = new(Simd.Block);
@@ -21,118 +30,162 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     [MethodImpl(Simd.Hot)]
     public float Run(in CodingGoal goal, float* coefficients)
     {
-        float* slopes = _slopes.Pointer,
-            shrinks = _shrinks.Pointer,
-            signs = _signs.Pointer,
-            companion = set.Companion;
         _slopes.Span.Clear();
-        float level = float.MaxValue,
-            companionEnergy = 0,
-            slopeStep = 0;
-        float* slopeChange = slopes;
+        float lambda = float.MaxValue;
+        float companionEnergy = 0;
 
-        // Exact arithmetic never revisits a set; the bound only guards against rounding.
-        for (int stepsLeft = 16 * set.Capacity + 16; ; stepsLeft--)
+        // An event adds slopeStep · slopeChange to the slopes. The next search applies it, which saves a pass over the atoms.
+        float slopeStep = 0;
+        float* slopeChange = _slopes.Pointer;
+
+        for (int eventsLeft = EventsPerAtom * (set.Capacity + 1); ; eventsLeft--)
         {
-            int entering = NextToEnter(slopeChange, slopeStep, goal.NonNegative, out float enterLevel);
-            if (set.Count == set.Capacity && set.Capacity < Limits.AtomsPerCode)
-                enterLevel = 0; // The set spans everything, so what is left of the residual is rounding.
-            if (set.Residuals[entering] * set.Residuals[entering] < 1e-3f * goal.NegligibleGain)
-                enterLevel = 0;
+            int entering = NextToEnter(slopeChange, slopeStep, goal.NonNegative, out float enterLambda);
+            if (IsRounding(entering, goal))
+                enterLambda = 0;
             set.ToCoefficients(set.Projections, coefficients);
-            set.ToCoefficients(companion, shrinks);
-            int leaving = NextToLeave(coefficients, out float leaveLevel);
+            set.ToCoefficients(set.Companion, _shrinks.Pointer);
+            int leaving = NextToLeave(coefficients, out float leaveLambda);
 
-            float stopLevel = goal.Penalty,
-                slack = goal.SquaredError - set.SquaredError;
-            if (goal.SquaredError > 0 && slack > 0)
-                stopLevel = MathF.Max(stopLevel, MathF.Sqrt(slack / companionEnergy));
-            float eventLevel = MathF.Min(level, MathF.Max(enterLevel, leaveLevel));
-            bool enters = enterLevel > leaveLevel;
-            if (!(eventLevel > stopLevel) || stepsLeft == 0 || (enters && set.Count == set.Capacity))
-                return Finish(MathF.Min(level, MathF.Max(stopLevel, eventLevel)), companionEnergy, coefficients);
+            float stopLambda = StopLambda(goal, companionEnergy);
+            float eventLambda = MathF.Min(lambda, MathF.Max(enterLambda, leaveLambda));
+            bool enters = enterLambda > leaveLambda;
+            if (!(eventLambda > stopLambda) || eventsLeft == 0 || (enters && set.Count == set.Capacity))
+            {
+                float finalLambda = MathF.Min(lambda, MathF.Max(stopLambda, eventLambda));
+                return Finish(finalLambda, companionEnergy, coefficients);
+            }
 
-            level = eventLevel;
+            lambda = eventLambda;
             if (enters)
             {
-                int position = set.Count;
-                float sign = signs[position] = MathF.CopySign(1, set.Residuals[entering]);
-                float gap = sign * tables.InverseNorms.Pointer[entering] - slopes[entering];
-                slopeStep = companion[position] = gap * set.Append(entering);
-                slopeChange = set.Basis(position);
+                slopeStep = Enter(entering);
+                slopeChange = set.Basis(set.Count - 1);
                 companionEnergy += slopeStep * slopeStep;
             }
             else
             {
-                set.Remove(leaving);
-                companionEnergy = 0;
-                for (int i = 0; i < set.Count; i++)
-                {
-                    signs[i] = signs[i < leaving ? i : i + 1];
-                    companionEnergy += companion[i] * companion[i];
-                }
-
-                slopeStep = -companion[set.Count];
+                companionEnergy = Leave(leaving);
+                slopeStep = -set.Companion[set.Count];
                 slopeChange = set.Basis(set.Count);
             }
         }
     }
 
-    /// <summary>Applies the last event to the slopes, and finds the correlation that first reaches its bound.</summary>
+    /// <summary>Applies the last event to the slopes, and finds the correlation that first reaches its bound, λ · weight.</summary>
     [MethodImpl(Simd.Hot)]
-    private int NextToEnter(float* slopeChange, float slopeStep, bool nonNegative, out float level)
+    private int NextToEnter(float* slopeChange, float slopeStep, bool nonNegative, out float lambda)
     {
         ArgMax<T> first = default;
-        T smallest = T.Broadcast(ActiveSet<T>.SmallestPivot),
-            change = T.Broadcast(slopeStep),
-            tiny = T.Broadcast(1e-6f);
-        T offset = default,
-            step = T.Broadcast(T.Width);
-        float* slopes = _slopes.Pointer,
-            residuals = set.Residuals,
-            outside = set.Outside,
-            weights = tables.InverseNorms.Pointer;
-        for (nint at = 0, length = set.Length; at < length; at += T.Width, offset += step)
+        T smallestPivot = T.Broadcast(ActiveSet<T>.SmallestPivot);
+        T step = T.Broadcast(slopeStep);
+        T smallestRate = T.Broadcast(SmallestClosingRate);
+        T offset = default;
+        T width = T.Broadcast(T.Width);
+        float* slopes = _slopes.Pointer;
+        float* residuals = set.ResidualCorrelations;
+        float* outsideEnergies = set.OutsideEnergies;
+        float* weights = tables.InverseNorms.Pointer;
+        nint length = set.PaddedAtomCount;
+        for (nint at = 0; at < length; at += T.Width)
         {
-            T slope = T.MultiplyAdd(T.Load(slopeChange + at), change, T.Load(slopes + at));
+            T slope = T.MultiplyAdd(T.Load(slopeChange + at), step, T.Load(slopes + at));
             T.Store(slope, slopes + at);
-            T residual = T.Load(residuals + at),
-                weight = T.Load(weights + at);
-            T room = T.Max(weight - T.FlipSign(slope, residual), weight * tiny);
-            T levels = (nonNegative ? residual : T.FlipSign(residual, residual)) / room;
-            first.Offer(T.IfGreater(T.Load(outside + at), smallest, levels, default), offset);
+
+            // |residual + λ · slope| = λ · weight, solved for λ.
+            T residual = T.Load(residuals + at);
+            T weight = T.Load(weights + at);
+            T closingRate = T.Max(weight - T.FlipSign(slope, residual), weight * smallestRate);
+            T magnitude = nonNegative ? residual : T.FlipSign(residual, residual);
+            T lambdas = magnitude / closingRate;
+            T eligibleLambdas = T.IfGreater(T.Load(outsideEnergies + at), smallestPivot, lambdas, default);
+            first.Offer(eligibleLambdas, offset);
+            offset += width;
         }
 
-        return first.Winner(_scratch.Pointer, out level);
+        return first.Winner(_scratch.Pointer, out lambda);
     }
 
     /// <summary>A coefficient crosses zero on the way if its least-squares value has the wrong sign.</summary>
     [MethodImpl(Simd.Inline)]
-    private int NextToLeave(float* fit, out float level)
+    private int NextToLeave(float* fit, out float lambda)
     {
         ArgMax<T> first = default;
         for (int at = 0; at < set.Count; at += T.Width)
         {
-            T values = T.Load(fit + at),
-                levels = values / T.Load(_shrinks.Pointer + at);
-            first.Offer(
-                T.IfGreater(default, values * T.Load(_signs.Pointer + at), T.FlipSign(levels, levels), default),
-                T.Broadcast(at)
-            );
+            // fit − λ · shrink = 0, solved for λ.
+            T values = T.Load(fit + at);
+            T lambdas = values / T.Load(_shrinks.Pointer + at);
+            T signedValues = values * T.Load(_signs.Pointer + at);
+            T crossingLambdas = T.IfGreater(default, signedValues, T.FlipSign(lambdas, lambdas), default);
+            first.Offer(crossingLambdas, T.Broadcast(at));
         }
 
-        return first.Winner(_scratch.Pointer, out level);
+        return first.Winner(_scratch.Pointer, out lambda);
     }
 
+    /// <summary>Whether an atom's correlation with the residual is only rounding.</summary>
     [MethodImpl(Simd.Inline)]
-    private float Finish(float level, float companionEnergy, float* coefficients)
+    private bool IsRounding(int atom, in CodingGoal goal)
+    {
+        bool spansEverything = set.Count == set.Capacity && set.Capacity < Limits.AtomsPerCode;
+        float correlation = set.ResidualCorrelations[atom];
+        return spansEverything || correlation * correlation < NegligibleCorrelationShare * goal.NegligibleGain;
+    }
+
+    /// <summary>The λ at which the present set meets the goal: its L1 weight, or its bound on the error if that comes first.</summary>
+    [MethodImpl(Simd.Inline)]
+    private float StopLambda(in CodingGoal goal, float companionEnergy)
+    {
+        float spareError = goal.MaximumSquaredError - set.SquaredError;
+        if (goal.MaximumSquaredError > 0 && spareError > 0)
+            return MathF.Max(goal.L1Weight, MathF.Sqrt(spareError / companionEnergy));
+        return goal.L1Weight;
+    }
+
+    /// <summary>Adds an atom to the set, and returns the entry that z gains.</summary>
+    [MethodImpl(Simd.Inline)]
+    private float Enter(int atom)
+    {
+        int position = set.Count;
+        float sign = MathF.CopySign(1, set.ResidualCorrelations[atom]);
+        _signs.Pointer[position] = sign;
+
+        // From here on the atom's correlation stays on its bound, so its slope must become its signed weight.
+        float missingSlope = sign * tables.InverseNorms.Pointer[atom] - _slopes.Pointer[atom];
+        float inverseLength = set.Append(atom);
+        float entry = missingSlope * inverseLength;
+        set.Companion[position] = entry;
+        return entry;
+    }
+
+    /// <summary>Takes an atom out of the set, and returns the new |z|².</summary>
+    [MethodImpl(Simd.Inline)]
+    private float Leave(int position)
+    {
+        set.Remove(position);
+        float* signs = _signs.Pointer;
+        float* companion = set.Companion;
+        float companionEnergy = 0;
+        for (int i = 0; i < set.Count; i++)
+        {
+            signs[i] = signs[i < position ? i : i + 1];
+            companionEnergy += companion[i] * companion[i];
+        }
+
+        return companionEnergy;
+    }
+
+    /// <summary>Turns the least-squares coefficients into Lasso's at this λ, and returns the squared error.</summary>
+    [MethodImpl(Simd.Inline)]
+    private float Finish(float lambda, float companionEnergy, float* coefficients)
     {
         for (int i = 0; i < set.Count; i++)
         {
-            float value = coefficients[i] - level * _shrinks.Pointer[i];
+            float value = coefficients[i] - lambda * _shrinks.Pointer[i];
             coefficients[i] = value * _signs.Pointer[i] > 0 ? value : 0;
         }
 
-        return set.Count == 0 ? set.SquaredError : set.SquaredError + level * companionEnergy * level;
+        return set.Count == 0 ? set.SquaredError : set.SquaredError + lambda * companionEnergy * lambda;
     }
 }

@@ -7,6 +7,9 @@ namespace Microsoft.ML.Gscad.Coding;
 internal static unsafe class OmpSolver<T>
     where T : unmanaged, ISimd<T>
 {
+    /// <summary>An atom leaves only if it saves less than this share of its price, so that rounding cannot cycle it in and out.</summary>
+    private const float RemovalPriceShare = 0.999f;
+
     /// <summary>Continues from whatever the set holds. <paramref name="scratch"/> has room for its padded capacity.</summary>
     [MethodImpl(Simd.Hot)]
     public static void Run(ActiveSet<T> set, in CodingGoal goal, float* scratch)
@@ -14,57 +17,66 @@ internal static unsafe class OmpSolver<T>
         // Each exchange lowers error + price · count; the bound only guards against rounding.
         for (int exchanges = 0; ; exchanges++)
         {
-            while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.SquaredError)
+            while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.MaximumSquaredError)
             {
+                // A constant argument in each call keeps the test out of the inlined loop.
                 int atom =
                     goal.Kind == CoderKind.Omp
                         ? BestAtom(set, orderRecursive: true, scratch, out float score)
                         : BestAtom(set, orderRecursive: false, scratch, out score);
-                float gain = set.Residuals[atom] * set.Residuals[atom] / set.Outside[atom];
-                if (!(score > 0 && gain > goal.Penalty && gain > goal.NegligibleGain))
+                float correlation = set.ResidualCorrelations[atom];
+                float gain = correlation * correlation / set.OutsideEnergies[atom];
+                if (!(score > 0 && gain > goal.AtomPrice && gain > goal.NegligibleGain))
                     break;
-                bool isLast =
-                    goal.Penalty == 0
-                    && (set.Count + 1 == goal.MaximumAtoms || set.SquaredError - gain <= goal.SquaredError);
+
+                // With a price, a backward step may follow any atom, so none is known to be the last.
+                bool isLast = goal.AtomPrice == 0 && MeetsGoalWithOneMore(set, goal, gain);
                 set.Append(atom, isLast);
                 if (isLast)
                     return;
             }
 
-            if (
-                goal.Penalty == 0
-                || set.Count < 2
-                || exchanges == set.Capacity
-                || !RemoveCheapAtom(set, goal.Penalty, scratch)
-            )
+            if (goal.AtomPrice == 0 || set.Count < 2 || exchanges == set.Capacity)
+                return;
+            bool removed = RemoveCheapAtom(set, goal.AtomPrice, scratch);
+            if (!removed)
                 return;
         }
     }
 
     [MethodImpl(Simd.Inline)]
+    private static bool MeetsGoalWithOneMore(ActiveSet<T> set, in CodingGoal goal, float gain) =>
+        set.Count + 1 == goal.MaximumAtoms || set.SquaredError - gain <= goal.MaximumSquaredError;
+
+    /// <summary>The atom that lowers the error most if order-recursive, else the most correlated one. The score is 0 if there is none.</summary>
+    [MethodImpl(Simd.Inline)]
     private static int BestAtom(ActiveSet<T> set, bool orderRecursive, float* scratch, out float score)
     {
         ArgMax<T> best = default;
-        T smallest = T.Broadcast(ActiveSet<T>.SmallestPivot),
-            offset = default,
-            step = T.Broadcast(T.Width);
-        float* residuals = set.Residuals,
-            outsides = set.Outside;
-        for (nint at = 0, length = set.Length; at < length; at += T.Width, offset += step)
+        T smallestPivot = T.Broadcast(ActiveSet<T>.SmallestPivot);
+        T offset = default;
+        T width = T.Broadcast(T.Width);
+        float* correlations = set.ResidualCorrelations;
+        float* outsideEnergies = set.OutsideEnergies;
+        nint length = set.PaddedAtomCount;
+        for (nint at = 0; at < length; at += T.Width)
         {
-            T residual = T.Load(residuals + at),
-                outside = T.Load(outsides + at),
-                gain = residual * residual;
+            T correlation = T.Load(correlations + at);
+            T outsideEnergy = T.Load(outsideEnergies + at);
+            T scores = correlation * correlation;
             if (orderRecursive)
-                gain = T.DivideRoughly(gain, outside);
-            best.Offer(T.IfGreater(outside, smallest, gain, default), offset);
+                scores = T.DivideRoughly(scores, outsideEnergy);
+            T eligibleScores = T.IfGreater(outsideEnergy, smallestPivot, scores, default);
+            best.Offer(eligibleScores, offset);
+            offset += width;
         }
 
         return best.Winner(scratch, out score);
     }
 
+    /// <summary>The backward step: takes out the atom that saves the least error, if that is less than its price.</summary>
     [MethodImpl(Simd.Hot)]
-    private static bool RemoveCheapAtom(ActiveSet<T> set, float price, float* errors)
+    private static bool RemoveCheapAtom(ActiveSet<T> set, float atomPrice, float* errors)
     {
         set.RemovalErrors(errors);
         int cheapest = 0;
@@ -74,7 +86,7 @@ internal static unsafe class OmpSolver<T>
                 cheapest = i;
         }
 
-        if (!(errors[cheapest] < 0.999f * price))
+        if (!(errors[cheapest] < RemovalPriceShare * atomPrice))
             return false;
         set.Remove(cheapest);
         return true;

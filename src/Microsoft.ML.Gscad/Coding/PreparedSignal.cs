@@ -11,6 +11,10 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <param name="Observed">The entries that are not NaN; zero if the signal cannot be coded.</param>
 internal readonly record struct PreparedSignal(float Mean, float Energy, double Scale, int Observed)
 {
+    // Between these energies, the solvers' squares stay well within float's range with no scaling.
+    private const float SmallestUnscaledEnergy = 1e-16f;
+    private const float LargestUnscaledEnergy = 1e24f;
+
     public double RawEnergy => Energy / (Scale * Scale);
 
     [MethodImpl(Simd.Hot)]
@@ -29,11 +33,16 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
 
         // NaN, infinity and extreme magnitudes all fail this one test.
         float energy = TensorPrimitives.SumOfSquares(destination);
-        return energy is > 1e-16f and < 1e24f || (energy == 0 && TensorPrimitives.SumOfMagnitudes(destination) == 0)
-            ? new PreparedSignal(mean, energy, 1, raw.Length)
-            : PrepareCarefully(raw, preprocessing, destination);
+        if (energy is > SmallestUnscaledEnergy and < LargestUnscaledEnergy)
+            return new PreparedSignal(mean, energy, Scale: 1, Observed: raw.Length);
+
+        // The squares of tiny entries underflow, so no energy does not prove that the signal is zero.
+        if (energy == 0 && TensorPrimitives.SumOfMagnitudes(destination) == 0)
+            return new PreparedSignal(mean, energy, Scale: 1, Observed: raw.Length);
+        return PrepareCarefully(raw, preprocessing, destination);
     }
 
+    /// <summary>The slow path, in double, for missing values and extreme magnitudes.</summary>
     [MethodImpl(Simd.Hot)]
     private static PreparedSignal PrepareCarefully(
         ReadOnlySpan<float> raw,
@@ -41,32 +50,34 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
         Span<float> destination
     )
     {
-        double sum = 0,
-            largest = 0;
+        double sum = 0;
+        double largest = 0;
         int observed = 0;
         for (int i = 0; i < raw.Length; i++)
         {
             if (float.IsNaN(raw[i]))
                 continue;
-            double value = Shifted(raw, preprocessing, i);
-            (sum, largest) = (sum + value, Math.Max(largest, Math.Abs(value)));
+            double value = WithoutOffset(raw, preprocessing, i);
+            sum += value;
+            largest = Math.Max(largest, Math.Abs(value));
             observed++;
         }
 
         if (observed == 0 || double.IsInfinity(largest))
         {
             destination.Clear();
-            return new PreparedSignal(float.NaN, 0, 1, 0);
+            return new PreparedSignal(Mean: float.NaN, Energy: 0, Scale: 1, Observed: 0);
         }
 
-        double mean = preprocessing.Centered ? sum / observed : 0,
-            scale = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
+        double mean = preprocessing.Centered ? sum / observed : 0;
+        double scale = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
         for (int i = 0; i < raw.Length; i++)
-            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((Shifted(raw, preprocessing, i) - mean) * scale);
-        return new PreparedSignal((float)mean, TensorPrimitives.SumOfSquares(destination), scale, observed);
+            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((WithoutOffset(raw, preprocessing, i) - mean) * scale);
+        float energy = TensorPrimitives.SumOfSquares(destination);
+        return new PreparedSignal((float)mean, energy, scale, observed);
     }
 
     [MethodImpl(Simd.Inline)]
-    private static double Shifted(ReadOnlySpan<float> raw, Preprocessing preprocessing, int i) =>
+    private static double WithoutOffset(ReadOnlySpan<float> raw, Preprocessing preprocessing, int i) =>
         preprocessing.Offset.Length > 0 ? (double)raw[i] - preprocessing.Offset[i] : raw[i];
 }

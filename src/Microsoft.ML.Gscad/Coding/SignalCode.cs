@@ -24,29 +24,32 @@ internal readonly ref struct SignalCode(Span<int> atoms, Span<float> values, flo
         Span<int> atoms = Atoms;
         Span<float> values = Values;
         if (atoms.Length > Simd.Block)
-        {
             atoms.Sort(values);
-        }
         else if (atoms.Length > 1)
-        {
-            // Counting ranks has no branch to mispredict, which makes it the faster way for a short code.
-            ShortRow<int> oldAtoms = default;
-            ShortRow<float> oldValues = default;
-            Span<int> keys = oldAtoms;
-            keys.Fill(int.MaxValue);
-            atoms.CopyTo(keys);
-            values.CopyTo(oldValues);
-            for (int i = 0; i < atoms.Length; i++)
-            {
-                var below = Vector<int>.Zero;
-                for (int at = 0; at < Simd.Block; at += Vector<int>.Count)
-                    below -= Vector.LessThan(Vector.LoadUnsafe(in keys[at]), new(keys[i]));
-                int rank = Vector.Sum(below);
-                (atoms[rank], values[rank]) = (keys[i], oldValues[i]);
-            }
-        }
-
+            SortByRank(atoms, values);
         return this;
+    }
+
+    /// <summary>Counting ranks has no branch to mispredict, which makes it the faster way for a short code.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static void SortByRank(Span<int> atoms, Span<float> values)
+    {
+        ShortRow<int> oldAtoms = default;
+        ShortRow<float> oldValues = default;
+        Span<int> keys = oldAtoms;
+        keys.Fill(int.MaxValue);
+        atoms.CopyTo(keys);
+        values.CopyTo(oldValues);
+        for (int i = 0; i < atoms.Length; i++)
+        {
+            // A comparison gives −1 where it holds, so subtracting it counts.
+            var smallerKeys = Vector<int>.Zero;
+            for (int at = 0; at < Simd.Block; at += Vector<int>.Count)
+                smallerKeys -= Vector.LessThan(Vector.LoadUnsafe(in keys[at]), new(keys[i]));
+            int rank = Vector.Sum(smallerKeys);
+            atoms[rank] = keys[i];
+            values[rank] = oldValues[i];
+        }
     }
 
     [InlineArray(Simd.Block)]

@@ -7,23 +7,35 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>One thread's path from raw signals to codes. It correlates a batch at once, and allocates nothing per signal.</summary>
 internal sealed unsafe class SignalEncoder
 {
+    /// <summary>A drop in the error of less than this share of the signal's energy is rounding.</summary>
+    private const float NegligibleGainShare = 1e-10f;
+
+    /// <summary>The slot of a signal that gets an empty code without being correlated.</summary>
+    private const int NoSlot = -1;
+
     private readonly SparseDictionary _dictionary;
     private readonly Preprocessing _preprocessing;
     private readonly CodingTables _tables;
     private readonly AtomGeometry _geometry;
     private readonly Solvers _solvers;
-    private readonly int _length,
-        _batchRows,
-        _capacity;
-    private readonly AlignedBuffer _signals,
-        _correlations,
-        _coefficients;
+    private readonly int _length;
+    private readonly int _batchRows;
+    private readonly int _capacity;
+
+    // The loaded batch, by row. The signals that need coding are packed together, each into a slot.
     private readonly PreparedSignal[] _prepared;
-    private readonly int[] _slots,
-        _atoms;
-    private readonly float[] _masks;
+    private readonly int[] _slots;
     private int _firstRow;
-    private bool _backward;
+
+    // The loaded batch, by slot.
+    private readonly AlignedBuffer _signals;
+    private readonly AlignedBuffer _correlations;
+    private readonly float[] _masks;
+    private bool _correlateBackward;
+
+    // The last code, and what it was solved for.
+    private readonly int[] _atoms;
+    private readonly AlignedBuffer _coefficients;
     private CodingGoal _goal;
     private double _scale;
 
@@ -34,14 +46,13 @@ internal sealed unsafe class SignalEncoder
         int maximumAtoms = int.MaxValue
     )
     {
-        (_dictionary, _preprocessing, _tables, _length) = (
-            dictionary,
-            preprocessing,
-            dictionary.Tables,
-            dictionary.SignalLength
-        );
+        _dictionary = dictionary;
+        _preprocessing = preprocessing;
+        _tables = dictionary.Tables;
+        _length = dictionary.SignalLength;
         _batchRows = batchRows ?? BatchRowsFor(_length);
-        _capacity = Math.Min(Math.Min(maximumAtoms, Limits.AtomsPerCode), Math.Min(_length, dictionary.AtomCount));
+        int largestRank = Math.Min(_length, dictionary.AtomCount);
+        _capacity = Math.Min(Math.Min(maximumAtoms, Limits.AtomsPerCode), largestRank);
         _geometry = new AtomGeometry(_tables, preprocessing.Centered);
         _solvers = Solvers.Create(_geometry, _capacity);
         _signals = new AlignedBuffer(_batchRows * _length);
@@ -54,7 +65,16 @@ internal sealed unsafe class SignalEncoder
     }
 
     /// <summary>Enough rows to pay for streaming a large dictionary through the cache, and no more for a small one.</summary>
-    public static int BatchRowsFor(int signalLength) => signalLength is > 128 and <= 4096 ? 64 : 16;
+    public static int BatchRowsFor(int signalLength)
+    {
+        const int SmallBatch = 16;
+        const int LargeBatch = 64;
+
+        // Shorter signals make a small dictionary, and longer ones would make the batch itself large.
+        const int ShortSignal = 128;
+        const int LongSignal = 4096;
+        return signalLength is > ShortSignal and <= LongSignal ? LargeBatch : SmallBatch;
+    }
 
     /// <summary>Yields the number of each signal once it is ready for <see cref="Encode"/>.</summary>
     /// <param name="signals">Signal after signal.</param>
@@ -65,8 +85,8 @@ internal sealed unsafe class SignalEncoder
 
     public SignalCode EncodeOne(ReadOnlySpan<float> signal, SparseCoder coder)
     {
-        Load(signal, 0, coder.IdleEnergy);
-        return Encode(0, coder);
+        Load(signal, firstRow: 0, coder.IdleEnergy);
+        return Encode(row: 0, coder);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -76,7 +96,7 @@ internal sealed unsafe class SignalEncoder
         int slot = _slots[row - _firstRow];
         if (signal.Observed == 0)
             return Undefined();
-        if (slot < 0)
+        if (slot == NoSlot)
             return new SignalCode([], [], signal.Mean, signal.RawEnergy);
 
         bool masked = signal.Observed < _length;
@@ -84,44 +104,29 @@ internal sealed unsafe class SignalEncoder
             _geometry.UseMask(_masks.AsSpan(slot * _length, _length), signal.Observed);
         else
             _geometry.UseWholeSignal();
-        double scale = _scale = signal.Scale,
-            errorScale = masked ? scale * scale * signal.Observed / _length : scale * scale;
-        _goal = new CodingGoal(
-            coder.Kind,
-            Math.Min(coder.MaximumAtoms, _capacity),
-            (float)(coder.MaximumSquaredError * errorScale),
-            (float)(coder.Penalty * (coder.IsOmp ? scale * scale : scale)),
-            1e-10f * signal.Energy,
-            coder.NonNegative
-        );
-        float* values = _coefficients.Pointer,
-            inverseNorms = _tables.InverseNorms.Pointer;
-        int[] atoms = _atoms;
-        int found = _solvers.Solve(
-            _correlations.Pointer + slot * _tables.PaddedCount,
-            signal.Energy,
-            _goal,
-            atoms,
-            values,
-            out float error
-        );
+        _scale = signal.Scale;
+        _goal = GoalFor(signal, coder);
 
-        double unscale = 1 / scale;
+        float* correlations = _correlations.Pointer + slot * _tables.PaddedCount;
+        float* values = _coefficients.Pointer;
+        float* inverseNorms = _tables.InverseNorms.Pointer;
+        int[] atoms = _atoms;
+        int count = _solvers.Solve(correlations, signal.Energy, _goal, atoms, values, out float error);
+
+        // The solvers saw centred atoms, whose means over the observed entries now come out of the constant.
+        double unscale = 1 / signal.Scale;
         float mean = signal.Mean;
         if (masked && _preprocessing.Centered)
         {
-            for (int i = 0; i < found; i++)
+            for (int i = 0; i < count; i++)
                 mean -= (float)(values[i] * _geometry.MaskedMeans[atoms[i]] * unscale);
         }
 
-        for (int i = 0; i < found; i++)
+        // From unit atoms and the scaled signal, back to the dictionary's atoms and the raw signal.
+        for (int i = 0; i < count; i++)
             values[i] = (float)(values[i] * unscale * inverseNorms[atoms[i]]);
-        return new SignalCode(
-            atoms.AsSpan(0, found),
-            _coefficients.Span[..found],
-            mean,
-            Math.Max(error, 0) * unscale * unscale
-        );
+        double squaredError = Math.Max(error, 0) * unscale * unscale;
+        return new SignalCode(atoms.AsSpan(0, count), _coefficients.Span[..count], mean, squaredError);
     }
 
     /// <summary>See <see cref="Solvers.CostWithout"/>. It refers to the last code, unsorted, and is in raw squared units.</summary>
@@ -137,35 +142,76 @@ internal sealed unsafe class SignalEncoder
         _dictionary.AddAtoms(code.Atoms, code.Values, destination);
     }
 
+    [MethodImpl(Simd.Inline)]
+    private CodingGoal GoalFor(in PreparedSignal signal, SparseCoder coder)
+    {
+        double squaredScale = signal.Scale * signal.Scale;
+
+        // The error is summed over the observed entries alone, so its bound shrinks with their share.
+        double errorScale = signal.Observed < _length ? squaredScale * signal.Observed / _length : squaredScale;
+        return new CodingGoal(
+            coder.Kind,
+            MaximumAtoms: Math.Min(coder.MaximumAtoms, _capacity),
+            MaximumSquaredError: (float)(coder.MaximumSquaredError * errorScale),
+            AtomPrice: (float)(coder.AtomPrice * squaredScale),
+            L1Weight: (float)(coder.L1Weight * signal.Scale),
+            NegligibleGain: NegligibleGainShare * signal.Energy,
+            coder.NonNegative
+        );
+    }
+
+    /// <summary>Prepares a batch, and correlates the signals that need coding with all atoms in one product.</summary>
     [MethodImpl(Simd.Hot)]
     private void Load(ReadOnlySpan<float> signals, int firstRow, double idleEnergy)
     {
         _firstRow = firstRow;
-        int slots = 0,
-            length = _length;
+        int usedSlots = 0;
+        int length = _length;
         Span<float> packed = _signals.Span;
         for (int row = 0; row * length < signals.Length; row++)
         {
             ReadOnlySpan<float> raw = signals.Slice(row * length, length);
-            PreparedSignal signal = _prepared[row] = PreparedSignal.Prepare(
+            PreparedSignal signal = PreparedSignal.Prepare(
                 raw,
                 _preprocessing,
-                packed.Slice(slots * length, length)
+                packed.Slice(usedSlots * length, length)
             );
+            _prepared[row] = signal;
             bool masked = signal.Observed < length;
-            for (int i = 0; masked && i < length; i++)
-                _masks[slots * length + i] = float.IsNaN(raw[i]) ? 0 : 1;
-            _slots[row] = signal.RawEnergy > (masked ? 0 : idleEnergy) ? slots++ : -1;
+            if (masked)
+            {
+                for (int i = 0; i < length; i++)
+                    _masks[usedSlots * length + i] = float.IsNaN(raw[i]) ? 0 : 1;
+            }
+
+            // The idle energy is that of a whole signal, and says nothing of one with gaps.
+            if (signal.RawEnergy > (masked ? 0 : idleEnergy))
+            {
+                _slots[row] = usedSlots;
+                usedSlots++;
+            }
+            else
+            {
+                _slots[row] = NoSlot;
+            }
         }
 
-        if (slots > 0)
-            _tables.Atoms.Correlate(packed[..(slots * length)], _correlations.Span, _backward = !_backward);
+        if (usedSlots > 0)
+        {
+            _correlateBackward = !_correlateBackward;
+            _tables.Atoms.Correlate(packed[..(usedSlots * length)], _correlations.Span, _correlateBackward);
+        }
     }
 
+    /// <summary>The code of a signal that cannot be coded: NaN on every atom.</summary>
     private SignalCode Undefined()
     {
         for (int i = 0; i < _atoms.Length; i++)
-            (_atoms[i], _coefficients.Span[i]) = (i, float.NaN);
+        {
+            _atoms[i] = i;
+            _coefficients.Span[i] = float.NaN;
+        }
+
         return new SignalCode(_atoms, _coefficients.Span[.._atoms.Length], float.NaN, double.NaN);
     }
 
@@ -182,12 +228,14 @@ internal sealed unsafe class SignalEncoder
         [MethodImpl(Simd.Inline)]
         public bool MoveNext()
         {
-            if (++Current < _loaded)
+            Current++;
+            if (Current < _loaded)
                 return true;
             if (Current == _rows)
                 return false;
             _loaded = Math.Min(_rows, Current + encoder._batchRows);
-            encoder.Load(_signals[(Current * encoder._length)..(_loaded * encoder._length)], Current, idleEnergy);
+            ReadOnlySpan<float> batch = _signals[(Current * encoder._length)..(_loaded * encoder._length)];
+            encoder.Load(batch, Current, idleEnergy);
             return true;
         }
     }

@@ -35,8 +35,8 @@ internal abstract unsafe class Solvers
         where T : unmanaged, ISimd<T>
     {
         private readonly AlignedBuffer _scratch = new(Simd.Pad(capacity));
-        private ActiveSet<T>? _set,
-            _trial;
+        private ActiveSet<T>? _set;
+        private ActiveSet<T>? _trial;
         private LassoSolver<T>? _lasso;
 
         [MethodImpl(Simd.Hot)]
@@ -52,14 +52,16 @@ internal abstract unsafe class Solvers
             if (goal.Kind == CoderKind.SoftThreshold)
             {
                 squaredError = float.NaN;
-                return Threshold(correlations, goal, atoms, coefficients);
+                return SoftThreshold(correlations, goal, atoms, coefficients);
             }
 
-            ActiveSet<T> set = _set ??= new ActiveSet<T>(geometry, capacity);
+            _set ??= new ActiveSet<T>(geometry, capacity);
+            ActiveSet<T> set = _set;
             set.Start(correlations, energy);
             if (goal.Kind == CoderKind.Lasso)
             {
-                squaredError = (_lasso ??= new LassoSolver<T>(set, geometry.Tables)).Run(goal, coefficients);
+                _lasso ??= new LassoSolver<T>(set, geometry.Tables);
+                squaredError = _lasso.Run(goal, coefficients);
             }
             else
             {
@@ -75,41 +77,45 @@ internal abstract unsafe class Solvers
         [MethodImpl(Simd.Hot)]
         public override float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> mendedAtoms)
         {
-            ActiveSet<T> set = _set!,
-                trial = _trial ??= new ActiveSet<T>(geometry, capacity);
+            _trial ??= new ActiveSet<T>(geometry, capacity);
+            ActiveSet<T> trial = _trial;
+            ActiveSet<T> set = _set!;
             trial.CopyFrom(set);
             trial.Remove(position);
-            trial.Outside[set.Atoms[position]] = ActiveSet<T>.Barred;
+            trial.OutsideEnergies[set.Atoms[position]] = ActiveSet<T>.Barred;
             OmpSolver<T>.Run(trial, goal, _scratch.Pointer);
             mendedAtoms = trial.Atoms.AsSpan(0, trial.Count);
-            return trial.SquaredError - set.SquaredError + goal.Penalty * (trial.Count - set.Count);
+            float addedError = trial.SquaredError - set.SquaredError;
+            int addedAtoms = trial.Count - set.Count;
+            return addedError + goal.AtomPrice * addedAtoms;
         }
 
         [MethodImpl(Simd.Hot)]
-        private int Threshold(float* correlations, in CodingGoal goal, int[] atoms, float* coefficients)
+        private int SoftThreshold(float* correlations, in CodingGoal goal, int[] atoms, float* coefficients)
         {
-            float* weights = geometry.Tables.InverseNorms.Pointer,
-                energies = geometry.Energies,
-                shrunk = _scratch.Pointer;
-            T threshold = T.Broadcast(goal.Penalty),
-                smallest = T.Broadcast(ActiveSet<T>.SmallestPivot);
+            float* inverseNorms = geometry.Tables.InverseNorms.Pointer;
+            float* energies = geometry.Energies;
+            float* shrunk = _scratch.Pointer;
+            T threshold = T.Broadcast(goal.L1Weight);
+            T smallestEnergy = T.Broadcast(ActiveSet<T>.SmallestPivot);
             int count = 0;
-            for (int at = 0, length = geometry.Tables.PaddedCount; at < length; at += T.Width)
+            int length = geometry.Tables.PaddedCount;
+            for (int at = 0; at < length; at += T.Width)
             {
-                T correlation = T.Load(correlations + at),
-                    energy = T.Load(energies + at);
-                T excess =
-                    (goal.NonNegative ? correlation : T.FlipSign(correlation, correlation))
-                    - threshold * T.Load(weights + at);
+                T correlation = T.Load(correlations + at);
+                T energy = T.Load(energies + at);
+                T magnitude = goal.NonNegative ? correlation : T.FlipSign(correlation, correlation);
+                T excess = magnitude - threshold * T.Load(inverseNorms + at);
                 T.Store(T.FlipSign(excess, correlation) / energy, shrunk);
-                for (
-                    uint bits = T.GreaterBits(excess, default) & T.GreaterBits(energy, smallest);
-                    bits != 0;
-                    bits &= bits - 1, count++
-                )
+
+                uint keptLanes = T.GreaterBits(excess, default) & T.GreaterBits(energy, smallestEnergy);
+                while (keptLanes != 0)
                 {
-                    int lane = BitOperations.TrailingZeroCount(bits);
-                    (atoms[count], coefficients[count]) = (at + lane, shrunk[lane]);
+                    int lane = BitOperations.TrailingZeroCount(keptLanes);
+                    atoms[count] = at + lane;
+                    coefficients[count] = shrunk[lane];
+                    keptLanes &= keptLanes - 1; // Clears the lowest bit.
+                    count++;
                 }
             }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -17,13 +18,11 @@ public sealed class SparseCoder
         Require.AtLeast(maximumAtoms, 1);
         Require.AtLeast(maximumSquaredError, 0);
         Require.AtLeast(penalty, 0);
-        (Kind, MaximumAtoms, MaximumSquaredError, Penalty, NonNegative) = (
-            kind,
-            maximumAtoms ?? int.MaxValue,
-            maximumSquaredError,
-            penalty,
-            nonNegative
-        );
+        Kind = kind;
+        MaximumAtoms = maximumAtoms ?? int.MaxValue;
+        MaximumSquaredError = maximumSquaredError;
+        Penalty = penalty;
+        NonNegative = nonNegative;
     }
 
     internal CoderKind Kind { get; }
@@ -32,15 +31,33 @@ public sealed class SparseCoder
 
     internal double MaximumSquaredError { get; }
 
-    /// <summary>The price of an atom (OMP), of the L1 norm (Lasso), or the threshold.</summary>
+    /// <summary>The weight of sparsity, as model files store it: <see cref="AtomPrice"/> for OMP, else <see cref="L1Weight"/>.</summary>
     internal double Penalty { get; }
+
+    /// <summary>The squared error that an atom must save for OMP to use it. Zero for the other coders.</summary>
+    internal double AtomPrice
+    {
+        [MethodImpl(Simd.Inline)]
+        get => IsOmp ? Penalty : 0;
+    }
+
+    /// <summary>Lasso's λ, or the soft threshold, which is the λ of a Lasso on one atom. Zero for OMP.</summary>
+    internal double L1Weight
+    {
+        [MethodImpl(Simd.Inline)]
+        get => IsOmp ? 0 : Penalty;
+    }
 
     internal bool NonNegative { get; }
 
-    internal bool IsOmp => Kind is CoderKind.Omp or CoderKind.PlainOmp;
+    internal bool IsOmp
+    {
+        [MethodImpl(Simd.Inline)]
+        get => Kind is CoderKind.Omp or CoderKind.PlainOmp;
+    }
 
     /// <summary>A signal with at most this energy gets an empty code on any dictionary.</summary>
-    internal double IdleEnergy => IsOmp ? Math.Max(MaximumSquaredError, Penalty) : MaximumSquaredError;
+    internal double IdleEnergy => Math.Max(MaximumSquaredError, AtomPrice);
 
     /// <summary>Orthogonal matching pursuit: adds atoms until the first of the given limits is met.</summary>
     /// <param name="maximumAtoms">The most atoms in a code; clamped to what the dictionary can give.</param>
@@ -94,22 +111,31 @@ public sealed class SparseCoder
     /// <summary>The coder's name and settings.</summary>
     public override string ToString()
     {
-        string?[] settings =
-        [
-            MaximumAtoms < int.MaxValue ? $"maximumAtoms: {MaximumAtoms}" : null,
-            MaximumSquaredError > 0 ? Require.Text($"maximumSquaredError: {MaximumSquaredError:G4}") : null,
-            Penalty > 0
-                ? Require.Text(
-                    $"{(IsOmp ? "minimumGain" : Kind == CoderKind.Lasso ? "penalty" : "threshold")}: {Penalty:G4}"
-                )
-                : null,
-            NonNegative ? "nonNegative: true" : null,
-            Kind == CoderKind.PlainOmp ? "orderRecursive: false" : null,
-        ];
-        string name =
-            IsOmp ? nameof(Omp)
-            : MaximumSquaredError > 0 ? nameof(LassoToError)
-            : Kind.ToString();
-        return $"{name}({string.Join(", ", settings.OfType<string>())})";
+        var settings = new List<string>();
+        if (MaximumAtoms < int.MaxValue)
+            settings.Add($"maximumAtoms: {MaximumAtoms}");
+        if (MaximumSquaredError > 0)
+            settings.Add(Require.Text($"maximumSquaredError: {MaximumSquaredError:G4}"));
+        if (Penalty > 0)
+            settings.Add(Require.Text($"{PenaltyParameterName()}: {Penalty:G4}"));
+        if (NonNegative)
+            settings.Add("nonNegative: true");
+        if (Kind == CoderKind.PlainOmp)
+            settings.Add("orderRecursive: false");
+        return $"{FactoryName()}({string.Join(", ", settings)})";
+    }
+
+    private string FactoryName()
+    {
+        if (IsOmp)
+            return nameof(Omp);
+        return MaximumSquaredError > 0 ? nameof(LassoToError) : Kind.ToString();
+    }
+
+    private string PenaltyParameterName()
+    {
+        if (IsOmp)
+            return "minimumGain";
+        return Kind == CoderKind.Lasso ? "penalty" : "threshold";
     }
 }

@@ -6,11 +6,17 @@ namespace Microsoft.ML.Gscad;
 /// <summary>The non-zero coefficients of a batch of signals, from <see cref="SparseDictionary.Encode"/>.</summary>
 public sealed class SparseCodes
 {
+    /// <summary>The signals that one job codes, and stores together.</summary>
     private const int BlockRows = 512;
+
     private readonly CodeList[] _blocks;
 
-    private SparseCodes(CodeList[] blocks, int count, int atomCount) =>
-        (_blocks, Count, AtomCount) = (blocks, count, atomCount);
+    private SparseCodes(CodeList[] blocks, int count, int atomCount)
+    {
+        _blocks = blocks;
+        Count = count;
+        AtomCount = atomCount;
+    }
 
     /// <summary>The number of signals.</summary>
     public int Count { get; }
@@ -33,36 +39,39 @@ public sealed class SparseCodes
         Workers workers
     )
     {
-        int length = dictionary.SignalLength,
-            count = signals.Length / length;
+        int length = dictionary.SignalLength;
+        int count = signals.Length / length;
         var blocks = new CodeList[(count + BlockRows - 1) / BlockRows];
         fixed (float* pinned = signals)
         {
+            // A lambda can capture neither a span nor a fixed variable.
             float* first = pinned;
-            int batchRows = Math.Min(count, SignalEncoder.BatchRowsFor(length));
-            workers.ForEach(
-                blocks.Length,
-                () =>
-                    (
-                        new SignalEncoder(dictionary, Preprocessing.None, batchRows, coder.MaximumAtoms),
-                        new CodeList()
-                    ).ToTuple(),
-                (block, scratch) =>
-                {
-                    (SignalEncoder encoder, CodeList codes) = scratch;
-                    codes.Clear();
-                    var rows = new ReadOnlySpan<float>(
-                        first + (long)block * BlockRows * length,
-                        Math.Min(BlockRows, count - block * BlockRows) * length
-                    );
-                    foreach (int row in encoder.Rows(rows, coder.IdleEnergy))
-                        codes.Add(encoder.Encode(row, coder).Sorted());
-                    blocks[block] = codes.TrimmedCopy();
-                }
-            );
+            workers.ForEach(blocks.Length, CreateScratch, (block, scratch) =>
+            {
+                int firstRow = block * BlockRows;
+                int rows = Math.Min(BlockRows, count - firstRow);
+                var blockSignals = new ReadOnlySpan<float>(first + (long)firstRow * length, rows * length);
+                blocks[block] = EncodeBlock(blockSignals, coder, scratch);
+            });
         }
 
         return new SparseCodes(blocks, count, dictionary.AtomCount);
+
+        Scratch CreateScratch()
+        {
+            int batchRows = Math.Min(count, SignalEncoder.BatchRowsFor(length));
+            var encoder = new SignalEncoder(dictionary, Preprocessing.None, batchRows, coder.MaximumAtoms);
+            return new Scratch(encoder, new CodeList());
+        }
+    }
+
+    private static CodeList EncodeBlock(ReadOnlySpan<float> signals, SparseCoder coder, Scratch scratch)
+    {
+        (SignalEncoder encoder, CodeList codes) = scratch;
+        codes.Clear();
+        foreach (int row in encoder.Rows(signals, coder.IdleEnergy))
+            codes.Add(encoder.Encode(row, coder).Sorted());
+        return codes.TrimmedCopy();
     }
 
     private CodeList BlockOf(int signal)
@@ -71,4 +80,7 @@ public sealed class SparseCodes
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(signal, Count);
         return _blocks[signal / BlockRows];
     }
+
+    /// <summary>What one thread reuses from block to block.</summary>
+    private sealed record Scratch(SignalEncoder Encoder, CodeList Codes);
 }

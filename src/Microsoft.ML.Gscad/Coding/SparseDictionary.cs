@@ -25,16 +25,7 @@ public sealed class SparseDictionary
                 nameof(values)
             );
         Limits.CheckDictionaryShape(values.Length / signalLength, signalLength, nameof(values));
-        for (int i = 0; i < values.Length; i++)
-        {
-            if (!float.IsFinite(values[i]))
-                throw new ArgumentException(
-                    Require.Text(
-                        $"Entry {i % signalLength} of atom {i / signalLength} is {values[i]}, but atoms must be finite."
-                    ),
-                    nameof(values)
-                );
-        }
+        RequireFinite(values, signalLength);
 
         _values = values.ToArray();
         SignalLength = signalLength;
@@ -101,12 +92,10 @@ public sealed class SparseDictionary
     internal void AddAtoms(ReadOnlySpan<int> atoms, ReadOnlySpan<float> weights, Span<float> signal)
     {
         for (int i = 0; i < atoms.Length; i++)
-            TensorPrimitives.MultiplyAdd(
-                _values.AsSpan(atoms[i] * SignalLength, SignalLength),
-                weights[i],
-                signal,
-                signal
-            );
+        {
+            ReadOnlySpan<float> atom = _values.AsSpan(atoms[i] * SignalLength, SignalLength);
+            TensorPrimitives.MultiplyAdd(atom, weights[i], signal, signal);
+        }
     }
 
     /// <summary>The dictionary of the listed atoms, in the listed order.</summary>
@@ -116,5 +105,17 @@ public sealed class SparseDictionary
         for (int i = 0; i < atoms.Count; i++)
             GetAtom(atoms[i]).CopyTo(values.AsSpan(i * SignalLength));
         return new SparseDictionary(values, SignalLength);
+    }
+
+    private static void RequireFinite(ReadOnlySpan<float> values, int signalLength)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (float.IsFinite(values[i]))
+                continue;
+            (int atom, int entry) = Math.DivRem(i, signalLength);
+            string message = Require.Text($"Entry {entry} of atom {atom} is {values[i]}, but atoms must be finite.");
+            throw new ArgumentException(message, nameof(values));
+        }
     }
 }
