@@ -7,20 +7,34 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed unsafe class SmallInverse<T>(int largestOrder)
     where T : unmanaged, ISimd<T>
 {
-    private readonly AlignedBuffer _factors = new(largestOrder * (2 * Simd.Pad(largestOrder) + Simd.Block));
+    /// <summary>The least share of a diagonal entry that its pivot keeps: rounding can make a nearly singular matrix indefinite.</summary>
+    private const float SmallestPivotShare = 1e-6f;
+
+    private readonly AlignedBuffer _augmented = new(largestOrder * AugmentedStride(Simd.Pad(largestOrder)));
     private readonly AlignedBuffer _weights = new(largestOrder);
 
-    /// <summary>Eliminates [A | I] to [Lᵀ | L⁻¹], row by row, then multiplies L⁻ᵀL⁻¹. The matrix's padding columns must be finite.</summary>
+    /// <summary>With A = LLᵀ, eliminates [A | I] to [Lᵀ | L⁻¹], then multiplies L⁻ᵀL⁻¹. The matrix's padding columns must be finite.</summary>
     [MethodImpl(Simd.Hot)]
     public void Invert(float* matrix, int order, int stride)
     {
-        int padded = Simd.Pad(order),
-            width = 2 * padded + Simd.Block;
-        float* factors = _factors.Pointer,
-            weights = _weights.Pointer;
+        int padded = Simd.Pad(order);
+        AugmentWithIdentity(matrix, order, stride, padded);
+        Eliminate(order, padded);
+        MultiplyInverseFactors(matrix, order, stride, padded);
+    }
+
+    /// <summary>Both halves of a row, and a block for the elimination to run into.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static int AugmentedStride(int padded) => 2 * padded + Simd.Block;
+
+    [MethodImpl(Simd.Inline)]
+    private void AugmentWithIdentity(float* matrix, int order, int stride, int padded)
+    {
+        float* augmented = _augmented.Pointer;
+        int augmentedStride = AugmentedStride(padded);
         for (int i = 0; i < order; i++)
         {
-            float* row = factors + i * width;
+            float* row = augmented + i * augmentedStride;
             for (int at = 0; at < padded; at += T.Width)
             {
                 T.Store(T.Load(matrix + i * stride + at), row + at);
@@ -29,46 +43,62 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
 
             row[padded + i] = 1;
         }
+    }
 
+    /// <summary>Cholesky, row by row: each row loses its multiples of those above, and is divided by its pivot's root.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void Eliminate(int order, int padded)
+    {
+        float* augmented = _augmented.Pointer;
+        float* weights = _weights.Pointer;
+        int augmentedStride = AugmentedStride(padded);
         for (int i = 0; i < order; i++)
         {
-            float* row = factors + i * width;
-            float taken = 0;
+            float* row = augmented + i * augmentedStride;
+            float eliminated = 0;
             for (int k = 0; k < i; k++)
             {
-                float entry = factors[k * width + i];
+                float entry = augmented[k * augmentedStride + i];
                 weights[k] = -entry;
-                taken += entry * entry;
+                eliminated += entry * entry;
             }
 
-            // Both halves are triangular, so together they fill one stretch of the row.
+            float pivot = float.MaxNative(row[i] - eliminated, SmallestPivotShare * row[i]);
+            float scale = 1 / MathF.Sqrt(pivot);
+
+            // Both halves are triangular, so together they fill one stretch of the row, from the diagonal's register on.
             int first = i & -T.Width;
-            float scale = 1 / MathF.Sqrt(float.MaxNative(row[i] - taken, 1e-6f * row[i]));
             RowCombination.Add<T, RowCombination.Into<T>>(
-                row + first,
-                factors + first,
-                width,
+                start: row + first,
+                rows: augmented + first,
+                augmentedStride,
                 weights,
-                i,
+                count: i,
                 scale,
-                padded + T.Width,
-                new(row + first)
+                paddedLength: padded + T.Width,
+                receiver: new(row + first)
             );
         }
+    }
 
-        // Rows of L⁻¹ above a block of columns are zero there.
+    /// <summary>matrix = L⁻ᵀL⁻¹, a block of rows at a time.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void MultiplyInverseFactors(float* matrix, int order, int stride, int padded)
+    {
+        int augmentedStride = AugmentedStride(padded);
         for (int first = 0; first < order; first += Simd.Block)
         {
-            float* lower = factors + first * width + padded;
+            // Rows of L⁻¹ above a block of columns are zero there.
+            float* lowerRows = _augmented.Pointer + first * augmentedStride + padded;
             MatrixProduct.Multiply(
-                new StridedMatrix(lower + first, 1, width),
-                lower,
-                width,
-                Math.Min(Simd.Block, order - first),
-                order - first,
-                padded,
-                matrix + first * stride,
-                stride
+                left: new StridedMatrix(lowerRows + first, rowStep: 1, columnStep: augmentedStride),
+                right: lowerRows,
+                rightStride: augmentedStride,
+                rows: Math.Min(Simd.Block, order - first),
+                depth: order - first,
+                paddedColumns: padded,
+                result: matrix + first * stride,
+                resultStride: stride
             );
         }
     }
