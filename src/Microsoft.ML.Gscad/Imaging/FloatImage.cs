@@ -6,9 +6,10 @@ namespace Microsoft.ML.Gscad;
 /// <summary>An image of one to four channels, in any units and range. Channels are stored one after another, each row by row.</summary>
 public sealed class FloatImage
 {
-    internal const int LongestSide = 65_535,
-        MostPixels = 1 << 28,
-        MostChannels = 4;
+    internal const int LongestSide = 65_535;
+    internal const int MostPixels = 1 << 28;
+    internal const int MostChannels = 4;
+
     private readonly float[][] _channels;
 
     /// <summary>Makes an image of zeros.</summary>
@@ -18,7 +19,9 @@ public sealed class FloatImage
     public FloatImage(int width, int height, int channelCount = 1)
     {
         CheckShape(width, height, channelCount);
-        (Width, Height, _channels) = (width, height, new float[channelCount][]);
+        Width = width;
+        Height = height;
+        _channels = new float[channelCount][];
         for (int channel = 0; channel < channelCount; channel++)
             _channels[channel] = new float[width * height];
     }
@@ -64,7 +67,8 @@ public sealed class FloatImage
     internal static void CheckShape(int width, int height, int channelCount)
     {
         Require.Between(channelCount, 1, MostChannels);
-        if (width < 1 || height < 1 || width > LongestSide || height > LongestSide || (long)width * height > MostPixels)
+        bool sidesFit = width is >= 1 and <= LongestSide && height is >= 1 and <= LongestSide;
+        if (!sidesFit || (long)width * height > MostPixels)
             throw new ArgumentException(
                 $"The image is {width} × {height} pixels, outside the limits of 1 to {LongestSide} a side and {MostPixels} in all. Crop or split it."
             );
@@ -97,11 +101,14 @@ public sealed class FloatImage
 
     internal FloatImage Copy() => Crop(0, 0, Width, Height);
 
+    internal FloatImage CopyChannel(int channel) => new(_channels[channel], Width, Height);
+
     /// <summary>The first channel alone if all are equal, as in gray stored as RGB; else this image.</summary>
-    internal FloatImage WithoutRepeatedChannels() =>
-        ChannelCount > 1 && _channels.Skip(1).All(channel => channel.AsSpan().SequenceEqual(_channels[0]))
-            ? new FloatImage(_channels[0], Width, Height)
-            : this;
+    internal FloatImage WithoutRepeatedChannels()
+    {
+        bool RepeatsFirst(float[] channel) => channel.AsSpan().SequenceEqual(_channels[0]);
+        return ChannelCount > 1 && _channels.Skip(1).All(RepeatsFirst) ? CopyChannel(0) : this;
+    }
 
     /// <summary>This image if it has that many channels; else its channels' mean, repeated.</summary>
     internal FloatImage WithChannels(int channelCount)
@@ -110,15 +117,18 @@ public sealed class FloatImage
             return this;
         var converted = new FloatImage(Width, Height, channelCount);
         float[] mean = converted._channels[0];
-        Array.ForEach(_channels, channel => TensorPrimitives.Add(mean, channel, mean));
+        foreach (float[] channel in _channels)
+            TensorPrimitives.Add(mean, channel, mean);
         TensorPrimitives.Divide(mean, ChannelCount, mean);
-        Array.ForEach(converted._channels, channel => mean.CopyTo(channel, 0));
+        foreach (float[] channel in converted._channels)
+            mean.CopyTo(channel, 0);
         return converted;
     }
 
     private static int Mirror(int position, int length)
     {
-        int folded = (position % (2 * length) + 2 * length) % (2 * length);
-        return folded < length ? folded : 2 * length - 1 - folded;
+        int period = 2 * length;
+        int folded = (position % period + period) % period;
+        return folded < length ? folded : period - 1 - folded;
     }
 }

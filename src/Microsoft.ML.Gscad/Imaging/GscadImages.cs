@@ -11,7 +11,8 @@ public static class GscadImages
     public static DenoisedImage Denoise(FloatImage image, ImageDenoisingOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(image);
-        (options ??= new ImageDenoisingOptions()).Validate();
+        options ??= new ImageDenoisingOptions();
+        options.Validate();
         return new ImageDenoiser(image, options).Run();
     }
 
@@ -21,7 +22,8 @@ public static class GscadImages
     public static FloatImage Inpaint(FloatImage image, ImageLearningOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(image);
-        (options ??= new ImageLearningOptions()).Validate();
+        options ??= new ImageLearningOptions();
+        options.Validate();
         return new ImageInpainter(image, options).Run();
     }
 }

@@ -7,6 +7,9 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>Fills values that are not finite with a smooth guess, from ever coarser averages of what surrounds them.</summary>
 internal static class HoleFiller
 {
+    /// <summary>A pixel's centre lies this far from its coarse cell's centre toward the next one's.</summary>
+    private const float NeighbourShare = 0.25f;
+
     public static bool IsWhole(float[] channel) => TensorPrimitives.IsFiniteAll<float>(channel);
 
     /// <summary>The image itself if it has no holes; else a filled copy.</summary>
@@ -31,31 +34,60 @@ internal static class HoleFiller
             return;
         }
 
-        int coarseWidth = (width + 1) / 2,
-            coarseHeight = (height + 1) / 2;
-        float[] coarse = new float[coarseWidth * coarseHeight],
-            counts = new float[coarse.Length];
-        for (int i = 0; i < pixels.Length; i++)
-        {
-            if (!float.IsFinite(pixels[i]))
-                continue;
-            int parent = i / width / 2 * coarseWidth + i % width / 2;
-            (coarse[parent], counts[parent]) = (coarse[parent] + pixels[i] / 4, counts[parent] + 0.25f);
-        }
-
-        TensorPrimitives.Divide(coarse, counts, coarse);
+        float[] coarse = Halve(pixels, width, height);
+        int coarseWidth = Half(width);
+        int coarseHeight = Half(height);
         Fill(coarse, coarseWidth, coarseHeight);
+
+        // Holes are interpolated bilinearly from the four nearest coarse cells.
         for (int i = 0; i < pixels.Length; i++)
         {
             if (float.IsFinite(pixels[i]))
                 continue;
-            int x = i % width,
-                y = i / width;
-            int besideX = Math.Clamp(x / 2 + x % 2 * 2 - 1, 0, coarseWidth - 1),
-                besideY = Math.Clamp(y / 2 + y % 2 * 2 - 1, 0, coarseHeight - 1);
-            float AlongRow(int row) =>
-                float.Lerp(coarse[row * coarseWidth + x / 2], coarse[row * coarseWidth + besideX], 0.25f);
-            pixels[i] = float.Lerp(AlongRow(y / 2), AlongRow(besideY), 0.25f);
+            int x = i % width;
+            int y = i / width;
+            int column = x / 2;
+            int nextColumn = NeighbourCell(x, coarseWidth);
+            int row = y / 2 * coarseWidth;
+            int nextRow = NeighbourCell(y, coarseHeight) * coarseWidth;
+            float inRow = float.Lerp(coarse[row + column], coarse[row + nextColumn], NeighbourShare);
+            float inNextRow = float.Lerp(coarse[nextRow + column], coarse[nextRow + nextColumn], NeighbourShare);
+            pixels[i] = float.Lerp(inRow, inNextRow, NeighbourShare);
         }
+    }
+
+    /// <summary>The mean of the finite values in each 2 × 2 cell; NaN where there are none.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static float[] Halve(float[] pixels, int width, int height)
+    {
+        int coarseWidth = Half(width);
+        float[] coarse = new float[coarseWidth * Half(height)];
+        float[] weights = new float[coarse.Length];
+        for (int i = 0; i < pixels.Length; i++)
+        {
+            if (!float.IsFinite(pixels[i]))
+                continue;
+            int x = i % width;
+            int y = i / width;
+            int cell = y / 2 * coarseWidth + x / 2;
+
+            // Summed in quarters, which cannot overflow.
+            coarse[cell] += pixels[i] / 4;
+            weights[cell] += 0.25f;
+        }
+
+        TensorPrimitives.Divide(coarse, weights, coarse);
+        return coarse;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static int Half(int length) => (length + 1) / 2;
+
+    /// <summary>The nearer of the two cells beside a pixel's own: before it for an even position, after it for an odd one.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static int NeighbourCell(int position, int cellCount)
+    {
+        int direction = position % 2 * 2 - 1;
+        return Math.Clamp(position / 2 + direction, 0, cellCount - 1);
     }
 }

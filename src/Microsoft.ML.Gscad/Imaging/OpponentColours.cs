@@ -8,10 +8,13 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal static class OpponentColours
 {
-    public static float Weight(int opponent, int channel, int count) =>
-        (float)(
-            Math.Sqrt((opponent == 0 ? 1.0 : 2.0) / count) * Math.Cos(Math.PI * (channel + 0.5) * opponent / count)
-        );
+    /// <summary>An entry of the orthonormal DCT-II of <paramref name="count"/> values.</summary>
+    public static float Weight(int opponent, int channel, int count)
+    {
+        double scale = Math.Sqrt((opponent == 0 ? 1.0 : 2.0) / count);
+        double angle = Math.PI * (channel + 0.5) * opponent / count;
+        return (float)(scale * Math.Cos(angle));
+    }
 
     public static FloatImage From(FloatImage image) => Mix(image, (to, from) => Weight(to, from, image.ChannelCount));
 
@@ -21,20 +24,18 @@ internal static class OpponentColours
     /// <summary>One patch of every opponent channel, one after another.</summary>
     public static void CopyPatch(FloatImage image, int left, int top, int size, Span<float> destination)
     {
-        int length = size * size,
-            count = image.ChannelCount;
+        int length = size * size;
+        int count = image.ChannelCount;
         Span<float> patch = stackalloc float[length];
         destination[..(count * length)].Clear();
         for (int channel = 0; channel < count; channel++)
         {
             Patches.Copy(image.Channels[channel], image.Width, left, top, size, patch);
             for (int opponent = 0; opponent < count; opponent++)
-                TensorPrimitives.MultiplyAdd(
-                    patch,
-                    Weight(opponent, channel, count),
-                    destination.Slice(opponent * length, length),
-                    destination.Slice(opponent * length, length)
-                );
+            {
+                Span<float> sum = destination.Slice(opponent * length, length);
+                TensorPrimitives.MultiplyAdd(patch, Weight(opponent, channel, count), sum, sum);
+            }
         }
     }
 
@@ -43,13 +44,9 @@ internal static class OpponentColours
         var mixed = new FloatImage(image.Width, image.Height, image.ChannelCount);
         for (int to = 0; to < image.ChannelCount; to++)
         {
+            float[] sum = mixed.Channels[to];
             for (int from = 0; from < image.ChannelCount; from++)
-                TensorPrimitives.MultiplyAdd(
-                    image.Channels[from],
-                    weight(to, from),
-                    mixed.Channels[to],
-                    mixed.Channels[to]
-                );
+                TensorPrimitives.MultiplyAdd(image.Channels[from], weight(to, from), sum, sum);
         }
 
         return mixed;

@@ -24,73 +24,86 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
     public FloatImage Apply(FloatImage channel, float[]? noiseLevels, Workers workers)
     {
         int size = Patches.SizeOf(Dictionary);
-        return PatchAverage
-            .Compute(
-                (channel.Width, channel.Height, 1),
-                size,
-                Patches.Starts(channel.Height, size, 1),
-                reach: 0,
-                workers,
-                () => new RowCoder(this, channel, noiseLevels, size),
-                (top, coder, average) => coder.Code(top, average)
-            )
-            .ToImage();
+        PatchAverage result = PatchAverage.Compute(
+            (channel.Width, channel.Height, Channels: 1),
+            size,
+            Patches.Starts(channel.Height, size, stride: 1),
+            reach: 0,
+            workers,
+            () => new RowCoder(this, channel, noiseLevels, size),
+            (top, coder, average) => coder.Code(top, average)
+        );
+        return result.ToImage();
     }
 
+    /// <summary>One thread's buffers for coding a row of patches, a batch at a time.</summary>
     private sealed class RowCoder(PatchCoding coding, FloatImage channel, float[]? noiseLevels, int size)
     {
         private const int Batch = 64;
+
+        /// <summary>Added to a patch's atom count in its weight, so that the emptiest patches do not drown out the rest.</summary>
+        private const float AtomCountOffset = 4;
+
         private readonly SignalEncoder _encoder = new(coding.Dictionary, Preprocessing.MeanRemoved, Batch);
-        private readonly float[] _patches = new float[Batch * size * size],
-            _levels = new float[Batch],
-            _fit = new float[size * size + PatchAverage.Slack];
+        private readonly float[] _patches = new float[Batch * size * size];
+        private readonly float[] _levels = new float[Batch];
+        private readonly float[] _fit = new float[size * size + PatchAverage.Slack];
 
         [MethodImpl(Simd.Hot)]
         public unsafe void Code(int top, PatchAverage average)
         {
-            int length = size * size,
-                across = channel.Width - size + 1;
-            float[] pixels = channel.Channels[0];
+            int length = size * size;
+            int across = channel.Width - size + 1;
             Span<float> fit = _fit.AsSpan(0, length);
             for (int first = 0; first < across; first += Batch)
             {
                 int count = Math.Min(Batch, across - first);
-                for (int i = 0; i < count; i++)
-                {
-                    Span<float> patch = _patches.AsSpan(i * length, length);
-                    Patches.Copy(pixels, channel.Width, first + i, top, size, patch);
-                    if (noiseLevels is not null)
-                        TensorPrimitives.Multiply(
-                            patch,
-                            1 / (_levels[i] = noiseLevels[top * channel.Width + first + i]),
-                            patch
-                        );
-                }
-
+                ReadBatch(first, top, count);
                 foreach (int i in _encoder.Rows(_patches.AsSpan(0, count * length), coding.Coder.IdleEnergy))
                 {
                     SignalCode code = _encoder.Encode(i, coding.Coder);
                     if (float.IsNaN(code.Mean))
                         continue;
+
                     _encoder.Reconstruct(code, fit);
                     if (code.SquaredError > coding.LargestResidual)
-                        TensorPrimitives.Lerp(
-                            _patches.AsSpan(i * length, length),
-                            fit,
-                            (float)(coding.LargestResidual / code.SquaredError),
-                            fit
-                        );
+                    {
+                        float removedShare = (float)(coding.LargestResidual / code.SquaredError);
+                        TensorPrimitives.Lerp(_patches.AsSpan(i * length, length), fit, removedShare, fit);
+                    }
+
                     if (noiseLevels is not null)
                         TensorPrimitives.Multiply(fit, _levels[i], fit);
+
+                    float weight = coding.FavoursSparse ? SparsityWeight(code.Atoms.Length) : 1;
                     fixed (float* values = fit)
-                        average.Add(
-                            0,
-                            first + i,
-                            top,
-                            values,
-                            coding.FavoursSparse ? 1f / ((4f + code.Atoms.Length) * (4f + code.Atoms.Length)) : 1
-                        );
+                        average.Add(channel: 0, first + i, top, values, weight);
                 }
+            }
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private static float SparsityWeight(int atomCount)
+        {
+            float offsetCount = AtomCountOffset + atomCount;
+            return 1 / (offsetCount * offsetCount);
+        }
+
+        /// <summary>Copies neighbouring patches, each scaled to the noise that the coder expects.</summary>
+        [MethodImpl(Simd.Inline)]
+        private void ReadBatch(int left, int top, int count)
+        {
+            int length = size * size;
+            float[] pixels = channel.Channels[0];
+            for (int i = 0; i < count; i++)
+            {
+                Span<float> patch = _patches.AsSpan(i * length, length);
+                Patches.Copy(pixels, channel.Width, left + i, top, size, patch);
+                if (noiseLevels is null)
+                    continue;
+                float level = noiseLevels[top * channel.Width + left + i];
+                _levels[i] = level;
+                TensorPrimitives.Multiply(patch, 1 / level, patch);
             }
         }
     }

@@ -19,16 +19,26 @@ internal sealed class PatchReservoir(int capacity, int length, int seed)
     /// <param name="draw">Gives up to that many patches of the next image. It is not called for an image that gets no share.</param>
     public void Add(Func<int, float[]> draw)
     {
-        int wanted = (int)(capacity / (_images + 1.0) + _random.NextDouble());
+        // Rounded at random, so that a share of less than one patch still counts on average.
+        double share = capacity / (_images + 1.0);
+        int wanted = (int)(share + _random.NextDouble());
         float[] drawn = wanted > 0 ? draw(wanted) : [];
         _images++;
         for (int start = 0; start < drawn.Length; start += length)
         {
             ReadOnlySpan<float> patch = drawn.AsSpan(start, length);
             if (RowCounts.Of(patch).Usable > 0 && !patch.Contains(float.NaN))
-                patch.CopyTo(_patches.AsSpan((_count < capacity ? _count++ : _random.Next(capacity)) * length));
+                patch.CopyTo(_patches.AsSpan(TakeSlot() * length));
         }
     }
 
     public float[] ToArray() => _patches[..(_count * length)];
+
+    /// <summary>The next free place, or a random one once all are taken.</summary>
+    private int TakeSlot()
+    {
+        if (_count == capacity)
+            return _random.Next(capacity);
+        return _count++;
+    }
 }

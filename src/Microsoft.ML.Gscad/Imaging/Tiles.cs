@@ -4,13 +4,15 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Works through a large image in overlapping tiles, so that memory stays bounded, and cross-fades them, so that no seam shows.</summary>
-internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide = 1024)
+internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide = Tiles.DefaultSide)
 {
+    public const int DefaultSide = 1024;
+
     /// <summary>A tile reaches this far into its neighbours. The outer half only gives context; the fade spans the inner halves.</summary>
     private const int Margin = 16;
 
-    private readonly int _across = (image.Width + largestSide - 1) / largestSide,
-        _down = (image.Height + largestSide - 1) / largestSide;
+    private readonly int _across = (image.Width + largestSide - 1) / largestSide;
+    private readonly int _down = (image.Height + largestSide - 1) / largestSide;
 
     public int Count => _across * _down;
 
@@ -20,11 +22,13 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
         var result = new FloatImage(image.Width, image.Height, image.ChannelCount);
         for (int tile = 0; tile < Count; tile++)
         {
-            (int left, float[] columns) = Extent(tile % _across, _across, image.Width);
-            (int top, float[] rows) = Extent(tile / _across, _down, image.Height);
-            FloatImage Cut(FloatImage whole) =>
-                whole.Crop(left, top, Math.Max(columns.Length, smallestSide), Math.Max(rows.Length, smallestSide));
-            AddFaded(process(Cut(image), Cut), left, top, columns, rows, result);
+            (int left, float[] columnWeights) = Extent(tile % _across, _across, image.Width);
+            (int top, float[] rowWeights) = Extent(tile / _across, _down, image.Height);
+            int width = Math.Max(columnWeights.Length, smallestSide);
+            int height = Math.Max(rowWeights.Length, smallestSide);
+            FloatImage Cut(FloatImage whole) => whole.Crop(left, top, width, height);
+
+            AddFaded(process(Cut(image), Cut), left, top, columnWeights, rowWeights, result);
         }
 
         return result;
@@ -33,32 +37,49 @@ internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide 
     /// <summary>Where a tile starts along one side, and its weight at each of its pixels.</summary>
     private static (int Start, float[] Weights) Extent(int index, int count, int length)
     {
-        int from = (int)((long)length * index / count),
-            to = (int)((long)length * (index + 1) / count),
-            start = Math.Max(from - Margin, 0);
-        float Past(int seam, int position) => Math.Clamp((position - seam + 0.5f) / Margin + 0.5f, 0, 1);
+        int firstSeam = (int)((long)length * index / count);
+        int lastSeam = (int)((long)length * (index + 1) / count);
+        int start = Math.Max(firstSeam - Margin, 0);
+        int end = Math.Min(lastSeam + Margin, length);
 
-        return (
-            start,
-            [
-                .. Enumerable
-                    .Range(start, Math.Min(to + Margin, length) - start)
-                    .Select(position => (from > 0 ? Past(from, position) : 1) - (to < length ? Past(to, position) : 0)),
-            ]
-        );
+        float[] weights = new float[end - start];
+        for (int position = start; position < end; position++)
+        {
+            float fadedIn = firstSeam > 0 ? Fade(firstSeam, position) : 1;
+            float fadedOut = lastSeam < length ? Fade(lastSeam, position) : 0;
+            weights[position - start] = fadedIn - fadedOut;
+        }
+
+        return (start, weights);
+    }
+
+    /// <summary>Rises from 0 to 1 over one margin, centred on the seam.</summary>
+    private static float Fade(int seam, int position)
+    {
+        float pastSeam = position - seam + 0.5f;
+        return Math.Clamp(pastSeam / Margin + 0.5f, 0, 1);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void AddFaded(FloatImage tile, int left, int top, float[] columns, float[] rows, FloatImage result)
+    private static void AddFaded(
+        FloatImage tile,
+        int left,
+        int top,
+        float[] columnWeights,
+        float[] rowWeights,
+        FloatImage result
+    )
     {
         for (int channel = 0; channel < tile.ChannelCount; channel++)
         {
-            float[] from = tile.Channels[channel],
-                to = result.Channels[channel];
-            for (int y = 0; y < rows.Length; y++)
+            float[] from = tile.Channels[channel];
+            float[] to = result.Channels[channel];
+            for (int y = 0; y < rowWeights.Length; y++)
             {
-                for (int x = 0; x < columns.Length; x++)
-                    to[(top + y) * result.Width + left + x] += rows[y] * columns[x] * from[y * tile.Width + x];
+                int fromRow = y * tile.Width;
+                int toRow = (top + y) * result.Width + left;
+                for (int x = 0; x < columnWeights.Length; x++)
+                    to[toRow + x] += rowWeights[y] * columnWeights[x] * from[fromRow + x];
             }
         }
     }

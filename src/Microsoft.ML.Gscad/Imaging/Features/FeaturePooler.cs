@@ -9,54 +9,53 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed class FeaturePooler(FeatureModel model)
 {
     private const int Batch = 64;
+
     private readonly SignalEncoder _encoder = new(
         model.Codes.Dictionary,
         Preprocessing.None,
         Batch,
         model.Codes.Coder.MaximumAtoms
     );
-    private readonly float[] _patches = new float[Batch * model.Whitener.Length],
-        _scratch = new float[Batch * Simd.Pad(model.Whitener.Length)];
-    private readonly int[] _cells = new int[Batch],
-        _counts = new int[model.GridSize * model.GridSize];
+    private readonly float[] _patches = new float[Batch * model.Whitener.Length];
+    private readonly float[] _scratch = new float[Batch * Simd.Pad(model.Whitener.Length)];
+    private readonly int[] _cellOfPatch = new int[Batch];
+    private readonly int[] _patchesInCell = new int[model.GridSize * model.GridSize];
 
     /// <summary>Features run cell after cell; in each, every atom's positive part, then every atom's negative part.</summary>
     [MethodImpl(Simd.Hot)]
     public void Compute(FloatImage image, Span<float> features)
     {
-        int size = model.PatchSize,
-            grid = model.GridSize,
-            length = model.Whitener.Length,
-            cellLength = 2 * model.Codes.Dictionary.AtomCount;
+        int size = model.PatchSize;
+        int grid = model.GridSize;
+        int length = model.Whitener.Length;
+
+        // Every cell needs a patch of its own.
         image = Patches.AtLeast(image, size + grid - 1);
-        int across = image.Width - size + 1,
-            down = image.Height - size + 1,
-            filled = 0;
+        int across = image.Width - size + 1;
+        int down = image.Height - size + 1;
         features.Clear();
-        Array.Clear(_counts);
+        Array.Clear(_patchesInCell);
+
+        int filled = 0;
         for (int top = 0; top < down; top++)
         {
+            int cellRow = top * grid / down;
             for (int left = 0; left < across; left++)
             {
+                int cellColumn = left * grid / across;
                 Patches.CopyAllChannels(image, left, top, size, _patches.AsSpan(filled * length));
-                _cells[filled++] = top * grid / down * grid + left * grid / across;
-                if (filled < Batch)
-                    continue;
-                Pool(filled, features);
-                filled = 0;
+                _cellOfPatch[filled] = cellRow * grid + cellColumn;
+                filled++;
+                if (filled == Batch)
+                {
+                    Pool(filled, features);
+                    filled = 0;
+                }
             }
         }
 
         Pool(filled, features);
-        for (int cell = 0; cell < _counts.Length; cell++)
-            TensorPrimitives.Divide(
-                features.Slice(cell * cellLength, cellLength),
-                Math.Max(_counts[cell], 1),
-                features.Slice(cell * cellLength, cellLength)
-            );
-        TensorPrimitives.Sqrt(features, features);
-        if (_counts.AsSpan().IndexOfAnyExcept(0) < 0)
-            features.Fill(float.NaN);
+        TakeRootsOfMeans(features);
     }
 
     /// <summary>A patch with a NaN or an infinity is left out of its cell's average.</summary>
@@ -71,12 +70,33 @@ internal sealed class FeaturePooler(FeatureModel model)
             if (_encoder.Prepared(row).Observed == 0)
                 continue;
             SignalCode code = _encoder.Encode(row, model.Codes.Coder);
-            Span<float> sums = features.Slice(_cells[row] * 2 * atomCount, 2 * atomCount);
-            _counts[_cells[row]]++;
+            int cell = _cellOfPatch[row];
+            Span<float> sums = features.Slice(cell * 2 * atomCount, 2 * atomCount);
+            _patchesInCell[cell]++;
             for (int i = 0; i < code.Atoms.Length; i++)
-                sums[code.Atoms[i] + (atomCount & (BitConverter.SingleToInt32Bits(code.Values[i]) >> 31))] += Math.Abs(
-                    code.Values[i]
-                );
+            {
+                // The sign picks the half by a mask, as a branch on it could not be predicted.
+                float value = code.Values[i];
+                int negativeMask = BitConverter.SingleToInt32Bits(value) >> 31;
+                int halfStart = atomCount & negativeMask;
+                sums[halfStart + code.Atoms[i]] += Math.Abs(value);
+            }
         }
+    }
+
+    /// <summary>An image with no finite patch gets NaN throughout.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void TakeRootsOfMeans(Span<float> features)
+    {
+        int cellLength = 2 * model.Codes.Dictionary.AtomCount;
+        for (int cell = 0; cell < _patchesInCell.Length; cell++)
+        {
+            Span<float> sums = features.Slice(cell * cellLength, cellLength);
+            TensorPrimitives.Divide(sums, Math.Max(_patchesInCell[cell], 1), sums);
+        }
+
+        TensorPrimitives.Sqrt(features, features);
+        if (!_patchesInCell.AsSpan().ContainsAnyExcept(0))
+            features.Fill(float.NaN);
     }
 }

@@ -9,17 +9,24 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>Takes brightness and contrast out of patches, and evens out their spectrum, so that atoms go to shapes instead of to shading.</summary>
 internal sealed class PatchWhitener
 {
-    /// <summary>As shares of the mean: keeps faint patches, and weak directions, from being blown up with their noise.</summary>
-    private const double ContrastFloorShare = 0.005,
-        SpectrumFloorShare = 0.1;
+    /// <summary>As a share of the patches' mean energy: keeps faint patches from being blown up with their noise.</summary>
+    private const double ContrastFloorShare = 0.005;
+
+    /// <summary>As a share of the directions' mean variance: does the same for weak directions.</summary>
+    private const double SpectrumFloorShare = 0.1;
 
     private readonly PackedMatrix _packed;
 
     /// <param name="contrastFloor">Added to a centred patch's length before dividing by it, in quadrature.</param>
     /// <param name="matrix">Symmetric.</param>
     /// <param name="length">The values in a patch.</param>
-    public PatchWhitener(double contrastFloor, float[] matrix, int length) =>
-        (ContrastFloor, Matrix, Length, _packed) = (contrastFloor, matrix, length, new PackedMatrix(matrix, length));
+    public PatchWhitener(double contrastFloor, float[] matrix, int length)
+    {
+        ContrastFloor = contrastFloor;
+        Matrix = matrix;
+        Length = length;
+        _packed = new PackedMatrix(matrix, length);
+    }
 
     public double ContrastFloor { get; }
 
@@ -34,24 +41,14 @@ internal sealed class PatchWhitener
         int count = patches.Length / length;
         double energy = 0;
         for (int start = 0; start < patches.Length; start += length)
-            energy += Math.Pow(Centre(patches.AsSpan(start, length)), 2);
+        {
+            double norm = Centre(patches.AsSpan(start, length));
+            energy += Math.Pow(norm, 2);
+        }
+
         double floor = Math.Sqrt(ContrastFloorShare * energy / count);
         NormalizeContrast(patches, length, floor);
-
-        double[] covariance = new double[length * length];
-        for (int i = 0; i < patches.Length; i++)
-            Vectors.AddScaled(
-                patches.AsSpan(i - i % length, length),
-                (double)patches[i] / count,
-                covariance.AsSpan(i % length * length)
-            );
-        Evd<double> eigen = Matrix<double>.Build.Dense(length, length, covariance).Evd(Symmetricity.Symmetric);
-        Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0),
-            gains = 1 / (variances + SpectrumFloorShare * variances.Average());
-        Matrix<double> whitening =
-            eigen.EigenVectors
-            * Matrix<double>.Build.DiagonalOfDiagonalVector((gains / gains.DotProduct(variances)).PointwiseSqrt())
-            * eigen.EigenVectors.Transpose();
+        Matrix<double> whitening = Zca(Covariance(patches, length));
         return new PatchWhitener(floor, whitening.ToSingle().ToRowMajorArray(), length);
     }
 
@@ -65,6 +62,33 @@ internal sealed class PatchWhitener
             scratch.Slice(patch * _packed.PaddedCount, Length).CopyTo(patches[(patch * Length)..]);
     }
 
+    private static Matrix<double> Covariance(float[] patches, int length)
+    {
+        int count = patches.Length / length;
+        double[] covariance = new double[length * length];
+        for (int start = 0; start < patches.Length; start += length)
+        {
+            ReadOnlySpan<float> patch = patches.AsSpan(start, length);
+            for (int i = 0; i < length; i++)
+                Vectors.AddScaled(patch, (double)patch[i] / count, covariance.AsSpan(i * length));
+        }
+
+        return Matrix<double>.Build.Dense(length, length, covariance);
+    }
+
+    private static Matrix<double> Zca(Matrix<double> covariance)
+    {
+        Evd<double> eigen = covariance.Evd(Symmetricity.Symmetric);
+        Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0);
+        double floor = SpectrumFloorShare * variances.Average();
+        Vector<double> varianceGains = 1 / (variances + floor);
+        double whitenedEnergy = varianceGains.DotProduct(variances);
+        Vector<double> gains = (varianceGains / whitenedEnergy).PointwiseSqrt();
+
+        Matrix<double> scaling = Matrix<double>.Build.DiagonalOfDiagonalVector(gains);
+        return eigen.EigenVectors * scaling * eigen.EigenVectors.Transpose();
+    }
+
     [MethodImpl(Simd.Hot)]
     private static void NormalizeContrast(Span<float> patches, int length, double floor)
     {
@@ -72,14 +96,19 @@ internal sealed class PatchWhitener
         {
             Span<float> patch = patches.Slice(start, length);
             double norm = Centre(patch);
-            TensorPrimitives.Multiply(patch, (float)(1 / Math.Sqrt(norm * norm + floor * floor)), patch);
+            double contrast = Math.Sqrt(norm * norm + floor * floor);
+            TensorPrimitives.Multiply(patch, (float)(1 / contrast), patch);
         }
     }
 
+    /// <summary>Removes the mean, and returns the length of what is left.</summary>
     [MethodImpl(Simd.Inline)]
     private static double Centre(Span<float> patch)
     {
-        TensorPrimitives.Subtract(patch, TensorPrimitives.Sum(patch) / patch.Length, patch);
+        float mean = TensorPrimitives.Sum(patch) / patch.Length;
+        TensorPrimitives.Subtract(patch, mean, patch);
+
+        // Squares that leave the range of float need the slower norm.
         float energy = TensorPrimitives.SumOfSquares(patch);
         return float.IsNormal(energy) ? MathF.Sqrt(energy) : Vectors.Norm(patch);
     }
