@@ -11,20 +11,31 @@ internal sealed class PatchAverage
     /// <summary>Rows are read and written as whole registers, so patch buffers need this much room past their end.</summary>
     public const int Slack = Simd.Block;
 
-    private readonly int _width,
-        _size,
-        _top,
-        _rows;
+    /// <summary>The rows are shared out in at most this many bands, however many threads there are.</summary>
+    private const int MostBands = 32;
+
+    private readonly int _width;
+    private readonly int _top;
+    private readonly int _rows;
+    private readonly int _size;
     private readonly float[][] _sums;
-    private readonly float[] _cornerWeights,
-        _cornerNotes,
-        _rowMask;
+
+    // What is the same over a whole patch is summed at its top-left corner only, and spread at the end.
+    private readonly float[] _cornerWeights;
+    private readonly float[] _cornerKeptShares;
+
+    /// <summary>Ones over a patch's row, and zeros over the rest of its last register.</summary>
+    private readonly float[] _rowMask;
 
     private PatchAverage(int width, int top, int rows, int channels, int size)
     {
-        (_width, _top, _rows, _size) = (width, top, rows, size);
+        _width = width;
+        _top = top;
+        _rows = rows;
+        _size = size;
         _sums = [.. Enumerable.Range(0, channels).Select(_ => new float[width * rows + Slack])];
-        (_cornerWeights, _cornerNotes) = (new float[width * rows], new float[width * rows]);
+        _cornerWeights = new float[width * rows];
+        _cornerKeptShares = new float[width * rows];
         _rowMask = new float[Simd.Pad(size)];
         _rowMask.AsSpan(0, size).Fill(1);
     }
@@ -44,39 +55,45 @@ internal sealed class PatchAverage
     )
         where TScratch : class
     {
-        int[][] bands = [.. tops.Chunk((tops.Length + 31) / 32)];
+        int rowsPerBand = (tops.Length + MostBands - 1) / MostBands;
+        int[][] bands = [.. tops.Chunk(rowsPerBand)];
         var whole = new PatchAverage(shape.Width, 0, shape.Height, shape.Channels, size);
         var finished = new PatchAverage?[bands.Length];
         int merged = 0;
         workers.ForEach(bands.Length, createScratch, (band, scratch) =>
         {
-            int top = Math.Max(bands[band][0] - reach, 0),
-                bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
+            int top = Math.Max(bands[band][0] - reach, 0);
+            int bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
             var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size);
             foreach (int row in bands[band])
                 estimateRow(row, scratch, average);
+
             lock (whole)
             {
-                for (
-                    finished[band] = average;
-                    merged < bands.Length && finished[merged] is PatchAverage next;
-                    finished[merged++] = null
-                )
+                finished[band] = average;
+                while (merged < bands.Length && finished[merged] is PatchAverage next)
+                {
                     whole.Merge(next);
+                    finished[merged] = null;
+                    merged++;
+                }
             }
         });
         return whole;
     }
 
-    /// <summary>Adds one channel of a patch. Give every channel of a patch the same weight. The note is one more number to average over its pixels.</summary>
+    /// <summary>
+    /// Adds one channel of a patch. Give every channel of a patch the same weight. <paramref name="keptShare"/> is the share of
+    /// the patch's noise that a non-local pass keeps for the next; it is averaged like the pixels.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    public unsafe void Add(int channel, int left, int top, float* patch, float weight, float note = 0)
+    public unsafe void Add(int channel, int left, int top, float* patch, float weight, float keptShare = 0)
     {
         int corner = (top - _top) * _width + left;
         if (channel == 0)
         {
             _cornerWeights[corner] += weight;
-            _cornerNotes[corner] += weight * note;
+            _cornerKeptShares[corner] += weight * keptShare;
         }
 
         ref float sums = ref _sums[channel][corner];
@@ -84,10 +101,13 @@ internal sealed class PatchAverage
         {
             Vector<float> weights = Vector.LoadUnsafe(in _rowMask[x]) * weight;
             nuint at = (nuint)x;
-            for (int y = 0; y < _size; y++, at += (nuint)_width)
-                Vector
-                    .MultiplyAddEstimate(Vector.Load(patch + y * _size + x), weights, Vector.LoadUnsafe(in sums, at))
-                    .StoreUnsafe(ref sums, at);
+            for (int y = 0; y < _size; y++)
+            {
+                Vector<float> values = Vector.Load(patch + y * _size + x);
+                Vector<float> sum = Vector.LoadUnsafe(in sums, at);
+                Vector.MultiplyAddEstimate(values, weights, sum).StoreUnsafe(ref sums, at);
+                at += (nuint)_width;
+            }
         }
     }
 
@@ -100,24 +120,28 @@ internal sealed class PatchAverage
         return image;
     }
 
-    public float[] ToNotes()
+    /// <summary>For each pixel, the share of its noise to keep.</summary>
+    public float[] ToKeptShares()
     {
-        float[] notes = Spread(_cornerNotes);
-        TensorPrimitives.Divide(notes, Spread(_cornerWeights), notes);
-        return notes;
+        float[] keptShares = Spread(_cornerKeptShares);
+        TensorPrimitives.Divide(keptShares, Spread(_cornerWeights), keptShares);
+        return keptShares;
     }
 
     private void Merge(PatchAverage band)
     {
-        int start = band._top * _width,
-            length = band._rows * _width;
-        foreach (
-            (float[] ours, float[] theirs) in Enumerable.Zip<float[], float[]>(
-                [.. _sums, _cornerWeights, _cornerNotes],
-                [.. band._sums, band._cornerWeights, band._cornerNotes]
-            )
-        )
-            TensorPrimitives.Add(ours.AsSpan(start, length), theirs.AsSpan(0, length), ours.AsSpan(start, length));
+        int start = band._top * _width;
+        int length = band._rows * _width;
+        void AddRows(float[] from, float[] to)
+        {
+            Span<float> rows = to.AsSpan(start, length);
+            TensorPrimitives.Add(rows, from.AsSpan(0, length), rows);
+        }
+
+        for (int channel = 0; channel < _sums.Length; channel++)
+            AddRows(band._sums[channel], _sums[channel]);
+        AddRows(band._cornerWeights, _cornerWeights);
+        AddRows(band._cornerKeptShares, _cornerKeptShares);
     }
 
     /// <summary>Gives each pixel the sum over the patches that cover it.</summary>

@@ -12,7 +12,13 @@ internal static class NonLocalRefiner
 {
     public const int LargestPatch = 8;
 
-    /// <summary>The share of the noise that each pass leaves for the next.</summary>
+    /// <summary>The first pass matches patches on the pilot, with this share of the noisy image blended in. Later ones match on their source.</summary>
+    private const float FirstGuideNoisyShare = 0.1f;
+
+    private static readonly PassSettings FirstPass = new(LargestPatch, GroupSize: 48, Radius: 16, Strength: 0.65f);
+    private static readonly PassSettings LaterPasses = new(PatchSize: 6, GroupSize: 64, Radius: 24, Strength: 1);
+
+    /// <summary>The share of the original noise that each pass leaves for the next.</summary>
     private static readonly float[] NoiseLeft = [0.75f, 0.6f, 0.45f, 0.3f, 0.18f, 0.1f];
 
     public static int Passes => NoiseLeft.Length;
@@ -36,70 +42,85 @@ internal static class NonLocalRefiner
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
-            int size = first ? LargestPatch : 6;
-            var groups = new GroupNoise(
-                Removed(noisy, source, size, noise),
-                levels(size),
-                NoiseLeft[number],
-                first ? 0.65f : 1
-            );
-            PatchAverage average = new NonLocalPass(size, GroupSize: first ? 48 : 64, Radius: first ? 16 : 24, number)
+            PassSettings settings = first ? FirstPass : LaterPasses;
+            int size = settings.PatchSize;
+            float[] removed = RemovedEnergy(noisy, source, size, noise);
+            var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
+            var pass = new NonLocalPass(size, settings.GroupSize, settings.Radius, number)
             {
                 Pilot = pilot,
                 Source = source,
-                Guide = first ? NonLocalPass.Blend(pilot.Channels[0], source.Channels[0], 0.1f) : source.Channels[0],
-                GroupNoise = groups.Measure,
+                Guide = first ? FirstGuide(pilot, source) : source.Channels[0],
+                GroupNoise = groupNoise.Measure,
                 Covariances = noise.Covariances(size),
                 ChannelsAcrossPatches = noise.IsCorrelated ? 0 : 1,
-            }.Run(workers);
+            };
 
+            PatchAverage average = pass.Run(workers);
             pilot = average.ToImage();
-            float[] keptShares = average.ToNotes();
-            for (int channel = 0; channel < source.ChannelCount; channel++)
-                TensorPrimitives.Lerp(
-                    pilot.Channels[channel],
-                    source.Channels[channel],
-                    keptShares,
-                    source.Channels[channel]
-                );
+            MoveTowardPilot(source, pilot, average.ToKeptShares());
             passDone();
         }
 
         return pilot;
     }
 
-    /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
-    private static float[] Removed(FloatImage noisy, FloatImage source, int size, ImageNoise noise)
+    private static float[] FirstGuide(FloatImage pilot, FloatImage source)
     {
-        float[] energy = new float[noisy.PixelCount],
-            difference = new float[noisy.PixelCount];
+        float[] guide = new float[pilot.PixelCount];
+        TensorPrimitives.Lerp(pilot.Channels[0], source.Channels[0], FirstGuideNoisyShare, guide);
+        return guide;
+    }
+
+    /// <summary>Each pixel of the source keeps only its share of its difference from the pilot.</summary>
+    private static void MoveTowardPilot(FloatImage source, FloatImage pilot, float[] keptShares)
+    {
+        for (int channel = 0; channel < source.ChannelCount; channel++)
+        {
+            float[] pixels = source.Channels[channel];
+            TensorPrimitives.Lerp(pilot.Channels[channel], pixels, keptShares, pixels);
+        }
+    }
+
+    /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
+    private static float[] RemovedEnergy(FloatImage noisy, FloatImage source, int size, ImageNoise noise)
+    {
+        float[] energy = new float[noisy.PixelCount];
+        float[] difference = new float[noisy.PixelCount];
         for (int channel = 0; channel < noisy.ChannelCount; channel++)
         {
+            float patchNoiseNorm = size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel));
             TensorPrimitives.Subtract(noisy.Channels[channel], source.Channels[channel], difference);
-            TensorPrimitives.Multiply(
-                difference,
-                1 / (size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel))),
-                difference
-            );
+            TensorPrimitives.Multiply(difference, 1 / patchNoiseNorm, difference);
             TensorPrimitives.MultiplyAdd(difference, difference, energy, energy);
         }
 
         return Patches.BoxSums(energy, noisy.Width, size, towardCorner: true);
     }
 
+    /// <summary>As in <see cref="NonLocalPass"/>. The strength scales the noise that groups are filtered for.</summary>
+    private sealed record PassSettings(int PatchSize, int GroupSize, int Radius, float Strength);
+
     /// <summary>Busy regions lose their noise more slowly than flat ones, so each group measures how much it has left.</summary>
-    private sealed class GroupNoise(float[] removed, float[]? levels, float leave, float strength)
+    private sealed class GroupNoise(float[] removed, float[]? levels, float shareToLeave, float strength)
     {
         [MethodImpl(Simd.Hot)]
         public (float Noise, float KeptShare) Measure(ReadOnlySpan<int> corners)
         {
-            float energy = 0,
-                level = 0;
+            float removedSum = 0;
+            float levelSum = 0;
             foreach (int corner in corners)
-                (energy, level) = (energy + removed[corner], level + (levels?[corner] ?? 1));
-            level /= corners.Length;
-            float left = Math.Max(1 - MathF.Sqrt(energy / corners.Length) / level, leave);
-            return (left * level * strength, leave / left);
+            {
+                removedSum += removed[corner];
+                levelSum += levels?[corner] ?? 1;
+            }
+
+            float level = levelSum / corners.Length;
+            float removedShare = MathF.Sqrt(removedSum / corners.Length) / level;
+            float remainingShare = Math.Max(1 - removedShare, shareToLeave);
+            float noise = remainingShare * level * strength;
+            float keptShare = shareToLeave / remainingShare;
+            return (noise, keptShare);
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
@@ -10,6 +9,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <param name="Number">Counts passes. It shifts the grid of reference patches, so that each pass forms other groups.</param>
 internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, int Number)
 {
+    /// <summary>The distance between reference patches, each of which gathers a group.</summary>
     private const int Step = 4;
 
     /// <summary>An estimate of the clean image, which the filters are built from.</summary>
@@ -21,8 +21,8 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     /// <summary>The channel that patches are matched on.</summary>
     public required float[] Guide { get; init; }
 
-    /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and a note to average over its pixels.</summary>
-    public required Func<ReadOnlySpan<int>, (float Noise, float Note)> GroupNoise { get; init; }
+    /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and the share of that noise to keep for the next pass.</summary>
+    public required Func<ReadOnlySpan<int>, (float Noise, float KeptShare)> GroupNoise { get; init; }
 
     /// <summary>For each channel, the covariance of unit noise over a patch; null for white noise.</summary>
     public float[][]? Covariances { get; init; }
@@ -41,36 +41,39 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     private PatchAverage Run<T>(Workers workers)
         where T : unmanaged, ISimd<T>
     {
-        // Rows are read as whole registers, and the search window as whole rows.
-        float[] WithRoom(float[] channel) => [.. channel, .. new float[2 * Radius + Simd.Block]];
-        int[] Starts(int length) =>
-            [
-                .. Patches
-                    .Starts(length, PatchSize, Step)
-                    .Select(start => Math.Max(start - Number % Step, 0))
-                    .Append(length - PatchSize)
-                    .Distinct(),
-            ];
-
-        float[][] pilot = [.. Pilot.Channels.Select(WithRoom)],
-            source = [.. Source.Channels.Select(WithRoom)];
+        float[][] pilot = [.. Pilot.Channels.Select(WithRoom)];
+        float[][] source = [.. Source.Channels.Select(WithRoom)];
         float[] guide = WithRoom(Guide);
-        int[] lefts = Starts(Source.Width);
+        int[] lefts = ReferenceStarts(Source.Width);
+        int[] tops = ReferenceStarts(Source.Height);
+
+        void FilterRow(int top, GroupFilter<T> filter, PatchAverage average)
+        {
+            foreach (int left in lefts)
+                filter.Filter(left, top, average);
+        }
+
         return PatchAverage.Compute(
             (Source.Width, Source.Height, Source.ChannelCount),
             PatchSize,
-            Starts(Source.Height),
-            Radius,
+            tops,
+            reach: Radius,
             workers,
             () => new GroupFilter<T>(this, pilot, source, guide),
-            (top, filter, average) => Array.ForEach(lefts, left => filter.Filter(left, top, average))
+            FilterRow
         );
     }
 
-    public static float[] Blend(float[] from, float[] toward, float share)
+    /// <summary>Rows are read as whole registers, and the search window as whole rows, so reads run past a channel's end.</summary>
+    private float[] WithRoom(float[] channel) => [.. channel, .. new float[2 * Radius + Simd.Block]];
+
+    /// <summary>Where reference patches start along one side: on this pass's shifted grid, and at both edges.</summary>
+    private int[] ReferenceStarts(int length)
     {
-        float[] blend = new float[from.Length];
-        TensorPrimitives.Lerp(from, toward, share, blend);
-        return blend;
+        int shift = Number % Step;
+        int[] grid = Patches.Starts(length, PatchSize, Step);
+        IEnumerable<int> shifted = grid.Select(start => Math.Max(start - shift, 0));
+        int last = length - PatchSize;
+        return [.. shifted.Append(last).Distinct()];
     }
 }
