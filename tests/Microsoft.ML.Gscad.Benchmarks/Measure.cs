@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Microsoft.ML.Gscad.Cli;
+using Microsoft.ML.Gscad.Imaging;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 
@@ -15,8 +17,17 @@ internal static class Measure
     /// <summary>Each job's best time. The jobs take turns, so that a busy spell of the machine slows them all alike.</summary>
     public static double[] BestOf(int repeats, params Func<double>[] jobs)
     {
-        double[][] times = [.. Enumerable.Range(0, repeats).Select(_ => jobs.Select(job => job()).ToArray())];
-        return [.. jobs.Select((_, job) => times.Min(round => round[job]))];
+        double[] best = [.. jobs.Select(_ => double.PositiveInfinity)];
+        for (int repeat = 0; repeat < repeats; repeat++)
+        {
+            for (int job = 0; job < jobs.Length; job++)
+            {
+                double seconds = jobs[job]();
+                best[job] = Math.Min(best[job], seconds);
+            }
+        }
+
+        return best;
     }
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
@@ -33,37 +44,21 @@ internal static class Measure
     public static FloatImage ReadImage(string path) =>
         ImageReader.Read(path).Pages[0].Colours.WithoutRepeatedChannels();
 
-    public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null) =>
-        new ImageWriter(
-            path,
-            ImageFormat.OfExtension(path),
-            new ImageFile(ImageFormat.Png, depth ?? SampleDepth.Byte, [new ImagePage(image, null)]),
-            Console.WriteLine
-        ).Write();
+    public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null)
+    {
+        var file = new ImageFile(ImageFormat.Png, depth ?? SampleDepth.Byte, [new ImagePage(image, null)]);
+        var writer = new ImageWriter(path, ImageFormat.OfExtension(path), file, Console.WriteLine);
+        writer.Write();
+    }
 
-    public static (string Name, FloatImage Image)[] ReadFolder(string folder) =>
-        [
-            .. Directory
-                .GetFiles(folder)
-                .Where(ImageFormat.LooksLikeImage)
-                .Order(StringComparer.Ordinal)
-                .Select(path => (Path.GetFileNameWithoutExtension(path), ReadImage(path))),
-        ];
+    public static (string Name, FloatImage Image)[] ReadFolder(string folder)
+    {
+        string[] paths = Array.FindAll(Directory.GetFiles(folder), ImageFormat.LooksLikeImage);
+        Array.Sort(paths, StringComparer.Ordinal);
+        return Array.ConvertAll(paths, path => (Path.GetFileNameWithoutExtension(path), ReadImage(path)));
+    }
 
     /// <summary>Up to <paramref name="count"/> 8 × 8 patches of the first channel.</summary>
-    public static float[] PatchesOf(FloatImage image, int count = int.MaxValue)
-    {
-        (int Left, int Top)[] corners = [.. Imaging.Patches.Sample(image, 8, count, new Numerics.SeededRandom(1))];
-        float[] patches = new float[corners.Length * 64];
-        for (int i = 0; i < corners.Length; i++)
-            Imaging.Patches.Copy(
-                image.Channels[0],
-                image.Width,
-                corners[i].Left,
-                corners[i].Top,
-                8,
-                patches.AsSpan(i * 64)
-            );
-        return patches;
-    }
+    public static float[] PatchesOf(FloatImage image, int count = int.MaxValue) =>
+        PatchSampler.Sample(image.CopyChannel(0), size: 8, count, new SeededRandom(1));
 }

@@ -1,4 +1,5 @@
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -7,6 +8,9 @@ namespace Microsoft.ML.Gscad;
 /// <summary>What every job that learns from images' patches can be told.</summary>
 public class ImageLearningOptions
 {
+    /// <summary>In this many rounds of learning, the progress still to report falls by a factor of e.</summary>
+    private const double TypicalRounds = 10;
+
     /// <summary>The side of a patch, from 2 to 32. Null is 8, or 5 for features.</summary>
     public int? PatchSize { get; set; }
 
@@ -35,7 +39,7 @@ public class ImageLearningOptions
 
     internal virtual void Validate()
     {
-        Require.Between(PatchSize, 2, Imaging.Patches.LargestSize);
+        Require.Between(PatchSize, Patches.SmallestSize, Patches.LargestSize);
         Require.Between(MinimumAtomCount, 1, Limits.AtomCount);
         Require.Between(InitialAtomCount, MinimumAtomCount, Limits.AtomCount);
         Require.AtLeast(NumberOfThreads, 1);
@@ -54,7 +58,7 @@ public class ImageLearningOptions
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,
             Progress = new InlineProgress<GscadIteration>(round =>
-                Progress?.Report(share * (1 - Math.Exp(-round.Number / 10.0)))
+                Progress?.Report(share * (1 - Math.Exp(-round.Number / TypicalRounds)))
             ),
         };
 }

@@ -7,29 +7,31 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>Square patches of one channel, stored row by row.</summary>
 internal static class Patches
 {
+    public const int SmallestSize = 2;
+    public const int DefaultSize = 8;
     public const int LargestSize = 32;
 
     /// <summary>Where patches start along one side. The last is moved in to end at the edge, so that every pixel is covered.</summary>
     public static int[] Starts(int length, int size, int stride)
     {
         int last = Math.Max(length - size, 0);
-        return
-        [
-            .. Enumerable
-                .Range(0, (int)((last + (long)stride - 1) / stride) + 1)
-                .Select(step => (int)Math.Min((long)step * stride, last)),
-        ];
+        int steps = (int)((last + (long)stride - 1) / stride);
+        int[] starts = new int[steps + 1];
+        for (int step = 0; step < steps; step++)
+            starts[step] = step * stride;
+        starts[steps] = last;
+        return starts;
     }
 
     /// <summary>The side of the patches that a dictionary was made for.</summary>
     public static int SizeOf(SparseDictionary dictionary)
     {
         int size = (int)Math.Round(Math.Sqrt(dictionary.SignalLength));
-        return size * size == dictionary.SignalLength && size is >= 2 and <= LargestSize
-            ? size
-            : throw new ArgumentException(
-                $"The dictionary's atoms have length {dictionary.SignalLength}, but images need square gray patches with a side of 2 to {LargestSize}."
+        if (size * size != dictionary.SignalLength || size is < SmallestSize or > LargestSize)
+            throw new ArgumentException(
+                $"The dictionary's atoms have length {dictionary.SignalLength}, but images need square gray patches with a side of {SmallestSize} to {LargestSize}."
             );
+        return size;
     }
 
     /// <summary>The image, mirrored out to the size of one patch if it is smaller.</summary>
@@ -64,27 +66,22 @@ internal static class Patches
     /// </summary>
     public static float[] BoxSums(float[] values, int width, int size, bool towardCorner)
     {
-        foreach (int step in (int[])[1, width])
-        {
-            float[] sums = new float[values.Length];
-            for (int shift = 0; shift < size * step; shift += step)
-            {
-                Span<float> target = sums.AsSpan(towardCorner ? 0 : shift, values.Length - shift);
-                TensorPrimitives.Add(target, values.AsSpan(towardCorner ? shift : 0, target.Length), target);
-            }
-
-            values = sums;
-        }
-
-        return values;
+        float[] alongRows = LineSums(values, step: 1, size, towardCorner);
+        return LineSums(alongRows, step: width, size, towardCorner);
     }
 
-    /// <summary>Every position once if there are at most <paramref name="count"/>; else that many, drawn evenly over the image.</summary>
-    public static IEnumerable<(int Left, int Top)> Sample(FloatImage image, int size, int count, SeededRandom random)
+    /// <summary>Sums <paramref name="size"/> values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
+    private static float[] LineSums(float[] values, int step, int size, bool towardCorner)
     {
-        int across = image.Width - size + 1;
-        return random
-            .EvenSample(across * (image.Height - size + 1), count)
-            .Select(position => (position % across, position / across));
+        float[] sums = new float[values.Length];
+        for (int shift = 0; shift < size * step; shift += step)
+        {
+            int overlap = values.Length - shift;
+            Span<float> target = sums.AsSpan(towardCorner ? 0 : shift, overlap);
+            Span<float> source = values.AsSpan(towardCorner ? shift : 0, overlap);
+            TensorPrimitives.Add(target, source, target);
+        }
+
+        return sums;
     }
 }

@@ -5,8 +5,12 @@ namespace Microsoft.ML.Gscad;
 /// <summary>A denoised image, and what was found on the way.</summary>
 public sealed class DenoisedImage
 {
-    internal DenoisedImage(FloatImage image, ImageNoise noise, LearnedModel model) =>
-        (Image, Noise, Model) = (image, noise, model);
+    internal DenoisedImage(FloatImage image, ImageNoise noise, LearnedModel model)
+    {
+        Image = image;
+        Noise = noise;
+        Model = model;
+    }
 
     /// <summary>A new image of the input's shape and units. It is not clipped to any range.</summary>
     public FloatImage Image { get; }

@@ -24,7 +24,8 @@ public class ImageDenoisingOptions : ImageLearningOptions
     /// <summary>Whether each image goes on learning from the given or fitted dictionary before it is denoised. Slower, and usually a little better.</summary>
     public bool AdaptToEachImage { get; set; }
 
-    internal int EffectivePatchSize => Dictionary is null ? PatchSize ?? 8 : Patches.SizeOf(Dictionary);
+    internal int EffectivePatchSize =>
+        Dictionary is null ? PatchSize ?? Patches.DefaultSize : Patches.SizeOf(Dictionary);
 
     internal override void Validate()
     {
@@ -33,9 +34,12 @@ public class ImageDenoisingOptions : ImageLearningOptions
         Require.Between(Strength, 0, 100);
         Require.Defined(Quality);
         Require.Defined(Method);
-        if (EffectivePatchSize != (PatchSize ?? EffectivePatchSize))
+
+        // This also refuses a dictionary that is not of square patches.
+        int size = EffectivePatchSize;
+        if (PatchSize is not null && PatchSize != size)
             throw new ArgumentException(
-                $"{nameof(PatchSize)} is {PatchSize}, but the {nameof(Dictionary)} has patches of side {EffectivePatchSize}. Leave it null."
+                $"{nameof(PatchSize)} is {PatchSize}, but the {nameof(Dictionary)} has patches of side {size}. Leave it null."
             );
     }
 }

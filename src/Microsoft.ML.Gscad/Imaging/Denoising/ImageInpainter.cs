@@ -10,17 +10,27 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions options)
 {
-    private const double LearningShare = 0.2;
     private const int Passes = 20;
+    private const int GroupSize = 48;
+    private const int SearchRadius = 16;
+
+    /// <summary>A pass moves the missing pixels only a little, so the next starts this share of that step further on.</summary>
     private const float Momentum = 0.8f;
 
-    /// <summary>The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.</summary>
-    private const double CoderNoise = 0.3,
-        FirstNoise = 0.3,
-        LastNoise = 0.05;
+    // The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.
+    private const double CoderNoise = 0.3;
+    private const double FirstNoise = 0.3;
+    private const double LastNoise = 0.05;
 
-    private readonly int _size = options.PatchSize ?? 8;
-    private double _done = LearningShare;
+    /// <summary>An atom joins a code only if it explains this many times the noise's variance.</summary>
+    private const double MinimumGain = 6;
+
+    /// <summary>For reporting progress: the share of the work that is learning.</summary>
+    private const double LearningShare = 0.2;
+
+    private readonly int _size = options.PatchSize ?? Patches.DefaultSize;
+    private double _progress = LearningShare;
+    private double _progressPerPass;
 
     public FloatImage Run()
     {
@@ -33,25 +43,10 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
             channel.AsSpan().Replace(float.NegativeInfinity, float.NaN);
         }
 
-        double spread = Math.Sqrt(known.Channels.Average(Variance));
+        double deviation = Math.Sqrt(known.Channels.Average(Variance));
         FloatImage result = HoleFiller.Filled(known);
-        if (spread > 0 && !known.Channels.All(HoleFiller.IsWhole))
-        {
-            PatchCoding coding = LearnCoding(known, spread * CoderNoise);
-            var tiles = new Tiles(known, Math.Max(_size, NonLocalRefiner.LargestPatch));
-            FloatImage smooth = result;
-            result = tiles.Map(
-                (tile, cropAlike) =>
-                    InpaintTile(
-                        tile,
-                        cropAlike(smooth),
-                        coding,
-                        (float)spread,
-                        (1 - LearningShare) / (Passes * tiles.Count)
-                    )
-            );
-            PutBack(known, result);
-        }
+        if (deviation > 0 && !known.Channels.All(HoleFiller.IsWhole))
+            result = Inpaint(known, result, deviation);
 
         options.Progress?.Report(1);
         return result.WithChannels(image.ChannelCount);
@@ -63,6 +58,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         return channel.Where(float.IsFinite).Average(value => (value - mean) * (value - mean));
     }
 
+    /// <summary>Overwrites the guess wherever the value is known.</summary>
     private static void PutBack(FloatImage known, FloatImage guess)
     {
         foreach ((float[] from, float[] to) in known.Channels.Zip(guess.Channels))
@@ -72,101 +68,141 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         }
     }
 
-    private static FloatImage Scaled(FloatImage image, float factor)
+    private static void Scale(FloatImage image, float factor)
     {
         foreach (float[] channel in image.Channels)
             TensorPrimitives.Multiply(channel, factor, channel);
-        return image;
     }
 
-    private PatchCoding LearnCoding(FloatImage known, double noise)
+    /// <summary>guess + momentum × (guess − previous).</summary>
+    private static FloatImage Extrapolate(FloatImage previous, FloatImage guess)
+    {
+        var ahead = new FloatImage(guess.Width, guess.Height, guess.ChannelCount);
+        for (int channel = 0; channel < ahead.ChannelCount; channel++)
+            TensorPrimitives.Lerp(
+                guess.Channels[channel],
+                previous.Channels[channel],
+                -Momentum,
+                ahead.Channels[channel]
+            );
+        return ahead;
+    }
+
+    /// <summary>Falls geometrically from the first pass to the last.</summary>
+    private static float NoiseOfPass(int number)
+    {
+        double shareOfWay = number / (Passes - 1.0);
+        return (float)(FirstNoise * Math.Pow(LastNoise / FirstNoise, shareOfWay));
+    }
+
+    private static bool AnyIsUsable(float[] patches, int length)
+    {
+        for (int start = 0; start < patches.Length; start += length)
+        {
+            if (RowCounts.Of(patches.AsSpan(start, length)).Usable > 0)
+                return true;
+        }
+
+        return false;
+    }
+
+    private FloatImage Inpaint(FloatImage known, FloatImage smoothGuess, double deviation)
+    {
+        double noise = deviation * CoderNoise;
+        SparseDictionary dictionary = LearnDictionary(known, noise);
+        var coder = SparseCoder.Omp(minimumGain: MinimumGain * noise * noise);
+        var coding = new PatchCoding(dictionary, coder, FavoursSparse: false);
+
+        var tiles = new Tiles(known, smallestSide: Math.Max(_size, NonLocalRefiner.LargestPatch));
+        _progressPerPass = (1 - LearningShare) / (Passes * tiles.Count);
+        FloatImage result = tiles.Map(
+            (tile, cropAlike) => InpaintTile(tile, cropAlike(smoothGuess), coding, (float)deviation)
+        );
+        PutBack(known, result);
+        return result;
+    }
+
+    private SparseDictionary LearnDictionary(FloatImage known, double noise)
     {
         FloatImage source = Patches.AtLeast(known, _size);
+        void CopyFromChannelsInTurn(int index, int left, int top, Span<float> patch) =>
+            Patches.Copy(source.Channels[index % source.ChannelCount], source.Width, left, top, _size, patch);
+
         int length = _size * _size;
-        (int Left, int Top)[] corners =
-        [
-            .. Patches.Sample(source, _size, PatchDictionary.PilotSampleSize, new SeededRandom(options.Seed ?? 0)),
-        ];
-        float[] patches = new float[corners.Length * length];
-        bool usable = false;
-        for (int i = 0; i < corners.Length; i++)
-        {
-            Patches.Copy(
-                source.Channels[i % source.ChannelCount],
-                source.Width,
-                corners[i].Left,
-                corners[i].Top,
-                _size,
-                patches.AsSpan(i * length)
-            );
-            usable |= RowCounts.Of(patches.AsSpan(i * length, length)).Usable > 0;
-        }
+        var random = new SeededRandom(options.Seed ?? 0);
+        float[] patches = PatchSampler.Sample(
+            source,
+            _size,
+            PatchDictionary.PilotSampleSize,
+            random,
+            length,
+            CopyFromChannelsInTurn
+        );
+        if (!AnyIsUsable(patches, length))
+            return new SparseDictionary(StartingAtoms.Cosines(length, length), length);
 
         GscadLearningOptions learning = options.ForPatches(LearningShare);
         learning.NoiseStandardDeviation = noise;
-        SparseDictionary dictionary = usable
-            ? DictionaryLearner.Learn(patches, length, learning).Dictionary
-            : new SparseDictionary(StartingAtoms.Cosines(length, length), length);
-        return new PatchCoding(dictionary, SparseCoder.Omp(minimumGain: 6 * noise * noise), FavoursSparse: false);
+        return DictionaryLearner.Learn(patches, length, learning).Dictionary;
     }
 
-    private FloatImage InpaintTile(
-        FloatImage known,
-        FloatImage guess,
-        PatchCoding coding,
-        float spread,
-        double passShare
-    )
+    private FloatImage InpaintTile(FloatImage known, FloatImage guess, PatchCoding coding, float deviation)
     {
         if (known.Channels.All(HoleFiller.IsWhole))
         {
-            _done += Passes * passShare;
+            _progress += Passes * _progressPerPass;
             return known;
         }
 
         // Where a hole is too wide for any patch to reach, the smooth guess stays.
-        FloatImage coded = new(known.Width, known.Height, known.ChannelCount);
-        for (int channel = 0; channel < known.ChannelCount; channel++)
-            coding
-                .Apply(new FloatImage(known.Channels[channel], known.Width, known.Height), null, options.Workers)
-                .GetChannel(0)
-                .CopyTo(coded.Channels[channel]);
-        PutBack(coded, guess);
+        PutBack(CodePatches(known, coding), guess);
         PutBack(known, guess);
+
         FloatImage previous = guess;
         for (int number = 0; number < Passes; number++)
         {
-            float noise = (float)(FirstNoise * Math.Pow(LastNoise / FirstNoise, number / (Passes - 1.0)));
-
-            // A pass moves the missing pixels only a little, so each starts a step further along the last one's way.
-            FloatImage ahead = guess.Copy();
-            for (int channel = 0; channel < ahead.ChannelCount; channel++)
-                TensorPrimitives.Lerp(
-                    guess.Channels[channel],
-                    previous.Channels[channel],
-                    -Momentum,
-                    ahead.Channels[channel]
-                );
-            FloatImage opponents = Scaled(OpponentColours.From(ahead), 1 / spread);
+            FloatImage ahead = Extrapolate(previous, guess);
             previous = guess;
-            guess = Scaled(
-                OpponentColours.Restore(
-                    new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize: 48, Radius: 16, number)
-                    {
-                        Pilot = opponents,
-                        Source = opponents,
-                        Guide = opponents.Channels[0],
-                        GroupNoise = _ => (noise, 0),
-                    }
-                        .Run(options.Workers)
-                        .ToImage()
-                ),
-                spread
-            );
+            guess = Filter(ahead, deviation, number);
             PutBack(known, guess);
-            options.Progress?.Report(Math.Min(_done += passShare, 1));
+
+            _progress += _progressPerPass;
+            options.Progress?.Report(Math.Min(_progress, 1));
         }
 
         return guess;
+    }
+
+    private FloatImage CodePatches(FloatImage known, PatchCoding coding)
+    {
+        var coded = new FloatImage(known.Width, known.Height, known.ChannelCount);
+        for (int channel = 0; channel < known.ChannelCount; channel++)
+        {
+            FloatImage codedChannel = coding.Apply(known.CopyChannel(channel), noiseLevels: null, options.Workers);
+            codedChannel.GetChannel(0).CopyTo(coded.Channels[channel]);
+        }
+
+        return coded;
+    }
+
+    /// <summary>One non-local pass, with the guess as its own pilot.</summary>
+    private FloatImage Filter(FloatImage guess, float deviation, int number)
+    {
+        FloatImage opponents = OpponentColours.From(guess);
+        Scale(opponents, 1 / deviation);
+
+        float noise = NoiseOfPass(number);
+        var pass = new NonLocalPass(NonLocalRefiner.LargestPatch, GroupSize, SearchRadius, number)
+        {
+            Pilot = opponents,
+            Source = opponents,
+            Guide = opponents.Channels[0],
+            GroupNoise = _ => (noise, KeptShare: 0),
+        };
+        FloatImage filtered = pass.Run(options.Workers).ToImage();
+
+        FloatImage result = OpponentColours.Restore(filtered);
+        Scale(result, deviation);
+        return result;
     }
 }

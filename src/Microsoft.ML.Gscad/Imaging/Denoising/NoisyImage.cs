@@ -6,6 +6,15 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>An image made ready for denoising: finite, with no repeated channel, and with its noise known.</summary>
 internal sealed class NoisyImage
 {
+    /// <summary>Noise below this share of the largest value is the values' own rounding in float.</summary>
+    private const double RoundingShare = 3e-7;
+
+    /// <summary>Fainter noise is too near the end of float's range to divide by.</summary>
+    private const double FaintestNoise = 1e-35;
+
+    /// <summary>Colour differences are smooth and need few examples: one sampled patch in this many.</summary>
+    private const int PatchesPerColourPatch = 4;
+
     private readonly FloatImage _original;
 
     public NoisyImage(FloatImage image, ImageDenoisingOptions options)
@@ -17,13 +26,14 @@ internal sealed class NoisyImage
             : NoiseEstimator.Estimate(Pixels, options.Workers);
         Noise = Found.Scaled(options.Strength);
 
-        // Noise this far below the values is their own rounding.
-        double range = Pixels.Channels.Max(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel)));
-        IsClean = Noise.StandardDeviation <= Math.Max(3e-7 * range, 1e-35) || range == 0;
+        double largest = Pixels.Channels.Max(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel)));
+        double negligible = Math.Max(RoundingShare * largest, FaintestNoise);
+        IsClean = Noise.StandardDeviation <= negligible || largest == 0;
     }
 
     public FloatImage Pixels { get; }
 
+    /// <summary>The noise that was given or estimated.</summary>
     public ImageNoise Found { get; }
 
     /// <summary>The noise to remove.</summary>
@@ -35,43 +45,48 @@ internal sealed class NoisyImage
     public float[] SamplePatches(int size, int count, double level, int seed)
     {
         FloatImage image = Patches.AtLeast(Pixels, size);
-        int length = size * size,
-            channels = image.ChannelCount;
-        (int Left, int Top)[] corners = [.. Patches.Sample(image, size, count, new SeededRandom(seed))];
-        float[] patches = new float[corners.Length * length],
-            opponents = new float[channels * length];
-        for (int i = 0; i < corners.Length; i++)
+        int length = size * size;
+        float[] opponents = new float[image.ChannelCount * length];
+
+        void CopyScaled(int index, int left, int top, Span<float> patch)
         {
-            // Colour differences are smooth, and need few examples.
-            int channel = channels > 1 && i % 4 == 3 ? 1 + i / 4 % (channels - 1) : 0;
-            OpponentColours.CopyPatch(image, corners[i].Left, corners[i].Top, size, opponents);
-            double local =
-                Noise.Level(channel)
-                * (Noise.Curve?.At(TensorPrimitives.Sum(opponents.AsSpan(0, length)) / length) ?? 1);
-            TensorPrimitives.Multiply(
-                opponents.AsSpan(channel * length, length),
-                IsClean ? 1 : (float)(level / local),
-                patches.AsSpan(i * length, length)
-            );
+            OpponentColours.CopyPatch(image, left, top, size, opponents);
+            float brightness = TensorPrimitives.Sum(opponents.AsSpan(0, length)) / length;
+            float relativeLevel = Noise.Curve?.At(brightness) ?? 1;
+
+            int channel = ChannelOfSample(index, image.ChannelCount);
+            double localLevel = Noise.Level(channel) * relativeLevel;
+            float scale = IsClean ? 1 : (float)(level / localLevel);
+            TensorPrimitives.Multiply(opponents.AsSpan(channel * length, length), scale, patch);
         }
 
-        return patches;
+        return PatchSampler.Sample(image, size, count, new SeededRandom(seed), length, CopyScaled);
     }
 
     /// <summary>Gives a result the original's channels, and its NaNs and infinities back.</summary>
     public FloatImage ShapedLikeOriginal(FloatImage result)
     {
         result = result.WithChannels(_original.ChannelCount);
-        foreach (
-            (float[] original, float[] restored) in _original
-                .Channels.Zip(result.Channels)
-                .Where(pair => !HoleFiller.IsWhole(pair.First))
-        )
+        foreach ((float[] original, float[] restored) in _original.Channels.Zip(result.Channels))
         {
+            if (HoleFiller.IsWhole(original))
+                continue;
             for (int i = 0; i < original.Length; i++)
                 restored[i] = float.IsFinite(original[i]) ? restored[i] : original[i];
         }
 
         return result;
+    }
+
+    /// <summary>Brightness for most patches; the colour differences take turns for the rest.</summary>
+    private static int ChannelOfSample(int index, int channelCount)
+    {
+        int colourChannels = channelCount - 1;
+        bool isColourPatch = index % PatchesPerColourPatch == PatchesPerColourPatch - 1;
+        if (colourChannels == 0 || !isColourPatch)
+            return 0;
+
+        int turn = index / PatchesPerColourPatch;
+        return 1 + turn % colourChannels;
     }
 }

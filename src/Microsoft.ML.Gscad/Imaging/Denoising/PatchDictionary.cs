@@ -9,11 +9,28 @@ internal static class PatchDictionary
     /// <summary>Enough where later passes refine the dictionary's result.</summary>
     public const int PilotSampleSize = 1 << 13;
 
+    /// <summary>Where the dictionary's result is the final one.</summary>
+    private const int FastSampleSize = 1 << 16;
+
     /// <summary>The paper learns from every patch of a 512 × 512 image, and its penalty is balanced against that many.</summary>
-    public static int SampleSize(ImageDenoisingOptions options) =>
-        options.Method == GscadMethod.Paper ? 1 << 18
-        : options.Quality == DenoisingQuality.Fast ? 1 << 16
-        : PilotSampleSize;
+    private const int PaperSampleSize = 1 << 18;
+
+    /// <summary>Under white noise, coding stops at this share of the noise bound.</summary>
+    private const double TargetErrorShare = 0.93;
+
+    /// <summary>A residual over this many times the noise bound holds detail, not just noise.</summary>
+    private const double LargestResidualRatio = 1.2;
+
+    // An atom joins a code only if it explains this many times the noise's variance.
+    private const double WhiteMinimumGain = 4;
+    private const double CorrelatedMinimumGain = 5;
+
+    public static int SampleSize(ImageDenoisingOptions options)
+    {
+        if (options.Method == GscadMethod.Paper)
+            return PaperSampleSize;
+        return options.Quality == DenoisingQuality.Fast ? FastSampleSize : PilotSampleSize;
+    }
 
     /// <summary>The given dictionary, or the cosines that learning would start from.</summary>
     public static LearnedModel Unlearned(ImageDenoisingOptions options, double noise)
@@ -21,29 +38,24 @@ internal static class PatchDictionary
         int length = options.EffectivePatchSize * options.EffectivePatchSize;
         SparseDictionary dictionary = options.Dictionary
             ?? new SparseDictionary(StartingAtoms.Cosines(options.InitialAtomCount, length), length);
-        return new LearnedModel(
-            dictionary,
-            Preprocessing.MeanRemoved,
-            Coding(dictionary, options.Method, noise).Coder,
-            Summary: null
-        );
+        SparseCoder coder = Coding(dictionary, options.Method, noise).Coder;
+        return new LearnedModel(dictionary, Preprocessing.MeanRemoved, coder, Summary: null);
     }
 
     public static GscadLearningOptions Learning(ImageDenoisingOptions options, double noise, double progressShare)
     {
         GscadLearningOptions learning = options.ForPatches(progressShare);
-        (learning.Method, learning.NoiseStandardDeviation, learning.SampleSize) = (
-            options.Method,
-            noise,
-            SampleSize(options)
-        );
+        learning.Method = options.Method;
+        learning.NoiseStandardDeviation = noise;
+        learning.SampleSize = SampleSize(options);
         if (options.Dictionary is SparseDictionary given)
-            (learning.InitialDictionary, learning.InitialAtomCount, learning.Start, learning.MinimumAtomCount) = (
-                given,
-                null,
-                GscadStart.Automatic,
-                Math.Min(options.MinimumAtomCount, given.AtomCount)
-            );
+        {
+            learning.InitialDictionary = given;
+            learning.InitialAtomCount = null;
+            learning.Start = GscadStart.Automatic;
+            learning.MinimumAtomCount = Math.Min(options.MinimumAtomCount, given.AtomCount);
+        }
+
         return learning;
     }
 
@@ -56,18 +68,15 @@ internal static class PatchDictionary
     )
     {
         double bound = NoiseBound.SquaredError(noise, dictionary.SignalLength);
-        return method == GscadMethod.Paper
-            ? new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: bound), FavoursSparse: false)
-            : new PatchCoding(
-                dictionary,
-                SparseCoder.Omp(
-                    maximumSquaredError: correlated ? 0 : 0.93 * bound,
-                    minimumGain: (correlated ? 5 : 4) * noise * noise
-                ),
-                FavoursSparse: true
-            )
-            {
-                LargestResidual = 1.2 * bound,
-            };
+        if (method == GscadMethod.Paper)
+            return new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: bound), FavoursSparse: false);
+
+        double targetError = correlated ? 0 : TargetErrorShare * bound;
+        double gain = correlated ? CorrelatedMinimumGain : WhiteMinimumGain;
+        var coder = SparseCoder.Omp(maximumSquaredError: targetError, minimumGain: gain * noise * noise);
+        return new PatchCoding(dictionary, coder, FavoursSparse: true)
+        {
+            LargestResidual = LargestResidualRatio * bound,
+        };
     }
 }

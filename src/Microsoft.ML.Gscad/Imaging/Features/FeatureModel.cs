@@ -7,8 +7,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>All that turns an image into features.</summary>
 internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, int PatchSize, int GridSize)
 {
-    public const int DefaultPatchSize = 5,
-        SampleSize = 65_536;
+    public const int DefaultPatchSize = 5;
 
     /// <summary>Whitening takes an eigendecomposition of this order.</summary>
     public const int LongestPatch = 1024;
@@ -16,9 +15,18 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
     /// <summary>This much of a whitened patch's length counts as noise: a classifier needs shapes, not an exact fit.</summary>
     private const double UnexplainedShare = 0.75;
 
+    /// <summary>The default coder's soft threshold, for whitened patches of length about 1.</summary>
+    private const double DefaultThreshold = 0.25;
+
+    // Learning takes at most this many patches, and fewer long ones, to bound its memory.
+    private const int MostSampledPatches = 65_536;
+    private const int MostSampledValues = 1 << 23;
+
     public int ChannelCount => Whitener.Length / (PatchSize * PatchSize);
 
     public int FeatureCount => GridSize * GridSize * 2 * Codes.Dictionary.AtomCount;
+
+    public static int SampleSize(int patchLength) => Math.Min(MostSampledPatches, MostSampledValues / patchLength);
 
     /// <param name="patches">A sample of patches that are finite and not flat, each channel after channel.</param>
     /// <param name="channelCount">The images' channels.</param>
@@ -31,8 +39,8 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
         Func<float[], int, GscadLearningOptions, LearnedModel> learn
     )
     {
-        int size = options.PatchSize ?? DefaultPatchSize,
-            length = size * size * channelCount;
+        int size = options.PatchSize ?? DefaultPatchSize;
+        int length = size * size * channelCount;
         if (length > LongestPatch)
             throw new ArgumentException(
                 $"Patches of side {size} with {channelCount} channels have {length} values, past the limit of {LongestPatch}. Lower {nameof(options.PatchSize)}."
@@ -43,30 +51,21 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
             );
 
         var whitener = PatchWhitener.Fit(patches, length);
-        SparseCoder coder = options.Coder ?? SparseCoder.SoftThreshold(0.25);
+        SparseCoder coder = options.Coder ?? SparseCoder.SoftThreshold(DefaultThreshold);
         if (options.Dictionary is not null)
-            return new FeatureModel(
-                new LearnedModel(options.Dictionary, Preprocessing.None, coder, Summary: null),
-                whitener,
-                size,
-                options.GridSize
-            );
+        {
+            var unlearned = new LearnedModel(options.Dictionary, Preprocessing.None, coder, Summary: null);
+            return new FeatureModel(unlearned, whitener, size, options.GridSize);
+        }
 
-        whitener.Apply(patches, new float[patches.Length / length * Simd.Pad(length)]);
+        int count = patches.Length / length;
+        whitener.Apply(patches, scratch: new float[count * Simd.Pad(length)]);
+
         GscadLearningOptions learning = options.ForPatches(share: 1);
-        (learning.Start, learning.Centering, learning.NoiseStandardDeviation) = (
-            GscadStart.SampledSignals,
-            GscadCentering.None,
-            UnexplainedShare / Math.Sqrt(length)
-        );
-        return new FeatureModel(
-            learn(patches, length, learning) with
-            {
-                Coder = coder,
-            },
-            whitener,
-            size,
-            options.GridSize
-        );
+        learning.Start = GscadStart.SampledSignals;
+        learning.Centering = GscadCentering.None;
+        learning.NoiseStandardDeviation = UnexplainedShare / Math.Sqrt(length);
+        LearnedModel learned = learn(patches, length, learning);
+        return new FeatureModel(learned with { Coder = coder }, whitener, size, options.GridSize);
     }
 }

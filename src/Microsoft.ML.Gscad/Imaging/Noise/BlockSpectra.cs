@@ -4,51 +4,39 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 
-/// <summary>The 8 × 8 DCT of blocks sampled from an image, in opponent channels.</summary>
+/// <summary>The 8 × 8 DCT of blocks sampled from an image, in opponent channels. Frequencies are numbered row by row.</summary>
 internal sealed class BlockSpectra
 {
-    public const int Side = 8,
-        Length = Side * Side;
+    public const int Side = 8;
+    public const int Length = Side * Side;
+
+    /// <summary>Stands in for a variance of zero in a divisor.</summary>
+    public const double TinyVariance = 1e-300;
+
+    /// <summary>Bounds the time and memory that a large image takes.</summary>
     private const int MostBlocks = 1 << 16;
 
-    private static readonly float[] Basis =
-    [
-        .. Enumerable
-            .Range(0, Length * Length)
-            .Select(i =>
-                OpponentColours.Weight(i / Length / Side, i % Length / Side, Side)
-                * OpponentColours.Weight(i / Length % Side, i % Side, Side)
-            ),
-    ];
+    private const int BlocksPerJob = 256;
+
+    /// <summary>A square of equal pixels with this side, in a block's corner, marks a saturated or painted area.</summary>
+    private const int FlatCornerSide = 3;
+
+    /// <summary>Keeps a covariance invertible where the noise lacks a frequency.</summary>
+    private const double SmallestScaledVariance = 1e-4;
+
+    /// <summary>Each frequency's wave over a block, one after another.</summary>
+    private static readonly float[] Basis = CreateBasis();
 
     private readonly float[] _coefficients;
 
     public BlockSpectra(FloatImage image, Workers workers)
     {
-        (int Left, int Top)[] sampled = [.. Patches.Sample(image, Side, MostBlocks, new SeededRandom(0))],
-            kept = [.. sampled.Where(block => !HasFlatCorner(image, block.Left, block.Top))];
-        (Count, ChannelCount, FlatShare) = (kept.Length, image.ChannelCount, 1 - (double)kept.Length / sampled.Length);
-        int stride = ChannelCount * Length,
-            batch = 256;
-        var basis = new PackedMatrix(Basis, Length);
-        _coefficients = new float[Count * stride];
-        workers.ForEach(
-            (Count + batch - 1) / batch,
-            () => new float[batch * stride],
-            (job, pixels) =>
-            {
-                int count = Math.Min(batch, Count - job * batch);
-                for (int i = 0; i < count; i++)
-                    OpponentColours.CopyPatch(
-                        image,
-                        kept[job * batch + i].Left,
-                        kept[job * batch + i].Top,
-                        Side,
-                        pixels.AsSpan(i * stride)
-                    );
-                basis.Correlate(pixels.AsSpan(0, count * stride), _coefficients.AsSpan(job * batch * stride));
-            }
-        );
+        (int Left, int Top)[] sampled = PatchSampler.Corners(image, Side, MostBlocks, new SeededRandom(0));
+        (int Left, int Top)[] kept = Array.FindAll(sampled, block => !HasFlatCorner(image, block.Left, block.Top));
+        Count = kept.Length;
+        ChannelCount = image.ChannelCount;
+        FlatShare = 1 - (double)kept.Length / sampled.Length;
+        _coefficients = Transform(image, kept, workers);
     }
 
     /// <summary>The blocks kept: saturated or painted areas say nothing about the noise.</summary>
@@ -64,28 +52,28 @@ internal sealed class BlockSpectra
     /// <summary>The frequency's distance from zero, rounded: 0 to 10.</summary>
     public static int Ring(int frequency) => (int)Math.Round(double.Hypot(frequency / Side, frequency % Side));
 
+    public static double RingMean(double[] spectrum, int ring) => RingMean(spectrum, ring, ring);
+
     public static double RingMean(double[] spectrum, int firstRing, int lastRing) =>
         spectrum.Where((_, frequency) => Ring(frequency) >= firstRing && Ring(frequency) <= lastRing).Average();
 
     /// <summary>The covariance of the block's central size × size pixels, for independent coefficients of the given variances.</summary>
     public static float[] Covariance(double[] spectrum, int size, double scale)
     {
-        int margin = (Side - size) / 2,
-            length = size * size,
-            stride = Simd.Pad(length);
-        float[] covariance = new float[length * stride],
-            wave = new float[stride];
+        int margin = (Side - size) / 2;
+        int length = size * size;
+        int stride = Simd.Pad(length);
+        float[] covariance = new float[length * stride];
+        float[] wave = new float[stride];
         for (int frequency = 0; frequency < Length; frequency++)
         {
             Patches.Copy(Basis.AsSpan(frequency * Length, Length), Side, margin, margin, size, wave);
-            float variance = (float)Math.Max(spectrum[frequency] * scale, 1e-4);
+            float variance = (float)Math.Max(spectrum[frequency] * scale, SmallestScaledVariance);
             for (int i = 0; i < length; i++)
-                TensorPrimitives.MultiplyAdd(
-                    wave,
-                    wave[i] * variance,
-                    covariance.AsSpan(i * stride, stride),
-                    covariance.AsSpan(i * stride, stride)
-                );
+            {
+                Span<float> row = covariance.AsSpan(i * stride, stride);
+                TensorPrimitives.MultiplyAdd(wave, wave[i] * variance, row, row);
+            }
         }
 
         return covariance;
@@ -94,26 +82,77 @@ internal sealed class BlockSpectra
     public ReadOnlySpan<float> Of(int block, int channel) =>
         _coefficients.AsSpan((block * ChannelCount + channel) * Length, Length);
 
+    /// <summary>The mean of the block's first opponent channel.</summary>
     public float Brightness(int block) => _coefficients[block * ChannelCount * Length] / Side;
+
+    private static float[] CreateBasis()
+    {
+        float[] basis = new float[Length * Length];
+        for (int frequency = 0; frequency < Length; frequency++)
+        {
+            for (int pixel = 0; pixel < Length; pixel++)
+            {
+                float vertical = OpponentColours.Weight(frequency / Side, pixel / Side, Side);
+                float horizontal = OpponentColours.Weight(frequency % Side, pixel % Side, Side);
+                basis[frequency * Length + pixel] = vertical * horizontal;
+            }
+        }
+
+        return basis;
+    }
+
+    private static float[] Transform(FloatImage image, (int Left, int Top)[] corners, Workers workers)
+    {
+        int stride = image.ChannelCount * Length;
+        var basis = new PackedMatrix(Basis, Length);
+        float[] coefficients = new float[corners.Length * stride];
+
+        void TransformJob(int job, float[] pixels)
+        {
+            int first = job * BlocksPerJob;
+            int count = Math.Min(BlocksPerJob, corners.Length - first);
+            for (int i = 0; i < count; i++)
+            {
+                (int left, int top) = corners[first + i];
+                OpponentColours.CopyPatch(image, left, top, Side, pixels.AsSpan(i * stride));
+            }
+
+            basis.Correlate(pixels.AsSpan(0, count * stride), coefficients.AsSpan(first * stride));
+        }
+
+        int jobs = (corners.Length + BlocksPerJob - 1) / BlocksPerJob;
+        workers.ForEach(jobs, () => new float[BlocksPerJob * stride], TransformJob);
+        return coefficients;
+    }
 
     [MethodImpl(Simd.Hot)]
     private static bool HasFlatCorner(FloatImage image, int left, int top)
     {
         for (int corner = 0; corner < 4; corner++)
         {
-            int start = (top + corner / 2 * (Side - 3)) * image.Width + left + corner % 2 * (Side - 3);
-            bool flat = true;
-            for (int channel = 0; flat && channel < image.ChannelCount; channel++)
-            {
-                float[] pixels = image.Channels[channel];
-                for (int i = 1; flat && i < 9; i++)
-                    flat = pixels[start + i / 3 * image.Width + i % 3] == pixels[start];
-            }
-
-            if (flat)
+            int x = left + corner % 2 * (Side - FlatCornerSide);
+            int y = top + corner / 2 * (Side - FlatCornerSide);
+            if (IsFlatSquare(image, y * image.Width + x))
                 return true;
         }
 
         return false;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static bool IsFlatSquare(FloatImage image, int start)
+    {
+        for (int channel = 0; channel < image.ChannelCount; channel++)
+        {
+            float[] pixels = image.Channels[channel];
+            for (int i = 1; i < FlatCornerSide * FlatCornerSide; i++)
+            {
+                int offset = i / FlatCornerSide * image.Width + i % FlatCornerSide;
+                if (pixels[start + offset] != pixels[start])
+                    return false;
+            }
+        }
+
+        return true;
     }
 }

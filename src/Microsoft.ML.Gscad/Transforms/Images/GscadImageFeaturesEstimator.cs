@@ -1,4 +1,5 @@
 using Microsoft.ML.Gscad.Imaging;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -18,13 +19,13 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
         ColumnNames names,
         ImageColumn images,
         ImageFeatureOptions? options
-    ) =>
-        (_host, _names, _images, _options) = (
-            environment.Register(nameof(GscadImageFeaturesEstimator)),
-            names,
-            images,
-            ImageFitting.Own(options ?? new(), environment)
-        );
+    )
+    {
+        _host = environment.Register(nameof(GscadImageFeaturesEstimator));
+        _names = names;
+        _images = images;
+        _options = ImageFitting.Own(options ?? new(), environment);
+    }
 
     /// <summary>Learns from a sample of the images' patches, drawn in one pass.</summary>
     /// <param name="input">The training data.</param>
@@ -33,42 +34,20 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     {
         ArgumentNullException.ThrowIfNull(input);
         _images.Check(_names, input.Schema);
-        int size = _options.PatchSize ?? FeatureModel.DefaultPatchSize,
-            imageCount = 0;
-        var random = new SeededRandom(~(_options.Seed ?? 0));
-        PatchReservoir? reservoir = null;
-        foreach (FloatImage image in _images.ReadAll(input, _names))
-        {
-            _options.CancellationToken.ThrowIfCancellationRequested();
-            _host.CheckAlive();
-            int length = size * size * image.ChannelCount;
-            reservoir ??= new PatchReservoir(
-                Math.Min(FeatureModel.SampleSize, (1 << 23) / length),
-                length,
-                _options.Seed ?? 0
-            );
-            reservoir.Add(count => Sample(Patches.AtLeast(image, size), size, count, random));
-            imageCount++;
-        }
-
-        float[] patches = reservoir?.ToArray() ?? [];
-        if (patches.Length == 0)
-            throw new InvalidOperationException(
-                $"Column '{_names.Input}' has nothing to learn from: none of its {imageCount} images has a finite patch that is not flat."
-            );
+        int size = _options.PatchSize ?? FeatureModel.DefaultPatchSize;
+        (float[] patches, int length) = SamplePatches(input, size);
 
         // Gray images that arrive as RGB need only a third of the work.
-        int plane = size * size,
-            channelCount = reservoir!.Length / plane;
-        if (
-            _images.ChannelsVary
-            && _options.Dictionary?.SignalLength != reservoir.Length
-            && patches.Chunk(reservoir.Length).All(patch => patch.AsSpan(plane).SequenceEqual(patch.AsSpan(..^plane)))
-        )
-            (patches, channelCount) = ([.. patches.Chunk(reservoir.Length).SelectMany(patch => patch[..plane])], 1);
-        FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, (signals, length, learning) =>
-            ImageFitting.Learn(_host, signals, length, learning)
-        );
+        int channelLength = size * size;
+        int channelCount = length / channelLength;
+        bool mayDropChannels = _images.ChannelsVary && _options.Dictionary?.SignalLength != length;
+        if (mayDropChannels && patches.Chunk(length).All(patch => IsGray(patch, channelLength)))
+        {
+            patches = [.. patches.Chunk(length).SelectMany(patch => patch[..channelLength])];
+            channelCount = 1;
+        }
+
+        FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, Learn);
         _options.Progress?.Report(1);
         return new GscadImageFeaturesTransformer(_host, _names, _images, model);
     }
@@ -80,13 +59,35 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
         return inputSchema.With(VectorColumns.NamedSlotsShape(_names.Output));
     }
 
-    private static float[] Sample(FloatImage image, int size, int count, SeededRandom random)
+    /// <summary>Whether each channel of a patch equals the one before it.</summary>
+    private static bool IsGray(ReadOnlySpan<float> patch, int channelLength) =>
+        patch[channelLength..].SequenceEqual(patch[..^channelLength]);
+
+    private (float[] Patches, int Length) SamplePatches(IDataView input, int size)
     {
-        int length = size * size * image.ChannelCount;
-        (int Left, int Top)[] corners = [.. Patches.Sample(image, size, count, random)];
-        float[] patches = new float[corners.Length * length];
-        for (int i = 0; i < corners.Length; i++)
-            Patches.CopyAllChannels(image, corners[i].Left, corners[i].Top, size, patches.AsSpan(i * length));
-        return patches;
+        // The positions and the reservoir draw from different sequences.
+        int seed = _options.Seed ?? 0;
+        var random = new SeededRandom(~seed);
+        PatchReservoir? reservoir = null;
+        int imageCount = 0;
+        foreach (FloatImage image in _images.ReadAll(input, _names))
+        {
+            _options.CancellationToken.ThrowIfCancellationRequested();
+            _host.CheckAlive();
+            int length = size * size * image.ChannelCount;
+            reservoir ??= new PatchReservoir(FeatureModel.SampleSize(length), length, seed);
+            reservoir.Add(count => PatchSampler.Sample(Patches.AtLeast(image, size), size, count, random));
+            imageCount++;
+        }
+
+        float[] patches = reservoir?.ToArray() ?? [];
+        if (patches.Length == 0)
+            throw new InvalidOperationException(
+                $"Column '{_names.Input}' has nothing to learn from: none of its {imageCount} images has a finite patch that is not flat."
+            );
+        return (patches, reservoir!.Length);
     }
+
+    private LearnedModel Learn(float[] signals, int length, GscadLearningOptions learning) =>
+        ImageFitting.Learn(_host, signals, length, learning);
 }
