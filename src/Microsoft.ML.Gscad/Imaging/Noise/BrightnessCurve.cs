@@ -8,9 +8,35 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <param name="levels">The relative standard deviation at each.</param>
 internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
 {
+    /// <summary>Measured levels that differ by less than this factor count as the same.</summary>
+    private const double DistinctLevels = 1.3;
+
+    /// <summary>Patches are divided by their relative level, so it is kept away from zero.</summary>
+    private const double LowestRelativeLevel = 0.05;
+
+    // Past its ends the line goes on for one more segment, and between these multiples of the last segment's levels.
+    private const float LowestExtrapolation = 0.7f;
+    private const float HighestExtrapolation = 1.3f;
+
     public float Lowest { get; } = levels.Min();
 
     public float Highest { get; } = levels.Max();
+
+    /// <summary>The bands' typical level, and the curve relative to it; no curve if their levels are all alike.</summary>
+    public static (double Level, BrightnessCurve? Curve) Fit(
+        BrightnessBand[] bands,
+        Func<BrightnessBand, double> levelOf
+    )
+    {
+        double typical = BrightnessBand.Median(bands, levelOf);
+        double[] measured = WithoutLonePeaks([.. bands.Select(levelOf)]);
+        if (measured.Max() <= DistinctLevels * measured.Min())
+            return (typical, null);
+
+        float[] bandBrightnesses = Array.ConvertAll(bands, band => band.Brightness);
+        float[] relative = Array.ConvertAll(measured, level => (float)Math.Max(level / typical, LowestRelativeLevel));
+        return (typical, new BrightnessCurve(bandBrightnesses, relative));
+    }
 
     [MethodImpl(Simd.Hot)]
     public float At(float brightness)
@@ -18,14 +44,30 @@ internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
         int upper = 1;
         while (upper < brightnesses.Length - 1 && brightnesses[upper] < brightness)
             upper++;
-        float share =
-            (brightness - brightnesses[upper - 1])
-            / Math.Max(brightnesses[upper] - brightnesses[upper - 1], float.Epsilon);
-        float low = levels[upper - 1],
-            high = levels[upper];
+        int lower = upper - 1;
 
-        // Past the ends the line goes on, but not far.
-        float variance = float.Lerp(low * low, high * high, Math.Clamp(share, -1, 2));
-        return Math.Clamp(MathF.Sqrt(Math.Max(variance, 0)), 0.7f * Math.Min(low, high), 1.3f * Math.Max(low, high));
+        float segment = Math.Max(brightnesses[upper] - brightnesses[lower], float.Epsilon);
+        float share = Math.Clamp((brightness - brightnesses[lower]) / segment, -1, 2);
+        float darkLevel = levels[lower];
+        float brightLevel = levels[upper];
+        float variance = float.Lerp(darkLevel * darkLevel, brightLevel * brightLevel, share);
+
+        float level = MathF.Sqrt(Math.Max(variance, 0));
+        float least = LowestExtrapolation * Math.Min(darkLevel, brightLevel);
+        float most = HighestExtrapolation * Math.Max(darkLevel, brightLevel);
+        return Math.Clamp(level, least, most);
+    }
+
+    /// <summary>Texture can only raise a band's reading, so a lone peak is cut down to its neighbours.</summary>
+    private static double[] WithoutLonePeaks(double[] measured)
+    {
+        double[] trimmed = [.. measured];
+        for (int i = 1; i < measured.Length - 1; i++)
+        {
+            double higherNeighbour = Math.Max(measured[i - 1], measured[i + 1]);
+            trimmed[i] = Math.Min(measured[i], higherNeighbour);
+        }
+
+        return trimmed;
     }
 }

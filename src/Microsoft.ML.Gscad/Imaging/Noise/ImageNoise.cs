@@ -6,6 +6,12 @@ namespace Microsoft.ML.Gscad;
 /// <summary>The noise that was found in an image, or given for it.</summary>
 public sealed class ImageNoise
 {
+    /// <summary>Channels are divided by their levels, so none is below this share of the highest.</summary>
+    private const double LowestLevelShare = 0.01;
+
+    /// <summary>A pixel's variance is a divisor too.</summary>
+    private const double LowestPixelVariance = 0.01;
+
     private readonly double[][] _spectra;
     private readonly double[] _levels;
 
@@ -14,17 +20,14 @@ public sealed class ImageNoise
     /// <param name="curve">How brightness scales the noise; null if it does not.</param>
     internal ImageNoise(double[][] spectra, bool correlated, BrightnessCurve? curve)
     {
-        (_spectra, IsCorrelated, Curve) = (spectra, correlated, curve);
+        _spectra = spectra;
+        IsCorrelated = correlated;
+        Curve = curve;
         StandardDeviation = Math.Sqrt(spectra.Average(spectrum => spectrum.Average()));
 
-        // Correlated noise has to be met at the level of its strong frequencies. The floor spares a channel with none a division by zero.
-        double[] levels =
-        [
-            .. spectra.Select(spectrum =>
-                spectrum.Sum() > 0 ? Math.Sqrt(spectrum.Sum(variance => variance * variance) / spectrum.Sum()) : 0
-            ),
-        ];
-        _levels = [.. levels.Select(level => Math.Max(level, 0.01 * levels.Max()))];
+        double[] levels = Array.ConvertAll(spectra, LevelOf);
+        double lowestLevel = LowestLevelShare * levels.Max();
+        _levels = Array.ConvertAll(levels, level => Math.Max(level, lowestLevel));
     }
 
     /// <summary>In one value of a pixel of typical brightness, in the image's units. Zero for an image with no noise.</summary>
@@ -39,48 +42,61 @@ public sealed class ImageNoise
     internal BrightnessCurve? Curve { get; }
 
     /// <summary>The findings in a few words.</summary>
-    public override string ToString() =>
-        StandardDeviation == 0
-            ? "none"
-            : Require.Text($"sigma {StandardDeviation:G4}, {(IsCorrelated ? "spatially correlated" : "white")}")
-                + (
-                    Curve is null
-                        ? ""
-                        : Require.Text(
-                            $", from {Curve.Lowest * StandardDeviation:G4} to {Curve.Highest * StandardDeviation:G4} with brightness"
-                        )
-                );
+    public override string ToString()
+    {
+        if (StandardDeviation == 0)
+            return "none";
 
-    internal static ImageNoise White(double standardDeviation, int channelCount) =>
-        new(
-            [.. Enumerable.Repeat(BlockSpectra.Flat(standardDeviation * standardDeviation), channelCount)],
-            correlated: false,
-            curve: null
-        );
+        string kind = IsCorrelated ? "spatially correlated" : "white";
+        string text = Require.Text($"sigma {StandardDeviation:G4}, {kind}");
+        if (Curve is null)
+            return text;
 
-    internal ImageNoise Scaled(double factor) =>
-        new(
-            [.. _spectra.Select(spectrum => spectrum.Select(variance => variance * factor * factor).ToArray())],
-            IsCorrelated,
-            Curve
-        );
+        double lowest = Curve.Lowest * StandardDeviation;
+        double highest = Curve.Highest * StandardDeviation;
+        return text + Require.Text($", from {lowest:G4} to {highest:G4} with brightness");
+    }
+
+    internal static ImageNoise White(double standardDeviation, int channelCount)
+    {
+        double[] spectrum = BlockSpectra.Flat(standardDeviation * standardDeviation);
+        return new ImageNoise([.. Enumerable.Repeat(spectrum, channelCount)], correlated: false, curve: null);
+    }
+
+    internal ImageNoise Scaled(double factor)
+    {
+        double[] Scale(double[] spectrum) => Array.ConvertAll(spectrum, variance => variance * factor * factor);
+        return new ImageNoise(Array.ConvertAll(_spectra, Scale), IsCorrelated, Curve);
+    }
 
     /// <summary>The strength of white noise that would do as much harm to an opponent channel.</summary>
     internal double Level(int channel) => _levels[channel];
 
     /// <summary>The variance of a pixel, once its channel is divided by its <see cref="Level"/>.</summary>
     internal float PixelVariance(int channel) =>
-        (float)Math.Max(_spectra[channel].Average() / (Level(channel) * Level(channel)), 0.01);
+        (float)Math.Max(_spectra[channel].Average() / (Level(channel) * Level(channel)), LowestPixelVariance);
 
     /// <summary>In the same units, each channel's covariance over a patch of side at most 8, in padded rows. Null for white noise.</summary>
-    internal float[][]? Covariances(int size) =>
-        IsCorrelated
-            ?
-            [
-                .. _spectra.Select(
-                    (spectrum, channel) =>
-                        BlockSpectra.Covariance(spectrum, size, 1 / (Level(channel) * Level(channel)))
-                ),
-            ]
-            : null;
+    internal float[][]? Covariances(int size)
+    {
+        if (!IsCorrelated)
+            return null;
+
+        float[][] covariances = new float[_spectra.Length][];
+        for (int channel = 0; channel < covariances.Length; channel++)
+        {
+            double scale = 1 / (Level(channel) * Level(channel));
+            covariances[channel] = BlockSpectra.Covariance(_spectra[channel], size, scale);
+        }
+
+        return covariances;
+    }
+
+    /// <summary>Correlated noise has to be met at the level of its strong frequencies, so each variance is weighted by itself.</summary>
+    private static double LevelOf(double[] spectrum)
+    {
+        double total = spectrum.Sum();
+        double weightedTotal = spectrum.Sum(variance => variance * variance);
+        return total > 0 ? Math.Sqrt(weightedTotal / total) : 0;
+    }
 }
