@@ -60,7 +60,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
     {
-        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.Penalty);
+        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.AtomPrice);
         SparseDictionary before = state.Dictionary;
 
         float[] atoms = ScaleFreeUpdate.FollowingNoise(problem, before, statistics, state.WorkingNoise);
@@ -168,7 +168,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     private static void AfterSharpening(LearningState state)
     {
-        bool aboveNoisePrice = SharpeningPrice(state) > PricedOmp(state).Penalty;
+        bool aboveNoisePrice = SharpeningPrice(state) > PricedOmp(state).AtomPrice;
         if (state.RoundsLeftInPhase <= 0 || !aboveNoisePrice)
             state.Enter(SearchPhase.Polish, PolishRounds);
     }

@@ -62,7 +62,7 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
     private double Objective(RoundRequest request, RoundStatistics statistics)
     {
         double misfit = statistics.Totals.SquaredError / 2;
-        double codePenalty = request.Coder.Penalty * statistics.Totals.CodeL1;
+        double codePenalty = request.Coder.L1Weight * statistics.Totals.CodeL1;
         double atomPenalty = 0;
         for (int atom = 0; atom < statistics.AtomCount; atom++)
             atomPenalty += problem.Update.Penalty.Value(request.Dictionary.GetAtom(atom));

@@ -41,7 +41,7 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
 
     public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
     {
-        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.Penalty);
+        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.AtomPrice);
 
         float[] atoms = ScaleFreeUpdate.WithWeight(problem, state.Dictionary, statistics, TypicalAtomWeight);
         var pruner = new AtomPruner(problem, state, atoms, statistics);

@@ -95,7 +95,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
 
         // With no limit on its atoms, OMP would explain an anomaly away.
         int maximumAtoms = Math.Min(trained.MaximumAtoms, model.LongestOrdinaryCode);
-        return SparseCoder.Omp(maximumAtoms, minimumGain: trained.Penalty);
+        return SparseCoder.Omp(maximumAtoms, minimumGain: trained.AtomPrice);
     }
 
     /// <summary>The columns and the output, beside the learning options. They are copied when the estimator is made.</summary>

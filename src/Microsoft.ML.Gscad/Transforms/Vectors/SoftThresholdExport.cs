@@ -33,7 +33,7 @@ internal static class SoftThresholdExport
         string atoms = graph.Constant(dictionary.Values.ToArray(), dictionary.AtomCount, dictionary.SignalLength);
         string correlations = graph.Node("MatMul", centred, graph.Node("Transpose", atoms));
 
-        string threshold = graph.Constant([(float)model.Coder.Penalty], 1);
+        string threshold = graph.Constant([(float)model.Coder.L1Weight], 1);
         float[] positiveScales = InverseEnergies(dictionary);
         float[] negativeScales = model.Coder.NonNegative ? new float[dictionary.AtomCount] : positiveScales;
         string positive = ScaledExcess(graph, correlations, threshold, positiveScales);
