@@ -1,15 +1,27 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
-using System.Globalization;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 
 namespace Microsoft.ML.Gscad.Cli;
 
 // Declared here to win over the namespace Microsoft.ML.Command.
 using Command = System.CommandLine.Command;
 
-/// <summary>The command line. The exit code is 0 for success, 1 for a failure, 2 for wrong usage and 130 when interrupted.</summary>
+/// <summary>The command line: its commands, their flags and the exit codes.</summary>
 internal static class GscadTool
 {
+    private const int Success = 0;
+    private const int Failure = 1;
+    private const int WrongUsage = 2;
+
+    /// <summary>As a shell reports Ctrl+C: 128 plus the number of SIGINT.</summary>
+    private const int Interrupted = 130;
+
+    /// <summary>Close to the largest float, in which pixels are held.</summary>
+    private const double LargestSigma = 1e38;
+    private const double LargestStrength = 100;
+    private const int MostThreads = 4096;
+
     public static int Run(string[] arguments, Terminal terminal)
     {
         var root = new Command("gscad", "Denoises and inpaints images with a dictionary learned from the image itself.")
@@ -17,69 +29,72 @@ internal static class GscadTool
             Denoise(terminal),
             Inpaint(terminal),
             Inspect(terminal),
-            new System.CommandLine.Help.HelpOption { Recursive = true },
+            new HelpOption { Recursive = true },
             new VersionOption(),
         };
 
-        // A file's name may start with @.
-        ParseResult parsed = root.Parse(
-            arguments.Length > 0 ? arguments : ["--help"],
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        // A file's name may start with @, so response files are off.
+        var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        ParseResult parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], parsing);
+        if (parsed.Action is ParseErrorAction)
         {
-            terminal.Fail(
-                $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See 'gscad --help'."
-            );
-            return 2;
+            IEnumerable<string> errors = parsed.Errors.Select(error => error.Message).Distinct();
+            terminal.Fail($"{string.Join(" ", errors)} See 'gscad --help'.");
+            return WrongUsage;
         }
 
+        var invocation = new InvocationConfiguration
+        {
+            Output = terminal.Output,
+            Error = terminal.Errors,
+            EnableDefaultExceptionHandler = false,
+        };
         try
         {
-            return parsed.Invoke(
-                new InvocationConfiguration
-                {
-                    Output = terminal.Output,
-                    Error = terminal.Errors,
-                    EnableDefaultExceptionHandler = false,
-                }
-            );
+            return parsed.Invoke(invocation);
         }
         catch (OperationCanceledException)
         {
             terminal.Fail("Interrupted. No file was left half written.");
-            return 130;
+            return Interrupted;
         }
     }
 
     private static Command Denoise(Terminal terminal)
     {
-        Argument<string> input = Path("IN", "A PNG, TIFF, JPEG, WebP, BMP, PGM or PPM file, or a folder of them."),
-            output = Path("OUT", "The file to write, in its extension's format; or a folder.");
-        Option<double?> sigma = Number(
+        Argument<string> input = Parameters.Path(
+            "IN",
+            "A PNG, TIFF, JPEG, WebP, BMP, PGM or PPM file, or a folder of them."
+        );
+        Argument<string> output = Parameters.Path("OUT", "The file to write, in its extension's format; or a folder.");
+        Option<double?> sigma = Parameters.Number(
             "--sigma",
             "The strength of white noise, in the file's own units (0-255 for 8 bits). Estimated if left out.",
-            0,
-            1e38,
-            whole: false
+            lowest: 0,
+            highest: LargestSigma
         );
-        Option<double?> strength = Number(
+        Option<double?> strength = Parameters.Number(
             "--strength",
             "Scales the noise that is removed: more is smoother. The default is 1.",
-            0,
-            100,
-            whole: false
+            lowest: 0,
+            highest: LargestStrength
         );
-        Option<double?> seed = Seed(),
-            threads = Threads();
         var quality = new Option<string>("--quality")
         {
             Description = "fast is the dictionary alone; best, the default, adds non-local passes.",
-        }.AcceptOnlyFromAmong("fast", "best");
-        Option<string> model = File("--model", "ZIP", "Use this model's dictionary instead of learning one."),
-            saveModel = File("--save-model", "ZIP", "Save the dictionary as an ML.NET model.");
-        Option<string> atoms = Atoms(),
-            reference = File("--reference", "CLEAN", "Print the PSNR against this clean image.");
+        };
+        quality.AcceptOnlyFromAmong("fast", "best");
+        Option<string> model = Parameters.File(
+            "--model",
+            "ZIP",
+            "Use this model's dictionary instead of learning one."
+        );
+        Option<string> saveModel = Parameters.File("--save-model", "ZIP", "Save the dictionary as an ML.NET model.");
+        Option<string> atoms = Atoms();
+        Option<string> reference = Parameters.File("--reference", "CLEAN", "Print the PSNR against this clean image.");
+        Option<int?> seed = Seed();
+        Option<int?> threads = Threads();
+
         var command = new Command("denoise", "Removes noise.")
         {
             input,
@@ -94,135 +109,100 @@ internal static class GscadTool
             seed,
             threads,
         };
-        return WithAction(command, terminal, parsed => new DenoiseCommand(
-                terminal,
-                new ImageDenoisingOptions
-                {
-                    NoiseStandardDeviation = parsed.GetValue(sigma),
-                    Strength = parsed.GetValue(strength) ?? 1,
-                    Quality = parsed.GetValue(quality) == "fast" ? DenoisingQuality.Fast : DenoisingQuality.Best,
-                    Seed = (int?)parsed.GetValue(seed),
-                    NumberOfThreads = (int?)parsed.GetValue(threads),
-                    CancellationToken = terminal.Cancellation,
-                }
-            )
+        return WithAction(command, terminal, parsed =>
+        {
+            var options = new ImageDenoisingOptions
+            {
+                NoiseStandardDeviation = parsed.GetValue(sigma),
+                Strength = parsed.GetValue(strength) ?? 1,
+                Quality = parsed.GetValue(quality) == "fast" ? DenoisingQuality.Fast : DenoisingQuality.Best,
+                Seed = parsed.GetValue(seed),
+                NumberOfThreads = parsed.GetValue(threads),
+                CancellationToken = terminal.Cancellation,
+            };
+            var denoise = new DenoiseCommand(terminal, options)
             {
                 ModelPath = parsed.GetValue(model),
                 SaveModelPath = parsed.GetValue(saveModel),
                 AtomsPath = parsed.GetValue(atoms),
                 ReferencePath = parsed.GetValue(reference),
-            }.Run(parsed.GetRequiredValue(input), parsed.GetRequiredValue(output)));
+            };
+            return denoise.Run(parsed.GetRequiredValue(input), parsed.GetRequiredValue(output));
+        });
     }
 
     private static Command Inpaint(Terminal terminal)
     {
-        Argument<string> input = Path("IN", "The image with gaps."),
-            mask = Path("MASK", "An image of the same size, white where a pixel is missing."),
-            output = Path("OUT", "The file to write.");
-        Option<double?> seed = Seed(),
-            threads = Threads();
-        return WithAction(
-            new Command("inpaint", "Fills missing pixels.") { input, mask, output, seed, threads },
-            terminal,
-            parsed =>
+        Argument<string> input = Parameters.Path("IN", "The image with gaps.");
+        Argument<string> mask = Parameters.Path("MASK", "An image of the same size, white where a pixel is missing.");
+        Argument<string> output = Parameters.Path("OUT", "The file to write.");
+        Option<int?> seed = Seed();
+        Option<int?> threads = Threads();
+
+        var command = new Command("inpaint", "Fills missing pixels.") { input, mask, output, seed, threads };
+        return WithAction(command, terminal, parsed =>
+        {
+            var options = new ImageLearningOptions
             {
-                var options = new ImageLearningOptions
-                {
-                    Seed = (int?)parsed.GetValue(seed),
-                    NumberOfThreads = (int?)parsed.GetValue(threads),
-                    CancellationToken = terminal.Cancellation,
-                };
-                InpaintCommand.Run(
-                    terminal,
-                    parsed.GetRequiredValue(input),
-                    parsed.GetRequiredValue(mask),
-                    parsed.GetRequiredValue(output),
-                    options
-                );
-                return true;
-            }
-        );
+                Seed = parsed.GetValue(seed),
+                NumberOfThreads = parsed.GetValue(threads),
+                CancellationToken = terminal.Cancellation,
+            };
+            InpaintCommand.Run(
+                terminal,
+                parsed.GetRequiredValue(input),
+                parsed.GetRequiredValue(mask),
+                parsed.GetRequiredValue(output),
+                options
+            );
+            return true;
+        });
     }
 
     private static Command Inspect(Terminal terminal)
     {
-        Argument<string> model = Path("ZIP", "An ML.NET model with a GSCAD step.");
+        Argument<string> model = Parameters.Path("ZIP", "An ML.NET model with a GSCAD step.");
         Option<string> atoms = Atoms();
-        return WithAction(new Command("inspect", "Describes a saved model.") { model, atoms }, terminal, parsed =>
+
+        var command = new Command("inspect", "Describes a saved model.") { model, atoms };
+        return WithAction(command, terminal, parsed =>
         {
             InspectCommand.Run(terminal, parsed.GetRequiredValue(model), parsed.GetValue(atoms));
             return true;
         });
     }
 
+    /// <summary>The command fails if <paramref name="run"/> throws, or returns false to say that it left some files undone.</summary>
     private static Command WithAction(Command command, Terminal terminal, Func<ParseResult, bool> run)
     {
         command.SetAction(parsed =>
         {
-            bool complete = false;
-            return terminal.Attempt(() => complete = run(parsed)) && complete ? 0 : 1;
+            bool allDone = false;
+            terminal.Attempt(() =>
+            {
+                allDone = run(parsed);
+            });
+            return allDone ? Success : Failure;
         });
         return command;
     }
 
-    private static Argument<string> Path(string name, string description) =>
-        new(name)
-        {
-            Description = description,
-            CustomParser = result =>
-                result.Tokens[0].Value is { Length: > 0 } path && !path.StartsWith("--", StringComparison.Ordinal)
-                    ? path
-                    : Refuse<string>(
-                        result,
-                        $"'{result.Tokens[0].Value}' is neither a path for {name} nor a known option."
-                    ),
-        };
+    private static Option<string> Atoms() =>
+        Parameters.File("--atoms", "PNG", "Draw the dictionary's atoms, most used first.");
 
-    private static Option<string> File(string name, string helpName, string description) =>
-        new(name) { HelpName = helpName, Description = description };
-
-    private static Option<string> Atoms() => File("--atoms", "PNG", "Draw the dictionary's atoms, most used first.");
-
-    private static Option<double?> Seed() =>
-        Number(
+    private static Option<int?> Seed() =>
+        Parameters.WholeNumber(
             "--seed",
             "Picks other patches to learn from. The default is 0.",
-            int.MinValue,
-            int.MaxValue,
-            whole: true
+            lowest: int.MinValue,
+            highest: int.MaxValue
         );
 
-    private static Option<double?> Threads() =>
-        Number("--threads", "The default is every core. The result does not depend on it.", 1, 4096, whole: true);
-
-    /// <summary>The same in every locale. A comma is refused, because it means a decimal point to some and thousands to others.</summary>
-    private static Option<double?> Number(string name, string description, double lowest, double highest, bool whole) =>
-        new(name)
-        {
-            Description = description,
-            HelpName = whole ? "N" : "S",
-            CustomParser = result =>
-                double.TryParse(
-                    result.Tokens[0].Value,
-                    NumberStyles.Float,
-                    CultureInfo.InvariantCulture,
-                    out double value
-                )
-                && value >= lowest
-                && value <= highest
-                && (!whole || double.IsInteger(value))
-                    ? value
-                    : Refuse<double?>(
-                        result,
-                        Numerics.Require.Text(
-                            $"{name} is '{result.Tokens[0].Value}', but must be {(whole ? "a whole number" : "a number written with a point, such as 12.5,")} from {lowest} to {highest}."
-                        )
-                    ),
-        };
-
-    private static TValue? Refuse<TValue>(ArgumentResult result, string message)
-    {
-        result.AddError(message);
-        return default;
-    }
+    private static Option<int?> Threads() =>
+        Parameters.WholeNumber(
+            "--threads",
+            "The default is every core. The result does not depend on it.",
+            lowest: 1,
+            highest: MostThreads
+        );
 }

@@ -11,6 +11,9 @@ internal sealed record Terminal(
     CancellationToken Cancellation
 )
 {
+    /// <summary>From this many pixels on, an image's buffers are collected at every step.</summary>
+    private const int LargeImagePixels = 2_000_000;
+
     // On Windows, detecting ANSI support is also what switches it on.
     private AnsiSupport Ansi =>
         OperatingSystem.IsWindows() && Errors == Console.Error ? AnsiSupport.Detect : AnsiSupport.Yes;
@@ -27,62 +30,54 @@ internal sealed record Terminal(
             job();
             return true;
         }
-        catch (Exception failure)
-            when (failure
-                    is IOException
-                        or InvalidDataException
-                        or UnauthorizedAccessException
-                        or ArgumentException
-                        or OutOfMemoryException
-            )
+        catch (OutOfMemoryException)
         {
-            Fail(
-                failure is OutOfMemoryException
-                    ? "There is not enough memory for this image. Crop or split it."
-                    : failure.Message
-            );
+            Fail("There is not enough memory for this image. Crop or split it.");
+            return false;
+        }
+        catch (Exception failure)
+            when (failure is IOException or InvalidDataException or UnauthorizedAccessException or ArgumentException)
+        {
+            Fail(failure.Message);
             return false;
         }
     }
 
     public void Fail(string message) => Errors.WriteLine($"gscad: {message.ReplaceLineEndings(" ").Trim()}");
 
-    /// <summary>
-    /// Each step on a large image leaves buffers behind, which the runtime would let grow to several times the image
-    /// before it collected them. So they are collected at every step.
-    /// </summary>
     public TResult WithProgress<TResult>(string title, FloatImage image, Func<IProgress<double>?, TResult> work)
     {
-        TResult Collecting(IProgress<double>? bar) =>
-            work(
-                image.PixelCount < 2_000_000
-                    ? bar
-                    : new InlineProgress<double>(share =>
-                    {
-                        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-                        bar?.Report(share);
-                    })
-            );
+        bool isLarge = image.PixelCount >= LargeImagePixels;
+        TResult Run(IProgress<double>? bar) => work(isLarge ? CollectingAtEachStep(bar) : bar);
 
-        return ShowsProgress ? WithBar(title, Collecting) : Collecting(null);
+        return ShowsProgress ? WithBar(title, Run) : Run(bar: null);
     }
 
-    private TResult WithBar<TResult>(string title, Func<IProgress<double>?, TResult> work) =>
-        AnsiConsole
-            .Create(
-                new AnsiConsoleSettings
-                {
-                    Out = new AnsiConsoleOutput(Errors),
-                    Interactive = InteractionSupport.Yes,
-                    Ansi = Ansi,
-                    Enrichment = new() { UseDefaultEnrichers = false },
-                }
-            )
-            .Progress()
-            .AutoClear(true)
-            .Start(bar =>
-            {
-                ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1);
-                return work(new InlineProgress<double>(share => task.Value = share));
-            });
+    /// <summary>
+    /// Each step on a large image leaves buffers behind, which the runtime would let grow to several times the image
+    /// before it collected them.
+    /// </summary>
+    private static InlineProgress<double> CollectingAtEachStep(IProgress<double>? bar) =>
+        new(share =>
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            bar?.Report(share);
+        });
+
+    private TResult WithBar<TResult>(string title, Func<IProgress<double>?, TResult> work)
+    {
+        var settings = new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(Errors),
+            Interactive = InteractionSupport.Yes,
+            Ansi = Ansi,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        };
+        Progress display = AnsiConsole.Create(settings).Progress().AutoClear(true);
+        return display.Start(bar =>
+        {
+            ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1);
+            return work(new InlineProgress<double>(share => task.Value = share));
+        });
+    }
 }

@@ -10,27 +10,32 @@ internal static class InspectCommand
         OutputPaths.Check([modelPath], atomsPath);
         ModelRecord[] steps = ModelFile.Read(modelPath);
         foreach (ModelRecord step in steps)
-        {
-            SparseDictionary dictionary = step.Model.Dictionary;
-            terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
-            terminal.Print(
-                $"  atoms: {dictionary.AtomCount} of length {dictionary.SignalLength}, {100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length:F0}% exact zeros"
-            );
-            terminal.Print(
-                $"  coder: {step.Model.Coder}{(step.Model.Preprocessing.Centered ? ", on centred signals" : "")}"
-            );
-            if (step.Model.Summary is not GscadTrainingSummary summary)
-                continue;
-            terminal.Print($"  training: {summary}");
-            terminal.Print($"  added: {summary.AtomsAdded}");
-            terminal.Print(
-                $"  removed: {summary.AtomsRemovedAsZero} zero, {summary.AtomsRemovedAsCorrelated} correlated, {summary.AtomsRemovedByDescriptionLength} by description length, {summary.AtomsRemovedByLimit} by the limit"
-            );
-        }
+            Describe(terminal, step);
 
         if (atomsPath is null)
             return;
         AtomPicture.Write(atomsPath, ImageFormat.OfExtension(atomsPath), steps[0].Model.Dictionary);
-        terminal.Print($"wrote {atomsPath}{(steps.Length > 1 ? ", from the first step" : "")}");
+        string whichStep = steps.Length > 1 ? ", from the first step" : "";
+        terminal.Print($"wrote {atomsPath}{whichStep}");
+    }
+
+    private static void Describe(Terminal terminal, ModelRecord step)
+    {
+        SparseDictionary dictionary = step.Model.Dictionary;
+        double percentZero = 100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length;
+        string centring = step.Model.Preprocessing.Centered ? ", on centred signals" : "";
+        terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
+        terminal.Print(
+            $"  atoms: {dictionary.AtomCount} of length {dictionary.SignalLength}, {percentZero:F0}% exact zeros"
+        );
+        terminal.Print($"  coder: {step.Model.Coder}{centring}");
+
+        if (step.Model.Summary is not GscadTrainingSummary summary)
+            return;
+        terminal.Print($"  training: {summary}");
+        terminal.Print($"  added: {summary.AtomsAdded}");
+        terminal.Print(
+            $"  removed: {summary.AtomsRemovedAsZero} zero, {summary.AtomsRemovedAsCorrelated} correlated, {summary.AtomsRemovedByDescriptionLength} by description length, {summary.AtomsRemovedByLimit} by the limit"
+        );
     }
 }

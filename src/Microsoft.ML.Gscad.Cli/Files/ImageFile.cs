@@ -18,12 +18,21 @@ internal sealed record ImageFile(ImageFormat Format, SampleDepth Depth, List<Ima
     public (double Lowest, double Highest) ValueRange()
     {
         float[][] channels = [.. Pages.SelectMany(page => page.Colours.Channels)];
-        return (
-            channels.Min(channel => TensorPrimitives.MinNumber<float>(channel)),
-            channels.Max(channel => TensorPrimitives.MaxNumber<float>(channel))
-        );
+        float lowest = channels.Min(channel => TensorPrimitives.MinNumber<float>(channel));
+        float highest = channels.Max(channel => TensorPrimitives.MaxNumber<float>(channel));
+        return (lowest, highest);
     }
 
-    public override string ToString() =>
-        $"{Width} x {Height}, {Depth.Name} {ChannelCount switch { 1 => "gray", 3 => "colour", _ => $"{ChannelCount}-channel" }}{(HasAlpha ? " with alpha" : "")}{(Pages.Count > 1 ? $", {Pages.Count} pages" : "")}";
+    public override string ToString()
+    {
+        string channels = ChannelCount switch
+        {
+            1 => "gray",
+            3 => "colour",
+            _ => $"{ChannelCount}-channel",
+        };
+        string alpha = HasAlpha ? " with alpha" : "";
+        string pages = Pages.Count > 1 ? $", {Pages.Count} pages" : "";
+        return $"{Width} x {Height}, {Depth.Name} {channels}{alpha}{pages}";
+    }
 }

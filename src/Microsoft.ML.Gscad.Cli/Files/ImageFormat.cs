@@ -5,16 +5,19 @@ internal sealed record ImageFormat(
     string Name,
     string[] Extensions,
     bool HoldsAlpha,
-    bool HoldsWords = false,
+    bool Holds16Bits = false,
     bool HoldsProfile = true,
     int LongestSide = int.MaxValue
 )
 {
     public const string Names = "PNG, TIFF, JPEG, WebP, BMP, PGM or PPM";
 
-    public static ImageFormat Png { get; } = new("PNG", [".png"], HoldsAlpha: true, HoldsWords: true);
+    /// <summary>Enough of a file's first bytes for <see cref="OfContent"/>.</summary>
+    private const int SignatureLength = 32;
 
-    public static ImageFormat Tiff { get; } = new("TIFF", [".tif", ".tiff"], HoldsAlpha: true, HoldsWords: true);
+    public static ImageFormat Png { get; } = new("PNG", [".png"], HoldsAlpha: true, Holds16Bits: true);
+
+    public static ImageFormat Tiff { get; } = new("TIFF", [".tif", ".tiff"], HoldsAlpha: true, Holds16Bits: true);
 
     public static ImageFormat Jpeg { get; } =
         new("JPEG", [".jpg", ".jpeg", ".jfif"], HoldsAlpha: false, LongestSide: 65_500);
@@ -24,12 +27,15 @@ internal sealed record ImageFormat(
     public static ImageFormat Bmp { get; } = new("BMP", [".bmp"], HoldsAlpha: true, HoldsProfile: false);
 
     public static ImageFormat Pgm { get; } =
-        new("PGM", [".pgm"], HoldsAlpha: false, HoldsWords: true, HoldsProfile: false);
+        new("PGM", [".pgm"], HoldsAlpha: false, Holds16Bits: true, HoldsProfile: false);
 
     public static ImageFormat Ppm { get; } = Pgm with { Name = "PPM", Extensions = [".ppm", ".pnm"] };
 
     private static ImageFormat[] All => [Png, Tiff, Jpeg, WebP, Bmp, Pgm, Ppm];
 
+    public bool IsNetpbm => this == Pgm || this == Ppm;
+
+    /// <summary>By the signature in a file's first bytes.</summary>
     public static ImageFormat? OfContent(ReadOnlySpan<byte> start) =>
         start switch
         {
@@ -43,23 +49,25 @@ internal sealed record ImageFormat(
             _ => null,
         };
 
-    public static ImageFormat OfExtension(string path) =>
-        Find(path)
-        ?? throw new ArgumentException(
-            $"Cannot tell what format to write '{path}' in. End its name with {string.Join(", ", All.Select(format => format.Extensions[0]))}."
-        );
+    public static ImageFormat OfExtension(string path)
+    {
+        if (FindByExtension(path) is ImageFormat found)
+            return found;
+        string extensions = string.Join(", ", All.Select(format => format.Extensions[0]));
+        throw new ArgumentException($"Cannot tell what format to write '{path}' in. End its name with {extensions}.");
+    }
 
     /// <summary>By its name, so that a damaged image is reported; or by its content, so that a misnamed one is found.</summary>
     public static bool LooksLikeImage(string path)
     {
-        if (Find(path) is not null)
+        if (FindByExtension(path) is not null)
             return true;
         try
         {
             using FileStream file = File.OpenRead(path);
-            byte[] start = new byte[32];
-            return OfContent(start.AsSpan(0, file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)))
-                is not null;
+            byte[] start = new byte[SignatureLength];
+            int length = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+            return OfContent(start.AsSpan(0, length)) is not null;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -67,7 +75,7 @@ internal sealed record ImageFormat(
         }
     }
 
-    private static ImageFormat? Find(string path) =>
+    private static ImageFormat? FindByExtension(string path) =>
         Array.Find(All, format =>
             format.Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
         );

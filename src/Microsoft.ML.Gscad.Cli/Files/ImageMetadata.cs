@@ -6,6 +6,14 @@ namespace Microsoft.ML.Gscad.Cli;
 internal sealed record ImageMetadata
 {
     private const string Profile = "icc-profile-data";
+
+    /// <summary>EXIF orientations from this one on swap width and height.</summary>
+    private const int FirstSidewaysOrientation = 5;
+    private const int UprightOrientation = 1;
+
+    /// <summary>72 pixels an inch, in pixels a millimetre.</summary>
+    private const double DefaultResolution = 72 / 25.4;
+
     private static readonly string[] Carried =
     [
         Profile,
@@ -19,7 +27,7 @@ internal sealed record ImageMetadata
     private Dictionary<string, object> Fields { get; init; } = [];
 
     /// <summary>In pixels a millimetre.</summary>
-    private (double X, double Y) Resolution { get; init; } = (72 / 25.4, 72 / 25.4);
+    private (double X, double Y) Resolution { get; init; } = (DefaultResolution, DefaultResolution);
 
     public bool IsCmyk { get; private init; }
 
@@ -28,14 +36,12 @@ internal sealed record ImageMetadata
     public static ImageMetadata Of(Image stored)
     {
         bool sideways =
-            stored.Contains("orientation") && stored.Get("orientation") is int orientation && orientation >= 5;
+            stored.Contains("orientation")
+            && stored.Get("orientation") is int orientation
+            && orientation >= FirstSidewaysOrientation;
         return new ImageMetadata
         {
-            // A parsed EXIF tag that is not carried along is dropped from the block when saving.
-            Fields = stored
-                .GetFields()
-                .Where(name => Carried.Contains(name) || name.StartsWith("exif-ifd", StringComparison.Ordinal))
-                .ToDictionary(name => name, stored.Get),
+            Fields = stored.GetFields().Where(IsCarried).ToDictionary(name => name, stored.Get),
             Resolution = sideways ? (stored.Yres, stored.Xres) : (stored.Xres, stored.Yres),
             IsCmyk = stored.Interpretation == Enums.Interpretation.Cmyk,
         };
@@ -43,14 +49,7 @@ internal sealed record ImageMetadata
 
     public Image ApplyTo(Image pixels, int pageHeight)
     {
-        Enums.Interpretation interpretation = (pixels.Bands > 2, pixels.Format == Enums.BandFormat.Ushort) switch
-        {
-            _ when IsCmyk => Enums.Interpretation.Cmyk,
-            (true, true) => Enums.Interpretation.Rgb16,
-            (true, false) => Enums.Interpretation.Srgb,
-            (false, true) => Enums.Interpretation.Grey16,
-            _ => Enums.Interpretation.Bw,
-        };
+        Enums.Interpretation interpretation = InterpretationOf(pixels);
         using Image described = pixels.Copy(interpretation: interpretation, xres: Resolution.X, yres: Resolution.Y);
         return described.Mutate(image =>
         {
@@ -58,7 +57,21 @@ internal sealed record ImageMetadata
                 image.Set(value is string ? GValue.RefStrType : GValue.BlobType, name, value);
             image.Set(GValue.GIntType, "page-height", pageHeight);
             if (Fields.ContainsKey("exif-data"))
-                image.Set(GValue.GIntType, "orientation", 1);
+                image.Set(GValue.GIntType, "orientation", UprightOrientation);
         });
+    }
+
+    /// <summary>A parsed EXIF tag that is not carried along is dropped from the block when saving.</summary>
+    private static bool IsCarried(string field) =>
+        Carried.Contains(field) || field.StartsWith("exif-ifd", StringComparison.Ordinal);
+
+    private Enums.Interpretation InterpretationOf(Image pixels)
+    {
+        if (IsCmyk)
+            return Enums.Interpretation.Cmyk;
+        bool isColour = pixels.Bands > 2;
+        if (pixels.Format == Enums.BandFormat.Ushort)
+            return isColour ? Enums.Interpretation.Rgb16 : Enums.Interpretation.Grey16;
+        return isColour ? Enums.Interpretation.Srgb : Enums.Interpretation.Bw;
     }
 }

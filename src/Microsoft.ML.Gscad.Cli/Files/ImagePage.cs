@@ -16,10 +16,9 @@ internal sealed record ImagePage(FloatImage Colours, float[]? Alpha)
     public static ImagePage FromInterleaved<TSample>(TSample[] samples, int width, int height, int bands, bool hasAlpha)
         where TSample : INumberBase<TSample>
     {
-        var page = new ImagePage(
-            new FloatImage(width, height, hasAlpha ? bands - 1 : bands),
-            hasAlpha ? new float[width * height] : null
-        );
+        var colours = new FloatImage(width, height, hasAlpha ? bands - 1 : bands);
+        float[]? alpha = hasAlpha ? new float[width * height] : null;
+        var page = new ImagePage(colours, alpha);
         foreach ((int band, float[] plane) in page.Planes.Index())
         {
             for (int pixel = 0; pixel < plane.Length; pixel++)

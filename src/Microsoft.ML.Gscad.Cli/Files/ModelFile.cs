@@ -9,24 +9,20 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <summary>Model zips. Their GSCAD entries are read directly, so a pipeline opens even if its other steps need packages that the tool lacks.</summary>
 internal static class ModelFile
 {
+    private const string InputColumn = "Patch";
+    private const string OutputColumn = "Clean";
+
     public static ModelRecord[] Read(string path)
     {
         try
         {
-            using ZipArchive zip = File.Exists(path)
-                ? ZipFile.OpenRead(path)
-                : throw new InvalidDataException("there is no such file.");
-            ModelRecord[] steps =
-            [
-                .. zip
-                    .Entries.Where(entry => entry.FullName.EndsWith(ModelRecord.EntryName, StringComparison.Ordinal))
-                    .Select(entry =>
-                    {
-                        using Stream stream = entry.Open();
-                        return ModelRecord.Parse(ModelRecord.ReadAll(stream));
-                    }),
-            ];
-            return steps.Length > 0 ? steps : throw new InvalidDataException("it holds no GSCAD step.");
+            if (!File.Exists(path))
+                throw new InvalidDataException("there is no such file.");
+            using ZipArchive zip = ZipFile.OpenRead(path);
+            ModelRecord[] steps = [.. zip.Entries.Where(IsStep).Select(ReadStep)];
+            if (steps.Length == 0)
+                throw new InvalidDataException("it holds no GSCAD step.");
+            return steps;
         }
         catch (Exception failure)
             when (failure
@@ -43,13 +39,15 @@ internal static class ModelFile
 
     public static SparseDictionary ReadPatchDictionary(string path)
     {
-        SparseDictionary dictionary = Array
-            .Find(Read(path), step => step.Kind != ModelKind.ImageFeatures)
-            ?.Model.Dictionary
-            ?? throw new InvalidDataException(
+        ModelRecord? denoiser = Array.Find(Read(path), step => step.Kind != ModelKind.ImageFeatures);
+        if (denoiser is null)
+            throw new InvalidDataException(
                 $"The model '{path}' makes classifier features: its atoms are whitened, and cannot denoise."
             );
-        Patches.SizeOf(dictionary);
+
+        // Throws unless the atoms are square gray patches.
+        SparseDictionary dictionary = denoiser.Model.Dictionary;
+        _ = Patches.SizeOf(dictionary);
         return dictionary;
     }
 
@@ -57,15 +55,22 @@ internal static class ModelFile
     public static void Write(string path, LearnedModel model)
     {
         var ml = new MLContext();
-        var transformer = new GscadDictionaryTransformer(
-            ml,
-            new VectorOutputs(new ColumnNames("Clean", "Patch"), GscadOutput.Reconstruction, errorColumnName: null),
-            model
-        );
+        var columns = new ColumnNames(OutputColumn, InputColumn);
+        var outputs = new VectorOutputs(columns, GscadOutput.Reconstruction, errorColumnName: null);
+        var transformer = new GscadDictionaryTransformer(ml, outputs, model);
         var schema = new DataViewSchema.Builder();
-        schema.AddColumn("Patch", new VectorDataViewType(NumberDataViewType.Single, model.Dictionary.SignalLength));
+        schema.AddColumn(InputColumn, new VectorDataViewType(NumberDataViewType.Single, model.Dictionary.SignalLength));
         using var zip = new MemoryStream();
         ml.Model.Save(transformer, schema.ToSchema(), zip);
         AtomicFile.Write(path, zip.ToArray());
+    }
+
+    private static bool IsStep(ZipArchiveEntry entry) =>
+        entry.FullName.EndsWith(ModelRecord.EntryName, StringComparison.Ordinal);
+
+    private static ModelRecord ReadStep(ZipArchiveEntry entry)
+    {
+        using Stream stream = entry.Open();
+        return ModelRecord.Parse(ModelRecord.ReadAll(stream));
     }
 }

@@ -21,24 +21,23 @@ internal static class OutputPaths
         StringComparison comparison = OperatingSystem.IsLinux()
             ? StringComparison.Ordinal
             : StringComparison.OrdinalIgnoreCase;
-        if (
-            others.OfType<string>().FirstOrDefault(other => RealPath(other).Equals(RealPath(output), comparison))
-            is string clash
-        )
-            throw new ArgumentException(
-                $"Writing '{output}' would overwrite '{clash}', which this command also uses. Give the output another name."
-            );
+        foreach (string other in others.OfType<string>())
+        {
+            if (RealPath(other).Equals(RealPath(output), comparison))
+                throw new ArgumentException(
+                    $"Writing '{output}' would overwrite '{other}', which this command also uses. Give the output another name."
+                );
+        }
     }
 
+    /// <summary>The full path, with the links in every part of it followed.</summary>
     private static string RealPath(string path)
     {
         var entry = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
-        string full = entry.LinkTarget is null
-            ? entry.FullName
-            : entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        full = Path.TrimEndingDirectorySeparator(full);
-        return Path.GetDirectoryName(full) is string parent
-            ? Path.Combine(RealPath(parent), Path.GetFileName(full))
-            : full;
+        FileSystemInfo target = entry.LinkTarget is null ? entry : entry.ResolveLinkTarget(returnFinalTarget: true)!;
+        string full = Path.TrimEndingDirectorySeparator(target.FullName);
+        if (Path.GetDirectoryName(full) is not string parent)
+            return full;
+        return Path.Combine(RealPath(parent), Path.GetFileName(full));
     }
 }

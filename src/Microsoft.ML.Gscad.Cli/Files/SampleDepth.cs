@@ -14,6 +14,8 @@ internal sealed record SampleDepth(Enums.BandFormat Format, string Name, double 
 
     public bool IsInteger => double.IsFinite(Maximum);
 
+    public bool IsUnsigned8Or16Bit => Format is Enums.BandFormat.Uchar or Enums.BandFormat.Ushort;
+
     public double White => IsInteger ? Maximum : 1;
 
     public static SampleDepth Of(Enums.BandFormat format) =>
