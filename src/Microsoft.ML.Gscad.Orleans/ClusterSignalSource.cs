@@ -7,6 +7,7 @@ internal sealed class ClusterSignalSource : ISignalSource
 {
     /// <summary>Long enough for Orleans, with its default probes, to declare a silo dead and move its grains.</summary>
     private static readonly TimeSpan RetryWindow = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
     private readonly Func<string, IShardGrain> _grainOf;
     private readonly string[] _shards;
@@ -21,10 +22,15 @@ internal sealed class ClusterSignalSource : ISignalSource
         CancellationToken cancellation
     )
     {
-        (_grainOf, _shards, _column, _cancellation) = (grainOf, shards, column, cancellation);
-        int[] lengths = [.. AskAll((grain, _, stop) => grain.GetSignalLength(column, stop))];
+        _grainOf = grainOf;
+        _shards = shards;
+        _column = column;
+        _cancellation = cancellation;
+
+        int[] lengths = AskAll((grain, _, stop) => grain.GetSignalLength(column, stop));
         SignalLength = lengths[0];
-        if (Array.FindIndex(lengths, length => length != SignalLength) is int odd and >= 0)
+        int odd = Array.FindIndex(lengths, length => length != SignalLength);
+        if (odd >= 0)
             throw new InvalidDataException(
                 $"Shard '{shards[odd]}' has vectors of length {lengths[odd]}, but shard '{shards[0]}' has length {SignalLength}."
             );
@@ -34,9 +40,10 @@ internal sealed class ClusterSignalSource : ISignalSource
 
     public SignalSurvey Survey(int sampleSize, int seed)
     {
-        SignalSurvey survey = AskAll((grain, number, stop) => grain.Survey(_column, number, sampleSize, seed, stop))
-            .Select(RoundMessages.UnpackSurvey)
-            .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
+        byte[][] answers = AskAll((grain, number, stop) => grain.Survey(_column, number, sampleSize, seed, stop));
+        SignalSurvey survey = RoundMessages.UnpackSurvey(answers[0]);
+        foreach (byte[] answer in answers.Skip(1))
+            survey = survey.Merge(RoundMessages.UnpackSurvey(answer), sampleSize, SignalLength);
         _usableRows = survey.Counts.Usable;
         return survey;
     }
@@ -47,12 +54,17 @@ internal sealed class ClusterSignalSource : ISignalSource
         var total = new RoundStatistics(request);
         foreach (byte[] answer in AskAll((grain, _, stop) => grain.Collect(_column, message, stop)))
             total.Add(RoundMessages.UnpackStatistics(answer, request));
-        return total.Totals.Rows == _usableRows
-            ? total
-            : throw new InvalidDataException(
+        if (total.Totals.Rows != _usableRows)
+            throw new InvalidDataException(
                 $"The shards had {_usableRows} usable rows at first, and {total.Totals.Rows} now. They must not change during training, and must be the same on every silo."
             );
+        return total;
     }
+
+    /// <summary>A cancellation that nobody here asked for came from the silo's side.</summary>
+    private static bool IsWorthRetrying(Exception failure, CancellationToken stop) =>
+        failure is OrleansException or TimeoutException
+        || (failure is OperationCanceledException && !stop.IsCancellationRequested);
 
     /// <summary>The first failure ends the other calls.</summary>
     private TAnswer[] AskAll<TAnswer>(Func<IShardGrain, int, CancellationToken, Task<TAnswer>> ask)
@@ -63,12 +75,11 @@ internal sealed class ClusterSignalSource : ISignalSource
             MaxDegreeOfParallelism = _shards.Length,
             CancellationToken = _cancellation,
         };
-        Parallel
-            .ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) =>
-                answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop)
-            )
-            .GetAwaiter()
-            .GetResult();
+        Task asking = Parallel.ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) =>
+        {
+            answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop);
+        });
+        asking.GetAwaiter().GetResult();
         return answers;
     }
 
@@ -78,26 +89,24 @@ internal sealed class ClusterSignalSource : ISignalSource
         CancellationToken stop
     )
     {
-        for (long? firstFailure = null; ; await Task.Delay(TimeSpan.FromSeconds(1), stop))
+        long? firstFailure = null;
+        while (true)
         {
             try
             {
                 return await ask(_grainOf(shard)).WaitAsync(stop);
             }
-            catch (Exception failure)
-                when (failure is OrleansException or TimeoutException
-                    || (failure is OperationCanceledException && !stop.IsCancellationRequested)
-                )
+            catch (Exception failure) when (IsWorthRetrying(failure, stop))
             {
-                if (
-                    TimeProvider.System.GetElapsedTime(firstFailure ??= TimeProvider.System.GetTimestamp())
-                    > RetryWindow
-                )
+                firstFailure ??= TimeProvider.System.GetTimestamp();
+                if (TimeProvider.System.GetElapsedTime(firstFailure.Value) > RetryWindow)
                     throw new IOException(
                         $"No silo answered for shard '{shard}' in {RetryWindow.TotalMinutes} minutes: {failure.Message}",
                         failure
                     );
             }
+
+            await Task.Delay(RetryPause, stop);
         }
     }
 }

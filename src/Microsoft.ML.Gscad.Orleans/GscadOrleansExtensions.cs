@@ -40,29 +40,40 @@ public static class GscadOrleansExtensions
     {
         ArgumentNullException.ThrowIfNull(estimator);
         ArgumentNullException.ThrowIfNull(cluster);
-        string[] names = [.. shards ?? throw new ArgumentNullException(nameof(shards))];
+        ArgumentNullException.ThrowIfNull(shards);
+        string[] names = [.. shards];
         if (names.Length == 0 || names.Any(string.IsNullOrWhiteSpace))
             throw new ArgumentException("Name at least one shard, and no empty one.", nameof(shards));
-        if (names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key is string repeated)
+        if (FirstRepeated(names) is string repeated)
             throw new ArgumentException(
                 $"Shard '{repeated}' is listed twice, which would count its rows twice.",
                 nameof(shards)
             );
 
         // The learning loop is synchronous, and mostly waits; so it gets a thread of its own.
-        return Task.Factory.StartNew(
-            () =>
-                estimator.FitAllRows(
-                    new ClusterSignalSource(
-                        shard => cluster.GetGrain<IShardGrain>(shard),
-                        names,
-                        estimator.Columns.Input,
-                        estimator.CancellationToken
-                    )
-                ),
-            estimator.CancellationToken,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        CancellationToken cancellation = estimator.CancellationToken;
+        return Task.Factory.StartNew(Fit, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+        GscadDictionaryTransformer Fit()
+        {
+            var source = new ClusterSignalSource(
+                shard => cluster.GetGrain<IShardGrain>(shard),
+                names,
+                estimator.Columns.Input,
+                cancellation
+            );
+            return estimator.FitAllRows(source);
+        }
+    }
+
+    private static string? FirstRepeated(string[] names)
+    {
+        foreach ((string name, int count) in names.CountBy(name => name))
+        {
+            if (count > 1)
+                return name;
+        }
+
+        return null;
     }
 }

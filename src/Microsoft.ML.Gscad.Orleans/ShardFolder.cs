@@ -50,14 +50,9 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
             IDataView data = new MLContext().Data.LoadFromBinary(file);
             var names = new ColumnNames(column, column);
             int length = VectorColumns.Check(names, data.Schema);
-            return read(
-                new BlockSignalSource(
-                    length,
-                    CursorBlocks.Read(data, names, length),
-                    new Workers(numberOfThreads, cancellation),
-                    shardNumber
-                )
-            );
+            IEnumerable<ReadOnlyMemory<float>> blocks = CursorBlocks.Read(data, names, length);
+            var workers = new Workers(numberOfThreads, cancellation);
+            return read(new BlockSignalSource(length, blocks, workers, shardNumber));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
@@ -67,15 +62,17 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
 
     public void Dispose() => _turn.Dispose();
 
+    /// <summary>Windows drops trailing dots and spaces from a name, so ".. " and "..." count too.</summary>
+    private static bool MayNameParent(string step) =>
+        step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0;
+
     private string Locate(string shard)
     {
         string[] steps = shard.Split('/', '\\');
-        if (
-            Path.IsPathRooted(shard)
-            || shard.Contains(':', StringComparison.Ordinal)
-            || steps.Any(step => step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0)
-        )
+        bool namesDriveOrStream = shard.Contains(':', StringComparison.Ordinal);
+        if (Path.IsPathRooted(shard) || namesDriveOrStream || steps.Any(MayNameParent))
             throw new ArgumentException("it must be a relative path inside the silo's shard folder.");
+
         string path = folder;
         foreach (string step in steps.Where(step => step is not ("" or ".")))
         {
@@ -86,11 +83,11 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
                 );
         }
 
-        return File.Exists(path)
-            ? path
-            : throw new FileNotFoundException(
+        if (!File.Exists(path))
+            throw new FileNotFoundException(
                 "there is no such file in the silo's shard folder. Every silo must be able to read every shard."
             );
+        return path;
     }
 
     /// <summary>ML.NET's loader never closes a file that it opened by name.</summary>

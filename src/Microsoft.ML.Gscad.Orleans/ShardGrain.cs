@@ -7,16 +7,11 @@ namespace Microsoft.ML.Gscad.Cluster;
 [GrainType("gscad-shard"), HashBasedPlacement]
 internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 {
+    private string Shard => this.GetPrimaryKeyString();
+
     public Task<int> GetSignalLength(string column, CancellationToken cancellation) =>
         Task.Run(
-            () =>
-                folder.Read(
-                    this.GetPrimaryKeyString(),
-                    column,
-                    shardNumber: 0,
-                    source => source.SignalLength,
-                    cancellation
-                ),
+            () => folder.Read(Shard, column, shardNumber: 0, source => source.SignalLength, cancellation),
             cancellation
         );
 
@@ -28,7 +23,7 @@ internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
         CancellationToken cancellation
     ) =>
         folder.ReadInTurn(
-            this.GetPrimaryKeyString(),
+            Shard,
             column,
             shardNumber,
             source => RoundMessages.Pack(source.Survey(sampleSize, seed)),
@@ -37,7 +32,7 @@ internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 
     public Task<byte[]> Collect(string column, byte[] request, CancellationToken cancellation) =>
         folder.ReadInTurn(
-            this.GetPrimaryKeyString(),
+            Shard,
             column,
             shardNumber: 0,
             source => RoundMessages.Pack(source.Collect(RoundMessages.UnpackRequest(request))),
