@@ -1,3 +1,4 @@
+using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.ImageAnalytics;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
@@ -17,12 +18,12 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
         IHostEnvironment environment,
         ColumnNames names,
         ImageDenoisingOptions? options
-    ) =>
-        (_host, _names, _options) = (
-            environment.Register(nameof(GscadDenoiseImagesEstimator)),
-            names,
-            ImageFitting.Own(options ?? new(), environment)
-        );
+    )
+    {
+        _host = environment.Register(nameof(GscadDenoiseImagesEstimator));
+        _names = names;
+        _options = ImageFitting.Own(options ?? new(), environment);
+    }
 
     /// <summary>Learns from a sample of all the images' patches, drawn in one pass. Images with no noise give the cosine dictionary.</summary>
     /// <param name="input">The noisy images.</param>
@@ -40,22 +41,26 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
     {
         MLImageColumn.Instance.Check(_names, inputSchema);
-        return inputSchema.With(
-            new SchemaShape.Column(
-                _names.Output,
-                SchemaShape.Column.VectorKind.Scalar,
-                _names.FindInput(inputSchema).ItemType,
-                isKey: false
-            )
+        DataViewType imageType = _names.FindInput(inputSchema).ItemType;
+        var output = new SchemaShape.Column(
+            _names.Output,
+            SchemaShape.Column.VectorKind.Scalar,
+            imageType,
+            isKey: false
         );
+        return inputSchema.With(output);
     }
 
     private LearnedModel Learn(IDataView input)
     {
-        int size = _options.EffectivePatchSize,
-            imageCount = 0;
-        var reservoir = new PatchReservoir(PatchDictionary.SampleSize(_options), size * size, _options.Seed ?? 0);
-        double level = 0;
+        int patchSize = _options.EffectivePatchSize;
+        int patchLength = patchSize * patchSize;
+        int seed = _options.Seed ?? 0;
+        var reservoir = new PatchReservoir(PatchDictionary.SampleSize(_options), patchLength, seed);
+        int imageCount = 0;
+
+        // Every image's patches are scaled to the noise of the first one that has any.
+        double noiseLevel = 0;
         foreach (FloatImage image in MLImageColumn.Instance.ReadAll(input, _names))
         {
             _options.CancellationToken.ThrowIfCancellationRequested();
@@ -63,10 +68,11 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
             imageCount++;
             reservoir.Add(count =>
             {
-                // Every image's patches are scaled to the first one's noise.
                 var noisy = new NoisyImage(image, _options);
-                level = level > 0 || noisy.IsClean ? level : noisy.Noise.Level(0);
-                return noisy.IsClean ? [] : noisy.SamplePatches(size, count, level, (_options.Seed ?? 0) + imageCount);
+                if (noisy.IsClean)
+                    return [];
+                noiseLevel = noiseLevel > 0 ? noiseLevel : noisy.Noise.Level(0);
+                return noisy.SamplePatches(patchSize, count, noiseLevel, seed + imageCount);
             });
         }
 
@@ -75,13 +81,10 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
                 $"Column '{_names.Input}' has nothing to learn from: it holds no image."
             );
         float[] patches = reservoir.ToArray();
-        return patches.Length == 0
-            ? PatchDictionary.Unlearned(_options, level)
-            : ImageFitting.Learn(
-                _host,
-                patches,
-                size * size,
-                PatchDictionary.Learning(_options, level, progressShare: 1)
-            );
+        if (patches.Length == 0)
+            return PatchDictionary.Unlearned(_options, noiseLevel);
+
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressShare: 1);
+        return ImageFitting.Learn(_host, patches, patchLength, learning);
     }
 }

@@ -23,6 +23,10 @@ namespace Microsoft.ML.Gscad;
 public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
 {
     internal const string LoaderSignature = "GscadDenoiseImages";
+
+    /// <summary>Stored in place of a noise level when each image's own is to be estimated.</summary>
+    private const double EstimateNoise = -1;
+
     private readonly ColumnNames _names;
     private readonly LearnedModel _model;
     private readonly ImageDenoisingOptions _options;
@@ -35,8 +39,14 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     )
         : base(environment.Register(nameof(GscadDenoiseImagesTransformer)))
     {
-        (_names, _model, _options) = (names, model, options.Copy<ImageDenoisingOptions>());
-        (_options.Dictionary, _options.Progress, _options.CancellationToken) = (model.Dictionary, null, default);
+        _names = names;
+        _model = model;
+        _options = options.Copy<ImageDenoisingOptions>();
+        _options.Dictionary = model.Dictionary;
+
+        // These two belong to the call to Fit, which the transformer outlives.
+        _options.Progress = null;
+        _options.CancellationToken = default;
         _options.Validate();
     }
 
@@ -53,9 +63,10 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     internal static GscadDenoiseImagesTransformer FromRecord(IHostEnvironment environment, ModelRecord record) =>
         record.ReadSettings(ModelKind.ImageDenoising, settings =>
         {
+            double noise = settings.Read<double>();
             var options = new ImageDenoisingOptions
             {
-                NoiseStandardDeviation = settings.Read<double>() is double noise and not -1 ? noise : null,
+                NoiseStandardDeviation = noise == EstimateNoise ? null : noise,
                 Strength = settings.Read<double>(),
                 Quality = settings.ReadEnum<DenoisingQuality>(),
                 Method = settings.ReadEnum<GscadMethod>(),
@@ -71,38 +82,39 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     {
         RecordWriter settings = ModelRecord
             .NewSettings()
-            .Write(_options.NoiseStandardDeviation ?? -1)
+            .Write(_options.NoiseStandardDeviation ?? EstimateNoise)
             .Write(_options.Strength)
             .Write(_options.Quality)
             .Write(_options.Method)
             .Write(_options.AdaptToEachImage)
             .Write(_options.MinimumAtomCount)
             .Write(_options.Seed ?? 0);
-        new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal()).Save(
-            ctx,
-            LoaderSignature,
-            GetType()
-        );
+        var record = new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal());
+        record.Save(ctx, LoaderSignature, GetType());
     }
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
         MLImageColumn.Instance.Check(_names, schema);
         DataViewSchema.Column input = _names.FindInput(schema);
+        var output = new DataViewSchema.DetachedColumn(_names.Output, input.Type);
+        return new ColumnMapper(this, input, [output], row => [CreateGetter(row)]);
+    }
 
-        // Each image is the receiver's to keep or dispose: a cache, or an enumeration, holds on to it past the next row.
-        return new ColumnMapper(this, input, [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], row =>
+    /// <summary>Each image is the receiver's to keep or dispose: a cache, or an enumeration, holds on to it past the next row.</summary>
+    private ValueGetter<MLImage?> CreateGetter(DataViewRow row)
+    {
+        Func<ImagePixels?> read = MLImageColumn.CreatePixelReader(row, _names);
+        return (ref destination) =>
         {
-            Func<ImagePixels?> read = MLImageColumn.CreatePixelReader(row, _names);
-            return
-            [
-                new ValueGetter<MLImage?>(
-                    (ref destination) =>
-                        destination = read() is ImagePixels pixels
-                            ? pixels.With(GscadImages.Denoise(pixels.Colours, _options).Image)
-                            : null
-                ),
-            ];
-        });
+            ImagePixels? pixels = read();
+            destination = pixels is null ? null : Denoise(pixels);
+        };
+    }
+
+    private MLImage Denoise(ImagePixels pixels)
+    {
+        DenoisedImage denoised = GscadImages.Denoise(pixels.Colours, _options);
+        return pixels.With(denoised.Image);
     }
 }

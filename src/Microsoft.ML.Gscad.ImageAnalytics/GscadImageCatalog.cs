@@ -9,6 +9,8 @@ namespace Microsoft.ML;
 /// <summary>Adds dictionary learning on <see cref="MLImage"/> columns to <see cref="MLContext"/>. Input images are never changed or disposed.</summary>
 public static class GscadImageCatalog
 {
+    private const int LargestPatchSize = 128;
+
     /// <summary>Learns a dictionary from noisy images of any size, and emits them denoised.</summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of images to add.</param>
@@ -65,15 +67,15 @@ public static class GscadImageCatalog
     )
     {
         ArgumentNullException.ThrowIfNull(input);
-        Require.Between(patchSize, 1, 128);
+        Require.Between(patchSize, 1, LargestPatchSize);
         Require.AtLeast(stride, 1);
         Require.AtLeast(maximumPatchesPerImage, 1);
         var layout = new PatchLayout(
             patchSize,
             stride,
-            maximumPatchesPerImage ?? int.MaxValue,
-            color ? 3 : 1,
-            seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0
+            MaximumPerImage: maximumPatchesPerImage ?? int.MaxValue,
+            ChannelCount: color ? 3 : 1,
+            Seed: seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0
         );
         return new PatchDataView(input, new ColumnNames(outputColumnName, inputColumnName), layout);
     }

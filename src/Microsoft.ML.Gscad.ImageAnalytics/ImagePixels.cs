@@ -5,6 +5,12 @@ namespace Microsoft.ML.Gscad.ImageAnalytics;
 /// <summary>A copy of an <see cref="MLImage"/>: red, green and blue from 0 to 255, and what is needed to make one like it.</summary>
 internal sealed class ImagePixels
 {
+    // A pixel is three colour bytes, in the format's order, and then alpha.
+    private const int ColourCount = 3;
+    private const int AlphaOffset = 3;
+    private const int BytesPerPixel = 4;
+    private const float Opaque = 255;
+
     private readonly byte[] _alpha;
     private readonly MLPixelFormat _format;
     private readonly string? _tag;
@@ -12,21 +18,28 @@ internal sealed class ImagePixels
 
     public ImagePixels(MLImage image)
     {
-        (_format, _tag, Colours) = (image.PixelFormat, image.Tag, new FloatImage(image.Width, image.Height, 3));
+        _format = image.PixelFormat;
+        _tag = image.Tag;
+        Colours = new FloatImage(image.Width, image.Height, ColourCount);
         ReadOnlySpan<byte> bytes = image.Pixels;
         _alpha = new byte[Colours.PixelCount];
+
+        // Decoded files are premultiplied. Pixels that a caller supplied may not be, which shows as a colour above its alpha.
         _premultiplied = true;
         for (int i = 0; i < _alpha.Length; i++)
         {
-            _alpha[i] = bytes[4 * i + 3];
-            _premultiplied &= Math.Max(bytes[4 * i], Math.Max(bytes[4 * i + 1], bytes[4 * i + 2])) <= _alpha[i];
+            int start = BytesPerPixel * i;
+            _alpha[i] = bytes[start + AlphaOffset];
+            byte brightest = Math.Max(bytes[start], Math.Max(bytes[start + 1], bytes[start + 2]));
+            _premultiplied &= brightest <= _alpha[i];
         }
 
-        for (int channel = 0; channel < 3; channel++)
+        for (int channel = 0; channel < ColourCount; channel++)
         {
             Span<float> values = Colours.GetChannel(channel);
-            for (int i = 0, offset = Offset(channel); i < values.Length; i++)
-                values[i] = bytes[4 * i + offset] / Coverage(i);
+            int offset = Offset(channel);
+            for (int i = 0; i < values.Length; i++)
+                values[i] = bytes[BytesPerPixel * i + offset] / Coverage(i);
         }
     }
 
@@ -36,19 +49,21 @@ internal sealed class ImagePixels
     /// <summary>A new image of the given colours, with this one's alpha, format and tag.</summary>
     public MLImage With(FloatImage colours)
     {
-        byte[] bytes = new byte[4 * _alpha.Length];
-        for (int channel = 0; channel < 3; channel++)
+        byte[] bytes = new byte[BytesPerPixel * _alpha.Length];
+        for (int channel = 0; channel < ColourCount; channel++)
         {
             ReadOnlySpan<float> values = colours.GetChannel(channel);
-            for (int i = 0, offset = Offset(channel); i < values.Length; i++)
-                bytes[4 * i + offset] =
-                    _premultiplied && _alpha[i] == 0
-                        ? (byte)0
-                        : (byte)MathF.Round(Math.Clamp(values[i], 0, 255) * Coverage(i));
+            int offset = Offset(channel);
+            for (int i = 0; i < values.Length; i++)
+            {
+                bool isInvisible = _premultiplied && _alpha[i] == 0;
+                float stored = isInvisible ? 0 : Math.Clamp(values[i], 0, byte.MaxValue) * Coverage(i);
+                bytes[BytesPerPixel * i + offset] = (byte)MathF.Round(stored);
+            }
         }
 
         for (int i = 0; i < _alpha.Length; i++)
-            bytes[4 * i + 3] = _alpha[i];
+            bytes[BytesPerPixel * i + AlphaOffset] = _alpha[i];
         MLImage image = MLImage.CreateFromPixels(colours.Width, colours.Height, _format, bytes);
         image.Tag = _tag;
         return image;
@@ -56,6 +71,6 @@ internal sealed class ImagePixels
 
     private int Offset(int channel) => _format == MLPixelFormat.Bgra32 ? 2 - channel : channel;
 
-    // Decoded files are premultiplied. Pixels that a caller supplied may not be, which shows as a colour above its alpha.
-    private float Coverage(int pixel) => _premultiplied && _alpha[pixel] > 0 ? _alpha[pixel] / 255f : 1;
+    /// <summary>The factor that a pixel's stored colours were multiplied by.</summary>
+    private float Coverage(int pixel) => _premultiplied && _alpha[pixel] > 0 ? _alpha[pixel] / Opaque : 1;
 }

@@ -66,12 +66,13 @@ internal sealed class MLImageColumn : ImageColumn
 
     private static void Check(ColumnNames names, DataViewType? type)
     {
-        if (type is not ImageDataViewType)
-        {
-            throw names.Mismatch(
-                $"holds {(type is null or VectorDataViewType ? "vectors" : type)}, but images are needed. Load them with LoadImages, or mark an MLImage "
-                    + "property with [ImageType]. For features of pixel vectors, give GscadImageFeatures their width and height."
-            );
-        }
+        if (type is ImageDataViewType)
+            return;
+
+        string held = type is null or VectorDataViewType ? "vectors" : $"{type}";
+        throw names.Mismatch(
+            $"holds {held}, but images are needed. Load them with LoadImages, or mark an MLImage "
+                + "property with [ImageType]. For features of pixel vectors, give GscadImageFeatures their width and height."
+        );
     }
 }

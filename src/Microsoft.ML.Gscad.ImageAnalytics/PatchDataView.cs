@@ -16,13 +16,11 @@ internal sealed class PatchDataView : IDataView
     public PatchDataView(IDataView images, ColumnNames names, PatchLayout layout)
     {
         MLImageColumn.Instance.Check(names, images.Schema);
-        (_images, _names, _layout) = (images, names, layout);
-        _carried =
-        [
-            .. images.Schema.Where(column =>
-                !column.IsHidden && column.Name != names.Output && column.Type.RawType != typeof(MLImage)
-            ),
-        ];
+        _images = images;
+        _names = names;
+        _layout = layout;
+        _carried = [.. images.Schema.Where(IsCarried)];
+
         var schema = new DataViewSchema.Builder();
         schema.AddColumns(_carried);
         schema.AddColumn(names.Output, new VectorDataViewType(NumberDataViewType.Single, layout.Length));
@@ -35,14 +33,20 @@ internal sealed class PatchDataView : IDataView
 
     public long? GetRowCount() => null;
 
-    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column>? columnsNeeded, Random? rand = null) =>
-        new Cursor(this, [.. columnsNeeded?.Select(column => column.Index) ?? []]);
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column>? columnsNeeded, Random? rand = null)
+    {
+        HashSet<int> active = [.. columnsNeeded?.Select(column => column.Index) ?? []];
+        return new Cursor(this, active);
+    }
 
     public DataViewRowCursor[] GetRowCursorSet(
         IEnumerable<DataViewSchema.Column>? columnsNeeded,
         int n,
         Random? rand = null
     ) => [GetRowCursor(columnsNeeded)];
+
+    private bool IsCarried(DataViewSchema.Column column) =>
+        !column.IsHidden && column.Name != _names.Output && column.Type.RawType != typeof(MLImage);
 
     private sealed class Cursor : DataViewRowCursor
     {
@@ -54,11 +58,13 @@ internal sealed class PatchDataView : IDataView
 
         public Cursor(PatchDataView view, HashSet<int> active)
         {
-            (_view, _active) = (view, active);
-            _source = view._images.GetRowCursor([
-                view._names.FindInput(view._images.Schema),
-                .. view._carried.Where((_, index) => active.Contains(index)),
-            ]);
+            _view = view;
+            _active = active;
+            DataViewSchema.Column imageColumn = view._names.FindInput(view._images.Schema);
+            IEnumerable<DataViewSchema.Column> activeCarried = view._carried.Where(
+                (_, index) => active.Contains(index)
+            );
+            _source = view._images.GetRowCursor([imageColumn, .. activeCarried]);
             _patches = AllPatches().GetEnumerator();
         }
 
@@ -87,10 +93,13 @@ internal sealed class PatchDataView : IDataView
                 );
             if (column.Index < _view._carried.Length)
                 return _source.GetGetter<TValue>(_view._carried[column.Index]);
-            return new ValueGetter<VBuffer<float>>(GetPatch) as ValueGetter<TValue>
-                ?? throw new InvalidOperationException(
+
+            ValueGetter<VBuffer<float>> getPatch = GetPatch;
+            if (getPatch is not ValueGetter<TValue> getter)
+                throw new InvalidOperationException(
                     $"Column '{column.Name}' holds VBuffer<float>, not {typeof(TValue)}."
                 );
+            return getter;
         }
 
         protected override void Dispose(bool disposing)
@@ -107,29 +116,22 @@ internal sealed class PatchDataView : IDataView
         private void GetPatch(ref VBuffer<float> destination)
         {
             VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _view._layout.Length);
-            Patches.CopyAllChannels(
-                _patches.Current.Image,
-                _patches.Current.Left,
-                _patches.Current.Top,
-                _view._layout.PatchSize,
-                editor.Values
-            );
+            (FloatImage image, int left, int top) = _patches.Current;
+            Patches.CopyAllChannels(image, left, top, _view._layout.PatchSize, editor.Values);
             destination = editor.Commit();
         }
 
         private IEnumerable<(FloatImage, int, int)> AllPatches()
         {
             Func<FloatImage?> read = MLImageColumn.Instance.CreateReader(_source, _view._names);
-            var random = new SeededRandom(_view._layout.Seed);
+            PatchLayout layout = _view._layout;
+            var random = new SeededRandom(layout.Seed);
             while (_source.MoveNext())
             {
                 if (read() is not FloatImage colours)
                     continue;
-                FloatImage image = Patches.AtLeast(
-                    colours.WithChannels(_view._layout.ChannelCount),
-                    _view._layout.PatchSize
-                );
-                foreach ((int left, int top) in _view._layout.Corners(image, random))
+                FloatImage image = Patches.AtLeast(colours.WithChannels(layout.ChannelCount), layout.PatchSize);
+                foreach ((int left, int top) in layout.Corners(image, random))
                     yield return (image, left, top);
             }
         }

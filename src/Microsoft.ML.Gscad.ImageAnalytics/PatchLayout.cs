@@ -10,10 +10,9 @@ internal sealed record PatchLayout(int PatchSize, int Stride, int MaximumPerImag
 
     public IEnumerable<(int Left, int Top)> Corners(FloatImage image, SeededRandom random)
     {
-        int[] lefts = Patches.Starts(image.Width, PatchSize, Stride),
-            tops = Patches.Starts(image.Height, PatchSize, Stride);
-        return random
-            .EvenSample(lefts.Length * tops.Length, MaximumPerImage)
-            .Select(position => (lefts[position % lefts.Length], tops[position / lefts.Length]));
+        int[] lefts = Patches.Starts(image.Width, PatchSize, Stride);
+        int[] tops = Patches.Starts(image.Height, PatchSize, Stride);
+        IEnumerable<int> positions = random.EvenSample(lefts.Length * tops.Length, MaximumPerImage);
+        return positions.Select(position => (lefts[position % lefts.Length], tops[position / lefts.Length]));
     }
 }

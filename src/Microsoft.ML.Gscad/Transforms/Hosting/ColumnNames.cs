@@ -8,7 +8,8 @@ internal sealed record ColumnNames
     public ColumnNames(string? outputColumnName, string? inputColumnName)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(outputColumnName);
-        (Output, Input) = (outputColumnName, inputColumnName ?? outputColumnName);
+        Output = outputColumnName;
+        Input = inputColumnName ?? outputColumnName;
         ArgumentException.ThrowIfNullOrWhiteSpace(Input, nameof(inputColumnName));
     }
 
@@ -16,7 +17,8 @@ internal sealed record ColumnNames
 
     public string Input { get; }
 
-    public static ColumnNames Read(RecordReader reader) => new(reader.ReadText(), reader.ReadText());
+    public static ColumnNames Read(RecordReader reader) =>
+        new(outputColumnName: reader.ReadText(), inputColumnName: reader.ReadText());
 
     public RecordWriter Write(RecordWriter writer) => writer.WriteText(Output).WriteText(Input);
 

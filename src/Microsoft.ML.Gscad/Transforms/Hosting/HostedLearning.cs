@@ -17,17 +17,21 @@ internal static class HostedLearning
     )
     {
         using IChannel channel = host.Start("Learning");
-        LearnedModel model = learn(
-            new InlineProgress<GscadIteration>(round =>
-            {
-                host.CheckAlive();
-                channel.Info(
-                    Require.Text($"Iteration {round.Number}: {round.AtomCount} atoms, objective {round.Objective:G6}.")
-                );
-                progress?.Report(round);
-            })
-        );
+        var logged = new InlineProgress<GscadIteration>(round =>
+        {
+            host.CheckAlive();
+            channel.Info(
+                Require.Text($"Iteration {round.Number}: {round.AtomCount} atoms, objective {round.Objective:G6}.")
+            );
+            progress?.Report(round);
+        });
+        LearnedModel model = learn(logged);
+        LogOutcome(channel, model);
+        return model;
+    }
 
+    private static void LogOutcome(IChannel channel, LearnedModel model)
+    {
         GscadTrainingSummary summary = model.Summary!;
         channel.Info($"{summary}.");
         if (summary.SkippedRowCount > 0)
@@ -42,6 +46,5 @@ internal static class HostedLearning
             channel.Warning(
                 $"Stopped at the limit of {summary.Iterations.Count} iterations. Raise MaximumNumberOfIterations to go on."
             );
-        return model;
     }
 }

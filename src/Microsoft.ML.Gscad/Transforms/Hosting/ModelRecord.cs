@@ -21,10 +21,17 @@ internal enum ModelKind
 internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedModel Model, byte[] Settings)
 {
     public const string EntryName = "Gscad.bin";
-    private const string Signature = "GSCADMDL",
-        SettingsSignature = "SETTINGS",
-        Name = "The GSCAD model";
+    private const string Signature = "GSCADMDL";
+    private const string SettingsSignature = "SETTINGS";
+    private const string Name = "The GSCAD model";
     private const int Version = 1;
+
+    /// <summary>The version in ML.NET's own header. It stays fixed, because the record carries its own.</summary>
+    private const uint HeaderVersion = 0x00010001;
+
+    /// <summary>Twice the largest dictionary, which leaves room for the other fields.</summary>
+    private const long MostBytes = 2L * sizeof(float) * Coding.Limits.DictionaryValues;
+    private const int ChunkBytes = 1 << 16;
 
     public static RecordWriter NewSettings() => new(SettingsSignature, Version);
 
@@ -39,7 +46,11 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     public static ModelRecord Load(ModelLoadContext context)
     {
         byte[] record = [];
-        if (!context.TryLoadBinaryStream(EntryName, reader => record = ReadAll(reader.BaseStream)))
+        bool found = context.TryLoadBinaryStream(EntryName, reader =>
+        {
+            record = ReadAll(reader.BaseStream);
+        });
+        if (!found)
             throw new InvalidDataException(
                 $"{Name} is damaged: its entry {EntryName} is missing. Restore it from a copy, or make it again."
             );
@@ -50,14 +61,16 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     public static byte[] ReadAll(Stream entry)
     {
         using var bytes = new MemoryStream();
-        byte[] chunk = new byte[1 << 16];
-        for (int count; (count = entry.Read(chunk)) > 0; bytes.Write(chunk, 0, count))
+        byte[] chunk = new byte[ChunkBytes];
+        while (true)
         {
-            if (bytes.Length > 2L * sizeof(float) * Coding.Limits.DictionaryValues)
+            int count = entry.Read(chunk);
+            if (count == 0)
+                return bytes.ToArray();
+            if (bytes.Length > MostBytes)
                 throw new InvalidDataException($"{Name} is damaged: it is larger than any model can be.");
+            bytes.Write(chunk, 0, count);
         }
-
-        return bytes.ToArray();
     }
 
     public TResult ReadSettings<TResult>(ModelKind expected, Func<RecordReader, TResult> read) =>
@@ -67,12 +80,15 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
             return read(reader);
         });
 
-    public byte[] ToBytes() =>
-        Columns
-            .Write(new RecordWriter(Signature, Version).Write(Kind))
-            .WriteModel(Model)
-            .WriteArray<byte>(Settings)
-            .Seal();
+    public byte[] ToBytes()
+    {
+        var writer = new RecordWriter(Signature, Version);
+        writer.Write(Kind);
+        Columns.Write(writer);
+        writer.WriteModel(Model);
+        writer.WriteArray<byte>(Settings);
+        return writer.Seal();
+    }
 
     /// <summary>ML.NET's header only names the loader. It gets the simple assembly name: with the full one, an older library could not even say that the model is newer.</summary>
     public void Save(ModelSaveContext context, string loaderSignature, Type loader)
@@ -81,9 +97,9 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
         context.SetVersionInfo(
             new VersionInfo(
                 Signature,
-                0x00010001,
-                0x00010001,
-                0x00010001,
+                verWrittenCur: HeaderVersion,
+                verReadableCur: HeaderVersion,
+                verWeCanReadBack: HeaderVersion,
                 loaderAssemblyName: loader.Assembly.GetName().Name,
                 loaderSignature: loaderSignature
             )

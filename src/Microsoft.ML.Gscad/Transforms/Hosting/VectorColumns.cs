@@ -9,7 +9,9 @@ internal static class VectorColumns
     public static void Check(ColumnNames names, SchemaShape inputSchema)
     {
         SchemaShape.Column column = names.FindInput(inputSchema);
-        Check(names, column.Kind, column.ItemType);
+        if (column.Kind == SchemaShape.Column.VectorKind.Scalar)
+            throw NotAVector(names, column.ItemType);
+        CheckVector(names, column.ItemType, isFixedSize: column.Kind != SchemaShape.Column.VectorKind.VariableVector);
     }
 
     /// <summary>Returns the vectors' length.</summary>
@@ -22,25 +24,18 @@ internal static class VectorColumns
     {
         DataViewType type = names.FindInput(inputSchema).Type;
         if (type is not VectorDataViewType vector)
-        {
-            Check(names, SchemaShape.Column.VectorKind.Scalar, type);
-            return 0;
-        }
+            throw NotAVector(names, type);
 
-        Check(
-            names,
-            vector.IsKnownSize ? SchemaShape.Column.VectorKind.Vector : SchemaShape.Column.VectorKind.VariableVector,
-            vector.ItemType
-        );
-        if (vector.Size != (expectedLength ?? vector.Size))
+        CheckVector(names, vector.ItemType, isFixedSize: vector.IsKnownSize);
+        if (expectedLength is not null && vector.Size != expectedLength)
             throw names.Mismatch(
                 $"has vectors of length {vector.Size}, but this transform takes length {expectedLength}."
             );
-        return vector.Size <= longest
-            ? vector.Size
-            : throw names.Mismatch(
+        if (vector.Size > longest)
+            throw names.Mismatch(
                 $"has vectors of length {vector.Size}, past the limit of {longest}. Cut them into patches or windows."
             );
+        return vector.Size;
     }
 
     public static void CopyDense(in VBuffer<float> value, Span<float> destination, ColumnNames names)
@@ -56,24 +51,24 @@ internal static class VectorColumns
     }
 
     /// <summary>The schema with the given columns added, or in place of those of the same names.</summary>
-    public static SchemaShape With(this SchemaShape schema, params SchemaShape.Column[] added) =>
-        new(schema.Where(column => added.All(other => other.Name != column.Name)).Concat(added));
+    public static SchemaShape With(this SchemaShape schema, params SchemaShape.Column[] added)
+    {
+        IEnumerable<SchemaShape.Column> kept = schema.Where(column => added.All(other => other.Name != column.Name));
+        return new SchemaShape(kept.Concat(added));
+    }
 
-    public static SchemaShape.Column NamedSlotsShape(string name) =>
-        new(
-            name,
-            SchemaShape.Column.VectorKind.Vector,
-            NumberDataViewType.Single,
-            isKey: false,
-            new SchemaShape([
-                new SchemaShape.Column(
-                    AnnotationUtils.Kinds.SlotNames,
-                    SchemaShape.Column.VectorKind.Vector,
-                    TextDataViewType.Instance,
-                    isKey: false
-                ),
-            ])
+    public static SchemaShape.Column NamedSlotsShape(string name)
+    {
+        const SchemaShape.Column.VectorKind Vector = SchemaShape.Column.VectorKind.Vector;
+        var slotNames = new SchemaShape.Column(
+            AnnotationUtils.Kinds.SlotNames,
+            Vector,
+            TextDataViewType.Instance,
+            isKey: false
         );
+        var annotations = new SchemaShape([slotNames]);
+        return new SchemaShape.Column(name, Vector, NumberDataViewType.Single, isKey: false, annotations);
+    }
 
     public static DataViewSchema.DetachedColumn NamedSlots(
         string name,
@@ -81,35 +76,33 @@ internal static class VectorColumns
         Func<IEnumerable<string>> slotNames
     )
     {
+        ValueGetter<VBuffer<ReadOnlyMemory<char>>> getNames = (ref destination) =>
+        {
+            ReadOnlyMemory<char>[] names = [.. slotNames().Select(slot => slot.AsMemory())];
+            destination = new VBuffer<ReadOnlyMemory<char>>(type.Size, names);
+        };
+        var namesType = new VectorDataViewType(TextDataViewType.Instance, type.Dimensions);
         var annotations = new DataViewSchema.Annotations.Builder();
-        annotations.Add(
-            AnnotationUtils.Kinds.SlotNames,
-            new VectorDataViewType(TextDataViewType.Instance, type.Dimensions),
-            (ref VBuffer<ReadOnlyMemory<char>> names) =>
-                names = new VBuffer<ReadOnlyMemory<char>>(type.Size, [.. slotNames().Select(slot => slot.AsMemory())])
-        );
+        annotations.Add(AnnotationUtils.Kinds.SlotNames, namesType, getNames);
         return new DataViewSchema.DetachedColumn(name, type, annotations.ToAnnotations());
     }
 
-    private static void Check(ColumnNames names, SchemaShape.Column.VectorKind kind, DataViewType itemType)
+    private static ArgumentOutOfRangeException NotAVector(ColumnNames names, DataViewType type)
     {
-        if (kind == SchemaShape.Column.VectorKind.Scalar)
-        {
-            throw names.Mismatch(
-                $"holds one {itemType} a row, but a vector of Single is needed. "
-                    + (
-                        itemType is NumberDataViewType
-                            ? "Join columns with Concatenate, or declare a float[] with [VectorType(n)]."
-                            : "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first."
-                    )
-            );
-        }
+        string advice =
+            type is NumberDataViewType
+                ? "Join columns with Concatenate, or declare a float[] with [VectorType(n)]."
+                : "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first.";
+        return names.Mismatch($"holds one {type} a row, but a vector of Single is needed. {advice}");
+    }
 
+    private static void CheckVector(ColumnNames names, DataViewType itemType, bool isFixedSize)
+    {
         if (itemType != NumberDataViewType.Single)
             throw names.Mismatch(
                 $"is a vector of {itemType}, but a vector of Single is needed. Convert it with Transforms.Conversion.ConvertType."
             );
-        if (kind == SchemaShape.Column.VectorKind.VariableVector)
+        if (!isFixedSize)
             throw names.Mismatch(
                 "is a vector of variable size, but a fixed size is needed. Mark the property with [VectorType(n)]."
             );

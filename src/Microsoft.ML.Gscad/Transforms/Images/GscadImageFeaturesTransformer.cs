@@ -34,8 +34,12 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         ImageColumn images,
         FeatureModel model
     )
-        : base(environment.Register(nameof(GscadImageFeaturesTransformer))) =>
-        (_names, _images, _model) = (names, images, model);
+        : base(environment.Register(nameof(GscadImageFeaturesTransformer)))
+    {
+        _names = names;
+        _images = images;
+        _model = model;
+    }
 
     /// <summary>The atoms, as whitened patches, channel after channel.</summary>
     public SparseDictionary Dictionary => _model.Codes.Dictionary;
@@ -56,29 +60,9 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         Func<RecordReader, ImageColumn> readColumn
     ) => record.ReadSettings(ModelKind.ImageFeatures, settings =>
         {
-            (int patchSize, int gridSize, double contrastFloor, float[] whitening) = (
-                settings.Read<int>(),
-                settings.Read<int>(),
-                settings.Read<double>(),
-                settings.ReadArray<float>()
-            );
-            new ImageFeatureOptions { PatchSize = patchSize, GridSize = gridSize }.Validate();
-            Require.Above(contrastFloor, 0);
-            int length = record.Model.Dictionary.SignalLength,
-                plane = patchSize * patchSize;
-            settings.Check(
-                length % plane == 0
-                    && length / plane <= FloatImage.MostChannels
-                    && whitening.Length == (long)length * length,
-                "its patches do not fit its atoms"
-            );
-            var model = new FeatureModel(
-                record.Model,
-                new PatchWhitener(contrastFloor, whitening, length),
-                patchSize,
-                gridSize
-            );
-            return new GscadImageFeaturesTransformer(environment, record.Columns, readColumn(settings), model);
+            FeatureModel model = ReadModel(settings, record.Model);
+            ImageColumn images = readColumn(settings);
+            return new GscadImageFeaturesTransformer(environment, record.Columns, images, model);
         });
 
     private protected override void SaveModel(ModelSaveContext ctx)
@@ -90,45 +74,56 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
             .Write(_model.Whitener.ContrastFloor)
             .WriteArray<float>(_model.Whitener.Matrix);
         _images.WriteShape(settings);
-        new ModelRecord(ModelKind.ImageFeatures, _names, _model.Codes, settings.Seal()).Save(
-            ctx,
-            _images.FeaturesLoader.Signature,
-            _images.FeaturesLoader.Type
-        );
+        var record = new ModelRecord(ModelKind.ImageFeatures, _names, _model.Codes, settings.Seal());
+        record.Save(ctx, _images.FeaturesLoader.Signature, _images.FeaturesLoader.Type);
     }
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
         _images.Check(_names, schema);
-        DataViewSchema.DetachedColumn output = VectorColumns.NamedSlots(
-            _names.Output,
-            new VectorDataViewType(NumberDataViewType.Single, FeatureCount),
-            SlotNames
-        );
-        return new ColumnMapper(this, _names.FindInput(schema), [output], row =>
+        var outputType = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
+        DataViewSchema.DetachedColumn output = VectorColumns.NamedSlots(_names.Output, outputType, SlotNames);
+        return new ColumnMapper(this, _names.FindInput(schema), [output], row => [CreateGetter(row)]);
+    }
+
+    private static FeatureModel ReadModel(RecordReader settings, LearnedModel codes)
+    {
+        int patchSize = settings.Read<int>();
+        int gridSize = settings.Read<int>();
+        double contrastFloor = settings.Read<double>();
+        float[] whitening = settings.ReadArray<float>();
+        new ImageFeatureOptions { PatchSize = patchSize, GridSize = gridSize }.Validate();
+        Require.Above(contrastFloor, 0);
+
+        int length = codes.Dictionary.SignalLength;
+        int channelLength = patchSize * patchSize;
+        bool atomsArePatches = length % channelLength == 0 && length / channelLength <= FloatImage.MostChannels;
+        bool whiteningFits = whitening.Length == (long)length * length;
+        settings.Check(atomsArePatches && whiteningFits, "its patches do not fit its atoms");
+
+        var whitener = new PatchWhitener(contrastFloor, whitening, length);
+        return new FeatureModel(codes, whitener, patchSize, gridSize);
+    }
+
+    private ValueGetter<VBuffer<float>> CreateGetter(DataViewRow row)
+    {
+        Func<FloatImage?> read = _images.CreateReader(row, _names);
+        var pooler = new FeaturePooler(_model);
+        return (ref destination) =>
         {
-            Func<FloatImage?> read = _images.CreateReader(row, _names);
-            var pooler = new FeaturePooler(_model);
-            return
-            [
-                new ValueGetter<VBuffer<float>>(
-                    (ref destination) =>
-                    {
-                        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
-                        if (read() is FloatImage image)
-                            pooler.Compute(image.WithChannels(_model.ChannelCount), editor.Values);
-                        else
-                            editor.Values.Fill(float.NaN);
-                        destination = editor.Commit();
-                    }
-                ),
-            ];
-        });
+            VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
+            if (read() is FloatImage image)
+                pooler.Compute(image.WithChannels(_model.ChannelCount), editor.Values);
+            else
+                editor.Values.Fill(float.NaN);
+            destination = editor.Commit();
+        };
     }
 
     private IEnumerable<string> SlotNames() =>
-        from cell in Enumerable.Range(0, _model.GridSize * _model.GridSize)
+        from row in Enumerable.Range(0, _model.GridSize)
+        from column in Enumerable.Range(0, _model.GridSize)
         from sign in "+-"
         from atom in Enumerable.Range(0, Dictionary.AtomCount)
-        select $"Row{cell / _model.GridSize}.Column{cell % _model.GridSize}.Atom{atom}{sign}";
+        select $"Row{row}.Column{column}.Atom{atom}{sign}";
 }

@@ -6,6 +6,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>What the estimators that learn from images share.</summary>
 internal static class ImageFitting
 {
+    /// <summary>A checked copy that the caller cannot change afterwards, with the context's seed unless it has its own.</summary>
     public static TOptions Own<TOptions>(TOptions options, IHostEnvironment environment)
         where TOptions : ImageLearningOptions
     {

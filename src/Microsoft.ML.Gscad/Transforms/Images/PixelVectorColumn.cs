@@ -6,14 +6,16 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Images of one known shape in a float vector, channel after channel, as <c>ExtractPixels</c> gives them by default.</summary>
 internal sealed class PixelVectorColumn : ImageColumn
 {
-    private readonly int _width,
-        _height,
-        _channelCount;
+    private readonly int _width;
+    private readonly int _height;
+    private readonly int _channelCount;
 
     public PixelVectorColumn(int width, int height, int channelCount)
     {
         FloatImage.CheckShape(width, height, channelCount);
-        (_width, _height, _channelCount) = (width, height, channelCount);
+        _width = width;
+        _height = height;
+        _channelCount = channelCount;
     }
 
     public override (Type Type, string Signature) FeaturesLoader =>
@@ -24,7 +26,7 @@ internal sealed class PixelVectorColumn : ImageColumn
     private int Length => _width * _height * _channelCount;
 
     public static PixelVectorColumn ReadShape(RecordReader reader) =>
-        new(reader.Read<int>(), reader.Read<int>(), reader.Read<int>());
+        new(width: reader.Read<int>(), height: reader.Read<int>(), channelCount: reader.Read<int>());
 
     public override void WriteShape(RecordWriter writer) => writer.Write(_width).Write(_height).Write(_channelCount);
 
