@@ -55,5 +55,7 @@ foreach ((string usage, _, Action<string[]> run) in commands)
     }
 }
 
-Array.ForEach(commands, command => Console.WriteLine($"{command.Usage, -38}{command.Purpose}"));
+const int UsageWidth = 38;
+foreach ((string usage, string purpose, _) in commands)
+    Console.WriteLine(usage.PadRight(UsageWidth) + purpose);
 return args.Length == 0 ? 0 : 2;
