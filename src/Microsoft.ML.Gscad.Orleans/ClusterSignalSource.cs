@@ -8,6 +8,7 @@ internal sealed class ClusterSignalSource : ISignalSource
     /// <summary>Long enough for Orleans, with its default probes, to declare a silo dead and move its grains.</summary>
     private static readonly TimeSpan RetryWindow = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan HeartbeatPause = TimeSpan.FromSeconds(2);
 
     private readonly Func<string, IShardGrain> _grainOf;
     private readonly string[] _shards;
@@ -66,6 +67,32 @@ internal sealed class ClusterSignalSource : ISignalSource
         failure is OrleansException or TimeoutException
         || (failure is OperationCanceledException && !stop.IsCancellationRequested);
 
+    /// <summary>Orleans tells a client nothing of a silo that dies under a call, so the grain is asked whether it is still the one.</summary>
+    private static async Task<TAnswer> AskWithHeartbeat<TAnswer>(
+        IShardGrain grain,
+        Func<IShardGrain, CancellationToken, Task<TAnswer>> ask,
+        CancellationToken stop
+    )
+    {
+        Guid activation = await grain.GetActivation().WaitAsync(stop);
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task<TAnswer> answer = ask(grain, abandon.Token);
+        try
+        {
+            while (await Task.WhenAny(answer, Task.Delay(HeartbeatPause, abandon.Token)) != answer)
+            {
+                if (await grain.GetActivation().WaitAsync(stop) != activation)
+                    throw new TimeoutException("The silo that held the shard is gone.");
+            }
+
+            return await answer;
+        }
+        finally
+        {
+            await abandon.CancelAsync();
+        }
+    }
+
     /// <summary>The first failure ends the other calls.</summary>
     private TAnswer[] AskAll<TAnswer>(Func<IShardGrain, int, CancellationToken, Task<TAnswer>> ask)
     {
@@ -77,7 +104,7 @@ internal sealed class ClusterSignalSource : ISignalSource
         };
         Task asking = Parallel.ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) =>
         {
-            answers[number] = await Retry(_shards[number], grain => ask(grain, number, stop), stop);
+            answers[number] = await Retry(_shards[number], (grain, abandon) => ask(grain, number, abandon), stop);
         });
         asking.GetAwaiter().GetResult();
         return answers;
@@ -85,7 +112,7 @@ internal sealed class ClusterSignalSource : ISignalSource
 
     private async Task<TAnswer> Retry<TAnswer>(
         string shard,
-        Func<IShardGrain, Task<TAnswer>> ask,
+        Func<IShardGrain, CancellationToken, Task<TAnswer>> ask,
         CancellationToken stop
     )
     {
@@ -94,7 +121,7 @@ internal sealed class ClusterSignalSource : ISignalSource
         {
             try
             {
-                return await ask(_grainOf(shard)).WaitAsync(stop);
+                return await AskWithHeartbeat(_grainOf(shard), ask, stop);
             }
             catch (Exception failure) when (IsWorthRetrying(failure, stop))
             {

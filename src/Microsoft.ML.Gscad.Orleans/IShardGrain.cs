@@ -6,8 +6,12 @@ namespace Microsoft.ML.Gscad.Cluster;
 [Alias("Gscad.IShardGrain")]
 internal interface IShardGrain : IGrainWithStringKey
 {
-    /// <summary>A pass over a large shard outlasts Orleans's default of 30 seconds. A dead silo fails its calls much sooner, through membership.</summary>
+    /// <summary>A pass over a large shard outlasts Orleans's default of 30 seconds. The trainer notices a dead silo much sooner, by <see cref="GetActivation"/>.</summary>
     private const string PassTimeout = "12:00:00";
+
+    /// <summary>Changes whenever the grain is made anew, as on another silo. It answers during a pass.</summary>
+    [Alias("GetActivation"), AlwaysInterleave, ResponseTimeout("00:00:15")]
+    Task<Guid> GetActivation();
 
     [Alias("GetSignalLength"), ReadOnly]
     Task<int> GetSignalLength(string column, CancellationToken cancellation);

@@ -7,7 +7,11 @@ namespace Microsoft.ML.Gscad.Cluster;
 [GrainType("gscad-shard"), HashBasedPlacement]
 internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 {
+    private readonly Guid _activation = Guid.NewGuid();
+
     private string Shard => this.GetPrimaryKeyString();
+
+    public Task<Guid> GetActivation() => Task.FromResult(_activation);
 
     public Task<int> GetSignalLength(string column, CancellationToken cancellation) =>
         Task.Run(
