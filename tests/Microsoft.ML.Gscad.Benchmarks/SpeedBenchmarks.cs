@@ -34,7 +34,7 @@ internal sealed class SpeedBenchmarks
                     MinimumAtomCount = 256,
                     Start = GscadStart.Dct,
                     NoiseStandardDeviation = Sigma / 255,
-                    SignalKind = SignalKind.Patches,
+                    SignalKind = SignalKind.ImagePatches,
                 }
             )
             .Dictionary;

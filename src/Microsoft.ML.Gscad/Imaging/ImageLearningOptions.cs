@@ -53,7 +53,7 @@ public class ImageLearningOptions
             MinimumAtomCount = MinimumAtomCount,
             Start = GscadStart.Dct,
             Centering = GscadCentering.SignalMean,
-            SignalKind = SignalKind.Patches,
+            SignalKind = SignalKind.ImagePatches,
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,

@@ -62,7 +62,10 @@ internal static class DictionaryLearner
         problem.Options switch
         {
             { Method: GscadMethod.Paper } => new PaperRule(problem),
-            { SignalKind: SignalKind.Patches, NoiseStandardDeviation: double noise } => new PatchRule(problem, noise),
+            { SignalKind: SignalKind.ImagePatches, NoiseStandardDeviation: double noise } => new PatchRule(
+                problem,
+                noise
+            ),
             _ => new AdaptiveRule(problem),
         };
 

@@ -7,5 +7,5 @@ internal enum SignalKind
     Vectors,
 
     /// <summary>Image patches with a known noise level: <see cref="PatchRule"/>.</summary>
-    Patches,
+    ImagePatches,
 }
