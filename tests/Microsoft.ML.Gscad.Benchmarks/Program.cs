@@ -11,6 +11,12 @@ static int Number(string[] arguments, int position, int otherwise) =>
         SizeBenchmarks.Table1(Number(a, 0, 100), (a.ElementAtOrDefault(1) ?? "bars,binary,rectangles").Split(','))
     ),
     ("recovery", "Gaussian atoms, scale, row count and zero pattern", _ => SizeBenchmarks.Recovery()),
+    ("vectors FOLDER", "denoising and filling of real vectors beside PCA, and the size from few rows", a =>
+        VectorBenchmarks.Run(a[0])
+    ),
+    ("vector-noise FOLDER SETS", "the denoising table for other sets, such as wine,letter", a =>
+        VectorBenchmarks.Denoise(a[0], a[1])
+    ),
     ("real PHOTO FASHION_FOLDER", "the defaults on data with no true size", a => SizeBenchmarks.RealData(a[0], a[1])),
     ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a =>
         ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))

@@ -14,7 +14,7 @@ internal static class InspectCommand
 
         if (atomsPath is null)
             return;
-        AtomPicture.Write(atomsPath, ImageFormat.OfExtension(atomsPath), steps[0].Model.Dictionary);
+        AtomPicture.Write(atomsPath, ImageFormat.OfExtension(atomsPath), steps[0].Model.AtomsInDataUnits());
         string whichStep = steps.Length > 1 ? ", from the first step" : "";
         terminal.Print($"wrote {atomsPath}{whichStep}");
     }

@@ -46,7 +46,7 @@ internal static class ModelFile
             );
 
         // Throws unless the atoms are square gray patches.
-        SparseDictionary dictionary = denoiser.Model.Dictionary;
+        SparseDictionary dictionary = denoiser.Model.AtomsInDataUnits();
         _ = Patches.SizeOf(dictionary);
         return dictionary;
     }

@@ -8,6 +8,7 @@ internal sealed class CodeList
     private List<int> _starts = [0];
     private List<int> _atoms = [];
     private List<float> _values = [];
+    private List<float> _means = [];
 
     public int Count => _starts.Count - 1;
 
@@ -15,8 +16,11 @@ internal sealed class CodeList
 
     public ReadOnlySpan<float> Values(int row) => CollectionsMarshal.AsSpan(_values)[_starts[row].._starts[row + 1]];
 
+    public float Mean(int row) => _means[row];
+
     public void Add(SignalCode code)
     {
+        _means.Add(code.Mean);
         _atoms.AddRange(code.Atoms);
         _values.AddRange(code.Values);
         _starts.Add(_atoms.Count);
@@ -27,6 +31,7 @@ internal sealed class CodeList
         CollectionsMarshal.SetCount(_starts, 1);
         _atoms.Clear();
         _values.Clear();
+        _means.Clear();
     }
 
     public CodeList TrimmedCopy() =>
@@ -35,5 +40,6 @@ internal sealed class CodeList
             _starts = [.. _starts],
             _atoms = [.. _atoms],
             _values = [.. _values],
+            _means = [.. _means],
         };
 }

@@ -4,7 +4,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>How a raw signal became the one that the solvers see: (raw − offset − mean) · scale, with zeros where it is missing.</summary>
+/// <summary>How a raw signal became the one that the solvers see: ((raw − offset) / column scales − mean) · scale, with zeros where it is missing.</summary>
 /// <param name="Mean">In raw units.</param>
 /// <param name="Energy">The prepared signal's squared length.</param>
 /// <param name="Scale">A power of two that keeps squares within float's range; almost always one.</param>
@@ -24,6 +24,8 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
             TensorPrimitives.Subtract(raw, preprocessing.Offset, destination);
         else
             raw.CopyTo(destination);
+        if (preprocessing.IsScaled)
+            TensorPrimitives.Divide(destination, preprocessing.Scales, destination);
         float mean = 0;
         if (preprocessing.Centered)
         {
@@ -57,7 +59,7 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
         {
             if (float.IsNaN(raw[i]))
                 continue;
-            double value = WithoutOffset(raw, preprocessing, i);
+            double value = Standardised(raw, preprocessing, i);
             sum += value;
             largest = Math.Max(largest, Math.Abs(value));
             observed++;
@@ -72,12 +74,15 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
         double mean = preprocessing.Centered ? sum / observed : 0;
         double scale = largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
         for (int i = 0; i < raw.Length; i++)
-            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((WithoutOffset(raw, preprocessing, i) - mean) * scale);
+            destination[i] = float.IsNaN(raw[i]) ? 0 : (float)((Standardised(raw, preprocessing, i) - mean) * scale);
         float energy = TensorPrimitives.SumOfSquares(destination);
         return new PreparedSignal((float)mean, energy, scale, observed);
     }
 
     [MethodImpl(Simd.Inline)]
-    private static double WithoutOffset(ReadOnlySpan<float> raw, Preprocessing preprocessing, int i) =>
-        preprocessing.Offset.Length > 0 ? (double)raw[i] - preprocessing.Offset[i] : raw[i];
+    private static double Standardised(ReadOnlySpan<float> raw, Preprocessing preprocessing, int i)
+    {
+        double shifted = preprocessing.Offset.Length > 0 ? (double)raw[i] - preprocessing.Offset[i] : raw[i];
+        return shifted / preprocessing.ScaleOf(i);
+    }
 }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -90,7 +89,7 @@ internal sealed unsafe class SignalEncoder
     }
 
     [MethodImpl(Simd.Hot)]
-    public SignalCode Encode(int row, SparseCoder coder)
+    public SignalCode Encode(int row, SparseCoder coder, int maximumAtoms = int.MaxValue)
     {
         PreparedSignal signal = _prepared[row - _firstRow];
         int slot = _slots[row - _firstRow];
@@ -105,7 +104,7 @@ internal sealed unsafe class SignalEncoder
         else
             _geometry.UseWholeSignal();
         _scale = signal.Scale;
-        _goal = GoalFor(signal, coder);
+        _goal = GoalFor(signal, coder, Math.Min(maximumAtoms, _capacity));
 
         float* correlations = _correlations.Pointer + slot * _tables.PaddedCount;
         float* values = _coefficients.Pointer;
@@ -133,17 +132,11 @@ internal sealed unsafe class SignalEncoder
     public double CostWithout(int position, out ReadOnlySpan<int> mendedAtoms) =>
         _solvers.CostWithout(position, _goal, out mendedAtoms) / (_scale * _scale);
 
-    public void Reconstruct(SignalCode code, Span<float> destination)
-    {
-        if (_preprocessing.Offset.Length > 0)
-            TensorPrimitives.Add(_preprocessing.Offset, code.Mean, destination);
-        else
-            destination.Fill(code.Mean);
-        _dictionary.AddAtoms(code.Atoms, code.Values, destination);
-    }
+    public void Reconstruct(SignalCode code, Span<float> destination) =>
+        _preprocessing.Reconstruct(_dictionary, code.Atoms, code.Values, code.Mean, destination);
 
     [MethodImpl(Simd.Inline)]
-    private CodingGoal GoalFor(in PreparedSignal signal, SparseCoder coder)
+    private CodingGoal GoalFor(in PreparedSignal signal, SparseCoder coder, int maximumAtoms)
     {
         double squaredScale = signal.Scale * signal.Scale;
 
@@ -151,7 +144,7 @@ internal sealed unsafe class SignalEncoder
         double errorScale = signal.Observed < _length ? squaredScale * signal.Observed / _length : squaredScale;
         return new CodingGoal(
             coder.Kind,
-            MaximumAtoms: Math.Min(coder.MaximumAtoms, _capacity),
+            MaximumAtoms: Math.Min(coder.MaximumAtoms, maximumAtoms),
             MaximumSquaredError: (float)(coder.MaximumSquaredError * errorScale),
             AtomPrice: (float)(coder.AtomPrice * squaredScale),
             L1Weight: (float)(coder.L1Weight * signal.Scale),

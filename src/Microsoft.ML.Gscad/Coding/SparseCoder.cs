@@ -59,6 +59,9 @@ public sealed class SparseCoder
     /// <summary>A signal with at most this energy gets an empty code on any dictionary.</summary>
     internal double IdleEnergy => Math.Max(MaximumSquaredError, AtomPrice);
 
+    /// <summary>Whether a setting is in the data's units, and so means something else once columns are scaled.</summary>
+    internal bool HasUnits => MaximumSquaredError > 0 || Penalty > 0;
+
     /// <summary>Orthogonal matching pursuit: adds atoms until the first of the given limits is met.</summary>
     /// <param name="maximumAtoms">The most atoms in a code; clamped to what the dictionary can give.</param>
     /// <param name="maximumSquaredError">Stop once |y − Da|² is at most this.</param>
@@ -124,6 +127,13 @@ public sealed class SparseCoder
             settings.Add("orderRecursive: false");
         return $"{FactoryName()}({string.Join(", ", settings)})";
     }
+
+    /// <summary>Whether the two differ at most in their limit on atoms.</summary>
+    internal bool HasGoalOf(SparseCoder other) =>
+        Kind == other.Kind
+        && MaximumSquaredError == other.MaximumSquaredError
+        && Penalty == other.Penalty
+        && NonNegative == other.NonNegative;
 
     private string FactoryName()
     {

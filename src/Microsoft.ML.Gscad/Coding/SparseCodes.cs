@@ -1,17 +1,16 @@
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
 
-/// <summary>The non-zero coefficients of a batch of signals, from <see cref="SparseDictionary.Encode"/>.</summary>
+/// <summary>The non-zero coefficients of a batch of signals, from the <c>Encode</c> of a dictionary or a fitted model.</summary>
 public sealed class SparseCodes
 {
     /// <summary>The signals that one job codes, and stores together.</summary>
-    private const int BlockRows = 512;
+    internal const int BlockRows = 512;
 
     private readonly CodeList[] _blocks;
 
-    private SparseCodes(CodeList[] blocks, int count, int atomCount)
+    internal SparseCodes(CodeList[] blocks, int count, int atomCount)
     {
         _blocks = blocks;
         Count = count;
@@ -32,46 +31,25 @@ public sealed class SparseCodes
     /// <param name="signal">From 0 to <see cref="Count"/> − 1.</param>
     public ReadOnlySpan<float> GetValues(int signal) => BlockOf(signal).Values(signal % BlockRows);
 
-    internal static unsafe SparseCodes Compute(
-        SparseDictionary dictionary,
-        ReadOnlySpan<float> signals,
-        SparseCoder coder,
-        Workers workers
-    )
+    /// <summary>The level that centring took out of one signal: zero unless its model centres signals.</summary>
+    /// <param name="signal">From 0 to <see cref="Count"/> − 1.</param>
+    public float GetMean(int signal) => BlockOf(signal).Mean(signal % BlockRows);
+
+    /// <summary>Writes the signals that the codes stand for.</summary>
+    internal void Reconstruct(SparseDictionary dictionary, Preprocessing preprocessing, Span<float> destination)
     {
         int length = dictionary.SignalLength;
-        int count = signals.Length / length;
-        var blocks = new CodeList[(count + BlockRows - 1) / BlockRows];
-        fixed (float* pinned = signals)
+        for (int i = 0; i < Count; i++)
         {
-            // A lambda can capture neither a span nor a fixed variable.
-            float* first = pinned;
-            workers.ForEach(blocks.Length, CreateScratch, (block, scratch) =>
-            {
-                int firstRow = block * BlockRows;
-                int rows = Math.Min(BlockRows, count - firstRow);
-                var blockSignals = new ReadOnlySpan<float>(first + (long)firstRow * length, rows * length);
-                blocks[block] = EncodeBlock(blockSignals, coder, scratch);
-            });
+            float mean = preprocessing.Centered ? GetMean(i) : 0;
+            preprocessing.Reconstruct(
+                dictionary,
+                GetIndices(i),
+                GetValues(i),
+                mean,
+                destination.Slice(i * length, length)
+            );
         }
-
-        return new SparseCodes(blocks, count, dictionary.AtomCount);
-
-        Scratch CreateScratch()
-        {
-            int batchRows = Math.Min(count, SignalEncoder.BatchRowsFor(length));
-            var encoder = new SignalEncoder(dictionary, Preprocessing.None, batchRows, coder.MaximumAtoms);
-            return new Scratch(encoder, new CodeList());
-        }
-    }
-
-    private static CodeList EncodeBlock(ReadOnlySpan<float> signals, SparseCoder coder, Scratch scratch)
-    {
-        (SignalEncoder encoder, CodeList codes) = scratch;
-        codes.Clear();
-        foreach (int row in encoder.Rows(signals, coder.IdleEnergy))
-            codes.Add(encoder.Encode(row, coder).Sorted());
-        return codes.TrimmedCopy();
     }
 
     private CodeList BlockOf(int signal)
@@ -80,7 +58,4 @@ public sealed class SparseCodes
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(signal, Count);
         return _blocks[signal / BlockRows];
     }
-
-    /// <summary>What one thread reuses from block to block.</summary>
-    private sealed record Scratch(SignalEncoder Encoder, CodeList Codes);
 }

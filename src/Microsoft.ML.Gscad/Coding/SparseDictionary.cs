@@ -59,19 +59,16 @@ public sealed class SparseDictionary
     public SparseCodes Encode(ReadOnlySpan<float> signals, SparseCoder coder, int? numberOfThreads = null)
     {
         ArgumentNullException.ThrowIfNull(coder);
-        Require.AtLeast(numberOfThreads, 1);
-        if (signals.Length % SignalLength != 0)
-            throw new ArgumentException(
-                $"{signals.Length} values do not make whole signals of length {SignalLength}.",
-                nameof(signals)
-            );
-        return SparseCodes.Compute(this, signals, coder, new Workers(numberOfThreads));
+        return RowBatches.Encode(new CodingModel(this, Preprocessing.None, coder), signals, numberOfThreads);
     }
 
     /// <summary>Multiplies codes by the atoms.</summary>
     /// <param name="codes">Codes on this dictionary.</param>
     /// <param name="destination">Receives signal after signal.</param>
-    public void Reconstruct(SparseCodes codes, Span<float> destination)
+    public void Reconstruct(SparseCodes codes, Span<float> destination) =>
+        Reconstruct(codes, Preprocessing.None, destination);
+
+    internal void Reconstruct(SparseCodes codes, Preprocessing preprocessing, Span<float> destination)
     {
         ArgumentNullException.ThrowIfNull(codes);
         if (codes.AtomCount != AtomCount)
@@ -84,9 +81,16 @@ public sealed class SparseDictionary
                 $"The destination holds {destination.Length} values, but {codes.Count} signals of length {SignalLength} are needed.",
                 nameof(destination)
             );
-        destination.Clear();
-        for (int i = 0; i < codes.Count; i++)
-            AddAtoms(codes.GetIndices(i), codes.GetValues(i), destination.Slice(i * SignalLength, SignalLength));
+        codes.Reconstruct(this, preprocessing, destination);
+    }
+
+    /// <summary>A dictionary with each entry of every atom multiplied by its own factor.</summary>
+    internal SparseDictionary WithEntriesTimes(ReadOnlySpan<float> factors)
+    {
+        float[] values = new float[_values.Length];
+        for (int atom = 0; atom < AtomCount; atom++)
+            TensorPrimitives.Multiply(GetAtom(atom), factors, values.AsSpan(atom * SignalLength, SignalLength));
+        return new SparseDictionary(values, SignalLength);
     }
 
     internal void AddAtoms(ReadOnlySpan<int> atoms, ReadOnlySpan<float> weights, Span<float> signal)

@@ -3,7 +3,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The one learning loop: it asks a source for statistics, and a rule for the next dictionary.</summary>
+/// <summary>One fit from start to end: survey the rows, search for the atoms, and make them a model.</summary>
 internal static class DictionaryLearner
 {
     public static LearnedModel Learn(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options)
@@ -37,76 +37,60 @@ internal static class DictionaryLearner
         }
 
         var sample = new TrainingSample(survey.Sample, length);
-        Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options);
+        bool mayScale = checkpoint?.AllowsScaling ?? true;
+        Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options, mayScale);
         var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
         var problem = new LearningProblem(options, length, preprocessing, earlier, workers)
         {
+            SampleRows = sample.Count,
             ReadsPastSample = options.UseAllRows && survey.Counts.Usable > sample.Count,
         };
-        ILearningRule rule = ChooseRule(problem);
-        var rows = new TrainingRows(source, sourceName, survey.Sample, problem, rule.FirstRowCount);
+        var search = new Search(problem, source, sourceName, sample);
 
         ulong identity = Checkpoint.Identify(problem, survey);
-        LearningState state = checkpoint?.Resume(identity, problem) ?? Begin(problem, rule, sample);
-        while (state.StopReason is null && state.History.Count < options.IterationLimit)
+        LearningState state = checkpoint?.Resume(identity, problem) ?? search.Begin();
+        void AfterRound()
         {
-            RunRound(problem, rule, rows, state);
-            checkpoint?.Save(identity, state);
+            checkpoint?.Save(identity, state, preprocessing.IsScaled);
             options.Progress?.Report(state.History[^1]);
         }
 
-        return Finish(problem, rule, rows, state, survey.Counts);
-    }
-
-    private static ILearningRule ChooseRule(LearningProblem problem) =>
-        problem.Options switch
-        {
-            { Method: GscadMethod.Paper } => new PaperRule(problem),
-            { SignalKind: SignalKind.ImagePatches, NoiseStandardDeviation: double noise } => new PatchRule(
-                problem,
-                noise
-            ),
-            _ => new AdaptiveRule(problem),
-        };
-
-    private static LearningState Begin(LearningProblem problem, ILearningRule rule, TrainingSample sample)
-    {
-        SparseDictionary start = problem.Earlier?.Dictionary ?? StartingAtoms.Create(problem, sample);
-        var state = new LearningState(start) { TypicalNorm = sample.MedianNorm(problem.Preprocessing) };
-        state.WorkingNoise = NoiseTracking.StartingLevel(state.TypicalNorm, problem.SignalLength);
-        rule.Begin(state);
-        return state;
-    }
-
-    private static void RunRound(LearningProblem problem, ILearningRule rule, TrainingRows rows, LearningState state)
-    {
-        RoundRequest request = rule.Plan(state);
-        RoundStatistics statistics = rows.Collect(state.Rows, request);
-        problem.RecallEarlierRows(statistics);
-        double objective = rule.Advance(state, request, statistics);
-        state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
+        search.Run(state, AfterRound);
+        bool needsBackground = options.SignalKind == SignalKind.Vectors && earlier is null;
+        BackgroundFit? background = needsBackground ? BackgroundFit.Of(problem, sample) : null;
+        if (background?.ClearRank is int rank && CompactSearch.TryReplace(problem, search, sample, state, rank))
+            search.Run(state, AfterRound);
+        return Finish(problem, search, state, sample, background, survey.Counts);
     }
 
     /// <summary>Codes the rows once more, to count each atom's users, and orders the atoms by them.</summary>
     private static LearnedModel Finish(
         LearningProblem problem,
-        ILearningRule rule,
-        TrainingRows rows,
+        Search search,
         LearningState state,
+        TrainingSample sample,
+        BackgroundFit? background,
         RowCounts counts
     )
     {
-        SparseCoder coder = rule.FinalCoder(state);
-        RoundStatistics lastPass = rows.Collect(
-            RowSubset.All,
-            new RoundRequest(state.Dictionary, problem.Preprocessing, coder)
-        );
+        RoundStatistics lastPass = search.Measure(state, RowSubset.All);
         long[] usage = [.. lastPass.Usage.Select((users, atom) => (long)users + problem.EarlierUsage(atom))];
-
         int[] kept = AtomsWithinLimit(problem, usage);
         int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];
         int dropped = usage.Length - kept.Length;
         SizeChanges changes = state.SizeChanges with { OverLimit = state.SizeChanges.OverLimit + dropped };
+
+        var model = new LearnedModel(
+            state.Dictionary.Select(mostUsedFirst),
+            problem.Preprocessing,
+            search.Rule.FinalCoder(state),
+            Summary: null
+        );
+        double workingNoise = search.Rule.Noise(state, lastPass.Totals);
+        Assessment assessment =
+            problem.Options.SignalKind == SignalKind.Vectors
+                ? Assessment.Of(problem, sample, background, model, lastPass.Totals, workingNoise)
+                : new Assessment(Denoiser: null, workingNoise, GscadStructure.Unknown);
 
         var summary = new GscadTrainingSummary(
             changes,
@@ -117,10 +101,14 @@ internal static class DictionaryLearner
         )
         {
             StopReason = state.StopReason ?? GscadStopReason.IterationLimit,
-            NoiseStandardDeviation = rule.Noise(state, lastPass.Totals),
+            NoiseStandardDeviation = problem.Options.NoiseStandardDeviation
+                ?? assessment.Noise * problem.Preprocessing.TypicalScale,
+            Structure = assessment.Structure,
         };
-        return new LearnedModel(state.Dictionary.Select(mostUsedFirst), problem.Preprocessing, coder, summary)
+        return model with
         {
+            Summary = summary,
+            Denoiser = assessment.Denoiser,
             LongestOrdinaryCode = lastPass.Totals.LongestOrdinaryCode,
         };
     }
@@ -142,6 +130,7 @@ internal static class DictionaryLearner
         var summary = new GscadTrainingSummary(new SizeChanges(count), rows, rows.Constant, iterations: [], usage)
         {
             NoiseStandardDeviation = options.NoiseStandardDeviation ?? 0,
+            Structure = GscadStructure.LittleSparse,
         };
         var dictionary = new SparseDictionary(StartingAtoms.Cosines(count, length), length);
         Preprocessing preprocessing =

@@ -2,13 +2,13 @@ using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>A dictionary with all that is needed to code on it. The summary is null for a given dictionary.</summary>
+/// <summary>A model with the account of its training. The summary is null for a given dictionary.</summary>
 internal sealed record LearnedModel(
     SparseDictionary Dictionary,
     Preprocessing Preprocessing,
     SparseCoder Coder,
     GscadTrainingSummary? Summary
-)
+) : CodingModel(Dictionary, Preprocessing, Coder)
 {
     /// <summary>See <see cref="RoundTotals.LongestOrdinaryCode"/>. Known only straight after learning.</summary>
     public int LongestOrdinaryCode { get; init; } = int.MaxValue;

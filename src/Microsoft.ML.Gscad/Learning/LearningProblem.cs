@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>What stays fixed through one fit.</summary>
 /// <param name="Options">Validated.</param>
 /// <param name="SignalLength">m.</param>
-/// <param name="Preprocessing">The centring in use.</param>
+/// <param name="Preprocessing">The centring and scaling in use.</param>
 /// <param name="Earlier">A model being continued. Its atoms come first in the dictionary, and are never removed.</param>
 /// <param name="Workers">The threads.</param>
 internal sealed record LearningProblem(
@@ -22,8 +22,16 @@ internal sealed record LearningProblem(
 
     public AdmmUpdate Update { get; } = AdmmUpdate.For(Options, SignalLength);
 
+    public int SampleRows { get; init; }
+
     /// <summary>Whether the last rounds read more rows than the sample holds.</summary>
     public bool ReadsPastSample { get; init; }
+
+    /// <summary>The user's noise level, in preprocessed units.</summary>
+    public double? GivenNoise => Options.NoiseStandardDeviation / Preprocessing.TypicalScale;
+
+    /// <summary>The user's λ₂, in preprocessed units.</summary>
+    public double? GivenLassoPenalty => Options.LassoPenalty / Preprocessing.TypicalScale;
 
     public bool StartsFromLearnedAtoms => Options.InitialDictionary is not null || Earlier is not null;
 
@@ -45,10 +53,24 @@ internal sealed record LearningProblem(
     /// <summary>Whether the atom is the earlier model's.</summary>
     public bool IsKept(int atom) => atom < KeptAtoms;
 
+    /// <summary>How many of the atoms' values were fitted to this data: those that are neither zero nor an earlier model's.</summary>
+    public int LearnedValues(SparseDictionary dictionary)
+    {
+        ReadOnlySpan<float> learned = dictionary.Values[(KeptAtoms * SignalLength)..];
+        return learned.Length - learned.Count(0f);
+    }
+
     public bool HasUnreadRows(LearningState state) => ReadsPastSample && state.Rows != RowSubset.All;
 
     /// <summary>How many of the earlier model's rows used the atom.</summary>
     public long EarlierUsage(int atom) => IsKept(atom) ? Earlier?.Summary?.AtomUsage[atom] ?? 0 : 0;
+
+    /// <summary>This data's share of all the uses of atoms, the earlier model's included.</summary>
+    public double NewShare(RoundStatistics statistics)
+    {
+        double newUses = Math.Max(statistics.Totals.NonZeros, 1);
+        return newUses / (newUses + (Earlier?.Summary?.AtomUsage.Sum() ?? 0));
+    }
 
     /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom of average weight.</summary>
     public void RecallEarlierRows(RoundStatistics statistics)

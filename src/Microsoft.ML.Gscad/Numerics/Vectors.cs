@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
-/// <summary>The few vector operations that <see cref="TensorPrimitives"/> lacks: those that widen to double.</summary>
+/// <summary>The few vector operations that <see cref="TensorPrimitives"/> lacks.</summary>
 internal static class Vectors
 {
     /// <summary>The Euclidean norm, with no overflow for any finite floats.</summary>
@@ -26,6 +26,19 @@ internal static class Vectors
         foreach (ref float value in values)
             value = (float)(value * scale);
         return norm;
+    }
+
+    /// <summary>The largest magnitude.</summary>
+    public static float Peak(ReadOnlySpan<float> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));
+
+    /// <summary>Replaces each NaN by the filler's entry.</summary>
+    public static void FillGaps(Span<float> values, ReadOnlySpan<float> filler)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (float.IsNaN(values[i]))
+                values[i] = filler[i];
+        }
     }
 
     /// <summary>sums += factor · values.</summary>

@@ -31,10 +31,10 @@ public class DamagedFileTests(ITestOutputHelper log)
     public void ANewerFormatSaysToUpdate()
     {
         byte[] record = RecordOf(Stored("codes.zip"));
-        record[8] = 2;
+        record[8] = 3;
         AssertRefused<InvalidDataException>(
             () => Loaded(WithRecord(Stored("codes.zip"), Resealed(record))),
-            "version 2",
+            "version 3",
             "Update"
         );
     }

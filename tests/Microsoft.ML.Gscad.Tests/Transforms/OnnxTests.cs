@@ -47,6 +47,25 @@ public class OnnxTests
     }
 
     [Fact]
+    public void ScaledColumnsExportAndTheBackgroundSaysThatItDoesNot()
+    {
+        float[] signals = [.. BarSignals.Select((value, i) => i % 4 == 0 ? 500 * value : value)];
+        IDataView data = _ml.Load(signals, 100);
+        GscadDictionaryTransformer model = _ml.Estimator(options =>
+                (options.ErrorColumnName, options.InitialAtomCount) = ("Error", 15)
+            )
+            .Fit(data)
+            .WithCoder(SparseCoder.SoftThreshold(2));
+        Assert.False(model.ColumnScales.IsEmpty);
+        AssertSameInOnnx(model.WithOutput(GscadOutput.Reconstruction), data, signals, "Y", "Error");
+        AssertRefused<NotSupportedException>(
+            () => _ml.Model.ConvertToOnnx(model.WithOutput(GscadOutput.Denoised), data, new MemoryStream()),
+            "'Y'",
+            "Denoised"
+        );
+    }
+
+    [Fact]
     public void OtherCodersSayThatTheyDoNotExport() =>
         AssertRefused<NotSupportedException>(
             () => _ml.Model.ConvertToOnnx(BarModel, _ml.Load(BarSignals, 100), new MemoryStream()),

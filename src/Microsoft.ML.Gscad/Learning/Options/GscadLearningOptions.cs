@@ -41,6 +41,9 @@ public class GscadLearningOptions
     /// <summary>What is taken out of each signal before coding.</summary>
     public GscadCentering Centering { get; set; }
 
+    /// <summary>Whether columns are brought to one scale before coding.</summary>
+    public GscadScaling Scaling { get; set; }
+
     /// <summary>The noise in one entry, in the data's units.</summary>
     public double? NoiseStandardDeviation { get; set; }
 
@@ -99,6 +102,18 @@ public class GscadLearningOptions
 
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
 
+    /// <summary>A value given in the data's units says that the columns share one, and a chosen centring that nothing else should be done.</summary>
+    internal virtual bool LeavesScalingToData =>
+        this
+            is {
+                Scaling: GscadScaling.Automatic,
+                Method: GscadMethod.Adaptive,
+                Centering: GscadCentering.Automatic,
+                NoiseStandardDeviation: null,
+                LassoPenalty: null,
+                InitialDictionary: null
+            };
+
     internal int IterationLimit =>
         MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? PapersIterationLimit : AdaptiveIterationLimit);
 
@@ -116,6 +131,14 @@ public class GscadLearningOptions
         Require.Defined(Method);
         Require.Defined(Start);
         Require.Defined(Centering);
+        Require.Defined(Scaling);
+        if (Scaling == GscadScaling.Columns && Centering == GscadCentering.SignalMean)
+        {
+            throw new ArgumentException(
+                $"{nameof(Scaling)} is {Scaling} and {nameof(Centering)} is {Centering}, but columns in different units have no common mean. Leave one of them unset."
+            );
+        }
+
         Require.Between(MinimumAtomCount, 1, Limits.AtomCount);
         Require.Between(MaximumAtomCount, MinimumAtomCount, Limits.AtomCount);
         Require.Between(InitialAtomCount, MinimumAtomCount, Limits.AtomCount);

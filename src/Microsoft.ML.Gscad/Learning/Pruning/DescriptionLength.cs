@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
@@ -8,6 +9,9 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="noise">σ.</param>
 internal sealed class DescriptionLength(float[] atoms, RoundStatistics statistics, double noise)
 {
+    /// <summary>An atom can be shaped to about this many rows, whatever they hold.</summary>
+    private const double MemorisedUsers = 2;
+
     private readonly int _count = statistics.AtomCount;
     private readonly int _length = atoms.Length / statistics.AtomCount;
     private readonly double[] _surprises = Surprises(statistics);
@@ -26,11 +30,26 @@ internal sealed class DescriptionLength(float[] atoms, RoundStatistics statistic
     /// <summary>How much longer the atom's users would be, mended without it.</summary>
     public double Saving(int atom) => UsersPerTrial(atom) * statistics.RemovalCosts[atom] / (2 * noise * noise);
 
-    /// <summary>½·ln(users) for each entry that is not zero: the precision that its users can determine.</summary>
-    public double EntryCost(int atom)
+    /// <summary><see cref="Saving"/>, less that of the users whom the atom may merely have memorised.</summary>
+    public double SavingOnNewRows(int atom)
     {
-        int nonZeroEntries = _length - atoms.AsSpan(atom * _length, _length).Count(0f);
-        return 0.5 * nonZeroEntries * Math.Log(statistics.Usage[atom] + 1);
+        double users = statistics.Usage[atom];
+        return users > MemorisedUsers ? Saving(atom) * (1 - MemorisedUsers / users) : 0;
+    }
+
+    /// <summary>½·ln(users) for each entry that is not zero: the precision that its users can determine.</summary>
+    public double EntryCost(int atom) => 0.5 * NonZeroEntries(atom) * Math.Log(statistics.Usage[atom] + 1);
+
+    /// <summary>
+    /// <see cref="EntryCost"/> for atoms that could memorise a row or two. An entry costs at least a nat, which is
+    /// twice what it saves on noise, and an atom with zeros must also say where they are.
+    /// </summary>
+    public double StrictEntryCost(int atom)
+    {
+        double natsPerEntry = Math.Max(0.5 * Math.Log(statistics.Usage[atom] + 1), 1);
+        int nonZeroEntries = NonZeroEntries(atom);
+        double patternCost = SpecialFunctions.BinomialLn(_length, nonZeroEntries);
+        return Math.Min(nonZeroEntries * natsPerEntry + patternCost, _length * natsPerEntry);
     }
 
     /// <summary>
@@ -51,6 +70,8 @@ internal sealed class DescriptionLength(float[] atoms, RoundStatistics statistic
         double averageUsage = (statistics.Totals.NonZeros + statistics.AtomCount) / statistics.AtomCount;
         return Array.ConvertAll(statistics.Usage, users => Math.Log(averageUsage / (users + 1)));
     }
+
+    private int NonZeroEntries(int atom) => _length - atoms.AsSpan(atom * _length, _length).Count(0f);
 
     /// <summary>Only some users of a long code are mended, and each stands for this many.</summary>
     private double UsersPerTrial(int atom) => statistics.Usage[atom] / Math.Max(statistics.RemovalTrials[atom], 1);

@@ -68,7 +68,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         pruner.RemoveZeroAndCorrelated();
         bool sizeSettled = request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), Pace);
         state.Dictionary = pruner.Survivors();
-        NoiseTracking.Follow(state, statistics.Totals, _options.NoiseStandardDeviation);
+        NoiseTracking.Follow(problem, state, statistics.Totals);
 
         state.RoundsLeftInPhase--;
         switch (state.Phase)
@@ -96,7 +96,14 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         RoundCoders.PricedOmp(Noise(state, finalPass: default), state.Dictionary.AtomCount);
 
     public double Noise(LearningState state, RoundTotals finalPass) =>
-        _options.NoiseStandardDeviation ?? state.WorkingNoise;
+        problem.GivenNoise ?? NoiseTracking.WithEarlierRows(problem, state.WorkingNoise);
+
+    /// <summary>Reopens a finished run, whose atoms were replaced.</summary>
+    public static void PolishAgain(LearningState state)
+    {
+        state.StopReason = null;
+        state.Enter(SearchPhase.Polish, PolishRounds);
+    }
 
     private static SparseCoder PricedOmp(LearningState state) =>
         RoundCoders.PricedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
@@ -107,7 +114,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         {
             SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPrice(state)),
             SearchPhase.Polish => null,
-            _ => RoundCoders.TrainingLasso(state, _options),
+            _ => RoundCoders.TrainingLasso(state, problem),
         };
 
     private static double[] Profits(LearningState state, float[] atoms, RoundStatistics statistics)
@@ -118,7 +125,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         for (int atom = 0; atom < profits.Length; atom++)
         {
             double indexCost = Math.Max(lengths.EvenIndexCost, lengths.EntropyIndexCost(atom));
-            profits[atom] = lengths.Saving(atom) - strictness * (lengths.EntryCost(atom) + indexCost);
+            profits[atom] = lengths.SavingOnNewRows(atom) - strictness * (lengths.StrictEntryCost(atom) + indexCost);
         }
 
         return profits;

@@ -18,6 +18,6 @@ internal interface ILearningRule
     /// <summary>The coder that follows from training.</summary>
     SparseCoder FinalCoder(LearningState state);
 
-    /// <summary>The noise level for the summary.</summary>
+    /// <summary>The noise level behind that coder: the given one, or what the codes leave unexplained.</summary>
     double Noise(LearningState state, RoundTotals finalPass);
 }

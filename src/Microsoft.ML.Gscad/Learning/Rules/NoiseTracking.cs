@@ -26,12 +26,25 @@ internal static class NoiseTracking
     /// Follows the residual down, but no faster than keeps codes sparse: data with no noise floor of its own would
     /// otherwise slide to dense codes. There, the "noise" is what about √m atoms a signal leave unexplained.
     /// </summary>
-    public static void Follow(LearningState state, RoundTotals totals, double? givenNoise)
+    public static void Follow(LearningProblem problem, LearningState state, RoundTotals totals)
     {
         MeasureTypicalNorm(state, totals);
-        double target = givenNoise ?? ResidualLevel(totals);
+        double? givenNoise = problem.GivenNoise;
+        double target = givenNoise
+            ?? ResidualLevel(totals, problem.LearnedValues(state.Dictionary), DegreesPerCoefficient);
         bool endsOnGivenNoise = givenNoise is not null && state.Phase == SearchPhase.Polish;
         Set(state, endsOnGivenNoise ? target : Math.Max(target, PacedLevel(state, totals)));
+    }
+
+    /// <summary>When a model is continued, a small batch says little of the noise, and counts only for its rows.</summary>
+    public static double WithEarlierRows(LearningProblem problem, double noise)
+    {
+        if (problem.Earlier is not { Denoiser: { Coder.IsOmp: true } denoiser } earlier)
+            return noise;
+        double earlierVariance =
+            denoiser.Coder.AtomPrice / RoundCoders.PricedOmp(noise: 1, earlier.Dictionary.AtomCount).AtomPrice;
+        double newShare = (double)problem.SampleRows / (problem.SampleRows + denoiser.Background.RowCount);
+        return Math.Sqrt(double.Lerp(earlierVariance, noise * noise, newShare));
     }
 
     public static void Set(LearningState state, double noise)
@@ -47,9 +60,10 @@ internal static class NoiseTracking
             state.TypicalNorm = Math.Exp(totals.LogNorms / totals.CodedRows);
     }
 
-    private static double ResidualLevel(RoundTotals totals)
+    /// <summary>The noise that the residual shows, given that the codes and the atoms' own values have each fitted some.</summary>
+    public static double ResidualLevel(RoundTotals totals, double learnedValues, double degreesPerCoefficient)
     {
-        double degreesOfFreedom = totals.Entries - DegreesPerCoefficient * totals.NonZeros;
+        double degreesOfFreedom = totals.Entries - degreesPerCoefficient * totals.NonZeros - learnedValues;
         return Math.Sqrt(totals.SquaredError / Math.Max(degreesOfFreedom, LeastFreeShare * totals.Entries));
     }
 

@@ -51,13 +51,13 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
     /// <summary>The paper gives no λ₂: a known noise level selects the error-constrained Lasso, as in the authors' package.</summary>
     public SparseCoder FinalCoder(LearningState state)
     {
-        if (_options is { LassoPenalty: null, NoiseStandardDeviation: double noise })
+        if (problem is { GivenLassoPenalty: null, GivenNoise: double noise })
             return SparseCoder.LassoToError(NoiseBound.SquaredError(noise, problem.SignalLength));
-        return SparseCoder.Lasso(_options.LassoPenalty ?? RoundCoders.RelativePenalty * state.TypicalNorm);
+        return SparseCoder.Lasso(problem.GivenLassoPenalty ?? RoundCoders.RelativePenalty * state.TypicalNorm);
     }
 
     public double Noise(LearningState state, RoundTotals finalPass) =>
-        _options.NoiseStandardDeviation ?? Math.Sqrt(finalPass.SquaredError / Math.Max(finalPass.Entries, 1));
+        problem.GivenNoise ?? Math.Sqrt(finalPass.SquaredError / Math.Max(finalPass.Entries, 1));
 
     private double Objective(RoundRequest request, RoundStatistics statistics)
     {

@@ -75,7 +75,7 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
     private SparseCoder UpdateCoder(LearningState state)
     {
         if (state.Phase == SearchPhase.Train)
-            return RoundCoders.TrainingLasso(state, problem.Options);
+            return RoundCoders.TrainingLasso(state, problem);
         double noiseBound = NoiseBound.SquaredError(state.WorkingNoise, problem.SignalLength);
         return SparseCoder.LassoToError(NoiseBoundMargin * noiseBound);
     }

@@ -14,10 +14,10 @@ internal static class RoundCoders
     }
 
     /// <summary>Lasso with λ₂ = max(σ√(2 ln p), 0.15‖y‖), unless the user gave λ₂.</summary>
-    public static SparseCoder TrainingLasso(LearningState state, GscadLearningOptions options)
+    public static SparseCoder TrainingLasso(LearningState state, LearningProblem problem)
     {
         double universalThreshold = state.WorkingNoise * Math.Sqrt(2 * Math.Log(state.Dictionary.AtomCount));
         double leastPenalty = RelativePenalty * state.TypicalNorm;
-        return SparseCoder.Lasso(options.LassoPenalty ?? Math.Max(universalThreshold, leastPenalty));
+        return SparseCoder.Lasso(problem.GivenLassoPenalty ?? Math.Max(universalThreshold, leastPenalty));
     }
 }

@@ -12,10 +12,13 @@ internal static class StartingAtoms
     private const int FewestAtoms = 16;
     private const int MostAtoms = 256;
 
+    /// <summary>A start that holds nearly every row leaves no residual to read the noise from.</summary>
+    private const int RowsPerSampledAtom = 4;
+
     public static SparseDictionary Create(LearningProblem problem, TrainingSample sample)
     {
         int length = problem.SignalLength;
-        float[] atoms = problem.Options.InitialDictionary?.Values.ToArray() ?? Draw(problem, sample);
+        float[] atoms = GivenAtoms(problem) ?? Draw(problem, sample);
         for (int start = 0; start < atoms.Length; start += length)
         {
             Span<float> atom = atoms.AsSpan(start, length);
@@ -53,6 +56,14 @@ internal static class StartingAtoms
         return atoms;
     }
 
+    private static float[]? GivenAtoms(LearningProblem problem)
+    {
+        SparseDictionary? given = problem.Options.InitialDictionary;
+        if (problem.Preprocessing.IsScaled)
+            given = given?.WithEntriesTimes(Array.ConvertAll(problem.Preprocessing.Scales, scale => 1 / scale));
+        return given?.Values.ToArray();
+    }
+
     private static float[] Draw(LearningProblem problem, TrainingSample sample)
     {
         GscadLearningOptions options = problem.Options;
@@ -63,7 +74,9 @@ internal static class StartingAtoms
             return Cosines(count, length);
         if (options is { Start: GscadStart.Random } or { Start: GscadStart.Automatic, Method: GscadMethod.Paper })
             return Uniform(count * length, random);
-        int sampledCount = Math.Max(Math.Min(count, sample.Count), options.MinimumAtomCount);
+        int rowsPerAtom =
+            options.SignalKind == SignalKind.Vectors && options.Method == GscadMethod.Adaptive ? RowsPerSampledAtom : 1;
+        int sampledCount = Math.Max(Math.Min(count, sample.Count / rowsPerAtom), options.MinimumAtomCount);
         return Sampled(sampledCount, sample, problem.Preprocessing, random);
     }
 

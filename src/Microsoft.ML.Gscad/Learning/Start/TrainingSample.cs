@@ -2,8 +2,8 @@ using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>What the first rows of the sample say before any coding: how to centre the signals, and how long they are.</summary>
-internal sealed class TrainingSample(float[] signals, int length)
+/// <summary>What the first rows of the sample say before any coding: how to centre and scale the signals, and how long they are.</summary>
+internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
 {
     private const int RowsToInspect = 4096;
 
@@ -17,13 +17,73 @@ internal sealed class TrainingSample(float[] signals, int length)
     /// <summary>If an offset leaves less than this share, the rows are copies of one, which is then an atom.</summary>
     private const double RoundingShare = 1e-12;
 
+    /// <summary>More rows hardly sharpen a mean or a principal direction.</summary>
+    private const int MostOrdinaryRows = 16_384;
+
+    /// <summary>A row this many times farther out than nearly all others would be a direction of its own, and move the mean.</summary>
+    private const double OutlierRatio = 10;
+    private const double NearlyAll = 0.95;
+
+    private float[]? _columnMedians;
+
+    public ReadOnlyMemory<float> Signals => signals;
+
     public int Count => signals.Length / length;
 
     public int SignalLength => length;
 
-    private int Inspected => Math.Min(Count, RowsToInspect);
+    public int Inspected => Math.Min(Count, RowsToInspect);
 
-    public Preprocessing ChoosePreprocessing(GscadLearningOptions options)
+    public TrainingSample FirstRows(int count) => new(signals[..(Math.Min(count, Count) * length)], length);
+
+    /// <param name="options">Validated.</param>
+    /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
+    public Preprocessing ChoosePreprocessing(GscadLearningOptions options, bool mayScale)
+    {
+        if (!mayScale || (options.Scaling != GscadScaling.Columns && !options.LeavesScalingToData))
+            return ChooseCentring(options);
+        var scales = new ColumnScales(this);
+        if (options.Scaling != GscadScaling.Columns && !scales.ShowDifferentUnits())
+            return ChooseCentring(options);
+
+        Preprocessing scaled = Preprocessing.None with { Scales = scales.Divisors };
+        return options.Centering == GscadCentering.None
+            ? scaled
+            : scaled with
+            {
+                Offset = ColumnMeans(OrdinaryRows(scaled)),
+            };
+    }
+
+    /// <summary>The first rows, without gross outliers.</summary>
+    public int[] OrdinaryRows(Preprocessing preprocessing)
+    {
+        float[] medians = ColumnMedians();
+        int[] rows = [.. Enumerable.Range(0, Math.Min(Count, MostOrdinaryRows))];
+        double[] distances = Array.ConvertAll(rows, row => Math.Sqrt(MeanSquare(row, medians, preprocessing)));
+        double usualReach = distances.Order().ElementAt((int)(NearlyAll * (rows.Length - 1)));
+        return usualReach > 0 ? Array.FindAll(rows, row => distances[row] <= OutlierRatio * usualReach) : rows;
+    }
+
+    /// <summary>A row's mean squared distance from a centre, over its observed entries and after any column scales.</summary>
+    public double MeanSquare(int row, float[] centre, Preprocessing preprocessing)
+    {
+        ReadOnlySpan<float> values = Row(row);
+        double sum = 0;
+        int observed = 0;
+        for (int entry = 0; entry < length; entry++)
+        {
+            if (float.IsNaN(values[entry]))
+                continue;
+            double deviation = ((double)values[entry] - centre[entry]) / preprocessing.ScaleOf(entry);
+            sum += deviation * deviation;
+            observed++;
+        }
+
+        return sum / observed;
+    }
+
+    private Preprocessing ChooseCentring(GscadLearningOptions options)
     {
         if (options.Centering == GscadCentering.SignalMean)
             return Preprocessing.MeanRemoved;
@@ -36,7 +96,7 @@ internal sealed class TrainingSample(float[] signals, int length)
         if (Count < FewestRowsForOffset)
             return unshifted;
 
-        Preprocessing shifted = unshifted with { Offset = ColumnMeans() };
+        Preprocessing shifted = unshifted with { Offset = ColumnMeans(Enumerable.Range(0, Inspected)) };
         double energy = MedianEnergy(unshifted);
         double remaining = MedianEnergy(shifted);
         bool offsetDominates = remaining < (1 - OffsetShare) * energy && remaining > RoundingShare * energy;
@@ -60,21 +120,45 @@ internal sealed class TrainingSample(float[] signals, int length)
     }
 
     public PreparedSignal Prepare(int row, Preprocessing preprocessing, Span<float> destination) =>
-        PreparedSignal.Prepare(signals.AsSpan(row * length, length), preprocessing, destination);
+        PreparedSignal.Prepare(Row(row), preprocessing, destination);
 
     private double MedianEnergy(Preprocessing preprocessing) =>
         Energies(preprocessing).Order().ElementAt(Inspected / 2);
 
-    private float[] ColumnMeans()
+    public ReadOnlySpan<float> Row(int row) => signals.Span.Slice(row * length, length);
+
+    /// <summary>A column's values in the first rows, without those that are missing.</summary>
+    public float[] Column(int entry) =>
+        [.. Enumerable.Range(0, Inspected).Select(row => Row(row)[entry]).Where(value => !float.IsNaN(value))];
+
+    /// <summary>Zero for a column with no value.</summary>
+    public float[] ColumnMedians()
+    {
+        return _columnMedians ??= [.. Enumerable.Range(0, length).Select(Median)];
+
+        float Median(int entry)
+        {
+            float[] values = Column(entry);
+            Array.Sort(values);
+            return values.Length > 0 ? values[values.Length / 2] : 0;
+        }
+    }
+
+    /// <summary>Zero for a column with no value.</summary>
+    public float[] ColumnMeans(IEnumerable<int> rows)
     {
         double[] sums = new double[length];
         double[] counts = new double[length];
-        for (int i = 0; i < Inspected * length; i++)
+        foreach (int row in rows)
         {
-            if (float.IsNaN(signals[i]))
-                continue;
-            sums[i % length] += signals[i];
-            counts[i % length]++;
+            ReadOnlySpan<float> values = Row(row);
+            for (int entry = 0; entry < length; entry++)
+            {
+                if (float.IsNaN(values[entry]))
+                    continue;
+                sums[entry] += values[entry];
+                counts[entry]++;
+            }
         }
 
         return [.. sums.Zip(counts, (sum, count) => (float)(sum / Math.Max(count, 1)))];

@@ -16,6 +16,8 @@ internal sealed class CodedBlock(int signalLength)
     private readonly float[] _signals = new float[Rows * signalLength];
     private readonly float[] _fit = new float[signalLength];
 
+    private GapGuard? _gapGuard;
+
     public RoundTotals Totals { get; private set; }
 
     /// <summary>The update codes of the usable rows.</summary>
@@ -41,6 +43,7 @@ internal sealed class CodedBlock(int signalLength)
     )
     {
         Totals = default;
+        _gapGuard = null;
         Codes.Clear();
         Costs.Clear();
         UsedAtoms.Clear();
@@ -75,9 +78,21 @@ internal sealed class CodedBlock(int signalLength)
         if (request.JudgesAtoms)
             Judge(code.Atoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
 
-        SignalCode updateCode = request.UpdateCoder is null ? code : encoder.Encode(row, request.UpdateCoder);
+        bool hasGaps = prepared.Observed < signalLength;
+        SparseCoder updateCoder = request.UpdateCoder ?? request.Coder;
+        SignalCode updateCode = code;
+        if (hasGaps && updateCoder.IsOmp)
+        {
+            _gapGuard ??= new GapGuard(request.Dictionary, request.Preprocessing);
+            updateCode = _gapGuard.Encode(encoder, row, raw, updateCoder);
+        }
+        else if (request.UpdateCoder is not null)
+        {
+            updateCode = encoder.Encode(row, updateCoder);
+        }
+
         if (updateCode.Atoms.Length > 0 || request.WorstSignalCount > 0)
-            KeepSignal(raw, updateCode, request, hasGaps: prepared.Observed < signalLength);
+            KeepSignal(raw, updateCode, request, hasGaps);
         if (weight < 1)
             ScaleDown(updateCode, (float)Math.Sqrt(weight));
         Codes.Add(updateCode);
@@ -153,6 +168,8 @@ internal sealed class CodedBlock(int signalLength)
         TensorPrimitives.Subtract(raw, code.Mean, signal);
         if (request.Preprocessing.Offset.Length > 0)
             TensorPrimitives.Subtract(signal, request.Preprocessing.Offset, signal);
+        if (request.Preprocessing.IsScaled)
+            TensorPrimitives.Divide(signal, request.Preprocessing.Scales, signal);
         if (!hasGaps)
             return;
         Array.Clear(_fit);

@@ -14,7 +14,7 @@ internal sealed class TrainingRows
     public TrainingRows(
         ISignalSource source,
         string sourceName,
-        float[] sample,
+        ReadOnlyMemory<float> sample,
         LearningProblem problem,
         int leastFirstRows
     )
@@ -22,7 +22,7 @@ internal sealed class TrainingRows
         int length = problem.SignalLength;
         int wantedRows = Math.Max(leastFirstRows, FirstRowsPerAtom * (problem.Options.GivenAtomCount ?? 0));
         int firstRows = Math.Min(wantedRows, sample.Length / length);
-        _first = new BlockSignalSource(length, [sample.AsMemory(0, firstRows * length)], problem.Workers);
+        _first = new BlockSignalSource(length, [sample[..(firstRows * length)]], problem.Workers);
         _sample = new BlockSignalSource(length, [sample], problem.Workers);
         _all = problem.ReadsPastSample ? source : _sample;
         _sourceName = sourceName;

@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.Learning;
 internal sealed class Checkpoint
 {
     private const string Signature = "GSCADCKP";
-    private const int Version = 1;
+    private const int Version = 2;
 
     /// <summary>Stands for an option that is null, in the identity.</summary>
     private const double NotGiven = -1;
@@ -16,12 +16,18 @@ internal sealed class Checkpoint
     private const double LargestLevel = 1e100;
 
     private readonly string _path;
+    private readonly StoredRun? _stored;
 
+    /// <summary>Reads the file, if there is one yet.</summary>
     public Checkpoint(string path)
     {
         AtomicFile.CheckWritable(path);
         _path = path;
+        _stored = File.Exists(path) ? Parse(File.ReadAllBytes(path), $"The checkpoint '{path}'") : null;
     }
+
+    /// <summary>A run that began on unscaled columns, as all of format 1 did, must end on them.</summary>
+    public bool AllowsScaling => _stored?.IsScaled ?? true;
 
     /// <summary>
     /// A hash of what decides the result, but for the iteration limit, which a resumed run may raise.
@@ -59,28 +65,29 @@ internal sealed class Checkpoint
         writer.Write(survey.Fingerprint);
         writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
         writer.WriteArray(start is null ? [] : start.Values);
+        if (options.Scaling != GscadScaling.Automatic)
+            writer.Write(options.Scaling);
         return writer.Checksum();
     }
 
-    public static (ulong Identity, LearningState State) Parse(byte[] record, string name) =>
-        RecordReader.Read(record, Signature, Version, name, reader => (reader.Read<ulong>(), ReadState(reader)));
+    public static StoredRun Parse(byte[] record, string name) =>
+        RecordReader.Read(record, Signature, Version, name, ReadRun);
 
     /// <summary>Null when there is no file yet.</summary>
     public LearningState? Resume(ulong identity, LearningProblem problem)
     {
-        if (!File.Exists(_path))
+        if (_stored is not (ulong storedIdentity, LearningState state, bool isScaled))
             return null;
-        (ulong storedIdentity, LearningState state) = Parse(File.ReadAllBytes(_path), $"The checkpoint '{_path}'");
         bool fitsProblem =
             state.Dictionary.SignalLength == problem.SignalLength && state.Dictionary.AtomCount >= problem.KeptAtoms;
-        if (storedIdentity == identity && fitsProblem)
+        if (storedIdentity == identity && fitsProblem && isScaled == problem.Preprocessing.IsScaled)
             return state;
         throw new InvalidOperationException(
             $"The checkpoint '{_path}' was made from other data or options. Use those again, or delete it or name another file to start anew."
         );
     }
 
-    public void Save(ulong identity, LearningState state)
+    public void Save(ulong identity, LearningState state, bool isScaled)
     {
         var writer = new RecordWriter(Signature, Version);
         writer.Write(identity);
@@ -100,8 +107,12 @@ internal sealed class Checkpoint
         writer.Write(state.SizeBeforeProbe);
         writer.Write(state.ObjectiveBeforeProbe);
         writer.WriteHistory(state.History);
+        writer.Write(isScaled);
         AtomicFile.Write(_path, writer.Seal());
     }
+
+    private static StoredRun ReadRun(RecordReader reader) =>
+        new(Identity: reader.Read<ulong>(), ReadState(reader), IsScaled: reader.Version > 1 && reader.ReadFlag());
 
     private static LearningState ReadState(RecordReader reader)
     {
@@ -134,4 +145,6 @@ internal sealed class Checkpoint
 
         return state;
     }
+
+    internal sealed record StoredRun(ulong Identity, LearningState State, bool IsScaled);
 }

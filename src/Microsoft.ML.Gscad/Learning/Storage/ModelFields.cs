@@ -41,14 +41,24 @@ internal static class ModelFields
         );
 
     public static RecordWriter WritePreprocessing(this RecordWriter writer, Preprocessing preprocessing) =>
-        writer.WriteArray<float>(preprocessing.Offset).Write(preprocessing.Centered);
+        writer
+            .WriteArray<float>(preprocessing.Offset)
+            .Write(preprocessing.Centered)
+            .WriteArray<float>(preprocessing.Scales);
 
     public static Preprocessing ReadPreprocessing(this RecordReader reader, int signalLength)
     {
         float[] offset = reader.ReadArray<float>();
         bool fitsAtoms = offset.Length == 0 || offset.Length == signalLength;
         reader.Check(fitsAtoms && offset.All(float.IsFinite), "its offset does not fit its atoms");
-        return new Preprocessing(offset, reader.ReadFlag());
+        bool centered = reader.ReadFlag();
+        float[] scales = reader.Version > 1 ? reader.ReadArray<float>() : [];
+        bool scalesFit = scales.Length == 0 || (scales.Length == signalLength && !centered);
+        reader.Check(
+            scalesFit && scales.All(scale => float.IsNormal(scale) && scale > 0),
+            "its scales do not fit its atoms"
+        );
+        return new Preprocessing(offset, centered) { Scales = scales };
     }
 
     public static RecordWriter WriteSizeChanges(this RecordWriter writer, SizeChanges changes) =>
@@ -102,6 +112,9 @@ internal static class ModelFields
         writer.Write(model.Summary is not null);
         if (model.Summary is not null)
             writer.WriteSummary(model.Summary);
+        writer.Write(model.Denoiser is not null);
+        if (model.Denoiser is not null)
+            writer.WriteDenoiser(model.Denoiser);
         return writer;
     }
 
@@ -111,7 +124,13 @@ internal static class ModelFields
         Preprocessing preprocessing = reader.ReadPreprocessing(dictionary.SignalLength);
         SparseCoder coder = reader.ReadCoder();
         GscadTrainingSummary? summary = reader.ReadFlag() ? reader.ReadSummary(dictionary.AtomCount) : null;
-        return new LearnedModel(dictionary, preprocessing, coder, summary);
+        Denoiser? denoiser =
+            reader.Version > 1 && reader.ReadFlag() ? reader.ReadDenoiser(dictionary.SignalLength) : null;
+        var model = new LearnedModel(dictionary, preprocessing, coder, summary) { Denoiser = denoiser };
+
+        // Throws if the scales take an atom out of float's range.
+        _ = model.AtomsInDataUnits();
+        return model;
     }
 
     private static void WriteSummary(this RecordWriter writer, GscadTrainingSummary summary)
@@ -123,6 +142,7 @@ internal static class ModelFields
         writer.WriteArray<long>([.. summary.AtomUsage]);
         writer.Write(summary.StopReason);
         writer.Write(summary.NoiseStandardDeviation);
+        writer.Write(summary.Structure);
     }
 
     private static GscadTrainingSummary ReadSummary(this RecordReader reader, int atomCount)
@@ -140,6 +160,7 @@ internal static class ModelFields
         {
             StopReason = reader.ReadEnum<GscadStopReason>(),
             NoiseStandardDeviation = reader.Read<double>(),
+            Structure = reader.Version > 1 ? reader.ReadEnum<GscadStructure>() : GscadStructure.Unknown,
         };
     }
 }

@@ -18,6 +18,9 @@ internal sealed class RecordReader
         _name = name;
     }
 
+    /// <summary>The format that the record was written in.</summary>
+    public int Version { get; private set; }
+
     /// <param name="record">The whole record.</param>
     /// <param name="signature">What it must start with.</param>
     /// <param name="newestVersion">The newest format that this library knows.</param>
@@ -47,6 +50,7 @@ internal sealed class RecordReader
                 $"{name} has format version {version}, but this library reads up to version {newestVersion}. Update Microsoft.ML.Gscad."
             );
         reader.Check(version >= 1, "it has no format version");
+        reader.Version = version;
         try
         {
             TResult result = readFields(reader);

@@ -5,7 +5,7 @@ internal static class RoundMessages
 {
     private const string Signature = "GSCADMSG";
     private const string Name = "A GSCAD training message";
-    private const int Version = 1;
+    private const int Version = 2;
 
     public static byte[] Pack(RoundRequest request)
     {

@@ -27,8 +27,14 @@ public sealed class GscadTrainingSummary
     /// <summary>The size and objective of every round.</summary>
     public IReadOnlyList<GscadIteration> Iterations { get; }
 
-    /// <summary>The given noise level, or else the estimated one: what sparse codes leave unexplained in one entry.</summary>
+    /// <summary>
+    /// The given noise level, or else the estimated one, in the data's units. With scaled columns, it is the root mean
+    /// square over them.
+    /// </summary>
     public double NoiseStandardDeviation { get; internal init; }
+
+    /// <summary>Whether the rows have the sparse structure that a dictionary is for.</summary>
+    public GscadStructure Structure { get; internal init; }
 
     /// <summary>How many training rows use each atom. Atoms are ordered by it, most used first.</summary>
     public IReadOnlyList<long> AtomUsage { get; }
@@ -74,5 +80,11 @@ public sealed class GscadTrainingSummary
     public override string ToString() =>
         Require.Text(
             $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}"
-        );
+        )
+        + Structure switch
+        {
+            GscadStructure.LittleSparse => "; little sparse structure",
+            GscadStructure.TooFewRows => "; too few rows to tell its structure",
+            _ => "",
+        };
 }

@@ -57,7 +57,15 @@ internal static class ScaleFreeUpdate
             return dictionary.Values.ToArray();
 
         double dataWeight = problem.Options.DataWeight ?? typicalWeight(typicalEnergy) / typicalEnergy;
-        problem.Update.Run(codeGram, codeSignal, dataWeight, atoms, length, problem.Workers);
+
+        // An earlier model's atoms have paid the penalty for its rows, and must not shrink anew with every batch.
+        double penaltyShare = problem.NewShare(statistics);
+        AdmmUpdate update = problem.Update with
+        {
+            Rho = problem.Update.Rho / penaltyShare,
+            Tolerance = problem.Update.Tolerance * penaltyShare,
+        };
+        update.Run(codeGram, codeSignal, dataWeight / penaltyShare, atoms, length, problem.Workers);
 
         for (int atom = 0; atom < count; atom++)
         {

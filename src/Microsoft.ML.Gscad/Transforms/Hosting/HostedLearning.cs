@@ -7,6 +7,8 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Connects learning to an <see cref="MLContext"/>: its seed, its log and its cancellation.</summary>
 internal static class HostedLearning
 {
+    private const double DoubtfulRemovedShare = 0.9;
+
     /// <summary>The context's own seed: a host's random numbers depend on what was created before it.</summary>
     public static int? SeedOf(IHostEnvironment environment) => (environment as IHostEnvironmentInternal)?.Seed;
 
@@ -37,6 +39,22 @@ internal static class HostedLearning
         if (summary.SkippedRowCount > 0)
             channel.Warning(
                 $"Skipped {summary.SkippedRowCount} of {summary.RowCount} rows, which hold an infinity or only NaN."
+            );
+        if (model.Preprocessing.IsScaled)
+            channel.Info("Each column was divided by its own spread. Set Scaling to None to keep their units.");
+        if (summary.Structure == GscadStructure.LittleSparse)
+            channel.Warning(
+                "The data has little sparse structure, so its codes say little more than PCA's would. Use the Denoised output, not the Reconstruction."
+            );
+        if (summary.Structure == GscadStructure.TooFewRows)
+            channel.Warning(
+                $"With {summary.TrainingRowCount} rows, there are too few rows to tell atoms from chance. Give more rows if you can."
+            );
+        if (model.Denoiser?.Background.RemovedShare is double removed and < DoubtfulRemovedShare)
+            channel.Info(
+                Require.Text(
+                    $"The noise is hard to tell from the data's own detail, so Denoised removes only {removed:P0} of it. Give NoiseStandardDeviation if you know it."
+                )
             );
         if (summary.WantsMoreAtoms)
             channel.Warning(

@@ -118,5 +118,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         /// With it, the default coder uses no more atoms than ordinary training rows needed.
         /// </summary>
         public string? ErrorColumnName { get; set; }
+
+        internal override bool LeavesScalingToData => base.LeavesScalingToData && Coder is not { HasUnits: true };
     }
 }

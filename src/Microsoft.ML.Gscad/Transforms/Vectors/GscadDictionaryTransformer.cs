@@ -1,6 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
+using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -29,10 +30,11 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     {
         _outputs = outputs;
         Model = model;
+        Dictionary = model.AtomsInDataUnits();
     }
 
-    /// <summary>The atoms. Learned ones are ordered by usage.</summary>
-    public SparseDictionary Dictionary => Model.Dictionary;
+    /// <summary>The atoms, in the data's units. Learned ones are ordered by usage.</summary>
+    public SparseDictionary Dictionary { get; }
 
     /// <summary>How rows are coded.</summary>
     public SparseCoder Coder => Model.Coder;
@@ -42,6 +44,12 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
 
     /// <summary>A vector that is subtracted from every row before coding; empty for none.</summary>
     public ReadOnlySpan<float> Offset => Model.Preprocessing.Offset;
+
+    /// <summary>
+    /// What each column is divided by before coding, after the <see cref="Offset"/>; empty for none. The atoms of
+    /// <see cref="Dictionary"/> already include it, and the settings of <see cref="Coder"/> are for the divided columns.
+    /// </summary>
+    public ReadOnlySpan<float> ColumnScales => Model.Preprocessing.Scales;
 
     /// <summary>Whether each row's own mean is subtracted, after the <see cref="Offset"/>.</summary>
     public bool CentersSignals => Model.Preprocessing.Centered;
@@ -67,6 +75,34 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
         ArgumentNullException.ThrowIfNull(coder);
         return new GscadDictionaryTransformer(Host, _outputs, Model with { Coder = coder });
     }
+
+    /// <summary>The codes that <c>Transform</c> gives, for a batch of signals and with no <c>IDataView</c>.</summary>
+    /// <param name="signals">Signal after signal, in the data's units.</param>
+    /// <param name="numberOfThreads">Null uses every core. The codes do not depend on it.</param>
+    public SparseCodes Encode(ReadOnlySpan<float> signals, int? numberOfThreads = null) =>
+        RowBatches.Encode(Model, signals, numberOfThreads);
+
+    /// <summary>The <see cref="GscadOutput.Denoised"/> output for a batch of signals, signal after signal.</summary>
+    /// <param name="signals">Signal after signal, in the data's units.</param>
+    /// <param name="numberOfThreads">Null uses every core. The result does not depend on it.</param>
+    public float[] Denoise(ReadOnlySpan<float> signals, int? numberOfThreads = null) =>
+        RowBatches.Denoise(Model, signals, numberOfThreads);
+
+    /// <summary>The inverse of <see cref="Encode"/>: the <see cref="GscadOutput.Reconstruction"/> of each code, signal after signal.</summary>
+    /// <param name="codes">Codes from this model.</param>
+    public float[] Reconstruct(SparseCodes codes)
+    {
+        ArgumentNullException.ThrowIfNull(codes);
+        float[] signals = new float[checked(codes.Count * Dictionary.SignalLength)];
+        Model.Dictionary.Reconstruct(codes, Model.Preprocessing, signals);
+        return signals;
+    }
+
+    /// <summary>Turns dense codes, such as those of a <see cref="GscadOutput.SparseCodes"/> column, back into signals.</summary>
+    /// <param name="codes">Code after code, each with one coefficient for every atom.</param>
+    /// <param name="means">If the model <see cref="CentersSignals"/>, the level of each signal, which its code does not hold. Else empty.</param>
+    public float[] Reconstruct(ReadOnlySpan<float> codes, ReadOnlySpan<float> means = default) =>
+        RowBatches.Reconstruct(Model, codes, means);
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>

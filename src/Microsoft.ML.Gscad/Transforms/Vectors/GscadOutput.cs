@@ -6,9 +6,15 @@ public enum GscadOutput
     /// <summary>A sparse vector with one coefficient for each atom.</summary>
     SparseCodes = 0,
 
-    /// <summary>The denoised signal, with missing entries filled: the codes times the atoms, plus what centring took out.</summary>
+    /// <summary>The codes times the atoms, plus what centring took out. It is all that the codes hold of a row; to remove noise, use <see cref="Denoised"/>.</summary>
     Reconstruction = 1,
 
     /// <summary>Twice as many slots: the positive coefficients, then the magnitudes of the negative ones. Linear classifiers do better on these.</summary>
     SplitCodes = 2,
+
+    /// <summary>
+    /// The best estimate of the clean row, with missing entries filled, from the atoms and a learned background together.
+    /// A model with no background, such as one with given atoms, gives its <see cref="Reconstruction"/>.
+    /// </summary>
+    Denoised = 3,
 }

@@ -17,6 +17,13 @@ internal static class SoftThresholdExport
         DataViewSchema.DetachedColumn[] columns
     )
     {
+        if (outputs.Output == GscadOutput.Denoised && model.Denoiser is not null)
+        {
+            throw new NotSupportedException(
+                $"Column '{outputs.Names.Output}' is GSCAD's Denoised output, which does not export to ONNX."
+            );
+        }
+
         if (model.Coder.Kind != CoderKind.SoftThreshold)
         {
             throw new NotSupportedException(
@@ -40,7 +47,11 @@ internal static class SoftThresholdExport
         string negative = ScaledExcess(graph, graph.Node("Neg", correlations), threshold, negativeScales);
 
         string Codes() => graph.Node("Sub", positive, negative);
-        string Residual() => graph.Node("Sub", centred, graph.Node("MatMul", Codes(), atoms));
+        string Residual()
+        {
+            string residual = graph.Node("Sub", centred, graph.Node("MatMul", Codes(), atoms));
+            return Scaled(graph, "Mul", residual, model.Preprocessing);
+        }
 
         string main = outputs.Output switch
         {
@@ -57,10 +68,16 @@ internal static class SoftThresholdExport
     {
         if (preprocessing.Offset.Length > 0)
             signal = graph.Node("Sub", signal, graph.Constant(preprocessing.Offset, preprocessing.Offset.Length));
+        signal = Scaled(graph, "Div", signal, preprocessing);
         if (preprocessing.Centered)
             signal = graph.Node("Sub", signal, graph.Reduce("ReduceMean", signal));
         return signal;
     }
+
+    private static string Scaled(OnnxGraph graph, string operation, string values, Preprocessing preprocessing) =>
+        preprocessing.IsScaled
+            ? graph.Node(operation, values, graph.Constant(preprocessing.Scales, preprocessing.Scales.Length))
+            : values;
 
     private static string ScaledExcess(OnnxGraph graph, string values, string threshold, float[] scales)
     {

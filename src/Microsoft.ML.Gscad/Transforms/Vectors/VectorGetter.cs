@@ -10,12 +10,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input, LearnedModel model, ColumnNames names)
 {
     private readonly ValueGetter<VBuffer<float>> _getInput = row.GetGetter<VBuffer<float>>(input);
-    private readonly SignalEncoder _encoder = new(
-        model.Dictionary,
-        model.Preprocessing,
-        batchRows: 1,
-        model.Coder.MaximumAtoms
-    );
+    private readonly RowCoder _coder = new(model);
     private readonly float[] _signal = new float[model.Dictionary.SignalLength];
     private readonly float[] _fit = new float[model.Dictionary.SignalLength];
     private readonly KeptCode _code = new(model.Dictionary.AtomCount);
@@ -51,14 +46,22 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     {
         SignalCode code = CurrentCode();
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _signal.Length);
-        _encoder.Reconstruct(code, editor.Values);
+        _coder.Reconstruct(code, editor.Values);
+        destination = editor.Commit();
+    }
+
+    public void GetDenoised(ref VBuffer<float> destination)
+    {
+        SignalCode code = CurrentCode();
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _signal.Length);
+        _coder.Denoise(_signal, code, editor.Values);
         destination = editor.Commit();
     }
 
     public void GetError(ref float destination)
     {
         SignalCode code = CurrentCode();
-        _encoder.Reconstruct(code, _fit);
+        _coder.Reconstruct(code, _fit);
         double error = float.IsNaN(code.Mean) ? double.NaN : 0;
         for (int i = 0; i < _signal.Length; i++)
         {
@@ -95,7 +98,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
             return _code.Code;
         _getInput(ref _input);
         VectorColumns.CopyDense(_input, _signal, names);
-        SignalCode code = _code.Keep(_encoder.EncodeOne(_signal, model.Coder));
+        SignalCode code = _code.Keep(_coder.EncodeOne(_signal));
         _codedPosition = position;
         return code;
     }

@@ -33,6 +33,7 @@ internal sealed class VectorMapper(
         {
             GscadOutput.SparseCodes => getter.GetCodes,
             GscadOutput.SplitCodes => getter.GetSplitCodes,
+            GscadOutput.Denoised => getter.GetDenoised,
             _ => getter.GetReconstruction,
         };
         return outputs.ErrorColumnName is null ? [main] : [main, new ValueGetter<float>(getter.GetError)];

@@ -1,0 +1,15 @@
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>All that turns a raw row into its code and its estimates.</summary>
+/// <param name="Dictionary">The atoms, for preprocessed rows.</param>
+/// <param name="Preprocessing">What is taken out of each row first.</param>
+/// <param name="Coder">How rows are coded.</param>
+internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preprocessing, SparseCoder Coder)
+{
+    /// <summary>Null for a model that has only its atoms: a given one, one of image patches, or one of format 1.</summary>
+    public Denoiser? Denoiser { get; init; }
+
+    /// <summary>The atoms times the column scales, so that codes × atoms + offset is the reconstruction.</summary>
+    public SparseDictionary AtomsInDataUnits() =>
+        Preprocessing.IsScaled ? Dictionary.WithEntriesTimes(Preprocessing.Scales) : Dictionary;
+}

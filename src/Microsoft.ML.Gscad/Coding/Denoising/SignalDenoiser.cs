@@ -1,0 +1,90 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>
+/// One thread's best estimate of clean rows: a weighted mean of the background's estimate and the atoms'. They err in
+/// different ways, so the mean beats both. Every signal has an entry that is there, and none that is infinite.
+/// </summary>
+internal sealed class SignalDenoiser(SparseDictionary dictionary, Preprocessing preprocessing, Denoiser denoiser)
+{
+    /// <summary>Noise passes its expected energy by this many standard deviations once in thousands of rows.</summary>
+    private const double NoiseDeviations = 4;
+
+    private readonly BackgroundFilter _filter = new(denoiser.Background, preprocessing);
+    private readonly SignalEncoder _encoder = new(dictionary, preprocessing, batchRows: 1);
+    private readonly float[] _entryUnits = denoiser.Background.EntryUnits(preprocessing);
+    private readonly float[] _fromBackground = new float[dictionary.SignalLength];
+    private readonly float[] _fromAtoms = new float[dictionary.SignalLength];
+    private readonly float[] _filled = new float[dictionary.SignalLength];
+    private readonly float[] _removed = new float[dictionary.SignalLength];
+
+    /// <summary>The last row's estimate from the background alone.</summary>
+    public ReadOnlySpan<float> FromBackground => _fromBackground;
+
+    /// <summary>The last row's estimate from the atoms alone.</summary>
+    public ReadOnlySpan<float> FromAtoms => _fromAtoms;
+
+    /// <summary>The row with its gaps filled, valid until the next call.</summary>
+    public ReadOnlySpan<float> Fill(ReadOnlySpan<float> signal)
+    {
+        _filter.Estimate(signal, _fromBackground);
+        _encoder.Reconstruct(_encoder.EncodeOne(signal, denoiser.GapCoder), _fromAtoms);
+        TensorPrimitives.Lerp(_fromBackground, _fromAtoms, (float)denoiser.GapAtomShare, _removed);
+        signal.CopyTo(_filled);
+        Vectors.FillGaps(_filled, _removed);
+        return _filled;
+    }
+
+    /// <summary>The code of the row with its gaps filled.</summary>
+    public SignalCode EncodeFilled(ReadOnlySpan<float> signal, SparseCoder coder) =>
+        _encoder.EncodeOne(Fill(signal), coder);
+
+    public void Denoise(ReadOnlySpan<float> signal, Span<float> destination)
+    {
+        if (!TensorPrimitives.IsNaNAny(signal))
+        {
+            Denoise(signal, _encoder.EncodeOne(signal, denoiser.Coder), destination);
+            return;
+        }
+
+        _encoder.Reconstruct(EncodeFilled(signal, denoiser.Coder), _fromAtoms);
+        Blend(_filled, signal.Length - signal.Count(float.NaN), signal, destination);
+    }
+
+    /// <summary>For a row with no gaps, whose code is known.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Denoise(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    {
+        _encoder.Reconstruct(code, _fromAtoms);
+        _filter.Estimate(signal, _fromBackground);
+        Blend(signal, signal.Length, signal, destination);
+    }
+
+    /// <summary>Takes off the row what the two estimates agree is noise, but never more than noise could be.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Blend(ReadOnlySpan<float> filled, int observed, ReadOnlySpan<float> signal, Span<float> destination)
+    {
+        TensorPrimitives.Lerp(_fromBackground, _fromAtoms, (float)denoiser.AtomShare, _removed);
+        TensorPrimitives.Subtract(signal, _removed, _removed);
+        if (observed < signal.Length)
+            _removed.AsSpan().Replace(float.NaN, 0);
+        TensorPrimitives.Divide(_removed, _entryUnits, _removed);
+
+        // A row unlike the training rows has more left over than noise, and keeps most of it.
+        double largestNoise =
+            denoiser.Background.NoiseVariance * (observed + NoiseDeviations * Math.Sqrt(2 * observed));
+        float removedEnergy = TensorPrimitives.SumOfSquares(_removed);
+        if (!float.IsFinite(removedEnergy))
+        {
+            filled.CopyTo(destination);
+            return;
+        }
+
+        float share = removedEnergy > largestNoise ? (float)(largestNoise / removedEnergy) : 1;
+        TensorPrimitives.Multiply(_removed, _entryUnits, _removed);
+        TensorPrimitives.MultiplyAdd(_removed, -share, filled, destination);
+    }
+}

@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>One thread's use of a model on users' rows. Cursors and batch calls both go through it, and so agree.</summary>
+internal sealed class RowCoder(CodingModel model, int batchRows = 1)
+{
+    private readonly SignalEncoder _encoder = new(
+        model.Dictionary,
+        model.Preprocessing,
+        batchRows,
+        model.Coder.MaximumAtoms
+    );
+    private readonly int _length = model.Dictionary.SignalLength;
+    private SignalDenoiser? _denoiser;
+    private GapGuard? _gapGuard;
+
+    /// <summary>Yields the number of each signal once it is ready for <see cref="Encode"/>.</summary>
+    public SignalEncoder.RowEnumerator Rows(ReadOnlySpan<float> signals) =>
+        _encoder.Rows(signals, model.Coder.IdleEnergy);
+
+    public SignalCode EncodeOne(ReadOnlySpan<float> signal)
+    {
+        Rows(signal).MoveNext();
+        return Encode(row: 0, signal);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public SignalCode Encode(int row, ReadOnlySpan<float> signal)
+    {
+        int observed = _encoder.Prepared(row).Observed;
+        if (observed == _length || observed == 0 || !model.Coder.IsOmp)
+            return _encoder.Encode(row, model.Coder);
+        if (model.Denoiser is Denoiser denoiser)
+            return DenoiserFor(denoiser).EncodeFilled(signal, model.Coder);
+        _gapGuard ??= new GapGuard(model.Dictionary, model.Preprocessing);
+        return _gapGuard.Encode(_encoder, row, signal, model.Coder);
+    }
+
+    public void Reconstruct(SignalCode code, Span<float> destination) => _encoder.Reconstruct(code, destination);
+
+    /// <summary>The best estimate of the clean row. With no background, that is its reconstruction.</summary>
+    /// <param name="signal">The row.</param>
+    /// <param name="code">Its code, from this coder.</param>
+    /// <param name="destination">Receives the estimate.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Denoise(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    {
+        if (model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
+            Reconstruct(code, destination);
+        else if (Serves(code, denoiser) && !signal.Contains(float.NaN))
+            DenoiserFor(denoiser).Denoise(signal, code, destination);
+        else
+            DenoiserFor(denoiser).Denoise(signal, destination);
+    }
+
+    /// <summary>Whether the denoiser's own coder would give this code.</summary>
+    private bool Serves(SignalCode code, Denoiser denoiser) =>
+        model.Coder.HasGoalOf(denoiser.Coder) && code.Atoms.Length < model.Coder.MaximumAtoms;
+
+    private SignalDenoiser DenoiserFor(Denoiser denoiser) =>
+        _denoiser ??= new SignalDenoiser(model.Dictionary, model.Preprocessing, denoiser);
+}

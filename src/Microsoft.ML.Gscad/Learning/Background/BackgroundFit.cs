@@ -1,0 +1,96 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The background of a sample, and the noise that its spectrum shows.</summary>
+internal sealed class BackgroundFit
+{
+    /// <summary>Two rows have one component, which is neither signal nor noise.</summary>
+    private const int FewestRows = 3;
+
+    /// <summary>Atoms that leave less than this share of the plateau have shown that the rest of it is signal.</summary>
+    private const double ClearlyLowerShare = 0.75;
+
+    private readonly LearningProblem _problem;
+    private readonly Spectrum _spectrum;
+    private readonly Background _background;
+
+    private BackgroundFit(LearningProblem problem, CentredSample centred)
+    {
+        _problem = problem;
+        RowMatrix rows = GapDrawing.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
+        float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
+        _spectrum = new Spectrum(rows, problem.Workers);
+        _background = _spectrum.ToBackground(mean, centred.Unit, leastPlateau: GivenVariance(centred.Unit) ?? 0);
+    }
+
+    /// <summary>The dimensions that the preprocessed rows span, if they clearly lie in a subspace; else null.</summary>
+    public int? ClearRank => _spectrum.ClearRank + (MeanAddsADimension() ? 1 : 0);
+
+    /// <summary>Null if the rows are too few, or all alike.</summary>
+    public static BackgroundFit? Of(LearningProblem problem, TrainingSample sample)
+    {
+        var centred = CentredSample.Of(sample, problem.Preprocessing);
+        return centred.Rows.Rows >= FewestRows && float.IsNormal((float)centred.Unit)
+            ? new BackgroundFit(problem, centred)
+            : null;
+    }
+
+    /// <summary>How many principal components fit the rows as well as codes that leave this squared error in an entry.</summary>
+    public int ComponentsToMatch(double errorPerEntry) =>
+        _spectrum.ComponentsToLeave(errorPerEntry * _problem.SignalLength / (_background.Unit * _background.Unit));
+
+    /// <summary>
+    /// The plateau and the codes' residual are both the noise plus some signal, so the lower is the nearer. The plateau
+    /// is high where atoms outnumber dimensions, and the residual where rows are not truly sparse.
+    /// </summary>
+    /// <param name="residualNoise">The standard deviation that the codes leave, in preprocessed units.</param>
+    /// <param name="residualIsEven">Whether they leave as much in every row, as noise would.</param>
+    /// <returns>The background with its noise, and the best estimate of that noise in preprocessed units.</returns>
+    public (Background Background, double Noise) WithNoise(double residualNoise, bool residualIsEven)
+    {
+        double unit = _background.Unit;
+        if (GivenVariance(unit) is double given)
+            return (_background with { NoiseVariance = given }, Math.Sqrt(given) * unit);
+
+        double residual = Math.Pow(residualNoise / unit, 2);
+        double plateau = Math.Min(_spectrum.NoiseVariance, _background.Plateau);
+        double proof = 0;
+        if (residualIsEven && residual < plateau)
+            proof = Math.Min((1 - residual / plateau) / (1 - ClearlyLowerShare), 1);
+
+        Background background = _background with
+        {
+            NoiseVariance = Math.Min(residual, plateau),
+            RemovedShare = double.Lerp(_spectrum.SafeShare, 1, proof),
+        };
+        double likelyVariance = background.NoiseVariance * double.Lerp(_spectrum.LikelyShare, 1, proof);
+        return (background, Math.Sqrt(likelyVariance) * unit);
+    }
+
+    private double? GivenVariance(double unit) =>
+        _problem.GivenNoise is double noise ? Math.Pow(noise / unit, 2) : null;
+
+    /// <summary>Weights with a fixed sum, as in a mixture, hide one dimension in the mean.</summary>
+    private bool MeanAddsADimension()
+    {
+        float[] mean = new float[_problem.SignalLength];
+        PreparedSignal prepared = PreparedSignal.Prepare(_background.Mean, _problem.Preprocessing, mean);
+        TensorPrimitives.Multiply(mean, (float)(1 / (prepared.Scale * _background.Unit)), mean);
+
+        // Each direction's own error lets some of the mean slip outside it.
+        double outside = TensorPrimitives.SumOfSquares(mean);
+        double whitenedInside = 0;
+        for (int i = 0; i < _background.Rank; i++)
+        {
+            double inside = Math.Pow(TensorPrimitives.Dot(mean, _background.Directions.Row(i)), 2);
+            outside -= inside;
+            whitenedInside += inside / _background.Variances[i];
+        }
+
+        double edge = NoisePlateau.Edge(_background.Plateau, _background.RowCount, mean.Length) / _background.RowCount;
+        return outside / (1 + whitenedInside) > edge;
+    }
+}

@@ -1,0 +1,149 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The principal components of centred rows with no gaps, split into those that stand out and the plateau under them.</summary>
+internal sealed class Spectrum
+{
+    /// <summary>Weaker directions are left in the plateau, which bounds a model's size and the work for each row.</summary>
+    private const int MostDirections = 256;
+    private const int MostDirectionValues = 1 << 22;
+
+    /// <summary>In a background's units. Float does not resolve less.</summary>
+    public const double LeastPlateau = 1e-6;
+
+    /// <summary>A component under this many times the noise's edge is near it.</summary>
+    private const double NearEdgeRatio = 2;
+
+    /// <summary>The edge is a mean, and a component of pure noise often passes it.</summary>
+    private const int StraysPastEdge = 1;
+
+    /// <summary>At this crowding of the edge, about a third of the plateau is noise. Fitted on real tables, series and faces.</summary>
+    private const double DoubtfulCrowding = 0.2;
+    private const double LeastRemovedShare = 0.25;
+
+    /// <summary>The squared length of a plateau that is as likely to be signal as noise.</summary>
+    private const double DoubtfulSquaredLength = 1.5;
+
+    private readonly PrincipalComponents _components;
+    private readonly NoisePlateau _noise;
+    private readonly double _totalEnergy;
+    private readonly int _rowCount;
+
+    /// <summary>The degrees of freedom along each side.</summary>
+    private readonly int _rows;
+    private readonly int _columns;
+
+    public Spectrum(RowMatrix centred, Workers workers)
+    {
+        bool isSmall = PrincipalComponents.IsSmall(centred);
+        RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
+        PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
+        _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers);
+        _noise = NoisePlateau.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
+        _totalEnergy = centred.Energy();
+        _rowCount = centred.Rows;
+        _rows = centred.Rows - 1;
+        _columns = VaryingColumns(centred) - (_rows >= centred.Columns ? _noise.EmptyDimensions : 0);
+        while (Rank < _components.Directions.Rows && StandsOut(Rank))
+            Rank++;
+    }
+
+    /// <summary>How many components stand out of the noise.</summary>
+    public int Rank { get; }
+
+    /// <summary>An upper bound: signal can only raise the plateau.</summary>
+    public double NoiseVariance => _noise.Variance;
+
+    /// <summary>
+    /// How much of <see cref="NoiseVariance"/> can safely be removed. A plateau of a few components may be the signal's
+    /// own weakest.
+    /// </summary>
+    public double SafeShare
+    {
+        get
+        {
+            double squaredLength = (double)_noise.Length * _noise.Length;
+            double confidence = squaredLength / (squaredLength + DoubtfulSquaredLength);
+            return Math.Max(confidence * ShareLeftByCrowding, LeastRemovedShare);
+        }
+    }
+
+    /// <summary>How much of it is noise, at a guess: halfway between all of it and the least that crowding leaves.</summary>
+    public double LikelyShare => Math.Sqrt(Math.Max(ShareLeftByCrowding, LeastRemovedShare));
+
+    /// <summary>The dimensions of the subspace that the rows lie in, with noise in all others; null if there is no clear one.</summary>
+    public int? ClearRank =>
+        Rank > NearEdgeCount && NearEdgeCount <= StraysPastEdge && _noise.Length > 1 ? Rank - NearEdgeCount : null;
+
+    /// <summary>A signal whose components crowd the noise's edge goes on below it.</summary>
+    private double ShareLeftByCrowding
+    {
+        get
+        {
+            double crowding = NearEdgeCount / Math.Sqrt(FreeEntries(Rank));
+            return Math.Exp(-Math.Pow(crowding / DoubtfulCrowding, 2));
+        }
+    }
+
+    private int NearEdgeCount => _components.Energies.Take(Rank).Count(energy => energy < NearEdgeRatio * Edge(Rank));
+
+    public static int DirectionLimit(int length) => Math.Min(MostDirections, MostDirectionValues / length);
+
+    /// <summary>How many principal components it takes to leave no more than this energy in a row.</summary>
+    public int ComponentsToLeave(double energyPerRow)
+    {
+        double left = _totalEnergy;
+        int count = 0;
+        while (count < _components.Energies.Length && left > energyPerRow * _rowCount)
+            left -= _components.Energies[count++];
+        return count;
+    }
+
+    /// <param name="mean">See <see cref="Background.Mean"/>.</param>
+    /// <param name="unit">See <see cref="Background.Unit"/>.</param>
+    /// <param name="leastPlateau">A known noise variance; else zero.</param>
+    public Background ToBackground(float[] mean, double unit, double leastPlateau = 0)
+    {
+        double restEnergy = _totalEnergy - _components.Energies.Take(Rank).Sum();
+        double plateau = Math.Max(restEnergy / FreeEntries(Rank), Math.Max(leastPlateau, LeastPlateau));
+        double aspect = Background.AspectRatio(_columns, _rowCount, Rank);
+
+        // Noise lifts a component of strength ℓ to (ℓ + 1)(1 + γ/ℓ), which is solved here for ℓ.
+        List<float> variances = [];
+        foreach (double energy in _components.Energies.Take(Rank))
+        {
+            double excess = energy / (Math.Max(_rows - Rank, 1) * plateau) - 1 - aspect;
+            if (excess <= 2 * Math.Sqrt(aspect))
+                break;
+            double strength = (excess + Math.Sqrt(excess * excess - 4 * aspect)) / 2;
+            variances.Add((float)(strength * plateau));
+        }
+
+        RowMatrix directions = _components.Directions.FirstRows(variances.Count);
+        return new Background(mean, unit, directions, [.. variances], plateau, _rowCount);
+    }
+
+    private static int VaryingColumns(RowMatrix matrix)
+    {
+        float[] spreads = new float[matrix.Columns];
+        float[] difference = new float[matrix.Columns];
+        for (int row = 1; row < matrix.Rows; row++)
+        {
+            TensorPrimitives.Subtract(matrix.Row(row), matrix.Row(0), difference);
+            TensorPrimitives.MaxMagnitude(spreads, difference, spreads);
+        }
+
+        return spreads.Length - spreads.AsSpan().Count(0f);
+    }
+
+    private bool StandsOut(int component) =>
+        component < Math.Min(_rows, _columns) && _components.Energies[component] > Edge(component);
+
+    private double Edge(int rank) =>
+        NoisePlateau.Edge(Math.Max(_noise.Variance, LeastPlateau), _rows - rank, _columns - rank);
+
+    private double FreeEntries(int rank) => Math.Max((double)(_rows - rank) * (_columns - rank), 1);
+}

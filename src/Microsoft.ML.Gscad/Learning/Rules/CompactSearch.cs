@@ -1,0 +1,98 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>
+/// A second search, for rows that lie in a subspace with fewer dimensions than the first search left atoms. Where weights
+/// are alike, the sums of pairs of true atoms each pay for themselves, and no single removal leads to the true ones. So it
+/// searches again with one atom a dimension, and the shorter description wins.
+/// </summary>
+internal static class CompactSearch
+{
+    /// <summary>Enough to find so few atoms. The winner is polished on all rows.</summary>
+    private const int MostRows = 1_536;
+
+    /// <summary>A search can end on the right size with mixed atoms, so one that wins is run again from other starts.</summary>
+    private const int MostStarts = 4;
+
+    /// <summary>If the compact dictionary wins, puts it in the state, to be polished, and returns true.</summary>
+    public static bool TryReplace(
+        LearningProblem problem,
+        Search first,
+        TrainingSample sample,
+        LearningState state,
+        int rank
+    )
+    {
+        bool applies = first.Rule is AdaptiveRule && !problem.StartsFromLearnedAtoms && state.StopReason is not null;
+        if (!applies || rank >= state.Dictionary.AtomCount || rank < problem.Options.MinimumAtomCount)
+            return false;
+
+        if (
+            BestUnder(TotalLength(first, state), problem, first, sample.FirstRows(MostRows), rank)
+            is not LearningState compact
+        )
+            return false;
+
+        state.SizeChanges = state.SizeChanges with
+        {
+            Added = state.SizeChanges.Added + compact.Dictionary.AtomCount,
+            Unprofitable = state.SizeChanges.Unprofitable + state.Dictionary.AtomCount,
+        };
+        state.Dictionary = compact.Dictionary;
+        state.WorkingNoise = compact.WorkingNoise;
+        AdaptiveRule.PolishAgain(state);
+        return true;
+    }
+
+    /// <summary>The shortest compact result, if the first beats the length given; else null.</summary>
+    private static LearningState? BestUnder(
+        double length,
+        LearningProblem problem,
+        Search first,
+        TrainingSample sample,
+        int rank
+    )
+    {
+        LearningState? best = null;
+        for (int start = 0; start < MostStarts; start++)
+        {
+            LearningState compact = Run(problem, sample, rank, start);
+            double compactLength = TotalLength(first, compact);
+            if (compactLength < length)
+            {
+                best = compact;
+                length = compactLength;
+            }
+
+            if (best is null)
+                break;
+        }
+
+        return best;
+    }
+
+    private static LearningState Run(LearningProblem problem, TrainingSample sample, int rank, int start)
+    {
+        GscadLearningOptions options = problem.Options.Copy();
+        options.InitialAtomCount = null;
+        options.MaximumAtomCount = rank;
+        options.Seed = (options.Seed ?? 0) + start;
+        options.MaximumNumberOfIterations = null;
+        LearningProblem compact = problem with { Options = options, ReadsPastSample = false };
+        var source = new BlockSignalSource(problem.SignalLength, [sample.Signals], problem.Workers);
+        var search = new Search(compact, source, "The sample", sample);
+        LearningState state = search.Begin();
+        search.Run(state, afterRound: () => { });
+        return state;
+    }
+
+    /// <summary>Of the sample and the atoms, in nats.</summary>
+    private static double TotalLength(Search search, LearningState state)
+    {
+        RoundStatistics statistics = search.Measure(state, RowSubset.Sample);
+        double noise = search.Rule.Noise(state, statistics.Totals);
+        double rowLength = DescriptionLength.OfRow(statistics.Totals, noise, search.Rule.FinalCoder(state).AtomPrice);
+        var lengths = new DescriptionLength(state.Dictionary.Values.ToArray(), statistics, noise);
+        return statistics.Totals.Rows * rowLength
+            + Enumerable.Range(0, statistics.AtomCount).Sum(lengths.StrictEntryCost);
+    }
+}

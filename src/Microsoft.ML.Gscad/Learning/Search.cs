@@ -1,0 +1,62 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The one learning loop: it asks the rows for statistics, and a rule for the next dictionary.</summary>
+internal sealed class Search
+{
+    private readonly LearningProblem _problem;
+    private readonly TrainingSample _sample;
+
+    /// <param name="problem">What to learn.</param>
+    /// <param name="source">Every row.</param>
+    /// <param name="sourceName">How errors name the rows, at the start of a sentence.</param>
+    /// <param name="sample">A sample of them.</param>
+    public Search(LearningProblem problem, ISignalSource source, string sourceName, TrainingSample sample)
+    {
+        _problem = problem;
+        _sample = sample;
+        Rule = ChooseRule(problem);
+        Rows = new TrainingRows(source, sourceName, sample.Signals, problem, Rule.FirstRowCount);
+    }
+
+    public ILearningRule Rule { get; }
+
+    public TrainingRows Rows { get; }
+
+    public LearningState Begin()
+    {
+        SparseDictionary start = _problem.Earlier?.Dictionary ?? StartingAtoms.Create(_problem, _sample);
+        var state = new LearningState(start) { TypicalNorm = _sample.MedianNorm(_problem.Preprocessing) };
+        state.WorkingNoise = NoiseTracking.StartingLevel(state.TypicalNorm, _problem.SignalLength);
+        Rule.Begin(state);
+        return state;
+    }
+
+    /// <summary>Runs rounds until the rule stops, or the iteration limit does.</summary>
+    public void Run(LearningState state, Action afterRound)
+    {
+        while (state.StopReason is null && state.History.Count < _problem.Options.IterationLimit)
+        {
+            RoundRequest request = Rule.Plan(state);
+            RoundStatistics statistics = Rows.Collect(state.Rows, request);
+            _problem.RecallEarlierRows(statistics);
+            double objective = Rule.Advance(state, request, statistics);
+            state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
+            afterRound();
+        }
+    }
+
+    /// <summary>Codes rows with the coder that follows from the state, and changes nothing.</summary>
+    public RoundStatistics Measure(LearningState state, RowSubset rows) =>
+        Rows.Collect(rows, new RoundRequest(state.Dictionary, _problem.Preprocessing, Rule.FinalCoder(state)));
+
+    private static ILearningRule ChooseRule(LearningProblem problem) =>
+        problem.Options switch
+        {
+            { Method: GscadMethod.Paper } => new PaperRule(problem),
+            { SignalKind: SignalKind.ImagePatches, NoiseStandardDeviation: double noise } => new PatchRule(
+                problem,
+                noise
+            ),
+            _ => new AdaptiveRule(problem),
+        };
+}

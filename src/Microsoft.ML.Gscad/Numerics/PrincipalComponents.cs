@@ -1,0 +1,86 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>The leading right singular vectors of a matrix, in memory and time that stay bounded for any shape.</summary>
+/// <param name="Energies">The squared singular values, largest first: all of them if the matrix <see cref="IsSmall"/>.</param>
+/// <param name="Directions">Orthonormal rows, for the first of those.</param>
+internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directions)
+{
+    /// <summary>The largest eigenproblem solved whole. It takes about a second.</summary>
+    public const int LargestExactOrder = 512;
+
+    /// <summary>Each step multiplies a weaker component's error by its energy over a stronger one's.</summary>
+    private const int RefiningSteps = 3;
+
+    public static bool IsSmall(RowMatrix matrix) => Math.Min(matrix.Rows, matrix.Columns) <= LargestExactOrder;
+
+    public static PrincipalComponents Leading(RowMatrix matrix, int mostDirections, Workers workers)
+    {
+        if (IsSmall(matrix))
+            return Exact(matrix, mostDirections, workers);
+        return Refine(matrix, Exact(matrix.FirstRows(LargestExactOrder), mostDirections, workers).Directions, workers);
+    }
+
+    /// <summary>From the products of the columns or of the rows, whichever are fewer.</summary>
+    public static PrincipalComponents Exact(RowMatrix matrix, int mostDirections, Workers workers)
+    {
+        bool isTall = matrix.Rows >= matrix.Columns;
+        RowMatrix tall = isTall ? matrix : matrix.Transposed();
+        int order = tall.Columns;
+        Evd<double> eigen = Matrix<double>
+            .Build.Dense(order, order, tall.ColumnProducts(workers))
+            .Evd(Symmetricity.Symmetric);
+
+        // Math.NET puts the smallest first.
+        double[] energies = [.. eigen.EigenValues.Reverse().Select(value => Math.Max(value.Real, 0))];
+        var vectors = new RowMatrix(Math.Min(mostDirections, order), order);
+        for (int i = 0; i < vectors.Rows; i++)
+            TensorPrimitives.ConvertTruncating<double, float>(
+                eigen.EigenVectors.Column(order - 1 - i).AsArray(),
+                vectors.Row(i)
+            );
+        return new PrincipalComponents(
+            energies,
+            isTall ? vectors : Orthonormal(vectors.Times(matrix, workers), workers)
+        );
+    }
+
+    /// <summary>Subspace iteration (Halko, Martinsson and Tropp 2011), from directions that are roughly right.</summary>
+    public static PrincipalComponents Refine(RowMatrix matrix, RowMatrix start, Workers workers)
+    {
+        var components = new PrincipalComponents([], start);
+        for (int step = 0; step < RefiningSteps; step++)
+        {
+            RowMatrix scores = matrix.Times(components.Directions.Transposed(), workers);
+            RowMatrix rowWeights = Orthonormal(scores.Transposed(), workers);
+            components = Exact(rowWeights.Times(matrix, workers), start.Rows, workers);
+        }
+
+        return components;
+    }
+
+    /// <summary>Gram-Schmidt in place. A weak row is mostly rounding at first, so each is cleaned twice.</summary>
+    private static RowMatrix Orthonormal(RowMatrix vectors, Workers workers)
+    {
+        for (int row = 0; row < vectors.Rows; row++)
+        {
+            workers.ThrowIfCancelled();
+            Span<float> vector = vectors.Row(row);
+            for (int pass = 0; pass < 2; pass++)
+            {
+                for (int earlier = 0; earlier < row; earlier++)
+                {
+                    float overlap = TensorPrimitives.Dot(vector, vectors.Row(earlier));
+                    TensorPrimitives.MultiplyAdd(vectors.Row(earlier), -overlap, vector, vector);
+                }
+
+                Vectors.Normalize(vector);
+            }
+        }
+
+        return vectors;
+    }
+}

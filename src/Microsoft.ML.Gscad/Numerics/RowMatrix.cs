@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>A dense float matrix whose rows are padded for <see cref="MatrixProduct"/>.</summary>
+internal sealed unsafe class RowMatrix(int rows, int columns)
+{
+    private const int RowsPerJob = 64;
+
+    /// <summary>Float sums stay accurate over this many terms; longer ones are carried in double.</summary>
+    private const int FloatSumLength = 256;
+
+    private readonly float[] _values = new float[rows * Simd.Pad(columns)];
+    private readonly int _stride = Simd.Pad(columns);
+
+    public int Rows => rows;
+
+    public int Columns => columns;
+
+    /// <param name="values">Row after row.</param>
+    /// <param name="columns">The length of one row.</param>
+    public static RowMatrix Of(ReadOnlySpan<float> values, int columns)
+    {
+        var matrix = new RowMatrix(values.Length / columns, columns);
+        for (int row = 0; row < matrix.Rows; row++)
+            values.Slice(row * columns, columns).CopyTo(matrix.Row(row));
+        return matrix;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public Span<float> Row(int row) => _values.AsSpan(row * _stride, columns);
+
+    /// <summary>Row after row, with no padding.</summary>
+    public float[] ToArray()
+    {
+        float[] values = new float[rows * columns];
+        for (int row = 0; row < rows; row++)
+            Row(row).CopyTo(values.AsSpan(row * columns));
+        return values;
+    }
+
+    /// <summary>The sum of the squares of all entries.</summary>
+    public double Energy() => Math.Pow(Vectors.Norm(_values), 2);
+
+    /// <summary>A copy of at most that many rows.</summary>
+    public RowMatrix FirstRows(int count)
+    {
+        var first = new RowMatrix(Math.Min(count, rows), columns);
+        _values.AsSpan(0, first._values.Length).CopyTo(first._values);
+        return first;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public RowMatrix Transposed()
+    {
+        var transposed = new RowMatrix(columns, rows);
+        for (int row = 0; row < rows; row++)
+        {
+            Span<float> values = Row(row);
+            for (int column = 0; column < columns; column++)
+                transposed._values[column * transposed._stride + row] = values[column];
+        }
+
+        return transposed;
+    }
+
+    public RowMatrix Times(RowMatrix right, Workers workers)
+    {
+        var product = new RowMatrix(rows, right.Columns);
+        workers.ForEach((rows + RowsPerJob - 1) / RowsPerJob, MultiplyRows);
+        return product;
+
+        void MultiplyRows(int job)
+        {
+            int first = job * RowsPerJob;
+            int count = Math.Min(RowsPerJob, rows - first);
+            fixed (float* left = _values.AsSpan(first * _stride))
+            fixed (float* rightValues = right._values)
+            fixed (float* result = product._values.AsSpan(first * product._stride))
+            {
+                var leftRows = new StridedMatrix(left, _stride, 1);
+                MatrixProduct.Multiply(
+                    leftRows,
+                    rightValues,
+                    right._stride,
+                    count,
+                    columns,
+                    right._stride,
+                    result,
+                    product._stride
+                );
+            }
+        }
+    }
+
+    /// <summary>destination = Σ weights[i] · row i. The destination has room for a padded row.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Combine(ReadOnlySpan<float> weights, Span<float> destination)
+    {
+        fixed (float* left = weights[..rows])
+        fixed (float* right = _values)
+        fixed (float* result = destination[.._stride])
+            MatrixProduct.Multiply(
+                new StridedMatrix(left, rows, 1),
+                right,
+                _stride,
+                rows: 1,
+                depth: rows,
+                _stride,
+                result,
+                _stride
+            );
+    }
+
+    /// <summary>The products of every two columns, as a square matrix in double.</summary>
+    public double[] ColumnProducts(Workers workers)
+    {
+        double[] sums = new double[columns * columns];
+        workers.ForEach((columns + RowsPerJob - 1) / RowsPerJob, SumColumns);
+        return sums;
+
+        void SumColumns(int job)
+        {
+            int firstColumn = job * RowsPerJob;
+            var part = new RowMatrix(Math.Min(RowsPerJob, columns - firstColumn), columns);
+            for (int firstRow = 0; firstRow < rows; firstRow += FloatSumLength)
+            {
+                int depth = Math.Min(FloatSumLength, rows - firstRow);
+                fixed (float* block = &_values[firstRow * _stride])
+                fixed (float* result = part._values)
+                {
+                    var transposed = new StridedMatrix(block + firstColumn, 1, _stride);
+                    MatrixProduct.Multiply(transposed, block, _stride, part.Rows, depth, _stride, result, _stride);
+                }
+
+                for (int i = 0; i < part.Rows; i++)
+                    Vectors.AddScaled(part.Row(i), 1, sums.AsSpan((firstColumn + i) * columns));
+            }
+        }
+    }
+}

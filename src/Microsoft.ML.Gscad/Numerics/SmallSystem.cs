@@ -1,0 +1,74 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>A positive definite system with one right-hand side, solved once for every row: in double, with no allocation.</summary>
+internal sealed unsafe class SmallSystem(int order)
+{
+    /// <summary>The entries come from float sums, so a smaller share of a diagonal entry is their rounding.</summary>
+    private const double SmallestPivotShare = 1e-7;
+
+    private readonly double[] _matrix = new double[order * order];
+    private readonly double[] _side = new double[order];
+
+    /// <summary>The right-hand side, which becomes the solution.</summary>
+    public Span<double> Side => _side;
+
+    /// <summary>A row up to its diagonal.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Span<double> LowerRow(int row) => _matrix.AsSpan(row * order, row + 1);
+
+    /// <summary>Factors the matrix as LLᵀ, and applies L⁻¹ to the side.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SolveForward()
+    {
+        fixed (double* matrix = _matrix)
+        fixed (double* side = _side)
+        {
+            // The diagonal keeps 1 / Lᵢᵢ.
+            for (int i = 0; i < order; i++)
+            {
+                double* row = matrix + i * order;
+                for (int j = 0; j < i; j++)
+                {
+                    double* earlier = matrix + j * order;
+                    row[j] = (row[j] - Dot(row, earlier, j)) * earlier[j];
+                }
+
+                double pivot = Math.Max(row[i] - Dot(row, row, i), SmallestPivotShare * row[i]);
+                row[i] = 1 / Math.Sqrt(pivot);
+                side[i] = (side[i] - Dot(row, side, i)) * row[i];
+            }
+        }
+    }
+
+    /// <summary>Applies L⁻ᵀ to the side, which completes the solution.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SolveBackward()
+    {
+        Span<double> side = Side;
+        for (int i = order - 1; i >= 0; i--)
+        {
+            ReadOnlySpan<double> row = LowerRow(i);
+            double solved = side[i] * row[i];
+            side[i] = solved;
+            for (int j = 0; j < i; j++)
+                side[j] -= solved * row[j];
+        }
+    }
+
+    // Most of these are a few terms long, where a call to TensorPrimitives would cost more than the sum.
+    [MethodImpl(Simd.Inline)]
+    private static double Dot(double* left, double* right, int count)
+    {
+        Vector<double> sums = Vector<double>.Zero;
+        int at = 0;
+        for (; at + Vector<double>.Count <= count; at += Vector<double>.Count)
+            sums += Vector.Load(left + at) * Vector.Load(right + at);
+        double sum = Vector.Sum(sums);
+        for (; at < count; at++)
+            sum += left[at] * right[at];
+        return sum;
+    }
+}
