@@ -10,9 +10,17 @@ public class StreamingTests
         // 600,000 rows are 154 MB; the heap gets 96.
         using var child = ChildProcess.OfSelf(["stream"], ("DOTNET_GCHeapHardLimit", "0x6000000"));
         Assert.Equal(
-            ["8 8 65536", "8 8 600000"],
+            ["8 8 65536 0.020", "8 8 600000 0.020"],
             child.Finish().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries)
         );
+    }
+
+    [Fact]
+    public void TheLongestSignalsGetABackgroundInBoundedMemory()
+    {
+        // Their covariance would take 17 GB; the heap gets 400 MB.
+        using var child = ChildProcess.OfSelf(["long-signals"], ("DOTNET_GCHeapHardLimit", "0x18000000"));
+        Assert.Equal("3 0.020", child.Finish().Trim());
     }
 
     [Fact]
@@ -48,9 +56,27 @@ public class StreamingTests
                 )
                 .Fit(ml.Load(SortedRows(600_000), 64));
             Console.WriteLine(
-                $"{model.Dictionary.AtomCount} {Planted.Recovered(model.Dictionary)} {model.Summary.TrainingRowCount}"
+                $"{model.Dictionary.AtomCount} {Planted.Recovered(model.Dictionary)} {model.Summary.TrainingRowCount} {model.Summary.NoiseStandardDeviation:F3}"
             );
         }
+    }
+
+    internal static void FitLongSignals()
+    {
+        const int Length = 65_536;
+        float[] signals = PlantedAtoms.WithNoise(
+            [.. PlantedAtoms.Gaussian(Length, 3, 1, seed: 1).Signals(40, 0, seed: 1).Select(value => 30 * value)],
+            0.02,
+            seed: 1
+        );
+        GscadDictionaryTransformer model = VectorData.Learn(signals, Length, options =>
+            options.MaximumNumberOfIterations = 4
+        );
+        Console.WriteLine(
+            FormattableString.Invariant(
+                $"{model.Model.Denoiser.Background.Rank} {model.Summary.NoiseStandardDeviation:F3}"
+            )
+        );
     }
 
     private static IEnumerable<VectorRow> SortedRows(int count) => Planted.SortedRows(count, noise: 0.02, seed: 1);

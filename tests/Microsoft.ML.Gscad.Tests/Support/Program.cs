@@ -15,6 +15,9 @@ switch (args[0])
     case "stream":
         StreamingTests.FitLongStream();
         break;
+    case "long-signals":
+        StreamingTests.FitLongSignals();
+        break;
     case "write-fixtures":
         StoredFormatTests.WriteFixtures(args[1]);
         break;

@@ -3,8 +3,10 @@ namespace Microsoft.ML.Gscad.Tests;
 /// <summary>A small example of every estimator, from "X" to "Y", and data for it.</summary>
 public static class Specimens
 {
-    public static TheoryData<string> Names { get; } =
+    public static TheoryData<string> Format1Names { get; } =
     ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
+
+    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format1Names, "denoised"];
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) =>
         name switch
@@ -16,6 +18,9 @@ public static class Specimens
                     "Error",
                     GscadCentering.SignalMean
                 )
+            ),
+            "denoised" => ml.Estimator(options =>
+                (options.Output, options.Scaling) = (GscadOutput.Denoised, GscadScaling.Columns)
             ),
             "given" => ml.Transforms.SparseCode(
                 "Y",

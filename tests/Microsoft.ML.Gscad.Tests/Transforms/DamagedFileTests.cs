@@ -10,9 +10,7 @@ namespace Microsoft.ML.Gscad.Tests;
 
 public class DamagedFileTests(ITestOutputHelper log)
 {
-    private static readonly string[] Names = [.. Specimens.Names];
-
-    private static byte[] Stored(string name) => File.ReadAllBytes(DataPath($"Format1/{name}"));
+    private static byte[] Stored(string name, int format = 1) => File.ReadAllBytes(DataPath($"Format{format}/{name}"));
 
     [Fact]
     public void EveryAlteredByteOfTheWeightsIsNoticed()
@@ -40,25 +38,29 @@ public class DamagedFileTests(ITestOutputHelper log)
     }
 
     /// <summary>GSCAD_FUZZ_FILES sets how many. A third each: whole zips, models behind a mended checksum, and checkpoints.</summary>
-    [Fact]
-    public void MutatedFilesGiveAWorkingModelOrAClearError()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void MutatedFilesGiveAWorkingModelOrAClearError(int format)
     {
+        string[] names = [.. (IEnumerable<string>)(format == 1 ? Specimens.Format1Names : Specimens.Names)];
+
         int files = int.Parse(
                 Environment.GetEnvironmentVariable("GSCAD_FUZZ_FILES") ?? "3000",
                 CultureInfo.InvariantCulture
             ),
             opened = 0;
         var ml = new MLContext();
-        byte[][] zips = [.. Names.Select(name => Stored($"{name}.zip"))],
+        byte[][] zips = [.. names.Select(name => Stored($"{name}.zip", format))],
             records = [.. zips.Select(RecordOf)];
-        IDataView[] rows = [.. Names.Select(name => ml.Data.TakeRows(Specimens.Data(ml, name), 1))];
+        IDataView[] rows = [.. names.Select(name => ml.Data.TakeRows(Specimens.Data(ml, name), 1))];
         float[][][] outputs = [.. zips.Zip(rows, (zip, row) => Outputs(Loaded(zip).Transform(row)))];
-        byte[] checkpoint = Stored("learning.checkpoint");
+        byte[] checkpoint = Stored("learning.checkpoint", format);
         long largest = 0;
         for (int seed = 0; seed < files; seed++)
         {
             var random = new SeededRandom(seed);
-            int kind = random.Next(Names.Length);
+            int kind = random.Next(names.Length);
             long before = GC.GetAllocatedBytesForCurrentThread();
             ITransformer model = null;
             Exception failure = Record.Exception(() =>

@@ -3,17 +3,30 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tests;
 
-/// <summary>Files that a release wrote must open for good. Never rewrite Data/Format1: a new format gets a new folder.</summary>
+/// <summary>Files that a release wrote must open for good. Never rewrite a released format's folder: a new format gets a new folder.</summary>
 public class StoredFormatTests
 {
     private const string Checkpoint = "learning.checkpoint";
 
-    [Theory]
-    [MemberData(nameof(Specimens.Names), MemberType = typeof(Specimens))]
-    public void Format1ModelsGiveTheirStoredOutputs(string name)
+    public static TheoryData<int, string> Models
     {
-        float[] expected = Expected(name),
-            actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format1/{name}.zip"), out _), name);
+        get
+        {
+            TheoryData<int, string> models = [];
+            foreach (string name in Specimens.Format1Names)
+                models.Add(1, name);
+            foreach (string name in Specimens.Names)
+                models.Add(2, name);
+            return models;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Models))]
+    public void StoredModelsGiveTheirStoredOutputs(int format, string name)
+    {
+        float[] expected = Expected(format, name);
+        float[] actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format{format}/{name}.zip"), out _), name);
 
         // Another processor may round a pixel the other way.
         AssertClose(expected, actual, name == "denoiser" ? 2 : 1e-3);
@@ -36,14 +49,27 @@ public class StoredFormatTests
     }
 
     [Fact]
-    public void AFormat1CheckpointResumes()
+    public void AFormat1ModelFallsBackOnItsAtomsAndCanBeContinued()
+    {
+        var ml = new MLContext(seed: 1);
+        var model = (GscadDictionaryTransformer)ml.Model.Load(DataPath("Format1/codes.zip"), out _);
+        float[] signals = [.. Specimens.Vectors().SelectMany(row => row.X)];
+        Assert.Equal(GscadStructure.Unknown, model.Summary.Structure);
+        Assert.Equal(model.WithOutput(GscadOutput.Reconstruction).Apply(signals, 16), model.Denoise(signals));
+        Assert.Equal(6, ml.Estimator().Fit(ml.Load(signals, 16), model).Dictionary.AtomCount);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void AStoredCheckpointResumes(int format)
     {
         using var folder = new TemporaryFolder();
-        File.Copy(DataPath($"Format1/{Checkpoint}"), folder[Checkpoint]);
+        File.Copy(DataPath($"Format{format}/{Checkpoint}"), folder[Checkpoint]);
         List<int> rounds = [];
         SparseDictionary resumed = Train(folder[Checkpoint], null, rounds).Dictionary;
         Assert.Equal((15, 6), (rounds[0], resumed.AtomCount));
-        Assert.Equal(6, new PlantedAtoms(Expected(Checkpoint), 16, 1, _ => 1).Recovered(resumed));
+        Assert.Equal(6, new PlantedAtoms(Expected(format, Checkpoint), 16, 1, _ => 1).Recovered(resumed));
     }
 
     internal static void WriteFixtures(string folder)
@@ -64,8 +90,8 @@ public class StoredFormatTests
         WriteExpected(Checkpoint, Train(null, null, []).Dictionary.Values.ToArray());
     }
 
-    private static float[] Expected(string name) =>
-        JsonSerializer.Deserialize<float[]>(File.ReadAllText(DataPath($"Format1/{name}.json")));
+    private static float[] Expected(int format, string name) =>
+        JsonSerializer.Deserialize<float[]>(File.ReadAllText(DataPath($"Format{format}/{name}.json")));
 
     private static float[] FirstOutputs(ITransformer model, string name) =>
         [

@@ -17,6 +17,9 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
 
     private const double HiddenShare = 0.2;
 
+    /// <summary>Past this share, the background could add less than the error of the measurement would lose.</summary>
+    private const double TrulySparseShare = 0.7;
+
     /// <summary>In units of the noise. It is large enough to make OMP change its atoms, which is part of what it learns of the noise.</summary>
     private const double NudgeSize = 0.25;
 
@@ -32,7 +35,8 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
     public Denoiser Measure(Denoiser denoiser)
     {
         Denoiser withGapShare = denoiser with { GapAtomShare = ForGaps(denoiser) };
-        double share = ForNoise(withGapShare);
+        double measured = ForNoise(withGapShare);
+        double share = measured > TrulySparseShare ? 1 : measured;
 
         // With few rows, the background has learned the hidden entries too, and looks better at filling than it is.
         return denoiser with

@@ -33,7 +33,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
 
     /// <summary>
     /// Continues from a fitted model on new data. Its centring and all its atoms are kept, each atom moving only as far as
-    /// its new rows outweigh its old ones; atoms are added for what is new. The options for the start and the centring are not used.
+    /// its new rows outweigh its old ones; atoms are added for what is new. The options for the start, the centring and the scaling are not used.
     /// </summary>
     /// <param name="input">The new data.</param>
     /// <param name="earlier">The model to continue from. It is not changed.</param>
