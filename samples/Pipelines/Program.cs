@@ -1,17 +1,16 @@
 using Samples;
 
-Action? sample = args switch
+Dictionary<string, Action> samples = new()
 {
-    [nameof(RecoverDictionary)] => RecoverDictionary.Example,
-    [nameof(DenoiseSignal)] => DenoiseSignal.Example,
-    [nameof(ClassifyImages)] => ClassifyImages.Example,
-    _ => null,
+    [nameof(ClassifyTable)] = ClassifyTable.Example,
+    [nameof(DetectAnomalies)] = DetectAnomalies.Example,
+    [nameof(RecoverDictionary)] = RecoverDictionary.Example,
+    [nameof(DenoiseSignal)] = DenoiseSignal.Example,
+    [nameof(ClassifyImages)] = ClassifyImages.Example,
 };
-if (sample is null)
+if (args is not [string name] || !samples.TryGetValue(name, out Action? sample))
 {
-    Console.Error.WriteLine(
-        $"Name a sample: {nameof(RecoverDictionary)}, {nameof(DenoiseSignal)} or {nameof(ClassifyImages)}."
-    );
+    Console.Error.WriteLine($"Name a sample: {string.Join(", ", samples.Keys)}.");
     return 2;
 }
 

@@ -53,6 +53,16 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
         };
     }
 
+    /// <summary>The one setting with which the paper's algorithm gives its Table 1. See docs/method.md.</summary>
+    public static void UseTable1Setting(GscadLearningOptions options)
+    {
+        options.Method = GscadMethod.Paper;
+        options.DataWeight = 0.06;
+        options.LassoPenalty = 0.2;
+        options.AdmmPenalty = 4;
+        options.MaximumNumberOfIterations = 100;
+    }
+
     /// <summary>Unit Gaussian atoms with Gaussian weights.</summary>
     public static PlantedAtoms Gaussian(int length, int count, int atomsPerSignal, int seed)
     {

@@ -32,6 +32,14 @@ internal static class Measure
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
+    /// <summary>The mean of each column of a table.</summary>
+    public static IEnumerable<string> Means(List<double[]> rows, string format) =>
+        rows[0]
+            .Select(
+                (_, column) =>
+                    rows.Average(row => row[column]).ToString(format, System.Globalization.CultureInfo.InvariantCulture)
+            );
+
     public static void Row(params IEnumerable<object> cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 
     public static void Header(params object[] names)

@@ -1,14 +1,21 @@
 using System.Globalization;
 using BenchmarkDotNet.Running;
+using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Benchmarks;
 
 static int Number(string[] arguments, int position, int otherwise) =>
     arguments.Length > position ? int.Parse(arguments[position], CultureInfo.InvariantCulture) : otherwise;
 
+static string[] Families(string[] arguments) =>
+    (arguments.ElementAtOrDefault(1) ?? "bars,binary,rectangles").Split(',');
+
 (string Usage, string Purpose, Action<string[]> Run)[] commands =
 [
-    ("size [RUNS] [FAMILIES]", "the paper's Table 1, by default and by the paper's algorithm", a =>
-        SizeBenchmarks.Table1(Number(a, 0, 100), (a.ElementAtOrDefault(1) ?? "bars,binary,rectangles").Split(','))
+    ("size [RUNS] [FAMILIES]", "the paper's Table 1, by the default method", a =>
+        SizeBenchmarks.Table1(GscadMethod.Adaptive, Number(a, 0, 100), Families(a))
+    ),
+    ("paper-size [RUNS] [FAMILIES]", "the same by the paper's algorithm, with one setting", a =>
+        SizeBenchmarks.Table1(GscadMethod.Paper, Number(a, 0, 100), Families(a))
     ),
     ("recovery", "Gaussian atoms, scale, row count and zero pattern", _ => SizeBenchmarks.Recovery()),
     ("vectors FOLDER", "denoising and filling of real vectors beside PCA, and the size from few rows", a =>
@@ -17,6 +24,14 @@ static int Number(string[] arguments, int position, int otherwise) =>
     ("vector-noise FOLDER SETS", "the denoising table for other sets, such as wine,letter", a =>
         VectorBenchmarks.Denoise(a[0], a[1])
     ),
+    ("classify FOLDER [SETS]", "features of tables, spectra and pixels beside the raw columns", a =>
+        ClassifierBenchmarks.Run(a[0], a.ElementAtOrDefault(1))
+    ),
+    ("trainers FOLDER", "those features in ML.NET's trainers, left at their defaults", a =>
+        ClassifierBenchmarks.DefaultTrainers(a[0])
+    ),
+    ("anomalies FOLDER", "the anomaly trainer beside RandomizedPca", a => AnomalyBenchmarks.Run(a[0])),
+    ("unmix FOLDER", "three non-negative atoms against Samson's materials", a => VectorBenchmarks.Unmix(a[0])),
     ("real PHOTO FASHION_FOLDER", "the defaults on data with no true size", a => SizeBenchmarks.RealData(a[0], a[1])),
     ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a =>
         ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))

@@ -8,33 +8,25 @@ internal static class SizeBenchmarks
 {
     private static readonly double[] NoiseLevels = [0.01, 0.025, 0.05, 0.1];
 
-    public static void Table1(int runs, string[] families)
+    /// <summary>Qu and Wang (2016), Table 1: the mean size and its standard deviation, by start and noise level.</summary>
+    private static readonly Dictionary<int, string[]> Published = new()
     {
-        Console.WriteLine(
-            "Mean size (s.d.), and the median score's gap to the true dictionary's in dB. Only the paper's algorithm is told the noise; it gets a tenth of the runs."
-        );
-        Header([
-            "family",
-            "start",
-            .. NoiseLevels.Select(noise => $"σ = {noise}"),
-            .. NoiseLevels.Select(noise => $"paper's, σ = {noise}"),
-        ]);
-        foreach (string family in families)
+        [10] = ["9.97 (0.17)", "10.00 (0.00)", "10.00 (0.00)", "10.00 (0.00)"],
+        [15] = ["10.02 (0.25)", "10.03 (0.17)", "10.15 (0.36)", "10.14 (0.40)"],
+        [20] = ["10.02 (0.25)", "10.08 (0.27)", "10.15 (0.36)", "10.35 (0.63)"],
+        [50] = ["10.07 (0.29)", "10.07 (0.29)", "10.19 (0.39)", "10.36 (0.64)"],
+    };
+
+    public static void Table1(GscadMethod method, int runs, string[] families)
+    {
+        Console.WriteLine("Mean size (s.d.), and the median score's gap to the true dictionary's in dB.");
+        Header(["atoms", "start", .. NoiseLevels.Select(noise => $"σ = {noise}")]);
+        foreach ((int start, string[] published) in Published)
         {
-            foreach (int start in (int[])[10, 15, 20, 50])
-                Row([
-                    family,
-                    start,
-                    .. from method in Enum.GetValues<GscadMethod>()
-                    from noise in NoiseLevels
-                    select Cell(
-                        family,
-                        start,
-                        noise,
-                        method,
-                        method == GscadMethod.Paper ? Math.Max(runs / 10, 2) : runs
-                    ),
-                ]);
+            foreach (string family in families)
+                Row([family, start, .. NoiseLevels.Select(noise => Cell(family, start, noise, method, runs))]);
+            if (method == GscadMethod.Paper)
+                Row(["published", start, .. published]);
         }
     }
 
@@ -89,14 +81,13 @@ internal static class SizeBenchmarks
                     var planted = PlantedAtoms.Family(family, seed);
                     SparseDictionary learned = VectorData
                         .Learn(planted.Signals(1500, noise, seed), planted.Length, options =>
-                            (
-                                options.InitialAtomCount,
-                                options.Method,
-                                options.NoiseStandardDeviation,
-                                options.Seed,
-                                options.NumberOfThreads
-                            ) = (start, method, method == GscadMethod.Paper ? noise : null, seed, 1)
-                        )
+                        {
+                            options.InitialAtomCount = start;
+                            options.Seed = seed;
+                            options.NumberOfThreads = 1;
+                            if (method == GscadMethod.Paper)
+                                PlantedAtoms.UseTable1Setting(options);
+                        })
                         .Dictionary;
                     return (
                         (double)learned.AtomCount,

@@ -56,6 +56,9 @@ internal sealed record VectorSet(string Name, float[] Values, int Length, float[
         };
     }
 
+    /// <summary>As many rows with the same labels, of any length.</summary>
+    public VectorSet WithRows(float[] values) => this with { Values = values, Length = values.Length / Count };
+
     public VectorSet First(int count) => Select(Enumerable.Range(0, Math.Min(count, Count)));
 
     public IDataView Load(MLContext ml) =>

@@ -8,15 +8,24 @@ namespace Microsoft.ML.Gscad.Coding;
 /// The inner products of atoms, as one signal sees them: the Gram matrix when the signal is whole, and products over
 /// its observed entries, computed on demand, when some are missing.
 /// </summary>
-internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
+internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered, double l2Weight)
 {
+    private readonly RidgedProducts? _ridged = l2Weight > 0 ? new RidgedProducts(tables, l2Weight) : null;
     private float* _gram;
     private MaskScratch? _scratch;
     private bool _masked;
 
     public CodingTables Tables { get; } = tables;
 
-    public float* Energies => _masked ? _scratch!.Energies.Pointer : Tables.UnitEnergies.Pointer;
+    public float* Energies
+    {
+        [MethodImpl(Simd.Inline)]
+        get
+        {
+            float* plain = _masked ? _scratch!.Energies.Pointer : Tables.UnitEnergies.Pointer;
+            return _ridged is null ? plain : _ridged.Energies(plain);
+        }
+    }
 
     /// <summary>Each unit atom's mean over the observed entries, after <see cref="UseMask"/> on a centred signal.</summary>
     public ReadOnlySpan<float> MaskedMeans => _scratch!.Means;
@@ -49,6 +58,13 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered)
     /// <summary>One atom's products with all atoms, valid until the next call.</summary>
     [MethodImpl(Simd.Inline)]
     public float* Row(int atom)
+    {
+        float* plain = PlainRow(atom);
+        return _ridged is null ? plain : _ridged.Row(plain, atom);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private float* PlainRow(int atom)
     {
         if (_masked)
             return MaskedRow(atom);

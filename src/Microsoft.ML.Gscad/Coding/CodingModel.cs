@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>All that turns a raw row into its code and its estimates.</summary>
@@ -8,6 +10,12 @@ internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preproces
 {
     /// <summary>Null for a model that has only its atoms: a given one, one of image patches, or one of format 1.</summary>
     public Denoiser? Denoiser { get; init; }
+
+    /// <summary>The root mean square length of the training rows' codes; known only for a model that was fitted for features.</summary>
+    public double? TypicalCodeLength { get; init; }
+
+    public bool IsNonNegative =>
+        Preprocessing is { Offset: [], Centered: false } && TensorPrimitives.Min(Dictionary.Values) >= 0;
 
     /// <summary>The atoms times the column scales, so that codes × atoms + offset is the reconstruction.</summary>
     public SparseDictionary AtomsInDataUnits() =>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -14,6 +15,12 @@ internal static unsafe class OmpSolver<T>
     [MethodImpl(Simd.Hot)]
     public static void Run(ActiveSet<T> set, in CodingGoal goal, float* scratch)
     {
+        if (goal.NonNegative)
+        {
+            RunNonNegative(set, goal, scratch);
+            return;
+        }
+
         // Each exchange lowers error + price · count; the bound only guards against rounding.
         for (int exchanges = 0; ; exchanges++)
         {
@@ -44,13 +51,55 @@ internal static unsafe class OmpSolver<T>
         }
     }
 
+    /// <summary>Only atoms that correlate positively enter, and one whose coefficient turns negative leaves for good.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static void RunNonNegative(ActiveSet<T> set, in CodingGoal goal, float* scratch)
+    {
+        for (int exchanges = 0; ; exchanges++)
+        {
+            BarNegativeAtoms(set, scratch);
+            while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.MaximumSquaredError)
+            {
+                int atom = BestAtom(set, orderRecursive: true, scratch, out float gain, positiveOnly: true);
+                if (!(gain > goal.AtomPrice && gain > goal.NegligibleGain))
+                    break;
+                set.Append(atom);
+                BarNegativeAtoms(set, scratch);
+            }
+
+            if (set.Count < 2 || exchanges == set.Capacity || !RemoveCheapAtom(set, goal.AtomPrice, scratch))
+                return;
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void BarNegativeAtoms(ActiveSet<T> set, float* coefficients)
+    {
+        while (set.Count > 0)
+        {
+            set.ToCoefficients(set.Projections, coefficients);
+            int lowest = TensorPrimitives.IndexOfMin(new ReadOnlySpan<float>(coefficients, set.Count));
+            if (!(coefficients[lowest] < 0))
+                return;
+            int atom = set.Atoms[lowest];
+            set.Remove(lowest);
+            set.OutsideEnergies[atom] = ActiveSet<T>.Barred;
+        }
+    }
+
     [MethodImpl(Simd.Inline)]
     private static bool MeetsGoalWithOneMore(ActiveSet<T> set, in CodingGoal goal, float gain) =>
         set.Count + 1 == goal.MaximumAtoms || set.SquaredError - gain <= goal.MaximumSquaredError;
 
     /// <summary>The atom that lowers the error most if order-recursive, else the most correlated one. The score is 0 if there is none.</summary>
     [MethodImpl(Simd.Inline)]
-    private static int BestAtom(ActiveSet<T> set, bool orderRecursive, float* scratch, out float score)
+    private static int BestAtom(
+        ActiveSet<T> set,
+        bool orderRecursive,
+        float* scratch,
+        out float score,
+        bool positiveOnly = false
+    )
     {
         ArgMax<T> best = default;
         T smallestPivot = T.Broadcast(ActiveSet<T>.SmallestPivot);
@@ -62,6 +111,8 @@ internal static unsafe class OmpSolver<T>
         for (nint at = 0; at < length; at += T.Width)
         {
             T correlation = T.Load(correlations + at);
+            if (positiveOnly)
+                correlation = T.Max(correlation, default);
             T outsideEnergy = T.Load(outsideEnergies + at);
             T scores = correlation * correlation;
             if (orderRecursive)

@@ -20,12 +20,7 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
     [MethodImpl(Simd.Hot)]
     public static PreparedSignal Prepare(ReadOnlySpan<float> raw, Preprocessing preprocessing, Span<float> destination)
     {
-        if (preprocessing.Offset.Length > 0)
-            TensorPrimitives.Subtract(raw, preprocessing.Offset, destination);
-        else
-            raw.CopyTo(destination);
-        if (preprocessing.IsScaled)
-            TensorPrimitives.Divide(destination, preprocessing.Scales, destination);
+        preprocessing.Standardise(raw, destination);
         float mean = 0;
         if (preprocessing.Centered)
         {

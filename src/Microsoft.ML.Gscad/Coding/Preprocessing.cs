@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
@@ -21,6 +22,18 @@ internal sealed record Preprocessing(float[] Offset, bool Centered)
     public double TypicalScale => IsScaled ? Vectors.Norm(Scales) / Math.Sqrt(Scales.Length) : 1;
 
     public double ScaleOf(int entry) => IsScaled ? Scales[entry] : 1;
+
+    /// <summary>Takes the offset out, and divides by the scales.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Standardise(ReadOnlySpan<float> raw, Span<float> destination)
+    {
+        if (Offset.Length > 0)
+            TensorPrimitives.Subtract(raw, Offset, destination);
+        else
+            raw.CopyTo(destination);
+        if (IsScaled)
+            TensorPrimitives.Divide(destination, Scales, destination);
+    }
 
     /// <summary>The signal that a code stands for, with all that was taken out put back.</summary>
     public void Reconstruct(

@@ -6,12 +6,7 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>One thread's use of a model on users' rows. Cursors and batch calls both go through it, and so agree.</summary>
 internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 {
-    private readonly SignalEncoder _encoder = new(
-        model.Dictionary,
-        model.Preprocessing,
-        batchRows,
-        model.Coder.MaximumAtoms
-    );
+    private readonly SignalEncoder _encoder = new(model.Dictionary, model.Preprocessing, batchRows, model.Coder);
     private readonly int _length = model.Dictionary.SignalLength;
     private SignalDenoiser? _denoiser;
     private GapGuard? _gapGuard;

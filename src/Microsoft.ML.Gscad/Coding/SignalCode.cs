@@ -17,6 +17,21 @@ internal readonly ref struct SignalCode(Span<int> atoms, Span<float> values, flo
     /// <summary>Over the observed entries, by OMP's or Lasso's own bookkeeping: good to about 1e-6 of the signal's energy.</summary>
     public double SquaredError { get; } = squaredError;
 
+    /// <summary>Moves each negative coefficient, as its magnitude, to a second copy of the atoms, in place.</summary>
+    public SignalCode SplitBySign(int atomCount)
+    {
+        for (int i = 0; i < Atoms.Length; i++)
+        {
+            if (Values[i] < 0)
+            {
+                Atoms[i] += atomCount;
+                Values[i] = -Values[i];
+            }
+        }
+
+        return this;
+    }
+
     /// <summary>Puts the atoms in increasing order, in place.</summary>
     [MethodImpl(Simd.Hot)]
     public SignalCode Sorted()

@@ -38,11 +38,15 @@ internal sealed unsafe class SignalEncoder
     private CodingGoal _goal;
     private double _scale;
 
+    /// <param name="dictionary">The atoms.</param>
+    /// <param name="preprocessing">What is taken out of each signal first.</param>
+    /// <param name="batchRows">The signals correlated at once. Null suits the signals' length.</param>
+    /// <param name="onlyCoder">The one coder that will be used, which the elastic net needs; null for any other.</param>
     public SignalEncoder(
         SparseDictionary dictionary,
         Preprocessing preprocessing,
         int? batchRows = null,
-        int maximumAtoms = int.MaxValue
+        SparseCoder? onlyCoder = null
     )
     {
         _dictionary = dictionary;
@@ -50,9 +54,11 @@ internal sealed unsafe class SignalEncoder
         _tables = dictionary.Tables;
         _length = dictionary.SignalLength;
         _batchRows = batchRows ?? BatchRowsFor(_length);
-        int largestRank = Math.Min(_length, dictionary.AtomCount);
-        _capacity = Math.Min(Math.Min(maximumAtoms, Limits.AtomsPerCode), largestRank);
-        _geometry = new AtomGeometry(_tables, preprocessing.Centered);
+        double l2Weight = onlyCoder?.L2Weight ?? 0;
+        int largestRank = l2Weight > 0 ? dictionary.AtomCount : Math.Min(_length, dictionary.AtomCount);
+        int maximumAtoms = Math.Min(onlyCoder?.MaximumAtoms ?? int.MaxValue, Limits.AtomsPerCode);
+        _capacity = Math.Min(maximumAtoms, largestRank);
+        _geometry = new AtomGeometry(_tables, preprocessing.Centered, l2Weight);
         _solvers = Solvers.Create(_geometry, _capacity);
         _signals = new AlignedBuffer(_batchRows * _length);
         _correlations = new AlignedBuffer(_batchRows * _tables.PaddedCount);

@@ -12,13 +12,16 @@ public sealed class SparseCoder
         int? maximumAtoms = null,
         double maximumSquaredError = 0,
         double penalty = 0,
-        bool nonNegative = false
+        bool nonNegative = false,
+        double l2Penalty = 0
     )
     {
         Require.AtLeast(maximumAtoms, 1);
         Require.AtLeast(maximumSquaredError, 0);
         Require.AtLeast(penalty, 0);
+        Require.Between(l2Penalty, 0, kind == CoderKind.Lasso ? float.MaxValue : 0);
         Kind = kind;
+        L2Weight = l2Penalty;
         MaximumAtoms = maximumAtoms ?? int.MaxValue;
         MaximumSquaredError = maximumSquaredError;
         Penalty = penalty;
@@ -47,6 +50,9 @@ public sealed class SparseCoder
         [MethodImpl(Simd.Inline)]
         get => IsOmp ? 0 : Penalty;
     }
+
+    /// <summary>The elastic net's weight on ½|a|². Zero for the other coders.</summary>
+    internal double L2Weight { get; }
 
     internal bool NonNegative { get; }
 
@@ -93,6 +99,19 @@ public sealed class SparseCoder
     public static SparseCoder Lasso(double penalty, bool nonNegative = false) =>
         new(CoderKind.Lasso, penalty: penalty, nonNegative: nonNegative);
 
+    /// <summary>
+    /// Minimises ½|y − Da|² + l1Penalty·|a|₁ + ½·l2Penalty·|a|². Where Lasso picks one of several like atoms, this shares the
+    /// weight among them, so codes change less from signal to signal.
+    /// </summary>
+    /// <param name="l1Penalty">The weight of the L1 norm.</param>
+    /// <param name="l2Penalty">The weight of the squared L2 norm.</param>
+    /// <param name="nonNegative">Whether to require a ≥ 0.</param>
+    public static SparseCoder ElasticNet(double l1Penalty, double l2Penalty, bool nonNegative = false)
+    {
+        Require.AtLeast(l1Penalty, 0);
+        return new SparseCoder(CoderKind.Lasso, penalty: l1Penalty, nonNegative: nonNegative, l2Penalty: l2Penalty);
+    }
+
     /// <summary>Minimises |a|₁ subject to a bound on |y − Da|². Where no code meets the bound, gives the closest.</summary>
     /// <param name="maximumSquaredError">The bound.</param>
     /// <param name="nonNegative">Whether to require a ≥ 0.</param>
@@ -121,6 +140,8 @@ public sealed class SparseCoder
             settings.Add(Require.Text($"maximumSquaredError: {MaximumSquaredError:G4}"));
         if (Penalty > 0)
             settings.Add(Require.Text($"{PenaltyParameterName()}: {Penalty:G4}"));
+        if (L2Weight > 0)
+            settings.Add(Require.Text($"l2Penalty: {L2Weight:G4}"));
         if (NonNegative)
             settings.Add("nonNegative: true");
         if (Kind == CoderKind.PlainOmp)
@@ -128,17 +149,26 @@ public sealed class SparseCoder
         return $"{FactoryName()}({string.Join(", ", settings)})";
     }
 
+    internal SparseCoder WithMaximumAtoms(int maximumAtoms) =>
+        new(Kind, maximumAtoms, MaximumSquaredError, Penalty, NonNegative, L2Weight);
+
+    internal SparseCoder WithNonNegative(bool nonNegative) =>
+        new(Kind, MaximumAtoms, MaximumSquaredError, Penalty, nonNegative, L2Weight);
+
     /// <summary>Whether the two differ at most in their limit on atoms.</summary>
     internal bool HasGoalOf(SparseCoder other) =>
         Kind == other.Kind
         && MaximumSquaredError == other.MaximumSquaredError
         && Penalty == other.Penalty
+        && L2Weight == other.L2Weight
         && NonNegative == other.NonNegative;
 
     private string FactoryName()
     {
         if (IsOmp)
             return nameof(Omp);
+        if (L2Weight > 0)
+            return nameof(ElasticNet);
         return MaximumSquaredError > 0 ? nameof(LassoToError) : Kind.ToString();
     }
 
@@ -146,6 +176,8 @@ public sealed class SparseCoder
     {
         if (IsOmp)
             return "minimumGain";
+        if (L2Weight > 0)
+            return "l1Penalty";
         return Kind == CoderKind.Lasso ? "penalty" : "threshold";
     }
 }

@@ -54,6 +54,7 @@ public class ImageLearningOptions
             Start = GscadStart.Dct,
             Centering = GscadCentering.SignalMean,
             SignalKind = SignalKind.ImagePatches,
+            LearnsBackground = false,
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -37,6 +38,8 @@ internal static class DictionaryLearner
         }
 
         var sample = new TrainingSample(survey.Sample, length);
+        if (options.LearnsFeatures && earlier is null)
+            options = FeatureLearning.WithEnoughAtoms(options, sample);
         bool mayScale = checkpoint?.AllowsScaling ?? true;
         Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options, mayScale);
         var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
@@ -56,11 +59,12 @@ internal static class DictionaryLearner
         }
 
         search.Run(state, AfterRound);
-        bool needsBackground = options.SignalKind == SignalKind.Vectors && earlier is null;
+        bool needsBackground = options.LearnsBackground && earlier is null;
         BackgroundFit? background = needsBackground ? BackgroundFit.Of(problem, sample) : null;
         if (background?.ClearRank is int rank && CompactSearch.TryReplace(problem, search, sample, state, rank))
             search.Run(state, AfterRound);
-        return Finish(problem, search, state, sample, background, survey.Counts);
+        LearnedModel model = Finish(problem, search, state, sample, background, survey.Counts);
+        return options.LearnsFeatures ? FeatureLearning.WithCoder(model, problem, sample) : model;
     }
 
     /// <summary>Codes the rows once more, to count each atom's users, and orders the atoms by them.</summary>
@@ -83,14 +87,13 @@ internal static class DictionaryLearner
         var model = new LearnedModel(
             state.Dictionary.Select(mostUsedFirst),
             problem.Preprocessing,
-            search.Rule.FinalCoder(state),
+            search.FinalCoder(state),
             Summary: null
         );
         double workingNoise = search.Rule.Noise(state, lastPass.Totals);
-        Assessment assessment =
-            problem.Options.SignalKind == SignalKind.Vectors
-                ? Assessment.Of(problem, sample, background, model, lastPass.Totals, workingNoise)
-                : new Assessment(Denoiser: null, workingNoise, GscadStructure.Unknown);
+        Assessment assessment = problem.Options.LearnsBackground
+            ? Assessment.Of(problem, sample, background, model, lastPass.Totals, workingNoise)
+            : new Assessment(Denoiser: null, workingNoise, GscadStructure.Unknown);
 
         var summary = new GscadTrainingSummary(
             changes,
@@ -132,10 +135,14 @@ internal static class DictionaryLearner
             NoiseStandardDeviation = options.NoiseStandardDeviation ?? 0,
             Structure = GscadStructure.LittleSparse,
         };
-        var dictionary = new SparseDictionary(StartingAtoms.Cosines(count, length), length);
+        float[] atoms = StartingAtoms.Cosines(count, length);
+        if (options.NonNegative)
+            TensorPrimitives.Max(atoms, 0, atoms);
+        var dictionary = new SparseDictionary(atoms, length);
         Preprocessing preprocessing =
             options.Centering == GscadCentering.SignalMean ? Preprocessing.MeanRemoved : Preprocessing.None;
-        return new LearnedModel(dictionary, preprocessing, SparseCoder.Omp(maximumAtoms: 1), summary);
+        SparseCoder coder = SparseCoder.Omp(maximumAtoms: 1).WithNonNegative(options.NonNegative);
+        return new LearnedModel(dictionary, preprocessing, coder, summary);
     }
 
     private static InvalidOperationException NothingToLearn(string sourceName, RowCounts rows) =>

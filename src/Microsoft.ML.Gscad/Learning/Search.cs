@@ -36,7 +36,7 @@ internal sealed class Search
     {
         while (state.StopReason is null && state.History.Count < _problem.Options.IterationLimit)
         {
-            RoundRequest request = Rule.Plan(state);
+            RoundRequest request = Constrained(Rule.Plan(state));
             RoundStatistics statistics = Rows.Collect(state.Rows, request);
             _problem.RecallEarlierRows(statistics);
             double objective = Rule.Advance(state, request, statistics);
@@ -47,7 +47,19 @@ internal sealed class Search
 
     /// <summary>Codes rows with the coder that follows from the state, and changes nothing.</summary>
     public RoundStatistics Measure(LearningState state, RowSubset rows) =>
-        Rows.Collect(rows, new RoundRequest(state.Dictionary, _problem.Preprocessing, Rule.FinalCoder(state)));
+        Rows.Collect(rows, new RoundRequest(state.Dictionary, _problem.Preprocessing, FinalCoder(state)));
+
+    public SparseCoder FinalCoder(LearningState state) => Constrained(Rule.FinalCoder(state));
+
+    private RoundRequest Constrained(RoundRequest request) =>
+        request with
+        {
+            Coder = Constrained(request.Coder),
+            UpdateCoder = request.UpdateCoder is null ? null : Constrained(request.UpdateCoder),
+        };
+
+    /// <summary>The rules need not know of non-negative learning: every coder that they name is constrained here.</summary>
+    private SparseCoder Constrained(SparseCoder coder) => coder.WithNonNegative(_problem.Options.NonNegative);
 
     private static ILearningRule ChooseRule(LearningProblem problem) =>
         problem.Options switch

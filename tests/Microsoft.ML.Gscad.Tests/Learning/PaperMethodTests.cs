@@ -29,6 +29,24 @@ public class PaperMethodTests
         Assert.Equal("Lasso(penalty: 0.5)", model.Coder.ToString());
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(3, 255)]
+    public void OneSettingFindsTable1sSizeThroughThePenaltyAndCarriesOver(int rowFactor, float scale)
+    {
+        var planted = PlantedAtoms.Family("binary", seed: 1);
+        float[] signals = [.. planted.Signals(1500 * rowFactor, 0.05, seed: 1).Select(value => value * scale)];
+        GscadDictionaryTransformer model = VectorData.Learn(signals, 100, options =>
+        {
+            PlantedAtoms.UseTable1Setting(options);
+            options.InitialAtomCount = 50;
+            options.LassoPenalty *= scale;
+            options.DataWeight /= rowFactor * scale * scale;
+        });
+        Assert.Equal((10, 10), (model.Dictionary.AtomCount, planted.Recovered(model.Dictionary)));
+        Assert.InRange(model.Summary.AtomsRemovedAsZero, 25, 40);
+    }
+
     [Fact]
     public void ZeroAndDuplicateAtomsOfAGivenStartAreRemoved()
     {

@@ -6,7 +6,8 @@ public static class Specimens
     public static TheoryData<string> Format1Names { get; } =
     ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
 
-    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format1Names, "denoised"];
+    public static TheoryData<string> Names { get; } =
+    [.. (IEnumerable<string>)Format1Names, "denoised", "features", "elastic-net", "non-negative", "anomalies"];
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) =>
         name switch
@@ -22,6 +23,17 @@ public static class Specimens
             "denoised" => ml.Estimator(options =>
                 (options.Output, options.Scaling) = (GscadOutput.Denoised, GscadScaling.Columns)
             ),
+            "features" => ml.Estimator(options =>
+                (options.Output, options.MaximumAtomCount) = (GscadOutput.Features, 12)
+            ),
+            "elastic-net" => ml.Transforms.SparseCode(
+                "Y",
+                "X",
+                PlantedAtoms.Gaussian(16, 20, 2, seed: 5).Dictionary,
+                SparseCoder.ElasticNet(0.1, 0.5)
+            ),
+            "non-negative" => ml.Estimator(options => (options.NonNegative, options.MinimumAtomCount) = (true, 12)),
+            "anomalies" => ml.AnomalyDetection.Trainers.Gscad("X").Append(ml.Transforms.Concatenate("Y", "Score")),
             "given" => ml.Transforms.SparseCode(
                 "Y",
                 "X",

@@ -12,6 +12,7 @@ public class OnnxTests
     [InlineData(GscadOutput.SparseCodes, false, 0)]
     [InlineData(GscadOutput.SplitCodes, false, 20)]
     [InlineData(GscadOutput.Reconstruction, true, 20)]
+    [InlineData(GscadOutput.Features, false, 20)]
     public void SoftThresholdPipelinesGiveTheSameValuesInOnnxRuntime(GscadOutput output, bool nonNegative, float offset)
     {
         float[] signals = [.. BarSignals.Select((value, i) => value + offset * (1 + i % 100 % 3 / 5f))];

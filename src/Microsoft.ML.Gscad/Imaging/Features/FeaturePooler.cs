@@ -10,12 +10,7 @@ internal sealed class FeaturePooler(FeatureModel model)
 {
     private const int Batch = 64;
 
-    private readonly SignalEncoder _encoder = new(
-        model.Codes.Dictionary,
-        Preprocessing.None,
-        Batch,
-        model.Codes.Coder.MaximumAtoms
-    );
+    private readonly SignalEncoder _encoder = new(model.Codes.Dictionary, Preprocessing.None, Batch, model.Codes.Coder);
     private readonly float[] _patches = new float[Batch * model.Whitener.Length];
     private readonly float[] _scratch = new float[Batch * Simd.Pad(model.Whitener.Length)];
     private readonly int[] _cellOfPatch = new int[Batch];

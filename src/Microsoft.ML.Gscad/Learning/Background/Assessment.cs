@@ -57,7 +57,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
                 new Denoiser(
                     background,
                     model.Coder,
-                    SparseCoder.Lasso(GapPenaltyShare * workingNoise),
+                    SparseCoder.Lasso(GapPenaltyShare * workingNoise, model.Coder.NonNegative),
                     AtomShare: 0,
                     GapAtomShare: 0
                 )
@@ -86,9 +86,22 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
                 problem.Earlier is null ? GscadStructure.TooFewRows : GscadStructure.Unknown
             );
 
-        (Background background, double noise) = fit.WithNoise(residualNoise, ResidualIsEven(model, sample));
+        // Atoms that the rows do not outnumber leave no residual to speak of.
+        bool hasEnoughRows = HasEnoughRows(totals.Rows, model.Dictionary);
+        (Background background, double noise) = fit.WithNoise(
+            hasEnoughRows ? residualNoise : double.PositiveInfinity,
+            ResidualIsEven(model, sample)
+        );
         Denoiser denoiser = Measured(background);
-        return new Assessment(denoiser, noise, Judge(fit, denoiser, model.Dictionary, totals));
+
+        // A dictionary for features is not pruned to what describes the rows, and so does not tell.
+        if (problem.Options.LearnsFeatures && totals.Rows >= FewestRows)
+            return new Assessment(denoiser, noise, GscadStructure.Unknown);
+        return new Assessment(
+            denoiser,
+            noise,
+            hasEnoughRows ? Judge(fit, denoiser, totals) : GscadStructure.TooFewRows
+        );
     }
 
     private static bool ResidualIsEven(CodingModel model, TrainingSample sample)
@@ -111,15 +124,8 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     private static bool HasEnoughRows(double rows, SparseDictionary dictionary) =>
         rows >= Math.Max(FewestRows, FewestRowsPerAtom * dictionary.AtomCount);
 
-    private static GscadStructure Judge(
-        BackgroundFit fit,
-        Denoiser denoiser,
-        SparseDictionary dictionary,
-        RoundTotals totals
-    )
+    private static GscadStructure Judge(BackgroundFit fit, Denoiser denoiser, RoundTotals totals)
     {
-        if (!HasEnoughRows(totals.Rows, dictionary))
-            return GscadStructure.TooFewRows;
         int components = fit.ComponentsToMatch(totals.SquaredError / totals.Entries);
         bool codesAreShorter = components >= ComponentsPerCoefficient * totals.NonZeros / totals.Rows;
         bool atomsEarnTheirPlace =

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
@@ -43,6 +44,9 @@ public class GscadLearningOptions
 
     /// <summary>Whether columns are brought to one scale before coding.</summary>
     public GscadScaling Scaling { get; set; }
+
+    /// <summary>Whether atoms and codes must be non-negative, as for spectra and stains that only add up. Nothing is then centred.</summary>
+    public bool NonNegative { get; set; }
 
     /// <summary>The noise in one entry, in the data's units.</summary>
     public double? NoiseStandardDeviation { get; set; }
@@ -100,10 +104,19 @@ public class GscadLearningOptions
 
     internal SignalKind SignalKind { get; set; }
 
+    /// <summary>False where only the atoms are wanted.</summary>
+    internal bool LearnsBackground { get; set; } = true;
+
+    /// <summary>Whether the codes are to be a classifier's features.</summary>
+    internal virtual bool LearnsFeatures => false;
+
+    /// <summary>The coder that the fitted model will use, if the user chose one.</summary>
+    internal virtual SparseCoder? GivenCoder => null;
+
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
 
     /// <summary>A value given in the data's units says that the columns share one, and a chosen centring that nothing else should be done.</summary>
-    internal virtual bool LeavesScalingToData =>
+    internal bool LeavesScalingToData =>
         this
             is {
                 Scaling: GscadScaling.Automatic,
@@ -112,7 +125,8 @@ public class GscadLearningOptions
                 NoiseStandardDeviation: null,
                 LassoPenalty: null,
                 InitialDictionary: null
-            };
+            }
+        && (LearnsFeatures || GivenCoder is not { HasUnits: true });
 
     internal int IterationLimit =>
         MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? PapersIterationLimit : AdaptiveIterationLimit);
@@ -139,6 +153,10 @@ public class GscadLearningOptions
             );
         }
 
+        if (NonNegative && Centering == GscadCentering.SignalMean)
+            throw new ArgumentException(
+                $"{nameof(NonNegative)} atoms cannot add up to a signal whose mean is taken out. Leave {nameof(Centering)} unset."
+            );
         Require.Between(MinimumAtomCount, 1, Limits.AtomCount);
         Require.Between(MaximumAtomCount, MinimumAtomCount, Limits.AtomCount);
         Require.Between(InitialAtomCount, MinimumAtomCount, Limits.AtomCount);
@@ -198,6 +216,10 @@ public class GscadLearningOptions
         if (given.AtomCount < MinimumAtomCount)
             throw new ArgumentException(
                 $"{nameof(InitialDictionary)} has {given.AtomCount} atoms, fewer than the {nameof(MinimumAtomCount)} of {MinimumAtomCount}."
+            );
+        if (NonNegative && TensorPrimitives.Min(given.Values) < 0)
+            throw new ArgumentException(
+                $"{nameof(InitialDictionary)} has a negative entry, but {nameof(NonNegative)} is set."
             );
         if (Vectors.Norm(given.Values) == 0)
             throw new ArgumentException(

@@ -16,7 +16,8 @@ internal static class AtomSeeder
     public static SparseDictionary Extend(
         SparseDictionary dictionary,
         IEnumerable<BadlyCodedSignal> worstFirst,
-        int atMost
+        int atMost,
+        bool nonNegative
     )
     {
         int length = dictionary.SignalLength;
@@ -27,6 +28,8 @@ internal static class AtomSeeder
             if (filled == atoms.Length)
                 break;
             float[] seed = [.. rank % 2 == 0 ? candidate.Residual : candidate.Signal];
+            if (nonNegative)
+                TensorPrimitives.Max(seed, 0, seed);
             double norm = Vectors.Normalize(seed);
             if (!double.IsNormal(norm) || !IsNew(seed, atoms.AsSpan(0, filled)))
                 continue;

@@ -19,6 +19,8 @@ internal static class StartingAtoms
     {
         int length = problem.SignalLength;
         float[] atoms = GivenAtoms(problem) ?? Draw(problem, sample);
+        if (problem.Options.NonNegative)
+            TensorPrimitives.Max(atoms, 0, atoms);
         for (int start = 0; start < atoms.Length; start += length)
         {
             Span<float> atom = atoms.AsSpan(start, length);

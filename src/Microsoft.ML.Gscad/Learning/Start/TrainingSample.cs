@@ -24,6 +24,9 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
     private const double OutlierRatio = 10;
     private const double NearlyAll = 0.95;
 
+    /// <summary>A normal float, whose inverse is one too.</summary>
+    private const double SmallestScale = 1e-37;
+
     private float[]? _columnMedians;
 
     public ReadOnlyMemory<float> Signals => signals;
@@ -40,19 +43,23 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
     /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
     public Preprocessing ChoosePreprocessing(GscadLearningOptions options, bool mayScale)
     {
-        if (!mayScale || (options.Scaling != GscadScaling.Columns && !options.LeavesScalingToData))
-            return ChooseCentring(options);
-        var scales = new ColumnScales(this);
-        if (options.Scaling != GscadScaling.Columns && !scales.ShowDifferentUnits())
-            return ChooseCentring(options);
+        if (options is { LearnsFeatures: true, Method: GscadMethod.Adaptive, Centering: not GscadCentering.SignalMean })
+        {
+            Preprocessing standardising = Standardising(options);
+            return options.Scaling == GscadScaling.None ? standardising with { Scales = [] } : standardising;
+        }
 
-        Preprocessing scaled = Preprocessing.None with { Scales = scales.Divisors };
-        return options.Centering == GscadCentering.None
-            ? scaled
-            : scaled with
-            {
-                Offset = ColumnMeans(OrdinaryRows(scaled)),
-            };
+        float[] scales = mayScale ? ColumnDivisors(options) : [];
+        return scales.Length > 0 ? AboutMean(scales, options) : ChooseCentring(options);
+    }
+
+    /// <summary>Centres the columns, evens out those in different units, and brings the median row to length 1.</summary>
+    public Preprocessing Standardising(GscadLearningOptions options)
+    {
+        Preprocessing centred = AboutMean(ColumnDivisors(options), options);
+        double norm = MedianNorm(centred);
+        float Scale(int entry) => (float)Math.Clamp(norm * centred.ScaleOf(entry), SmallestScale, float.MaxValue);
+        return centred with { Scales = [.. Enumerable.Range(0, length).Select(Scale)] };
     }
 
     /// <summary>The first rows, without gross outliers.</summary>
@@ -83,11 +90,27 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
         return sum / observed;
     }
 
+    /// <summary>Empty if the columns keep their units.</summary>
+    private float[] ColumnDivisors(GscadLearningOptions options)
+    {
+        if (options.Scaling != GscadScaling.Columns && !options.LeavesScalingToData)
+            return [];
+        var scales = new ColumnScales(this);
+        return options.Scaling == GscadScaling.Columns || scales.ShowDifferentUnits() ? scales.Divisors : [];
+    }
+
+    private Preprocessing AboutMean(float[] scales, GscadLearningOptions options)
+    {
+        Preprocessing scaled = Preprocessing.None with { Scales = scales };
+        bool keepsOrigin = options.Centering == GscadCentering.None || options.NonNegative;
+        return keepsOrigin ? scaled : scaled with { Offset = ColumnMeans(OrdinaryRows(scaled)) };
+    }
+
     private Preprocessing ChooseCentring(GscadLearningOptions options)
     {
         if (options.Centering == GscadCentering.SignalMean)
             return Preprocessing.MeanRemoved;
-        if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper)
+        if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper || options.NonNegative)
             return Preprocessing.None;
 
         bool levelDominates =

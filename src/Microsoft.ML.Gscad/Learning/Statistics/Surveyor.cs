@@ -6,7 +6,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Builds a <see cref="SignalSurvey"/> from a stream of rows, in memory bounded by the sample.</summary>
-internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int shard)
+internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int shard, bool samplesFlatRows = false)
 {
     /// <summary>Each shard draws its keys from its own stretch of 2⁴⁰ random numbers.</summary>
     private const int ShardShift = 40;
@@ -16,6 +16,7 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     private readonly XxHash3 _hash = new();
     private float[] _rows = [];
     private RowCounts _counts;
+    private long _candidates;
 
     [MethodImpl(Simd.Hot)]
     public void Add(ReadOnlySpan<float> signals)
@@ -26,10 +27,11 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             ReadOnlySpan<float> row = signals.Slice(start, signalLength);
             RowCounts kind = RowCounts.Of(row);
             _counts += kind;
-            if (kind.Usable == 0)
+            if (kind.Unusable > 0 || (kind.Usable == 0 && !samplesFlatRows))
                 continue;
 
-            ulong key = SeededRandom.At(seed, ((long)shard << ShardShift) + _counts.Usable);
+            _candidates++;
+            ulong key = SeededRandom.At(seed, ((long)shard << ShardShift) + _candidates);
             if (TakeSlot(~key, rowsInBlock: signals.Length / signalLength) is int slot)
                 row.CopyTo(_rows.AsSpan(slot * signalLength));
         }

@@ -65,8 +65,8 @@ internal sealed class Checkpoint
         writer.Write(survey.Fingerprint);
         writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
         writer.WriteArray(start is null ? [] : start.Values);
-        if (options.Scaling != GscadScaling.Automatic)
-            writer.Write(options.Scaling);
+        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || options.LearnsFeatures)
+            writer.Write(options.Scaling).Write(options.NonNegative).Write(options.LearnsFeatures);
         return writer.Checksum();
     }
 

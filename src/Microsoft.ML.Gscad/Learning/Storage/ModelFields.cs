@@ -29,7 +29,8 @@ internal static class ModelFields
             .Write(coder.MaximumAtoms)
             .Write(coder.MaximumSquaredError)
             .Write(coder.Penalty)
-            .Write(coder.NonNegative);
+            .Write(coder.NonNegative)
+            .Write(coder.L2Weight);
 
     public static SparseCoder ReadCoder(this RecordReader reader) =>
         new(
@@ -37,7 +38,8 @@ internal static class ModelFields
             maximumAtoms: reader.Read<int>(),
             maximumSquaredError: reader.Read<double>(),
             penalty: reader.Read<double>(),
-            nonNegative: reader.ReadFlag()
+            nonNegative: reader.ReadFlag(),
+            l2Penalty: reader.Version > 1 ? reader.Read<double>() : 0
         );
 
     public static RecordWriter WritePreprocessing(this RecordWriter writer, Preprocessing preprocessing) =>
@@ -115,6 +117,7 @@ internal static class ModelFields
         writer.Write(model.Denoiser is not null);
         if (model.Denoiser is not null)
             writer.WriteDenoiser(model.Denoiser);
+        writer.Write(model.TypicalCodeLength ?? 0);
         return writer;
     }
 
@@ -126,7 +129,12 @@ internal static class ModelFields
         GscadTrainingSummary? summary = reader.ReadFlag() ? reader.ReadSummary(dictionary.AtomCount) : null;
         Denoiser? denoiser =
             reader.Version > 1 && reader.ReadFlag() ? reader.ReadDenoiser(dictionary.SignalLength) : null;
-        var model = new LearnedModel(dictionary, preprocessing, coder, summary) { Denoiser = denoiser };
+        double codeLength = reader.Version > 1 ? reader.Read<double>() : 0;
+        var model = new LearnedModel(dictionary, preprocessing, coder, summary)
+        {
+            Denoiser = denoiser,
+            TypicalCodeLength = codeLength > 0 ? codeLength : null,
+        };
 
         // Throws if the scales take an atom out of float's range.
         _ = model.AtomsInDataUnits();

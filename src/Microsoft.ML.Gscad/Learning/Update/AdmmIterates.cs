@@ -122,12 +122,13 @@ internal sealed class AdmmIterates
             );
 
         float[] previous = new float[_stride];
+        float[] clipped = _settings.NonNegative ? new float[_stride] : [];
         for (int atom = start; atom < start + count; atom++)
-            StepAtom(atom, previous);
+            StepAtom(atom, previous, clipped);
     }
 
     [MethodImpl(Simd.Hot)]
-    private void StepAtom(int atom, Span<float> previous)
+    private void StepAtom(int atom, Span<float> previous, Span<float> clipped)
     {
         Span<float> fitted = Row(_fitted, atom);
         Span<float> penalised = Row(_penalised, atom);
@@ -140,7 +141,14 @@ internal sealed class AdmmIterates
         // D₂ is the penalty's proximal step from D₁ + ξ, and what that step takes off is the new ξ.
         penalised.CopyTo(previous);
         TensorPrimitives.Add(dual, fitted, dual);
-        _settings.Penalty.SolveColumn(dual, _settings.Rho, penalised);
+        ReadOnlySpan<float> target = dual;
+        if (_settings.NonNegative)
+        {
+            TensorPrimitives.Max(dual, 0, clipped);
+            target = clipped;
+        }
+
+        _settings.Penalty.SolveColumn(target, _settings.Rho, penalised);
         TensorPrimitives.Subtract(dual, penalised, dual);
 
         float primalResidual = TensorPrimitives.Distance(fitted, penalised);

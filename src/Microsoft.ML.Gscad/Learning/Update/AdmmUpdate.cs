@@ -22,6 +22,9 @@ internal sealed record AdmmUpdate(
     /// <summary>ADMM converges fastest near the data term's own weight, which <see cref="ScaleFreeUpdate"/> keeps close to 1.</summary>
     private const double AdaptiveRho = 1;
 
+    /// <summary>Whether atoms are held to entries of zero or more.</summary>
+    public bool NonNegative { get; init; }
+
     public static AdmmUpdate For(GscadLearningOptions options, int signalLength)
     {
         var penalty = new GscadPenalty(options.ScadLambda, options.ScadShape);
@@ -34,7 +37,10 @@ internal sealed record AdmmUpdate(
             options.MaximumNumberOfAdmmIterations,
             options.AdmmTolerance,
             BoundEntries: paper
-        );
+        )
+        {
+            NonNegative = options.NonNegative,
+        };
     }
 
     /// <summary>Replaces <paramref name="atoms"/>, the starting D₂, with the final D₂.</summary>

@@ -32,15 +32,18 @@ internal static class HostedLearning
         return model;
     }
 
+    public static void WarnOfSkippedRows(IChannel channel, RowCounts rows)
+    {
+        if (rows.Unusable > 0)
+            channel.Warning($"Skipped {rows.Unusable} of {rows.Total} rows, which hold an infinity or only NaN.");
+    }
+
     private static void LogOutcome(IChannel channel, LearnedModel model)
     {
         GscadTrainingSummary summary = model.Summary!;
         channel.Info($"{summary}.");
-        if (summary.SkippedRowCount > 0)
-            channel.Warning(
-                $"Skipped {summary.SkippedRowCount} of {summary.RowCount} rows, which hold an infinity or only NaN."
-            );
-        if (model.Preprocessing.IsScaled)
+        WarnOfSkippedRows(channel, summary.Rows);
+        if (model.Preprocessing.Scales.Distinct().Skip(1).Any())
             channel.Info("Each column was divided by its own spread. Set Scaling to None to keep their units.");
         if (summary.Structure == GscadStructure.LittleSparse)
             channel.Warning(

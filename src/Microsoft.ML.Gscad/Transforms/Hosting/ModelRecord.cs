@@ -8,6 +8,7 @@ internal enum ModelKind
     Vectors = 0,
     ImageDenoising = 1,
     ImageFeatures = 2,
+    Anomalies = 3,
 }
 
 /// <summary>

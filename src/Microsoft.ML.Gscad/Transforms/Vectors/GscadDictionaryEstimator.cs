@@ -45,6 +45,13 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         GscadLearningOptions options = _options.Copy();
         options.InitialAtomCount = null;
         options.InitialDictionary = null;
+        bool wasNonNegative = earlier.Model.Denoiser?.Coder.NonNegative ?? false;
+        if (options.NonNegative && !earlier.Model.IsNonNegative)
+            throw new ArgumentException(
+                $"{nameof(Options.NonNegative)} is set, but the earlier model is centred or has negative atoms. Fit anew instead.",
+                nameof(earlier)
+            );
+        options.NonNegative |= wasNonNegative;
         return Fit(Open(input, earlier), options, earlier.Model);
     }
 
@@ -95,7 +102,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
 
         // With no limit on its atoms, OMP would explain an anomaly away.
         int maximumAtoms = Math.Min(trained.MaximumAtoms, model.LongestOrdinaryCode);
-        return SparseCoder.Omp(maximumAtoms, minimumGain: trained.AtomPrice);
+        return trained.WithMaximumAtoms(maximumAtoms);
     }
 
     /// <summary>The columns and the output, beside the learning options. They are copied when the estimator is made.</summary>
@@ -110,15 +117,20 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         /// <summary>What the output column holds.</summary>
         public GscadOutput Output { get; set; }
 
-        /// <summary>How the transformer codes rows. Null takes the coder that follows from training.</summary>
+        /// <summary>
+        /// How the transformer codes rows. Null takes the coder that follows from training.
+        /// For <see cref="GscadOutput.Features"/>, rows are first scaled to a typical length of 1, and null is a Lasso.
+        /// </summary>
         public SparseCoder? Coder { get; set; }
 
         /// <summary>
-        /// A column for each row's squared reconstruction error, which serves as an anomaly score. Null adds none.
+        /// A column for each row's squared reconstruction error. Null adds none. To find anomalies, use <see cref="GscadAnomalyTrainer"/>.
         /// With it, the default coder uses no more atoms than ordinary training rows needed.
         /// </summary>
         public string? ErrorColumnName { get; set; }
 
-        internal override bool LeavesScalingToData => base.LeavesScalingToData && Coder is not { HasUnits: true };
+        internal override bool LearnsFeatures => Output == GscadOutput.Features;
+
+        internal override SparseCoder? GivenCoder => Coder;
     }
 }

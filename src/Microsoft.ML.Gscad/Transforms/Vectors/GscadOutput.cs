@@ -9,7 +9,7 @@ public enum GscadOutput
     /// <summary>The codes times the atoms, plus what centring took out. It is all that the codes hold of a row; to remove noise, use <see cref="Denoised"/>.</summary>
     Reconstruction = 1,
 
-    /// <summary>Twice as many slots: the positive coefficients, then the magnitudes of the negative ones. Linear classifiers do better on these.</summary>
+    /// <summary>Twice as many slots: the positive coefficients, then the magnitudes of the negative ones. </summary>
     SplitCodes = 2,
 
     /// <summary>
@@ -17,4 +17,10 @@ public enum GscadOutput
     /// A model with no background, such as one with given atoms, gives its <see cref="Reconstruction"/>.
     /// </summary>
     Denoised = 3,
+
+    /// <summary>
+    /// What a linear classifier should get: the <see cref="SplitCodes"/>, then the centred row with its gaps filled, each
+    /// scaled to suit ML.NET's trainers. Choose it before fitting, which then keeps more atoms and codes by Lasso.
+    /// </summary>
+    Features = 4,
 }

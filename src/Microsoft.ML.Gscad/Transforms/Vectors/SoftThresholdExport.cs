@@ -57,11 +57,26 @@ internal static class SoftThresholdExport
         {
             GscadOutput.SparseCodes => Codes(),
             GscadOutput.SplitCodes => graph.Concatenate(positive, negative),
+            GscadOutput.Features => Features(
+                graph,
+                signal,
+                graph.Concatenate(positive, negative),
+                FeatureScales.Of(model)
+            ),
             _ => graph.Node("Sub", signal, Residual()),
         };
         graph.Output(columns[0], main);
         if (outputs.ErrorColumnName is not null)
             graph.Output(columns[1], graph.Reduce("ReduceSumSquare", Residual()));
+    }
+
+    private static string Features(OnnxGraph graph, string signal, string splitCodes, FeatureScales scales)
+    {
+        int length = scales.Centre.Length;
+        string centred = graph.Node("Sub", signal, graph.Constant(scales.Centre, length));
+        string entries = graph.Node("Mul", centred, graph.Constant(scales.EntryGains, length));
+        string codes = graph.Node("Mul", splitCodes, graph.Constant([scales.CodeGain], 1));
+        return graph.Concatenate(codes, entries);
     }
 
     private static string Centre(OnnxGraph graph, string signal, Preprocessing preprocessing)

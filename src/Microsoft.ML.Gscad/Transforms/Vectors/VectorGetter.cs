@@ -17,6 +17,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
 
     /// <summary>Sorting and splitting work in place, so they get a copy.</summary>
     private readonly KeptCode _workingCopy = new(model.Dictionary.AtomCount);
+    private RowFeatures? _features;
     private VBuffer<float> _input;
     private long? _codedPosition;
 
@@ -28,18 +29,33 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
 
     public void GetSplitCodes(ref VBuffer<float> destination)
     {
-        SignalCode code = _workingCopy.Keep(CurrentCode());
         int atomCount = model.Dictionary.AtomCount;
-        for (int i = 0; i < code.Atoms.Length; i++)
+        SignalCode split = _workingCopy.Keep(CurrentCode()).SplitBySign(atomCount);
+        WriteCode(split.Sorted(), 2 * atomCount, ref destination);
+    }
+
+    public void GetFeatures(ref VBuffer<float> destination)
+    {
+        int codeSlots = 2 * model.Dictionary.AtomCount;
+        int length = codeSlots + _signal.Length;
+        SignalCode code = CurrentCode();
+        if (float.IsNaN(code.Mean))
         {
-            if (code.Values[i] < 0)
-            {
-                code.Atoms[i] += atomCount;
-                code.Values[i] = -code.Values[i];
-            }
+            WriteCode(code, length, ref destination);
+            return;
         }
 
-        WriteCode(code.Sorted(), 2 * atomCount, ref destination);
+        // An atom has one sign at most, so the vector is always sparse.
+        _features ??= new RowFeatures(model, _coder);
+        SignalCode split = _features.Compute(_signal, code);
+        int count = split.Atoms.Length;
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, length, count + _signal.Length);
+        split.Atoms.CopyTo(editor.Indices);
+        split.Values.CopyTo(editor.Values);
+        for (int entry = 0; entry < _signal.Length; entry++)
+            editor.Indices[count + entry] = codeSlots + entry;
+        _features.Entries.CopyTo(editor.Values[count..]);
+        destination = editor.Commit();
     }
 
     public void GetReconstruction(ref VBuffer<float> destination)

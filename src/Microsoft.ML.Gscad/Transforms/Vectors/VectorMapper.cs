@@ -34,6 +34,7 @@ internal sealed class VectorMapper(
             GscadOutput.SparseCodes => getter.GetCodes,
             GscadOutput.SplitCodes => getter.GetSplitCodes,
             GscadOutput.Denoised => getter.GetDenoised,
+            GscadOutput.Features => getter.GetFeatures,
             _ => getter.GetReconstruction,
         };
         return outputs.ErrorColumnName is null ? [main] : [main, new ValueGetter<float>(getter.GetError)];

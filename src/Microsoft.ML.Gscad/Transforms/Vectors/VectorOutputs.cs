@@ -58,6 +58,9 @@ internal sealed record VectorOutputs
         {
             GscadOutput.SparseCodes => FlatColumn(atomCount, () => AtomNames("")),
             GscadOutput.SplitCodes => FlatColumn(2 * atomCount, () => [.. AtomNames("+"), .. AtomNames("-")]),
+            GscadOutput.Features => FlatColumn(2 * atomCount + ((VectorDataViewType)input.Type).Size, () =>
+                [.. AtomNames("+"), .. AtomNames("-"), .. EntryNames(input)]
+            ),
             _ => VectorColumns.NamedSlots(Names.Output, (VectorDataViewType)input.Type, () => EntryNames(input)),
         };
         if (ErrorColumnName is null)

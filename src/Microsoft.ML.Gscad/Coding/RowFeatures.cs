@@ -1,0 +1,40 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Coding;
+
+/// <summary>
+/// One thread's features for a linear classifier: a row's code split by sign, then the centred row itself. The code lets
+/// the classifier bend, and the row keeps all that it could already do.
+/// </summary>
+internal sealed class RowFeatures(CodingModel model, RowCoder coder)
+{
+    private readonly FeatureScales _scales = FeatureScales.Of(model);
+    private readonly KeptCode _code = new(model.Dictionary.AtomCount);
+    private readonly float[] _entries = new float[model.Dictionary.SignalLength];
+    private readonly float[] _estimate = new float[model.Dictionary.SignalLength];
+
+    /// <summary>The second half, after <see cref="Compute"/>.</summary>
+    public ReadOnlySpan<float> Entries => _entries;
+
+    /// <summary>Returns the first half, sorted.</summary>
+    /// <param name="signal">A row that can be coded.</param>
+    /// <param name="code">Its code.</param>
+    public SignalCode Compute(ReadOnlySpan<float> signal, SignalCode code)
+    {
+        signal.CopyTo(_entries);
+        if (TensorPrimitives.IsNaNAny(signal))
+        {
+            coder.Denoise(signal, code, _estimate);
+            Vectors.FillGaps(_entries, _estimate);
+            code = coder.EncodeOne(_entries);
+        }
+
+        TensorPrimitives.Subtract(_entries, _scales.Centre, _entries);
+        TensorPrimitives.Multiply(_entries, _scales.EntryGains, _entries);
+
+        SignalCode split = _code.Keep(code).SplitBySign(model.Dictionary.AtomCount);
+        TensorPrimitives.Multiply(split.Values, _scales.CodeGain, split.Values);
+        return split.Sorted();
+    }
+}

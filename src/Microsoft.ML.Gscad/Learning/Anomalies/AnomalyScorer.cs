@@ -1,0 +1,109 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>
+/// One thread's anomaly scores. A row's oddness is the geometric mean of three distances: from what the atoms can say,
+/// from the nearest centre, and from the nearest tenth of the training rows.
+/// </summary>
+internal sealed class AnomalyScorer(AnomalyModel model)
+{
+    /// <summary>So large a neighbourhood cannot be all anomalies, even where they form a cluster of their own.</summary>
+    private const double NeighbourhoodShare = 0.1;
+
+    /// <summary>Float does not resolve a smaller squared distance, and a zero would hide the other two.</summary>
+    private const double LeastSquaredDistance = 1e-5;
+
+    /// <summary>A longer row is as odd as can be, and its products would leave float's range.</summary>
+    private const float LargestEntry = 1e12f;
+
+    private readonly SignalEncoder _encoder = new(
+        model.Atoms.Dictionary,
+        Preprocessing.None,
+        batchRows: 1,
+        model.Atoms.Coder
+    );
+    private readonly float[] _row = new float[model.Centres.Means.Columns];
+    private readonly float[] _fit = new float[model.Centres.Means.Columns];
+    private readonly float[] _distances = new float[Simd.Pad(model.Centres.Count)];
+    private int _nearestCentre;
+
+    /// <summary>From 0 to 1, with ½ at the threshold. NaN for a row with an infinity, or with no value at all.</summary>
+    public float Score(ReadOnlySpan<float> signal)
+    {
+        double oddness = Oddness(signal);
+        return (float)(oddness / (oddness + model.Threshold));
+    }
+
+    /// <summary>In typical row lengths.</summary>
+    public double Oddness(ReadOnlySpan<float> signal)
+    {
+        if (TensorPrimitives.IsInfinityAny(signal) || TensorPrimitives.IsNaNAll(signal))
+            return double.NaN;
+        double residual = Prepare(signal);
+
+        Span<float> distances = model.Centres.SquaredDistances(_row, _distances);
+        _nearestCentre = Math.Max(TensorPrimitives.IndexOfMin(distances), 0);
+        double nearest = Math.Max(distances[_nearestCentre], LeastSquaredDistance);
+        double neighbourhood = Math.Max(MeanOverNeighbourhood(distances), LeastSquaredDistance);
+        return Math.Sqrt(Math.Cbrt(residual * nearest * neighbourhood));
+    }
+
+    /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the nearest centre.</summary>
+    public void Explain(ReadOnlySpan<float> signal, Span<float> contributions)
+    {
+        float score = Score(signal);
+        contributions.Fill(float.IsNaN(score) ? float.NaN : 0);
+        if (float.IsNaN(score))
+            return;
+        AddSquaredShares(signal, _fit, contributions);
+        AddSquaredShares(signal, model.Centres.Means.Row(_nearestCentre), contributions);
+        float total = TensorPrimitives.Sum(contributions);
+        if (total > 0)
+            TensorPrimitives.Multiply(contributions, score / total, contributions);
+    }
+
+    /// <summary>Leaves the row standardised and filled, and its fit beside it. Returns the squared residual.</summary>
+    private double Prepare(ReadOnlySpan<float> signal)
+    {
+        model.Atoms.Preprocessing.Standardise(signal, _row);
+        TensorPrimitives.Clamp(_row, -LargestEntry, LargestEntry, _row);
+        _encoder.Reconstruct(_encoder.EncodeOne(_row, model.Atoms.Coder), _fit);
+        int observed = _encoder.Prepared(0).Observed;
+        if (observed < _row.Length)
+            Vectors.FillGaps(_row, _fit);
+
+        // Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.
+        double residual = Math.Pow(TensorPrimitives.Distance(_row, _fit), 2) * _row.Length / observed;
+        return Math.Max(residual, Math.Pow(model.Atoms.Coder.L1Weight, 2));
+    }
+
+    /// <summary>Takes the centres nearest first, until they stand for enough rows. It uses the distances up.</summary>
+    private double MeanOverNeighbourhood(Span<float> distances)
+    {
+        double sum = 0;
+        double shareLeft = NeighbourhoodShare;
+        for (int taken = 0; taken < distances.Length && shareLeft > 0; taken++)
+        {
+            int centre = Math.Max(TensorPrimitives.IndexOfMin(distances), 0);
+            double share = Math.Min(model.Centres.Shares[centre], shareLeft);
+            sum += share * distances[centre];
+            shareLeft -= share;
+            distances[centre] = float.MaxValue;
+        }
+
+        return sum / NeighbourhoodShare;
+    }
+
+    private void AddSquaredShares(ReadOnlySpan<float> signal, ReadOnlySpan<float> expected, Span<float> shares)
+    {
+        double total = Math.Max(Math.Pow(TensorPrimitives.Distance(_row, expected), 2), LeastSquaredDistance);
+        for (int entry = 0; entry < shares.Length; entry++)
+        {
+            if (!float.IsNaN(signal[entry]))
+                shares[entry] += (float)(Math.Pow(_row[entry] - expected[entry], 2) / total);
+        }
+    }
+}

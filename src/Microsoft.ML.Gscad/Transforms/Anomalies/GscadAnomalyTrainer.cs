@@ -1,0 +1,144 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Transforms;
+using Microsoft.ML.Runtime;
+using Microsoft.ML.Trainers;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>
+/// Learns what normal rows look like, with no labels. Its model adds <c>Score</c>, from 0 to 1, and <c>PredictedLabel</c>,
+/// which is true above ½.
+/// </summary>
+public sealed class GscadAnomalyTrainer
+    : ITrainerEstimator<AnomalyPredictionTransformer<GscadAnomalyModelParameters>, GscadAnomalyModelParameters>
+{
+    internal const double DefaultContamination = 0.05;
+    private const double LargestContamination = 0.5;
+
+    private readonly IHost _host;
+    private readonly ColumnNames _names;
+    private readonly GscadLearningOptions _learning;
+    private readonly double _contamination;
+
+    internal GscadAnomalyTrainer(IHostEnvironment environment, Options options)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(options.FeatureColumnName, nameof(options.FeatureColumnName));
+        Require.Between(options.Contamination, 0, LargestContamination, nameof(options.Contamination));
+        _names = new ColumnNames(DefaultColumnNames.Score, options.FeatureColumnName);
+        _contamination = options.Contamination;
+        _learning = new GscadLearningOptions
+        {
+            Scaling = options.Scaling,
+            Seed = options.Seed ?? HostedLearning.SeedOf(environment),
+            NumberOfThreads = options.NumberOfThreads,
+            CancellationToken = options.CancellationToken,
+        };
+        _learning.Validate();
+        _host = environment.Register(nameof(GscadAnomalyTrainer));
+    }
+
+    /// <summary>It reads the data once, and scales it by itself.</summary>
+    public TrainerInfo Info { get; } = new(normalization: false, calibration: false, caching: false);
+
+    /// <summary>Learns from a uniform sample of the rows, drawn in one pass.</summary>
+    /// <param name="input">Rows that are mostly normal.</param>
+    /// <exception cref="InvalidOperationException">No row can be learned from.</exception>
+    public AnomalyPredictionTransformer<GscadAnomalyModelParameters> Fit(IDataView input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        int length = VectorColumns.Check(_names, input.Schema);
+        SignalSurvey survey = Survey(input, length);
+        if (survey.Sample.Length == 0)
+        {
+            throw new InvalidOperationException(
+                $"Column '{_names.Input}' has nothing to learn from: of {survey.Counts.Total} rows, {survey.Counts.Unusable} hold an infinity or only NaN. Give at least one finite row."
+            );
+        }
+
+        GscadLearningOptions learning = _learning.Copy();
+        learning.Progress = new InlineProgress<GscadIteration>(_ => _host.CheckAlive());
+        AnomalyModel model = new AnomalyLearner(learning, _contamination).Learn(
+            new TrainingSample(survey.Sample, length)
+        );
+        LogOutcome(survey, model);
+        return new AnomalyPredictionTransformer<GscadAnomalyModelParameters>(
+            _host,
+            new GscadAnomalyModelParameters(_host, _names, model),
+            input.Schema,
+            _names.Input
+        );
+    }
+
+    /// <inheritdoc/>
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema)
+    {
+        VectorColumns.Check(_names, inputSchema);
+        return inputSchema.With(
+            Predicted(DefaultColumnNames.Score, NumberDataViewType.Single),
+            Predicted(DefaultColumnNames.PredictedLabel, BooleanDataViewType.Instance)
+        );
+
+        static SchemaShape.Column Predicted(string name, DataViewType type) =>
+            new(
+                name,
+                SchemaShape.Column.VectorKind.Scalar,
+                type,
+                isKey: false,
+                new SchemaShape(AnnotationUtils.GetTrainerOutputAnnotation())
+            );
+    }
+
+    /// <summary>A row whose entries are all equal may well be normal, so those are sampled too.</summary>
+    private SignalSurvey Survey(IDataView input, int length)
+    {
+        int sampleSize = Math.Min(AnomalyLearner.SampleSize, _learning.SampleSizeFor(length));
+        var surveyor = new Surveyor(length, sampleSize, _learning.Seed ?? 0, shard: 0, samplesFlatRows: true);
+        foreach (ReadOnlyMemory<float> block in CursorBlocks.Read(input, _names, length, _host))
+        {
+            _learning.CancellationToken.ThrowIfCancellationRequested();
+            surveyor.Add(block.Span);
+        }
+
+        return surveyor.Finish();
+    }
+
+    private void LogOutcome(SignalSurvey survey, AnomalyModel model)
+    {
+        using IChannel channel = _host.Start("Learning");
+        int rows = survey.Keys.Length;
+        channel.Info(
+            $"Learned {model.Atoms.Dictionary.AtomCount} atoms and {model.Centres.Count} centres from {rows} rows."
+        );
+        HostedLearning.WarnOfSkippedRows(channel, survey.Counts);
+        if (_contamination > 0 && rows * _contamination < 1)
+            channel.Warning(
+                Require.Text(
+                    $"{rows} rows are too few to set a threshold that only {_contamination} of them pass. More than that share of normal rows may be flagged."
+                )
+            );
+    }
+
+    /// <summary>They are copied when the trainer is made.</summary>
+    public sealed class Options
+    {
+        /// <summary>A fixed-size vector of floats. NaN is a missing value.</summary>
+        public string FeatureColumnName { get; set; } = DefaultColumnNames.Features;
+
+        /// <summary>The share of rows like the training rows that is flagged, from 0 to 0.5.</summary>
+        public double Contamination { get; set; } = DefaultContamination;
+
+        /// <summary>Whether each column is divided by its own spread.</summary>
+        public GscadScaling Scaling { get; set; }
+
+        /// <summary>Null takes the <c>MLContext</c>'s seed, or 0 where there is none.</summary>
+        public int? Seed { get; set; }
+
+        /// <summary>Null uses every core. The result does not depend on it.</summary>
+        public int? NumberOfThreads { get; set; }
+
+        /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>
+        public CancellationToken CancellationToken { get; set; }
+    }
+}
