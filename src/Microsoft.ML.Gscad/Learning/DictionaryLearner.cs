@@ -7,6 +7,9 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>One fit from start to end: survey the rows, search for the atoms, and make them a model.</summary>
 internal static class DictionaryLearner
 {
+    /// <summary>Noise takes some of a non-negative signal below zero; centring takes half.</summary>
+    private const double MostNegativeShare = 0.4;
+
     public static LearnedModel Learn(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options)
     {
         var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
@@ -38,6 +41,11 @@ internal static class DictionaryLearner
         }
 
         var sample = new TrainingSample(survey.Sample, length);
+        if (options.NonNegative && sample.NegativeShare() > MostNegativeShare)
+            throw new InvalidOperationException(
+                $"{sourceName} lies about as much below zero as above it, or more, so {nameof(options.NonNegative)} atoms cannot add up to it. "
+                    + "Give the values before any centring, or leave the option unset."
+            );
         if (options.LearnsFeatures && earlier is null)
             options = FeatureLearning.WithEnoughAtoms(options, sample);
         bool mayScale = checkpoint?.AllowsScaling ?? true;

@@ -41,11 +41,11 @@ public class CommandTests : ToolFixture
     }
 
     [Theory]
-    [MemberData(nameof(Specimens.Names), MemberType = typeof(Specimens))]
-    public void EveryKindOfModelCanBeInspected(string name)
+    [MemberData(nameof(StoredFormatTests.Models), MemberType = typeof(StoredFormatTests))]
+    public void EveryKindOfModelCanBeInspected(int format, string name)
     {
-        Succeeds("inspect", DataPath($"Format1/{name}.zip"), "--atoms", "atoms.png");
-        Assert.Contains("'X' -> 'Y'", Output);
+        Succeeds("inspect", DataPath($"Format{format}/{name}.zip"), "--atoms", "atoms.png");
+        Assert.Contains(name == "anomalies" ? "'X' -> 'Score'" : "'X' -> 'Y'", Output);
         Assert.True(Open("atoms.png").Deviate() > 20);
     }
 

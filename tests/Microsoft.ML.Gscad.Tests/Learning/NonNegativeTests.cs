@@ -31,7 +31,7 @@ public class NonNegativeTests
 
     [Theory]
     [InlineData(GscadMethod.Adaptive, GscadStart.Dct, 100)]
-    [InlineData(GscadMethod.Adaptive, GscadStart.Automatic, -100)]
+    [InlineData(GscadMethod.Adaptive, GscadStart.Automatic, -0.01f)]
     [InlineData(GscadMethod.Paper, GscadStart.Automatic, 1)]
     public void NoStartOrLevelBringsInANegativeValue(GscadMethod method, GscadStart start, float level)
     {
@@ -55,6 +55,13 @@ public class NonNegativeTests
         AssertRefused<ArgumentException>(
             () => ml.Estimator(options => (options.NonNegative, options.InitialDictionary) = (true, new([1, -1], 2))),
             "negative entry"
+        );
+        Assert.All([Gaussian(4000, seed: 1), [.. Signals.Select(value => value - 100)]], (float[] rows) =>
+            AssertRefused<InvalidOperationException>(
+                () => VectorData.Learn(rows, 100, options => options.NonNegative = true),
+                "below zero",
+                "NonNegative"
+            )
         );
         GscadDictionaryTransformer signed = VectorData.Learn(Gaussian(4000, seed: 1), 100);
         AssertRefused<ArgumentException>(

@@ -77,11 +77,12 @@ public static class Specimens
 
     internal static bool TakesImages(string name) => name is "image-features" or "denoiser";
 
-    internal static VectorRow[] Vectors() =>
+    internal static VectorRow[] Vectors(string name = null) =>
         [
             .. PlantedAtoms
                 .Gaussian(16, 6, 2, seed: 2)
                 .Signals(240, 0.02, seed: 2)
+                .Select(value => name == "non-negative" ? Math.Abs(value) : value)
                 .Chunk(16)
                 .Select(values => new VectorRow { X = values, Label = values[0] }),
         ];
@@ -102,5 +103,5 @@ public static class Specimens
     }
 
     internal static IDataView Data(MLContext ml, string name) =>
-        TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(), 16);
+        TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(name), 16);
 }

@@ -172,7 +172,7 @@ public class ConformanceTests
         return name == "denoiser" ? Run<ImageRow, DenoisedRow>(Specimens.Images(), null, row => Numbers(row.Y))
             : Specimens.TakesImages(name)
                 ? Run<ImageRow, CodedRow>(Specimens.Images(), null, row => [.. row.Y.DenseValues()])
-            : Run<VectorRow, CodedRow>(Specimens.Vectors(), VectorData.Schema(16), row => [.. row.Y.DenseValues()]);
+            : Run<VectorRow, CodedRow>(Specimens.Vectors(name), VectorData.Schema(16), row => [.. row.Y.DenseValues()]);
     }
 
     private sealed class LabelRow

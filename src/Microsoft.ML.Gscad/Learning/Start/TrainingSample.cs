@@ -62,6 +62,20 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
         return centred with { Scales = [.. Enumerable.Range(0, length).Select(Scale)] };
     }
 
+    /// <summary>The share of the first rows' magnitude that lies below zero.</summary>
+    public double NegativeShare()
+    {
+        double negative = 0;
+        double total = 0;
+        foreach (float value in signals.Span[..(Inspected * length)])
+        {
+            negative -= value < 0 ? value : 0;
+            total += float.IsNaN(value) ? 0 : Math.Abs(value);
+        }
+
+        return negative / total;
+    }
+
     /// <summary>The first rows, without gross outliers.</summary>
     public int[] OrdinaryRows(Preprocessing preprocessing)
     {
