@@ -1,67 +1,95 @@
+using System.Globalization;
 using Microsoft.ML;
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad;
 
 namespace Samples;
 
-/// <summary>Learns a machine's normal vibration from a noisy recording, then cleans a new recording and finds the fault in it.</summary>
+/// <summary>Cleans a noisy heartbeat that drifts and drops out, draws it before and after, and finds the odd stretch in another.</summary>
 internal static class DenoiseSignal
 {
-    private const int Length = 64;
+    private const int Length = 20_000;
+    private const string PlotPath = "series.svg";
 
     public static void Example()
     {
-        var random = new Random(1);
-        static float Vibration(int time) =>
-            (float)(Math.Sin(0.31 * time) + 0.5 * Math.Sin(0.83 * time) * Math.Cos(0.002 * time));
-        float[] Record(int from, int count) =>
-            [
-                .. Enumerable
-                    .Range(from, count)
-                    .Select(time => Vibration(time) + random.NextSingle() - random.NextSingle()),
-            ];
-        static Window[] Windows(float[] recording) =>
-            [.. recording.Chunk(Length).Select(values => new Window { Values = values })];
-
         var ml = new MLContext(seed: 1);
-        var model = ml
-            .Transforms.GscadDictionary(
-                new GscadDictionaryEstimator.Options
-                {
-                    InputColumnName = "Values",
-                    OutputColumnName = "Clean",
-                    Output = GscadOutput.Reconstruction,
-                    ErrorColumnName = "Anomaly",
-                }
-            )
-            .Fit(ml.Data.LoadFromEnumerable(Windows(Record(0, 2000 * Length))));
+        var random = new Random(1);
+        float[] truth = [.. Enumerable.Range(0, Length).Select(Heartbeat)];
+        float[] Record() =>
+            Array.ConvertAll(truth, value => value + 0.3f * (random.NextSingle() - random.NextSingle()));
+        double MeanError(float[] series) => series.Zip(truth, (value, exact) => Math.Abs(value - exact)).Average();
 
-        // The new recording has a knock in window 42, and a dropout that NaN marks.
-        const int Start = 500_000;
-        float[] recording = Record(Start, 100 * Length);
-        foreach (int time in Enumerable.Range(42 * Length + 20, 10))
-            recording[time] += time % 2 == 0 ? 1.5f : -1.5f;
-        float noiseBefore = recording.Select((value, time) => Math.Abs(value - Vibration(Start + time))).Average();
-        recording.AsSpan(1000, 8).Fill(float.NaN);
+        float[] noisy = Record();
+        double errorBefore = MeanError(noisy);
+        noisy.AsSpan(1300, 15).Fill(float.NaN);
 
-        IDataView result = model.Transform(ml.Data.LoadFromEnumerable(Windows(recording)));
-        float[] clean = [.. result.GetColumn<float[]>("Clean").SelectMany(window => window)];
-        float noiseAfter = clean.Select((value, time) => Math.Abs(value - Vibration(Start + time))).Average();
-        Console.WriteLine($"Mean error: {noiseBefore:F1} -> {noiseAfter:F1}");
+        // One row is one series. For a single array, GscadSeries.Denoise(noisy) does the same with no pipeline.
+        IDataView recording = ml.Data.LoadFromEnumerable([new { Signal = noisy }]);
+        var denoiser = ml.Transforms.GscadDenoiseSeries("Clean", "Signal").Fit(recording);
+        float[] clean = denoiser.Transform(recording).GetColumn<float[]>("Clean").Single();
+        Console.WriteLine($"Mean error: {errorBefore:F2} -> {MeanError(clean):F2}");
         Console.WriteLine($"Values still missing: {clean.Count(float.IsNaN)}");
-        Console.WriteLine(
-            $"Most anomalous window: {result.GetColumn<float>("Anomaly").Index().MaxBy(window => window.Item).Index}"
-        );
+        File.WriteAllText(PlotPath, Plot(noisy[1000..1600], clean[1000..1600]));
+        Console.WriteLine($"Drew {PlotPath}");
+
+        // A later recording, with one sample a row, has a flutter from sample 12,310.
+        float[] later = Record();
+        foreach (int time in Enumerable.Range(12_310, 30))
+            later[time] += 0.5f * MathF.Sin(time);
+        IDataView Windows(float[] series, int stride) =>
+            ml.Data.ExtractWindows(
+                ml.Data.LoadFromEnumerable(series.Select(value => new { Signal = value })),
+                "Features",
+                "Signal",
+                windowLength: 50,
+                stride,
+                startColumnName: "Start"
+            );
+        var detector = ml.AnomalyDetection.Trainers.Gscad().Fit(Windows(noisy, stride: 7));
+        IDataView scored = detector.Transform(Windows(later, stride: 50));
+        long oddest = scored
+            .GetColumn<long>("Start")
+            .Zip(scored.GetColumn<float>("Score"))
+            .MaxBy(window => window.Second)
+            .First;
+        Console.WriteLine($"The oddest window starts at sample {oddest}");
 
         // Expected output:
-        //   Mean error: 0.3 -> 0.1
+        //   Mean error: 0.10 -> 0.03
         //   Values still missing: 0
-        //   Most anomalous window: 42
+        //   Drew series.svg
+        //   The oddest window starts at sample 12300
     }
 
-    private sealed class Window
+    /// <summary>A spike and a broad wave, at a pace that varies, on a slow drift.</summary>
+    private static float Heartbeat(int time)
     {
-        [VectorType(Length)]
-        public float[] Values { get; set; } = [];
+        double phase = (time / 110.0 + 0.8 * Math.Sin(time / 700.0)) % 1;
+        double Bump(double centre, double width) => Math.Exp(-Math.Pow((phase - centre) / width, 2));
+        double beat = 1.5 * Bump(0.3, 0.02) - 0.4 * Bump(0.34, 0.02) + 0.35 * Bump(0.6, 0.07);
+        return (float)(beat + 0.3 * Math.Sin(time / 230.0));
+    }
+
+    private static string Plot(float[] before, float[] after) =>
+        $"""
+            <svg xmlns='http://www.w3.org/2000/svg' width='{before.Length}' height='330' font-family='sans-serif' font-size='13'>
+            <rect width='100%' height='100%' fill='white'/>
+            {Panel("before", before, zeroAt: 125, "#888")}
+            {Panel("after", after, zeroAt: 285, "#26a")}
+            </svg>
+            """;
+
+    private static string Panel(string title, float[] series, int zeroAt, string colour)
+    {
+        const int PixelsPerUnit = 55;
+        IEnumerable<string> steps =
+            from time in Enumerable.Range(0, series.Length)
+            where !float.IsNaN(series[time])
+            let pen = time == 0 || float.IsNaN(series[time - 1]) ? 'M' : 'L'
+            select string.Create(
+                CultureInfo.InvariantCulture,
+                $"{pen}{time} {zeroAt - PixelsPerUnit * series[time]:F1}"
+            );
+        return $"<text x='4' y='{zeroAt - 2 * PixelsPerUnit}'>{title}</text><path fill='none' stroke='{colour}' d='{string.Concat(steps)}'/>";
     }
 }

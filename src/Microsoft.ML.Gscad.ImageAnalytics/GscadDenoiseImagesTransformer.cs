@@ -98,7 +98,7 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
         MLImageColumn.Instance.Check(_names, schema);
         DataViewSchema.Column input = _names.FindInput(schema);
         var output = new DataViewSchema.DetachedColumn(_names.Output, input.Type);
-        return new ColumnMapper(this, input, [output], row => [CreateGetter(row)]);
+        return new ColumnMapper(this, [input], [output], row => [CreateGetter(row)]);
     }
 
     /// <summary>Each image is the receiver's to keep or dispose: a cache, or an enumeration, holds on to it past the next row.</summary>

@@ -32,6 +32,11 @@ static string[] Families(string[] arguments) =>
     ),
     ("anomalies FOLDER", "the anomaly trainer beside RandomizedPca", a => AnomalyBenchmarks.Run(a[0])),
     ("unmix FOLDER", "three non-negative atoms against Samson's materials", a => VectorBenchmarks.Unmix(a[0])),
+    ("series FOLDER", "denoising an ECG and speech", a => SeriesBenchmarks.Denoise(a[0])),
+    ("series-features FOLDER [SEED]", "five UCR sets, with learned and random atoms", a =>
+        SeriesBenchmarks.Classify(a[0], Number(a, 1, 1))
+    ),
+    ("series-growth FOLDER", "time and memory from one million samples to ten", a => SeriesBenchmarks.Growth(a[0])),
     ("real PHOTO FASHION_FOLDER", "the defaults on data with no true size", a => SizeBenchmarks.RealData(a[0], a[1])),
     ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a =>
         ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))

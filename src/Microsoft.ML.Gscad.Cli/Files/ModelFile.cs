@@ -39,7 +39,13 @@ internal static class ModelFile
 
     public static SparseDictionary ReadPatchDictionary(string path)
     {
-        ModelRecord? denoiser = Array.Find(Read(path), step => step.Kind != ModelKind.ImageFeatures);
+        ModelRecord[] steps =
+        [
+            .. Read(path).Where(step => step.Kind is not (ModelKind.SeriesDenoising or ModelKind.SeriesFeatures)),
+        ];
+        if (steps.Length == 0)
+            throw new InvalidDataException($"The model '{path}' was learned from series, and cannot denoise images.");
+        ModelRecord? denoiser = Array.Find(steps, step => step.Kind != ModelKind.ImageFeatures);
         if (denoiser is null)
             throw new InvalidDataException(
                 $"The model '{path}' makes classifier features: its atoms are whitened, and cannot denoise."

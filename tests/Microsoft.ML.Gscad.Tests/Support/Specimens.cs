@@ -7,7 +7,16 @@ public static class Specimens
     ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
 
     public static TheoryData<string> Names { get; } =
-    [.. (IEnumerable<string>)Format1Names, "denoised", "features", "elastic-net", "non-negative", "anomalies"];
+    [
+        .. (IEnumerable<string>)Format1Names,
+        "denoised",
+        "features",
+        "elastic-net",
+        "non-negative",
+        "anomalies",
+        "series-denoiser",
+        "series-features",
+    ];
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) =>
         name switch
@@ -34,6 +43,8 @@ public static class Specimens
             ),
             "non-negative" => ml.Estimator(options => (options.NonNegative, options.MinimumAtomCount) = (true, 12)),
             "anomalies" => ml.AnomalyDetection.Trainers.Gscad("X").Append(ml.Transforms.Concatenate("Y", "Score")),
+            "series-denoiser" => ml.Transforms.GscadDenoiseSeries("Y", "X"),
+            "series-features" => ml.Transforms.GscadSeriesFeatures("Y", "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
                 "Y",
                 "X",

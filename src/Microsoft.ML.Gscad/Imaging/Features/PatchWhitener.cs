@@ -35,7 +35,7 @@ internal sealed class PatchWhitener
     public int Length { get; }
 
     /// <summary>ZCA, scaled so that the sample's patches come out with a mean squared length of 1.</summary>
-    public static PatchWhitener Fit(float[] sample, int length)
+    public static PatchWhitener Fit(float[] sample, int length, double spectrumFloorShare = SpectrumFloorShare)
     {
         float[] patches = [.. sample];
         int count = patches.Length / length;
@@ -48,7 +48,7 @@ internal sealed class PatchWhitener
 
         double floor = Math.Sqrt(ContrastFloorShare * energy / count);
         NormalizeContrast(patches, length, floor);
-        Matrix<double> whitening = Zca(Covariance(patches, length));
+        Matrix<double> whitening = Zca(Covariance(patches, length), spectrumFloorShare);
         return new PatchWhitener(floor, whitening.ToSingle().ToRowMajorArray(), length);
     }
 
@@ -76,11 +76,11 @@ internal sealed class PatchWhitener
         return Matrix<double>.Build.Dense(length, length, covariance);
     }
 
-    private static Matrix<double> Zca(Matrix<double> covariance)
+    private static Matrix<double> Zca(Matrix<double> covariance, double floorShare)
     {
         Evd<double> eigen = covariance.Evd(Symmetricity.Symmetric);
         Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0);
-        double floor = SpectrumFloorShare * variances.Average();
+        double floor = floorShare * variances.Average();
         Vector<double> varianceGains = 1 / (variances + floor);
         double whitenedEnergy = varianceGains.DotProduct(variances);
         Vector<double> gains = (varianceGains / whitenedEnergy).PointwiseSqrt();

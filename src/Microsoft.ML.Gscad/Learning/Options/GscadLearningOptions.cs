@@ -104,6 +104,9 @@ public class GscadLearningOptions
 
     internal SignalKind SignalKind { get; set; }
 
+    /// <summary>Patches with less noise are learned from as if they had this much, which keeps their codes short.</summary>
+    internal double LeastTrainingNoise { get; set; }
+
     /// <summary>False where only the atoms are wanted.</summary>
     internal bool LearnsBackground { get; set; } = true;
 

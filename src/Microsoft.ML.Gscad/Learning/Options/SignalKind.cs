@@ -6,6 +6,6 @@ internal enum SignalKind
     /// <summary>Any vectors: <see cref="AdaptiveRule"/>.</summary>
     Vectors,
 
-    /// <summary>Image patches with a known noise level: <see cref="PatchRule"/>.</summary>
+    /// <summary>Patches of images, or windows of series, with a known noise level: <see cref="PatchRule"/>.</summary>
     ImagePatches,
 }

@@ -1,8 +1,8 @@
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
-/// The default method for image patches. They start from cosines that already span them, have a known noise level and
-/// no true atoms to search for: so it trains, prunes and polishes, with no probes, and ends on Lasso codes.
+/// The default method for patches of images and windows of series. They have a known noise level and no true atoms to
+/// search for: so it trains, prunes and polishes, with no probes, and ends on Lasso codes.
 /// </summary>
 internal sealed class PatchRule(LearningProblem problem, double noise) : ILearningRule
 {
@@ -22,11 +22,13 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
 
     public int FirstRowCount => 12_288;
 
+    private double TrainingNoise => Math.Max(noise, problem.Options.LeastTrainingNoise);
+
     public void Begin(LearningState state)
     {
         state.Rows = problem.StartsFromLearnedAtoms ? RowSubset.Sample : RowSubset.FirstRows;
         state.Enter(SearchPhase.Train, WarmUpRounds);
-        NoiseTracking.Set(state, noise);
+        NoiseTracking.Set(state, TrainingNoise);
     }
 
     public RoundRequest Plan(LearningState state)
@@ -49,7 +51,7 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
         bool sizeSettled = request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), Pace);
         state.Dictionary = pruner.Survivors();
         NoiseTracking.MeasureTypicalNorm(state, statistics.Totals);
-        NoiseTracking.Set(state, noise);
+        NoiseTracking.Set(state, TrainingNoise);
 
         state.RoundsLeftInPhase--;
         switch (state.Phase)

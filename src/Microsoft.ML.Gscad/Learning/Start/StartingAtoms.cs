@@ -88,7 +88,7 @@ internal static class StartingAtoms
         return Math.Max(problem.Options.MinimumAtomCount, Math.Min(overcomplete, problem.SizeLimit));
     }
 
-    private static float[][] Waves(int count, int length)
+    public static float[][] Waves(int count, int length)
     {
         float[][] waves = new float[count][];
         for (int frequency = 0; frequency < count; frequency++)

@@ -9,6 +9,8 @@ internal enum ModelKind
     ImageDenoising = 1,
     ImageFeatures = 2,
     Anomalies = 3,
+    SeriesDenoising = 4,
+    SeriesFeatures = 5,
 }
 
 /// <summary>

@@ -83,7 +83,7 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         _images.Check(_names, schema);
         var outputType = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
         DataViewSchema.DetachedColumn output = VectorColumns.NamedSlots(_names.Output, outputType, SlotNames);
-        return new ColumnMapper(this, _names.FindInput(schema), [output], row => [CreateGetter(row)]);
+        return new ColumnMapper(this, [_names.FindInput(schema)], [output], row => [CreateGetter(row)]);
     }
 
     private static FeatureModel ReadModel(RecordReader settings, LearnedModel codes)

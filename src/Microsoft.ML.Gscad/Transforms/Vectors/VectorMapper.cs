@@ -11,7 +11,7 @@ internal sealed class VectorMapper(
     VectorOutputs outputs,
     LearnedModel model
 )
-    : ColumnMapper(parent, input, outputs.Deliver(input, model.Dictionary.AtomCount), row =>
+    : ColumnMapper(parent, [input], outputs.Deliver(input, model.Dictionary.AtomCount), row =>
         CreateGetters(row, input, outputs, model)
     ),
         ISaveAsOnnx

@@ -1,0 +1,99 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>One thread's work on one chunk of a series, with enough of its neighbours that no seam shows.</summary>
+internal sealed class ChunkDenoiser
+{
+    public const int Length = 16_384;
+
+    /// <summary>The windows over each sample. More cost time, and gain next to nothing.</summary>
+    private const int Overlap = 16;
+
+    /// <summary>A window with less of its samples says less of a gap than a straight line does.</summary>
+    private const double LeastObservedShare = 0.125;
+
+    private readonly int _windowLength;
+    private readonly int _stride;
+    private readonly int _margin;
+    private readonly WindowEstimate _estimate;
+
+    /// <summary>A window knows its middle best.</summary>
+    private readonly float[] _taper;
+    private readonly float[] _window;
+    private readonly float[] _detail;
+    private readonly float[] _baseline;
+    private readonly float[] _sums;
+    private readonly float[] _weights;
+
+    public ChunkDenoiser(int windowLength, WindowEstimate estimate)
+    {
+        _windowLength = windowLength;
+        _stride = Math.Max(windowLength / Overlap, 1);
+        _margin = windowLength + Baseline.Reach(windowLength);
+        _estimate = estimate;
+        _taper = [.. Enumerable.Range(0, windowLength).Select(i => float.SinPi((i + 0.5f) / windowLength))];
+        _window = new float[windowLength];
+        _detail = new float[Length + 2 * _margin];
+        _baseline = new float[_detail.Length];
+        _sums = new float[_detail.Length];
+        _weights = new float[_detail.Length];
+    }
+
+    /// <param name="series">The whole series.</param>
+    /// <param name="first">Where the chunk starts in it.</param>
+    /// <param name="destination">Receives the chunk, with NaN deep inside gaps.</param>
+    [MethodImpl(Simd.Hot)]
+    public void Denoise(ReadOnlySpan<float> series, int first, Span<float> destination)
+    {
+        int origin = Math.Max(first - _margin, 0);
+        int offset = first - origin;
+        int count = Math.Min(offset + destination.Length + _margin, series.Length - origin);
+        Span<float> detail = _detail.AsSpan(0, count);
+        series.Slice(origin, count).CopyTo(detail);
+        Gaps.Mark(detail);
+        Baseline.Remove(detail, _windowLength, _baseline.AsSpan(0, count), scratch: _sums.AsSpan(0, count));
+
+        // A series shorter than a window is a window with a gap.
+        int padded = Math.Max(count, _windowLength);
+        _detail.AsSpan(count..padded).Fill(float.NaN);
+        _sums.AsSpan(0, padded).Clear();
+        _weights.AsSpan(0, padded).Clear();
+        int lastStart = padded - _windowLength;
+        int startsEnd = Math.Min(offset + destination.Length, lastStart + 1);
+        for (int start = Math.Max(offset - _windowLength + 1, 0); start < startsEnd; start++)
+        {
+            if ((origin + start) % _stride == 0 || start == lastStart)
+                AddWindow(start);
+        }
+
+        for (int i = 0; i < destination.Length; i++)
+        {
+            float estimate = _baseline[offset + i] + _sums[offset + i] / _weights[offset + i];
+            destination[i] = float.IsFinite(estimate) ? estimate : series[first + i];
+        }
+
+        Gaps.Mark(destination);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddWindow(int start)
+    {
+        ReadOnlySpan<float> window = _detail.AsSpan(start, _windowLength);
+        int missing = TensorPrimitives.IsNaNAny(window) ? window.Count(float.NaN) : 0;
+        float observedShare = 1 - (float)missing / _windowLength;
+        if (observedShare < LeastObservedShare || RowCounts.Of(window).Usable == 0)
+            return;
+
+        _estimate(window, _window);
+        float weight = observedShare * observedShare / Overlap;
+        Span<float> sums = _sums.AsSpan(start, _windowLength);
+        Span<float> weights = _weights.AsSpan(start, _windowLength);
+        TensorPrimitives.Multiply(_window, _taper, _window);
+        TensorPrimitives.MultiplyAdd(_window, weight, sums, sums);
+        TensorPrimitives.MultiplyAdd(_taper, weight, weights, weights);
+    }
+}

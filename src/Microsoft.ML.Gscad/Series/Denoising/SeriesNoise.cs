@@ -1,0 +1,106 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>Finds white noise in series. Signal can only raise an estimate, so the lower of two is taken.</summary>
+internal static class SeriesNoise
+{
+    /// <summary>The spectrum's window leaves this many samples for each frequency, within the bounds that follow.</summary>
+    private const int SamplesPerFrequency = 64;
+    private const int LongestWindow = 32;
+
+    /// <summary>With this many samples, the floor is read in the quieter half of the windows, where less signal lies on it.</summary>
+    private const int SamplesForQuietWindows = 4096;
+    private const double QuietShare = 0.5;
+
+    /// <summary>The standard error of a median magnitude, as a share of it, times the root of the sample count.</summary>
+    private const double MedianError = 1.17;
+
+    /// <summary>Levels up to this many standard errors above the floor are part of it.</summary>
+    private const double FloorWidth = 1.5;
+
+    /// <summary>Of the windows' spread. A series with no noise still needs a level to code to.</summary>
+    private const double LeastShare = 2e-3;
+
+    private static readonly double MedianMagnitudeOfNoise = Normal.InvCDF(0, 1, 0.75);
+
+    /// <summary>A standard deviation, above zero.</summary>
+    /// <param name="stretches">They have windows of the given length.</param>
+    /// <param name="longestWindow">The longest that suits them.</param>
+    /// <param name="options">For the seed and the threads.</param>
+    public static double Find(float[][] stretches, int longestWindow, SeriesLearningOptions options)
+    {
+        int sampleCount = stretches.Sum(stretch => stretch.Length);
+        int wanted = Math.Clamp(sampleCount / SamplesPerFrequency, WindowChoice.Shortest, LongestWindow);
+        var windows = TrainingWindows.Of(stretches, Math.Min(wanted, longestWindow), options);
+        double floor = windows.HaveGaps
+            ? Plateau(windows, options)
+            : SpectrumFloor(windows, sampleCount, options.Workers);
+
+        return Math.Max(Math.Min(floor, FromDifferences(windows)), LeastShare * windows.Spread);
+    }
+
+    /// <summary>Suits steps and spikes, which raise every frequency but few differences.</summary>
+    private static double FromDifferences(TrainingWindows windows)
+    {
+        double[] differences =
+        [
+            .. windows
+                .Values.Chunk(windows.Length)
+                .SelectMany(window => window.Zip(window.Skip(1), window.Skip(2)))
+                .Select(three => three.First - 2.0 * three.Second + three.Third)
+                .Where(double.IsFinite),
+        ];
+
+        // The weights 1, −2 and 1 multiply the noise's variance by 6.
+        return differences.Length > 0 ? Level(differences) / Math.Sqrt(6) : double.PositiveInfinity;
+    }
+
+    /// <summary>The mean level of the weakest frequencies. Each level is a median over time.</summary>
+    private static double SpectrumFloor(TrainingWindows windows, int sampleCount, Workers workers)
+    {
+        int length = windows.Length;
+        var cosines = new RowMatrix(length, length - 1);
+        for (int time = 0; time < length; time++)
+        {
+            for (int wave = 1; wave < length; wave++)
+                cosines.Row(time)[wave - 1] = MathF.Sqrt(2f / length) * float.CosPi(wave * (time + 0.5f) / length);
+        }
+
+        RowMatrix spectra = RowMatrix.Of(windows.Values, length).Times(cosines, workers);
+        double[] energies =
+        [
+            .. Enumerable.Range(0, spectra.Rows).Select(row => Math.Pow(Vectors.Norm(spectra.Row(row)), 2)),
+        ];
+        double quietShare = sampleCount >= SamplesForQuietWindows ? QuietShare : 1;
+
+        // Judged by the other frequencies, a window's quietness says nothing of the noise in this one.
+        double LevelWhenQuiet(int wave) =>
+            Level(
+                energies
+                    .Select((energy, row) => (Value: (double)spectra.Row(row)[wave], Energy: energy))
+                    .OrderBy(window => window.Energy - window.Value * window.Value)
+                    .Take((int)(quietShare * energies.Length))
+                    .Select(window => window.Value)
+            );
+
+        double[] levels = [.. Enumerable.Range(0, spectra.Columns).Select(LevelWhenQuiet).Order()];
+        double error = MedianError / Math.Sqrt(quietShare * sampleCount / length);
+        int count = levels.Length;
+        while (levels[count - 1] > levels.Take(count).Average() * (1 + FloorWidth * error))
+            count--;
+        return levels.Take(count).Average();
+    }
+
+    /// <summary>Windows with gaps have no spectrum, but their background does.</summary>
+    private static double Plateau(TrainingWindows windows, SeriesLearningOptions options) =>
+        windows.FitBackground(noise: null, options) is Background background
+            ? Math.Sqrt(background.NoiseVariance) * background.Unit
+            : 0;
+
+    private static double Level(IEnumerable<double> values) =>
+        values.Select(Math.Abs).Median() / MedianMagnitudeOfNoise;
+}

@@ -1,0 +1,53 @@
+using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>Windows to learn from, with the baseline taken out.</summary>
+/// <param name="Values">Window after window. None is flat.</param>
+/// <param name="Length">The samples in one.</param>
+/// <param name="HaveGaps">Whether so few windows were whole that those with gaps were kept.</param>
+internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps)
+{
+    private const int MostWindows = 8192;
+
+    /// <summary>Whole windows are far quicker to learn from, and serve alone if they are this share of all.</summary>
+    private const double EnoughWholeShare = 0.5;
+
+    public int Count => Values.Length / Length;
+
+    public double Spread => Values.Where(float.IsFinite).Select(value => (double)value).RootMeanSquare();
+
+    public static TrainingWindows Of(float[][] stretches, int length, SeriesLearningOptions options)
+    {
+        float[][] details = Array.ConvertAll(stretches, stretch => Baseline.Without(stretch, length));
+        int[] positionCounts = Array.ConvertAll(stretches, stretch => Math.Max(stretch.Length - length + 1, 0));
+        float[][] windows =
+        [
+            .. WindowPositions
+                .Sample(positionCounts, MostWindows, options.Seed ?? 0)
+                .Where(at => RowCounts.Of(stretches[at.Stretch].AsSpan(at.Start, length)).Usable > 0)
+                .Select(at => details[at.Stretch][at.Start..(at.Start + length)])
+                .Where(window => RowCounts.Of(window).Usable > 0),
+        ];
+        float[][] whole = Array.FindAll(windows, window => !window.Contains(float.NaN));
+        bool needsGapped = whole.Length < EnoughWholeShare * windows.Length;
+        return new TrainingWindows(
+            [.. (needsGapped ? windows : whole).SelectMany(window => window)],
+            length,
+            needsGapped
+        );
+    }
+
+    /// <summary>Null if the windows are too few, or all alike.</summary>
+    public Background? FitBackground(double? noise, SeriesLearningOptions options)
+    {
+        if (Count == 0)
+            return null;
+        var learning = new GscadLearningOptions { NoiseStandardDeviation = noise, Seed = options.Seed };
+        var problem = new LearningProblem(learning, Length, Preprocessing.None, Earlier: null, options.Workers);
+        BackgroundFit? fit = BackgroundFit.Of(problem, new TrainingSample(Values, Length));
+        return fit?.WithNoise(residualNoise: double.PositiveInfinity, residualIsEven: false).Background;
+    }
+}

@@ -1,0 +1,53 @@
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>Estimates a clean window. Its gaps are NaN, and at least one sample is there.</summary>
+internal delegate void WindowEstimate(ReadOnlySpan<float> window, Span<float> destination);
+
+/// <summary>
+/// Denoises series of any length, as the mean of overlapping windows' estimates. It works in chunks, so its memory does not
+/// grow with the series. One caller at a time.
+/// </summary>
+internal sealed unsafe class WindowAverager(int windowLength, Func<WindowEstimate> createEstimate, Workers workers)
+{
+    private readonly ChunkDenoiser?[] _denoisers = new ChunkDenoiser?[workers.Count];
+
+    /// <param name="model">It has a denoiser.</param>
+    /// <param name="workers">They share one series' chunks.</param>
+    public static WindowAverager For(CodingModel model, Workers workers) =>
+        new(
+            model.Dictionary.SignalLength,
+            () => new SignalDenoiser(model.Dictionary, model.Preprocessing, model.Denoiser!).Denoise,
+            workers
+        );
+
+    /// <param name="series">NaN and infinities are gaps.</param>
+    /// <param name="destination">As long, and apart from it. It has NaN only if the series is all gaps.</param>
+    public void Denoise(ReadOnlySpan<float> series, Span<float> destination)
+    {
+        int length = series.Length;
+        int chunks = (int)(((long)length + ChunkDenoiser.Length - 1) / ChunkDenoiser.Length);
+        fixed (float* pinnedSeries = series)
+        fixed (float* pinnedDestination = destination[..length])
+        {
+            // A lambda cannot hold a span.
+            float* source = pinnedSeries;
+            float* target = pinnedDestination;
+            workers.ForEach(
+                chunks,
+                _denoisers,
+                () => new ChunkDenoiser(windowLength, createEstimate()),
+                (chunk, denoiser) =>
+                {
+                    int first = chunk * ChunkDenoiser.Length;
+                    var part = new Span<float>(target + first, Math.Min(ChunkDenoiser.Length, length - first));
+                    denoiser.Denoise(new ReadOnlySpan<float>(source, length), first, part);
+                }
+            );
+        }
+
+        Gaps.Bridge(destination[..length]);
+    }
+}

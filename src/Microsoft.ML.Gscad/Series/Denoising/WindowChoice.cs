@@ -1,0 +1,69 @@
+using Microsoft.ML.Gscad.Coding;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>
+/// Picks the window length: the usual one, unless the background alone is better with longer windows, as it is for steady
+/// tones. A background is quick to fit, and atoms are not.
+/// </summary>
+internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions options)
+{
+    public const int Shortest = 8;
+
+    /// <summary>Best, or nearly, for heartbeats, speech and steps. The background often prefers shorter windows, but the atoms do not.</summary>
+    private const int UsualLength = 64;
+
+    /// <summary>A length suits stretches that have this many windows for each of its samples, and for this share of theirs.</summary>
+    private const int WindowsPerSample = 6;
+    private const double LeastStartShare = 0.25;
+
+    /// <summary>A longer window must lower the error by this, over the root of the sample count: less may be chance.</summary>
+    private const double ErrorMargin = 2;
+
+    private static readonly int[] Lengths = [Shortest, 16, 32, 64, 128, 256];
+
+    /// <summary>The usual length, or the longest that suits shorter data.</summary>
+    public int Usual => Lengths.LastOrDefault(length => length <= UsualLength && Suits(length), Shortest);
+
+    public int Choose(double noise)
+    {
+        if (Usual < UsualLength)
+            return Usual;
+
+        var risk = new SeriesRisk(stretches, noise, options.Seed ?? 0);
+        if (Error(UsualLength, risk) is not double usualError)
+            return UsualLength;
+
+        int best = UsualLength;
+        double errorToBeat = usualError - ErrorMargin / Math.Sqrt(stretches.Sum(stretch => stretch.Length));
+        foreach (int length in Lengths.Where(length => length > UsualLength && Suits(length)))
+        {
+            if (Error(length, risk) is double error && error < errorToBeat)
+                (best, errorToBeat) = (length, error);
+        }
+
+        return best;
+    }
+
+    private bool Suits(int length)
+    {
+        int windows = stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
+        return windows >= WindowsPerSample * length
+            && windows >= LeastStartShare * stretches.Sum(stretch => stretch.Length);
+    }
+
+    private double? Error(int length, SeriesRisk risk) =>
+        Denoiser(stretches, length, risk.Noise) is WindowAverager plain
+        && Denoiser(risk.Nudged, length, risk.NudgedNoise) is WindowAverager nudged
+            ? risk.Of(plain, nudged)
+            : null;
+
+    /// <summary>Null where most windows have gaps, which would take too long.</summary>
+    private WindowAverager? Denoiser(float[][] source, int length, double noise)
+    {
+        var windows = TrainingWindows.Of(source, length, options);
+        return !windows.HaveGaps && windows.FitBackground(noise, options) is Background background
+            ? new(length, () => new BackgroundFilter(background, Preprocessing.None).Estimate, options.Workers)
+            : null;
+    }
+}

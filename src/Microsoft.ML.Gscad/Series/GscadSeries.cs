@@ -1,0 +1,39 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Series;
+
+namespace Microsoft.ML.Gscad;
+
+/// <summary>Denoising of one evenly sampled series, with no pipeline.</summary>
+public static class GscadSeries
+{
+    /// <summary>Learns from the series' own windows, removes its noise and fills its gaps. The input is never changed.</summary>
+    /// <param name="series">The samples. NaN and infinities are gaps.</param>
+    /// <param name="options">Null picks the window length and finds the noise.</param>
+    /// <exception cref="InvalidOperationException">The series is all gaps, or too short to learn from.</exception>
+    public static DenoisedSeries Denoise(ReadOnlySpan<float> series, SeriesDenoisingOptions? options = null)
+    {
+        options = (options ?? new()).Own<SeriesDenoisingOptions>(contextSeed: null);
+        SeriesSample sample = DenoiserLearning.NewSample(options);
+        sample.Add(series);
+        float[][] stretches = sample.Stretches();
+        if (stretches.Length == 0)
+            return Unchanged(series);
+
+        LearnedModel model = DenoiserLearning.Learn(stretches, options, "The series");
+        float[] denoised = new float[series.Length];
+        WindowAverager.For(model, options.Workers).Denoise(series, denoised);
+        return new DenoisedSeries(denoised, model.Dictionary, model.Summary);
+    }
+
+    private static DenoisedSeries Unchanged(ReadOnlySpan<float> flat)
+    {
+        float[] values = flat.ToArray();
+        Gaps.Mark(values);
+        Gaps.Bridge(values);
+        if (values.Contains(float.NaN))
+            throw new InvalidOperationException(
+                $"The series has nothing to learn from: all {values.Length} of its samples are NaN or infinite."
+            );
+        return new DenoisedSeries(values, dictionary: null, summary: null);
+    }
+}

@@ -1,0 +1,44 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Series;
+
+/// <summary>A uniform sample of stretches from a stream of series, in bounded memory. Flat stretches are left out.</summary>
+/// <param name="capacity">The most samples kept; at least <paramref name="longestStretch"/>.</param>
+/// <param name="longestStretch">A longer series is cut into equal stretches.</param>
+/// <param name="seed">Picks the stretches.</param>
+internal sealed class SeriesSample(int capacity, int longestStretch, int seed)
+{
+    /// <summary>Each stretch draws a key, and the lowest keys are the first to go.</summary>
+    private readonly PriorityQueue<(long Number, float[] Samples), ulong> _kept = new();
+    private ulong _highestDroppedKey;
+    private int _keptSamples;
+    private long _offered;
+
+    public void Add(ReadOnlySpan<float> series)
+    {
+        long parts = ((long)series.Length + longestStretch - 1) / longestStretch;
+        for (long part = 0; part < parts; part++)
+            Offer(series[(int)(part * series.Length / parts)..(int)((part + 1) * series.Length / parts)]);
+    }
+
+    /// <summary>In the order they came. Each starts and ends with a sample, and has NaN in its gaps.</summary>
+    public float[][] Stretches() =>
+        [.. _kept.UnorderedItems.OrderBy(item => item.Element.Number).Select(item => item.Element.Samples)];
+
+    private void Offer(ReadOnlySpan<float> stretch)
+    {
+        long number = _offered++;
+        ulong key = SeededRandom.At(seed, number);
+        if (key < _highestDroppedKey)
+            return;
+
+        Span<float> samples = Gaps.Trimmed(stretch.ToArray());
+        if (samples.IsEmpty || RowCounts.Of(samples).Usable == 0)
+            return;
+        _kept.Enqueue((number, samples.ToArray()), key);
+        _keptSamples += samples.Length;
+        while (_keptSamples > capacity && _kept.TryDequeue(out (long, float[] Samples) dropped, out _highestDroppedKey))
+            _keptSamples -= dropped.Samples.Length;
+    }
+}

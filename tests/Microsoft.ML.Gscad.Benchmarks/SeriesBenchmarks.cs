@@ -1,0 +1,165 @@
+using System.Diagnostics;
+using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Series;
+using Microsoft.ML.Gscad.Transforms;
+
+namespace Microsoft.ML.Gscad.Benchmarks;
+
+/// <summary>Denoising and classifying series, beside what a user could do instead.</summary>
+internal static class SeriesBenchmarks
+{
+    private const int RecordingLength = 48_000;
+    private static readonly string[] Recordings = ["ecg", "speech"];
+    private static readonly string[] UcrSets = ["gunpoint", "italy", "arrowhead", "coffee", "osuleaf"];
+
+    public static void Denoise(string folder)
+    {
+        Header(
+            "series",
+            "noise",
+            "window",
+            "atoms",
+            "noise found / added",
+            "best moving average",
+            "no atoms",
+            "denoised"
+        );
+        foreach (string name in Recordings)
+        {
+            float[] clean = Recording(folder, name);
+            foreach (double share in (double[])[0.15, 0.5])
+            {
+                double noise = share * clean.PopulationStandardDeviation();
+                float[] noisy = PlantedAtoms.WithNoise(clean, noise, seed: 1);
+                DenoisedSeries result = GscadSeries.Denoise(noisy);
+                double Gain(float[] estimate) => GeneratedRows.Gain(clean, noisy, estimate);
+                double bestAverage = Enumerable.Range(0, 16).Max(reach => Gain(MovingAverage(noisy, reach)));
+                Row([
+                    name,
+                    share,
+                    result.WindowLength,
+                    result.Dictionary!.AtomCount,
+                    $"{result.NoiseStandardDeviation / noise:F2}",
+                    $"{bestAverage:F2}",
+                    $"{Gain(WithoutAtoms(noisy, result)):F2}",
+                    $"{Gain(result.Values):F2}",
+                ]);
+            }
+        }
+
+        float[] ecg = Recording(folder, "ecg");
+        double change = ecg.Zip(GscadSeries.Denoise(ecg).Values, (before, after) => before - after).RootMeanSquare();
+        Console.WriteLine(
+            $"With no noise added, the ECG changes by {change / ecg.PopulationStandardDeviation():P2} of its spread."
+        );
+    }
+
+    public static void Classify(string folder, int seed)
+    {
+        Header("set", "features", "raw", "random atoms", "learned atoms");
+        List<double[]> accuracies = [];
+        foreach (string name in UcrSets)
+        {
+            VectorSet set = VectorSet.Read(folder, name);
+            VectorSet train = ClassifierBenchmarks.Train(set);
+            var ml = new MLContext(seed);
+            GscadSeriesFeaturesTransformer learned = ml.Transforms.GscadSeriesFeatures("Y", "X").Fit(train.Load(ml));
+            double Accuracy(ITransformer model) =>
+                ClassifierBenchmarks.Accuracy(ClassifierBenchmarks.Transformed(set, model));
+            accuracies.Add([
+                ClassifierBenchmarks.Accuracy(set),
+                Accuracy(WithRandomAtoms(train, seed)),
+                Accuracy(learned),
+            ]);
+            Row([name, learned.FeatureCount, .. accuracies[^1].Select(accuracy => $"{accuracy:F1}")]);
+        }
+
+        Row(["mean", "", .. Means(accuracies, "F2")]);
+    }
+
+    /// <summary>The ECG, repeated under fresh noise.</summary>
+    public static void Growth(string folder)
+    {
+        float[] ecg = Recording(folder, "ecg");
+        double noise = 0.5 * ecg.PopulationStandardDeviation();
+        GscadSeries.Denoise(PlantedAtoms.WithNoise(ecg, noise, seed: 1));
+        Header("samples", "seconds", "most live memory beyond input and output, MB");
+        foreach (int length in (int[])[1_000_000, 3_000_000, 10_000_000])
+        {
+            var random = new SeededRandom(length);
+            float[] noisy =
+            [
+                .. Enumerable
+                    .Range(0, length)
+                    .Select(time => (float)(ecg[time % ecg.Length] + noise * random.NextGaussian())),
+            ];
+            var clock = Stopwatch.StartNew();
+            GscadSeries.Denoise(noisy);
+            double seconds = clock.Elapsed.TotalSeconds;
+            (long learning, long denoising) = LiveBytes(noisy);
+            Row([length, $"{seconds:F1}", $"{learning / 1e6:F0} learning, {denoising / 1e6:F0} denoising"]);
+        }
+    }
+
+    /// <summary>In a run of its own, since each reading collects the garbage.</summary>
+    private static (long Learning, long Denoising) LiveBytes(float[] series)
+    {
+        var options = new SeriesDenoisingOptions();
+        float[] output = new float[series.Length];
+        long before = GC.GetTotalMemory(forceFullCollection: true);
+        long MostWhile(Task work)
+        {
+            long most = 0;
+            while (!work.Wait(TimeSpan.FromSeconds(0.2)))
+                most = Math.Max(most, GC.GetTotalMemory(forceFullCollection: true) - before);
+            return most;
+        }
+
+        Task<LearnedModel> learning = Task.Run(() => Learn(series, options));
+        long whileLearning = MostWhile(learning);
+        return (
+            whileLearning,
+            MostWhile(Task.Run(() => WindowAverager.For(learning.Result, options.Workers).Denoise(series, output)))
+        );
+    }
+
+    private static float[] Recording(string folder, string name) =>
+        VectorSet.Read(folder, name).Values[..RecordingLength];
+
+    private static LearnedModel Learn(float[] series, SeriesDenoisingOptions options)
+    {
+        SeriesSample sample = DenoiserLearning.NewSample(options);
+        sample.Add(series);
+        return DenoiserLearning.Learn(sample.Stretches(), options, "The series");
+    }
+
+    private static float[] MovingAverage(float[] series, int reach) =>
+        [
+            .. series.Select(
+                (_, time) => series[Math.Max(time - reach, 0)..Math.Min(time + reach + 1, series.Length)].Average()
+            ),
+        ];
+
+    private static float[] WithoutAtoms(float[] noisy, DenoisedSeries result)
+    {
+        LearnedModel model = Learn(noisy, new() { WindowLength = result.WindowLength });
+        float[] estimate = new float[noisy.Length];
+        WindowAverager
+            .For(model with { Denoiser = model.Denoiser! with { AtomShare = 0 } }, Workers.Single)
+            .Denoise(noisy, estimate);
+        return estimate;
+    }
+
+    /// <summary>As many at each scale as pruning left.</summary>
+    private static GscadSeriesFeaturesTransformer WithRandomAtoms(VectorSet train, int seed)
+    {
+        var options = new SeriesFeatureOptions { Seed = seed };
+        var learning = new FilterLearning([.. train.Values.Chunk(train.Length)], options);
+        ChannelFeatures features = learning.Learn(options.MaximumFeatureCount, atoms =>
+            PlantedAtoms.Gaussian(atoms.SignalLength, atoms.AtomCount, 1, seed++).Dictionary
+        );
+        return new GscadSeriesFeaturesTransformer(new MLContext(), [new ColumnNames("Y", "X")], [features]);
+    }
+}
