@@ -65,7 +65,7 @@ internal static class DenoiserLearning
             LearnedModel learned = DictionaryLearner.Learn(training.Values, training.Length, learning);
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
             double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
-            double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);
+            double gapShare = training.HaveGaps ? denoiser.GapAtomShare : Math.Max(denoiser.GapAtomShare, atomShare);
             return learned with { Denoiser = denoiser with { AtomShare = atomShare, GapAtomShare = gapShare } };
         }
     }
