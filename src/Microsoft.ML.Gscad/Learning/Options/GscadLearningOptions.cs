@@ -120,15 +120,8 @@ public class GscadLearningOptions
 
     /// <summary>A value given in the data's units says that the columns share one, and a chosen centring that nothing else should be done.</summary>
     internal bool LeavesScalingToData =>
-        this
-            is {
-                Scaling: GscadScaling.Automatic,
-                Method: GscadMethod.Adaptive,
-                Centering: GscadCentering.Automatic,
-                NoiseStandardDeviation: null,
-                LassoPenalty: null,
-                InitialDictionary: null
-            }
+        this is { Scaling: GscadScaling.Automatic, Method: GscadMethod.Adaptive, Centering: GscadCentering.Automatic }
+        && this is { NoiseStandardDeviation: null, LassoPenalty: null, InitialDictionary: null }
         && (LearnsFeatures || GivenCoder is not { HasUnits: true });
 
     internal int IterationLimit =>
