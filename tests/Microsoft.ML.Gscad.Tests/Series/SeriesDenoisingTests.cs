@@ -78,11 +78,12 @@ public class SeriesDenoisingTests
     }
 
     [Fact]
-    public void CleanPulsesAndStepsComeBackNearlyUnchanged()
+    public void CleanPulsesStepsAndRampsComeBackNearlyUnchanged()
     {
         float[] levels = Gaussian(20, seed: 1);
         float[] steps = [.. Enumerable.Range(0, 1500).Select(time => levels[time / 77])];
-        Assert.All([Clean[..1500], steps], series =>
+        float[] ramp = [.. Enumerable.Range(0, 1000).Select(time => (float)time)];
+        Assert.All([Clean[..1500], steps, ramp], series =>
             Assert.InRange(RelativeError(series, GscadSeries.Denoise(series).Values), 0, 0.005)
         );
     }
@@ -103,6 +104,31 @@ public class SeriesDenoisingTests
         float[] result = GscadSeries.Denoise(holed).Values;
         Assert.True(GeneratedRows.Gain(InGaps(Clean), InGaps(lines), InGaps(result)) > leastGain);
         Assert.True(GeneratedRows.Gain(Clean, lines, result) > 3);
+    }
+
+    [Fact]
+    public void EveryOtherSampleMissingIsFilledAtLeastAsWellAsByStraightLines()
+    {
+        float[] holed = [.. Noisy.Select((value, time) => time % 2 == 0 ? value : float.NaN)];
+        float[] lines = [.. holed];
+        Gaps.Bridge(lines);
+        Assert.True(GeneratedRows.Gain(Clean, lines, GscadSeries.Denoise(holed).Values) > 0);
+    }
+
+    [Theory]
+    [InlineData(-9999)]
+    [InlineData(1e36)]
+    public void AGlitchIsKeptAndHarmsNoOtherSample(float glitch)
+    {
+        float[] series = [.. Noisy];
+        series[777] = glitch;
+        float[] result = GscadSeries.Denoise(series).Values;
+        Assert.Equal(1, result[777] / glitch, 1e-3);
+        result[777] = Noisy[777];
+        Assert.True(
+            Gain(result) > Gain(Result.Value.Values) - 2,
+            $"{Gain(result)} against {Gain(Result.Value.Values)}"
+        );
     }
 
     [Fact]

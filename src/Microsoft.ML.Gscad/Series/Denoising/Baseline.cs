@@ -27,6 +27,9 @@ internal static class Baseline
         int end = 0;
         for (int time = 0; time < samples.Length; time++)
         {
+            // Starting afresh now and then drops the rounding that a huge sample left in the sum.
+            if (time % reach == 0)
+                (sum, end) = (0, first);
             while (end < Math.Min(time + reach + 1, samples.Length))
                 sum += scratch[end++];
             while (first < time - reach)

@@ -72,7 +72,8 @@ internal sealed class ChunkDenoiser
 
         for (int i = 0; i < destination.Length; i++)
         {
-            float estimate = _baseline[offset + i] + _sums[offset + i] / _weights[offset + i];
+            float start = float.IsFinite(series[first + i]) ? series[first + i] : _baseline[offset + i];
+            float estimate = start + _sums[offset + i] / _weights[offset + i];
             destination[i] = float.IsFinite(estimate) ? estimate : series[first + i];
         }
 
@@ -89,6 +90,10 @@ internal sealed class ChunkDenoiser
             return;
 
         _estimate(window, _window);
+
+        // Only the changes are averaged, so a huge baseline cannot round the samples away.
+        for (int i = 0; i < window.Length; i++)
+            _window[i] -= float.IsNaN(window[i]) ? 0 : window[i];
         float weight = observedShare * observedShare / Overlap;
         Span<float> sums = _sums.AsSpan(start, _windowLength);
         Span<float> weights = _weights.AsSpan(start, _windowLength);

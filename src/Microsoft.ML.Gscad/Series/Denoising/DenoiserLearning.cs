@@ -29,6 +29,9 @@ internal static class DenoiserLearning
     /// <summary>Where atoms have this weight, the background cannot speak for a longer window.</summary>
     private const double LeadingShare = 0.7;
 
+    /// <summary>How often series with many gaps are filled before the last model is learned.</summary>
+    private const int FillingRounds = 2;
+
     public static SeriesSample NewSample(SeriesLearningOptions options) =>
         new(SampleCapacity, LongestStretch, options.Seed ?? 0);
 
@@ -46,11 +49,16 @@ internal static class DenoiserLearning
 
         double noise = options.NoiseStandardDeviation
             ?? SeriesNoise.Find(stretches, Math.Min(length, choice.Usual), options);
-        LearnedModel model = LearnWindows(windows);
-
-        // Atoms learned around gaps are rough, but fill them well enough to learn better ones.
         if (windows.HaveGaps)
-            return LearnWindows(TrainingWindows.Of(Filled(stretches, model, options), length, options));
+        {
+            // Gaps in a regular pattern hide how neighbours relate. Straight lines say it roughly, and each model fills better than the last.
+            float[][] filled = Array.ConvertAll(stretches, Bridged);
+            for (int round = 0; round < FillingRounds; round++)
+                filled = Filled(stretches, LearnWindows(TrainingWindows.Of(filled, length, options)), options);
+            return LearnWindows(TrainingWindows.Of(filled, length, options));
+        }
+
+        LearnedModel model = LearnWindows(windows);
         if (options.WindowLength is not null || model.Denoiser!.AtomShare >= LeadingShare)
             return model;
         int chosen = choice.Choose(noise);
@@ -65,9 +73,16 @@ internal static class DenoiserLearning
             LearnedModel learned = DictionaryLearner.Learn(training.Values, training.Length, learning);
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
             double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
-            double gapShare = training.HaveGaps ? denoiser.GapAtomShare : Math.Max(denoiser.GapAtomShare, atomShare);
+            double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);
             return learned with { Denoiser = denoiser with { AtomShare = atomShare, GapAtomShare = gapShare } };
         }
+    }
+
+    private static float[] Bridged(float[] stretch)
+    {
+        float[] bridged = [.. stretch];
+        Gaps.Bridge(bridged);
+        return bridged;
     }
 
     private static float[][] Filled(float[][] stretches, LearnedModel model, SeriesLearningOptions options)

@@ -15,6 +15,9 @@ internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps
     /// <summary>Whole windows are far quicker to learn from, and serve alone if they are this share of all.</summary>
     private const double EnoughWholeShare = 0.5;
 
+    /// <summary>A window this many times higher than most would set the scale for all. It passes through denoising nearly as it is.</summary>
+    private const double GlitchRatio = 30;
+
     public int Count => Values.Length / Length;
 
     public double Spread => Values.Where(float.IsFinite).Select(value => (double)value).RootMeanSquare();
@@ -23,13 +26,15 @@ internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps
     {
         float[][] details = Array.ConvertAll(stretches, stretch => Baseline.Without(stretch, length));
         int[] positionCounts = Array.ConvertAll(stretches, stretch => Math.Max(stretch.Length - length + 1, 0));
+        bool Varies(float[] samples, int start) => RowCounts.Of(samples.AsSpan(start, length)).Usable > 0;
+        (int Stretch, int Start)[] positions = Array.FindAll(
+            WindowPositions.Sample(positionCounts, MostWindows, options.Seed ?? 0),
+            at => Varies(stretches[at.Stretch], at.Start) && Varies(details[at.Stretch], at.Start)
+        );
         float[][] windows =
         [
-            .. WindowPositions
-                .Sample(positionCounts, MostWindows, options.Seed ?? 0)
-                .Where(at => RowCounts.Of(stretches[at.Stretch].AsSpan(at.Start, length)).Usable > 0)
-                .Select(at => details[at.Stretch][at.Start..(at.Start + length)])
-                .Where(window => RowCounts.Of(window).Usable > 0),
+            .. AwayFromGlitches(positions, details, length)
+                .Select(at => details[at.Stretch][at.Start..(at.Start + length)]),
         ];
         float[][] whole = Array.FindAll(windows, window => !window.Contains(float.NaN));
         bool needsGapped = whole.Length < EnoughWholeShare * windows.Length;
@@ -49,5 +54,27 @@ internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps
         var problem = new LearningProblem(learning, Length, Preprocessing.None, Earlier: null, options.Workers);
         BackgroundFit? fit = BackgroundFit.Of(problem, new TrainingSample(Values, Length));
         return fit?.WithNoise(residualNoise: double.PositiveInfinity, residualIsEven: false).Background;
+    }
+
+    /// <summary>A glitch also lifts the baseline around it, so the windows there go too, unless that would be most of them.</summary>
+    private static (int Stretch, int Start)[] AwayFromGlitches(
+        (int Stretch, int Start)[] positions,
+        float[][] details,
+        int length
+    )
+    {
+        // Max passes over NaN.
+        float[] peaks = Array.ConvertAll(positions, at =>
+            new ArraySegment<float>(details[at.Stretch], at.Start, length).Max(Math.Abs)
+        );
+        double highestOrdinary = GlitchRatio * peaks.UpperQuartile();
+        ILookup<int, int> glitches = positions
+            .Where((_, index) => peaks[index] > highestOrdinary)
+            .ToLookup(at => at.Stretch, at => at.Start);
+        int reach = Baseline.Reach(length);
+        (int, int)[] clear = Array.FindAll(positions, at =>
+            glitches[at.Stretch].All(start => Math.Abs(start - at.Start) > reach)
+        );
+        return 2 * clear.Length >= positions.Length ? clear : positions;
     }
 }
