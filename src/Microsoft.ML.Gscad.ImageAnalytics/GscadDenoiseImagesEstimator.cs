@@ -68,7 +68,7 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
             imageCount++;
             reservoir.Add(count =>
             {
-                var noisy = new NoisyImage(image, _options);
+                var noisy = new NoisyImage(new PreparedImage(image, _options), _options);
                 if (noisy.IsClean)
                     return [];
                 noiseLevel = noiseLevel > 0 ? noiseLevel : noisy.Noise.Level(0);

@@ -74,6 +74,13 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
                 MinimumAtomCount = settings.Read<int>(),
                 Seed = settings.Read<int>(),
             };
+            if (settings.HasMore)
+            {
+                options.RemoveImpulses = settings.ReadFlag();
+                float noData = settings.Read<float>();
+                options.NoDataValue = float.IsNaN(noData) ? null : noData;
+            }
+
             options.InitialAtomCount = Math.Max(options.InitialAtomCount, options.MinimumAtomCount);
             return new GscadDenoiseImagesTransformer(environment, record.Columns, record.Model, options);
         });
@@ -89,6 +96,8 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
             .Write(_options.AdaptToEachImage)
             .Write(_options.MinimumAtomCount)
             .Write(_options.Seed ?? 0);
+        if (!_options.RemoveImpulses || _options.NoDataValue is not null)
+            settings.Write(_options.RemoveImpulses).Write(_options.NoDataValue ?? float.NaN);
         var record = new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal());
         record.Save(ctx, LoaderSignature, GetType());
     }
@@ -115,6 +124,13 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     private MLImage Denoise(ImagePixels pixels)
     {
         DenoisedImage denoised = GscadImages.Denoise(pixels.Colours, _options);
+        if (denoised.Notes.Count > 0)
+        {
+            using IChannel channel = Host.Start("Denoising");
+            foreach (string note in denoised.Notes)
+                channel.Warning(note);
+        }
+
         return pixels.With(denoised.Image);
     }
 }

@@ -33,4 +33,20 @@ internal static class TestImages
         bool[] missing = [.. Enumerable.Range(0, image.PixelCount).Select(_ => random.NextDouble() < share)];
         return image.With([.. image.Values().Select((value, i) => missing[i % missing.Length] ? float.NaN : value)]);
     }
+
+    /// <summary>As an 8-bit file would hold it.</summary>
+    public static FloatImage Stored(this FloatImage image) =>
+        image.Map(value => Math.Clamp(MathF.Round(value), 0, 255));
+
+    public static FloatImage Repaint(this FloatImage gray, Func<int, int, float, double> shade) =>
+        gray.With([.. gray.Values().Select((value, i) => (float)shade(i % gray.Width, i / gray.Width, value))]);
+
+    /// <summary>Photon counts, with a mean of <paramref name="peak"/> at white.</summary>
+    public static FloatImage Counted(this FloatImage clean, double peak)
+    {
+        var random = new Random(1);
+        return clean.Map(value =>
+            value > 0 ? MathNet.Numerics.Distributions.Poisson.Sample(random, value * peak / 255) : 0
+        );
+    }
 }

@@ -13,7 +13,24 @@ public static class GscadImages
         ArgumentNullException.ThrowIfNull(image);
         options ??= new ImageDenoisingOptions();
         options.Validate();
-        return new ImageDenoiser(image, options).Run();
+        return ImageDenoiser.Run(image, options);
+    }
+
+    /// <summary>
+    /// Denoises frames or slices with one noise model and one dictionary, and seeks similar patches in neighbouring pages too.
+    /// The work is done as the result is enumerated, on ten pages at a time, so a list that loads pages on demand can be of any length.
+    /// </summary>
+    /// <param name="pages">Of one size, in order. A page may be asked for up to three times.</param>
+    /// <param name="options">Null estimates the noise and gives the best quality.</param>
+    public static IEnumerable<DenoisedImage> DenoiseStack(
+        IReadOnlyList<FloatImage> pages,
+        ImageDenoisingOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(pages);
+        options = options?.Copy<ImageDenoisingOptions>() ?? new ImageDenoisingOptions();
+        options.Validate();
+        return pages.Count == 0 ? [] : new StackDenoiser(pages, options).Run();
     }
 
     /// <summary>Fills the values that are NaN or infinite. All others are kept exactly.</summary>

@@ -10,7 +10,25 @@ internal static class HoleFiller
     /// <summary>A pixel's centre lies this far from its coarse cell's centre toward the next one's.</summary>
     private const float NeighbourShare = 0.25f;
 
+    /// <summary>A change along a line that is under this share of the neighbours' range says little about an edge.</summary>
+    private const double ChanceChangeShare = 0.3;
+
     public static bool IsWhole(float[] channel) => TensorPrimitives.IsFiniteAll<float>(channel);
+
+    /// <summary>The pixels that lack a value in some channel; null if there are none.</summary>
+    public static bool[]? Holes(FloatImage image)
+    {
+        if (image.Channels.All(IsWhole))
+            return null;
+        bool[] holes = new bool[image.PixelCount];
+        foreach (float[] channel in image.Channels)
+        {
+            for (int i = 0; i < holes.Length; i++)
+                holes[i] |= !float.IsFinite(channel[i]);
+        }
+
+        return holes;
+    }
 
     /// <summary>The image itself if it has no holes; else a filled copy.</summary>
     public static FloatImage Filled(FloatImage image)
@@ -21,6 +39,51 @@ internal static class HoleFiller
         foreach (float[] channel in filled.Channels)
             Fill(channel, image.Width, image.Height);
         return filled;
+    }
+
+    /// <summary>A copy in which each narrow hole is bridged from both its sides, mostly along the line that changes least.</summary>
+    public static FloatImage Bridged(FloatImage image)
+    {
+        FloatImage bridged = image.Copy();
+        for (int channel = 0; channel < image.ChannelCount; channel++)
+        {
+            var plane = Plane.Of(image, channel);
+            float[] values = bridged.Channels[channel];
+            for (int pixel = 0; pixel < values.Length; pixel++)
+                values[pixel] = float.IsNaN(values[pixel]) ? Bridge(plane, pixel) : values[pixel];
+        }
+
+        return bridged;
+    }
+
+    /// <summary>NaN if no line has a known value on both sides.</summary>
+    private static float Bridge(Plane plane, int pixel)
+    {
+        (int y, int x) = Math.DivRem(pixel, plane.Width);
+        Span<float> buffer = stackalloc float[2 * Plane.Lines.Length];
+        Span<float> neighbours = plane.Around(pixel, radius: 1, buffer);
+        if (neighbours.IsEmpty)
+            return float.NaN;
+
+        double chanceChange = Math.Max(
+            ChanceChangeShare * (TensorPrimitives.Max(neighbours) - (double)TensorPrimitives.Min(neighbours)),
+            float.Epsilon
+        );
+        double sum = 0;
+        double weights = 0;
+        foreach ((int across, int down) in Plane.Lines)
+        {
+            double before = plane[x - across, y - down];
+            double after = plane[x + across, y + down];
+            if (double.IsNaN(before + after))
+                continue;
+            double change = 1 + Math.Abs(after - before) / chanceChange;
+            double weight = 1 / (change * change * (across * across + down * down));
+            sum += weight * (before + after) / 2;
+            weights += weight;
+        }
+
+        return (float)(sum / weights);
     }
 
     [MethodImpl(Simd.Hot)]

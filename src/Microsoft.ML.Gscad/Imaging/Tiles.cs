@@ -4,34 +4,38 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Works through a large image in overlapping tiles, so that memory stays bounded, and cross-fades them, so that no seam shows.</summary>
-internal sealed class Tiles(FloatImage image, int smallestSide, int largestSide = Tiles.DefaultSide)
+internal sealed class Tiles(int width, int height, int largestSide = Tiles.DefaultSide)
 {
     public const int DefaultSide = 1024;
 
     /// <summary>A tile reaches this far into its neighbours. The outer half only gives context; the fade spans the inner halves.</summary>
     private const int Margin = 16;
 
-    private readonly int _across = (image.Width + largestSide - 1) / largestSide;
-    private readonly int _down = (image.Height + largestSide - 1) / largestSide;
+    private readonly int _across = (width + largestSide - 1) / largestSide;
+    private readonly int _down = (height + largestSide - 1) / largestSide;
 
     public int Count => _across * _down;
 
-    /// <summary><paramref name="process"/> gets a copy of each tile, mirrored out to the smallest side if need be, and a way to cut the same from another image.</summary>
-    public FloatImage Map(Func<FloatImage, Func<FloatImage, FloatImage>, FloatImage> process)
+    /// <summary><paramref name="process"/> gets a copy of the same tile of each image, mirrored out to the smallest side if need be.</summary>
+    public FloatImage[] Map(FloatImage[] images, int smallestSide, Func<FloatImage[], FloatImage[]> process)
     {
-        var result = new FloatImage(image.Width, image.Height, image.ChannelCount);
+        FloatImage[]? results = null;
         for (int tile = 0; tile < Count; tile++)
         {
-            (int left, float[] columnWeights) = Extent(tile % _across, _across, image.Width);
-            (int top, float[] rowWeights) = Extent(tile / _across, _down, image.Height);
-            int width = Math.Max(columnWeights.Length, smallestSide);
-            int height = Math.Max(rowWeights.Length, smallestSide);
-            FloatImage Cut(FloatImage whole) => whole.Crop(left, top, width, height);
+            (int left, float[] columnWeights) = Extent(tile % _across, _across, width);
+            (int top, float[] rowWeights) = Extent(tile / _across, _down, height);
+            int tileWidth = Math.Max(columnWeights.Length, smallestSide);
+            int tileHeight = Math.Max(rowWeights.Length, smallestSide);
+            FloatImage[] processed = process(
+                Array.ConvertAll(images, image => image.Crop(left, top, tileWidth, tileHeight))
+            );
 
-            AddFaded(process(Cut(image), Cut), left, top, columnWeights, rowWeights, result);
+            results ??= Array.ConvertAll(processed, part => new FloatImage(width, height, part.ChannelCount));
+            foreach ((FloatImage part, FloatImage result) in processed.Zip(results))
+                AddFaded(part, left, top, columnWeights, rowWeights, result);
         }
 
-        return result;
+        return results!;
     }
 
     /// <summary>Where a tile starts along one side, and its weight at each of its pixels.</summary>

@@ -125,4 +125,31 @@ public class ImageColumnTests
             Assert.Equal(model.FeatureCount, features.Count(float.IsFinite))
         );
     }
+
+    [Fact]
+    public void TheImpulseAndNoDataOptionsAreSaved()
+    {
+        FloatImage specked = Photo(48)
+            .WithNoise(3)
+            .Repaint(
+                (x, y, value) =>
+                    x < 8 ? 7
+                    : (x * 7 + y * y) % 97 == 0 ? 255
+                    : value / 2
+            )
+            .Stored();
+        IDataView data = LoadImages(_ml, specked);
+        float[] Reloaded(ImageDenoisingOptions options)
+        {
+            ITransformer model = _ml.Transforms.GscadDenoiseImages("Y", "X", options).Fit(data);
+            return Colours(Loaded(Saved(model, data.Schema)).Transform(data).GetColumn<MLImage>("Y").Single()).Channels[
+                0
+            ];
+        }
+
+        Assert.True(Reloaded(new()).Max() < 140);
+        float[] kept = Reloaded(new() { RemoveImpulses = false, NoDataValue = 7 });
+        Assert.True(kept.Max() > 240);
+        Assert.All(kept.Where((_, i) => i % 48 < 8), value => Assert.Equal(7, value));
+    }
 }

@@ -142,12 +142,16 @@ public class DenoisingTests
         FloatImage clean = Photo(160),
             noisy = clean.WithNoise(20);
         double SeamPsnr(int tileSide) =>
-            new ImageDenoiser(noisy, new() { NoiseStandardDeviation = 20 })
-                .Run(tileSide)
+            ImageDenoiser
+                .Run(noisy, new() { NoiseStandardDeviation = 20 }, tileSide)
                 .Image.Crop(74, 0, 12, 160)
                 .Psnr(clean.Crop(74, 0, 12, 160));
         Assert.Equal(SeamPsnr(160), SeamPsnr(80), 0.15);
-        AssertClose(noisy.Values(), new Tiles(noisy, 8, largestSide: 50).Map((tile, _) => tile).Values(), 1e-3);
+        AssertClose(
+            noisy.Values(),
+            new Tiles(160, 160, largestSide: 50).Map([noisy], 8, tile => tile)[0].Values(),
+            1e-3
+        );
     }
 
     [Fact]

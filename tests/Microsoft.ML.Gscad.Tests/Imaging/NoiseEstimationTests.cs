@@ -7,7 +7,8 @@ public class NoiseEstimationTests
 {
     private static readonly FloatImage Clean = Photo(256);
 
-    private static ImageNoise Estimate(FloatImage image) => NoiseEstimator.Estimate(image, Workers.Single);
+    private static ImageNoise Estimate(FloatImage image) =>
+        NoiseEstimator.Estimate(image, known: image, Workers.Single);
 
     private static FloatImage Plus(float[] noise) =>
         Clean.With([.. Clean.Values().Zip(noise, (value, error) => value + error)]);

@@ -1,124 +1,83 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Imaging;
 
-/// <summary>Denoises one image: noise, dictionary, then each tile.</summary>
-internal sealed class ImageDenoiser(FloatImage image, ImageDenoisingOptions options)
+/// <summary>Learns the dictionary of one noisy image, and denoises that image, or others with the same noise.</summary>
+internal sealed class ImageDenoiser
 {
-    /// <summary>A mirrored rim this wide gives the outermost pixels more patches to average. The paper has none.</summary>
-    private const int Rim = 3;
-
     // For reporting progress: learning takes about as long as three steps on a quarter of a megapixel.
     private const double LearningSteps = 3;
     private const double PixelsPerStep = 250_000;
 
-    private readonly NoisyImage _input = new(image, options);
+    private readonly NoisyImage _example;
+    private readonly ImageDenoisingOptions _options;
+    private readonly LearnedModel _model;
+    private readonly double _progressPerPixel;
     private double _progress;
-    private double _progressPerStep;
 
-    private int PatchSize => options.EffectivePatchSize;
-
-    private bool Refines => options.Quality == DenoisingQuality.Best;
-
-    /// <summary>Coding is one step, and each non-local pass another.</summary>
-    private int StepsPerTile => Refines ? 1 + NonLocalRefiner.Passes : 1;
-
-    public DenoisedImage Run(int tileSide = Tiles.DefaultSide)
+    /// <param name="example">The image to take the noise from, and to learn from.</param>
+    /// <param name="pixelCount">The pixels that will be denoised in all.</param>
+    /// <param name="options">Checked options.</param>
+    public ImageDenoiser(NoisyImage example, long pixelCount, ImageDenoisingOptions options)
     {
-        double level = _input.Noise.Level(0);
-        LearnedModel model = PatchDictionary.Unlearned(options, level);
+        _example = example;
+        _options = options;
+        _model = PatchDictionary.Unlearned(options, example.Noise.Level(0));
         bool learns = options.Dictionary is null || options.AdaptToEachImage;
-        if (learns && !_input.IsClean)
-            model = Learn(level) ?? model;
+        if (learns && !example.IsClean)
+        {
+            double denoisingSteps = TileDenoiser.Steps(options) * pixelCount / PixelsPerStep;
+            _progress = LearningSteps / (LearningSteps + denoisingSteps);
+            _model = Learn(progressShare: _progress) ?? _model;
+        }
 
-        FloatImage result = _input.IsClean ? image.Copy() : Denoise(model.Dictionary, tileSide);
-        options.Progress?.Report(1);
-        return new DenoisedImage(result, _input.Found, model);
+        _progressPerPixel = (1 - _progress) / pixelCount;
     }
 
-    /// <summary>Null if every sampled patch is zero.</summary>
-    private LearnedModel? Learn(double level)
+    public static DenoisedImage Run(FloatImage image, ImageDenoisingOptions options, int tileSide = Tiles.DefaultSide)
     {
-        double denoisingSteps = StepsPerTile * image.PixelCount / PixelsPerStep;
-        double learningShare = LearningSteps / (LearningSteps + denoisingSteps);
-        _progress = learningShare;
+        var prepared = new PreparedImage(image, options);
+        var denoiser = new ImageDenoiser(new NoisyImage(prepared, options), prepared.Pixels.PixelCount, options);
+        DenoisedImage result = denoiser.Denoise([prepared], kept: .., tileSide)[0];
+        options.Progress?.Report(1);
+        return result;
+    }
 
-        int count = PatchDictionary.SampleSize(options);
-        float[] patches = _input.SamplePatches(PatchSize, count, level, options.Seed ?? 0);
+    /// <summary>Denoises neighbouring pages together. Those that are not kept only lend their patches.</summary>
+    public DenoisedImage[] Denoise(PreparedImage[] pages, Range kept, int tileSide)
+    {
+        if (_example.IsClean)
+            return Array.ConvertAll(pages[kept], page => Result(page, page.WithoutDefects()));
+
+        FloatImage[] noisy = Array.ConvertAll(pages, page => page.Pixels);
+        var tiles = new Tiles(noisy[0].Width, noisy[0].Height, tileSide);
+        double progressPerTile = _progressPerPixel * noisy[0].PixelCount * pages[kept].Length / tiles.Count;
+        var denoiser = new TileDenoiser(_example.Noise, _model.Dictionary, _options, share =>
+            Advance(share * progressPerTile)
+        );
+        FloatImage[] clean = tiles.Map(noisy, denoiser.SmallestSide, tile => denoiser.Denoise(tile)[kept]);
+        return [.. pages[kept].Zip(clean, (page, result) => Result(page, page.ShapedLikeOriginal(result)))];
+    }
+
+    private DenoisedImage Result(PreparedImage page, FloatImage image) =>
+        new(image, _example.Found, _model, page.ImpulseCount, [.. _example.Notes(), .. page.Notes()]);
+
+    /// <summary>Null if every sampled patch is zero.</summary>
+    private LearnedModel? Learn(double progressShare)
+    {
+        int size = _options.EffectivePatchSize;
+        double level = _example.Noise.Level(0);
+        float[] patches = _example.SamplePatches(size, PatchDictionary.SampleSize(_options), level, _options.Seed ?? 0);
         if (!patches.AsSpan().ContainsAnyExcept(0f))
             return null;
 
-        GscadLearningOptions learning = PatchDictionary.Learning(options, level, learningShare);
-        return DictionaryLearner.Learn(patches, PatchSize * PatchSize, learning);
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressShare);
+        return DictionaryLearner.Learn(patches, size * size, learning);
     }
 
-    private FloatImage Denoise(SparseDictionary dictionary, int tileSide)
+    private void Advance(double share)
     {
-        int smallestSide = Math.Max(PatchSize, NonLocalRefiner.LargestPatch);
-        var tiles = new Tiles(_input.Pixels, smallestSide, tileSide);
-        _progressPerStep = (1 - _progress) / (StepsPerTile * tiles.Count);
-
-        PatchCoding coding = PatchDictionary.Coding(dictionary, options.Method, noise: 1, _input.Noise.IsCorrelated);
-        FloatImage clean = tiles.Map((tile, _) => DenoiseTile(tile, coding));
-        return _input.ShapedLikeOriginal(clean);
-    }
-
-    /// <summary>Works in opponent channels, each scaled to noise of level 1.</summary>
-    private FloatImage DenoiseTile(FloatImage tile, PatchCoding coding)
-    {
-        ImageNoise noise = _input.Noise;
-        FloatImage noisy = OpponentColours.From(tile);
-        for (int channel = 0; channel < noisy.ChannelCount; channel++)
-            TensorPrimitives.Divide(noisy.Channels[channel], (float)noise.Level(channel), noisy.Channels[channel]);
-
-        FloatImage clean = CodePatches(noisy, coding);
-        StepDone();
-        if (Refines)
-            clean = NonLocalRefiner.Run(
-                noisy,
-                clean,
-                noise,
-                options.Workers,
-                size => NoiseLevels(noisy, size),
-                StepDone
-            );
-
-        for (int channel = 0; channel < clean.ChannelCount; channel++)
-            TensorPrimitives.Multiply(clean.Channels[channel], (float)noise.Level(channel), clean.Channels[channel]);
-        return OpponentColours.Restore(clean);
-    }
-
-    private FloatImage CodePatches(FloatImage noisy, PatchCoding coding)
-    {
-        var clean = new FloatImage(noisy.Width, noisy.Height, noisy.ChannelCount);
-        int rim = options.Method == GscadMethod.Paper ? 0 : Rim;
-        FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim);
-        float[]? levels = NoiseLevels(padded, PatchSize);
-        for (int channel = 0; channel < noisy.ChannelCount; channel++)
-        {
-            FloatImage coded = coding.Apply(padded.CopyChannel(channel), levels, options.Workers);
-            FloatImage withoutRim = coded.Crop(rim, rim, noisy.Width, noisy.Height);
-            withoutRim.GetChannel(0).CopyTo(clean.Channels[channel]);
-        }
-
-        return clean;
-    }
-
-    /// <summary>At each patch's corner, the relative noise for its brightness; null if the noise is the same everywhere.</summary>
-    private float[]? NoiseLevels(FloatImage noisy, int size)
-    {
-        if (_input.Noise.Curve is not BrightnessCurve curve)
-            return null;
-
-        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size, towardCorner: true);
-        float sumToBrightness = (float)(_input.Noise.Level(0) / (size * size));
-        return Array.ConvertAll(sums, sum => curve.At(sum * sumToBrightness));
-    }
-
-    private void StepDone()
-    {
-        _progress += _progressPerStep;
-        options.Progress?.Report(Math.Min(_progress, 1));
+        _progress += share;
+        _options.Progress?.Report(Math.Min(_progress, 1));
     }
 }

@@ -24,6 +24,15 @@ public class ImageDenoisingOptions : ImageLearningOptions
     /// <summary>Whether each image goes on learning from the given or fitted dictionary before it is denoised. Slower, and usually a little better.</summary>
     public bool AdaptToEachImage { get; set; }
 
+    /// <summary>Whether hot, dead and salt-and-pepper pixels are found and filled. Turn it off where single pixels are the subject.</summary>
+    public bool RemoveImpulses { get; set; } = true;
+
+    /// <summary>A value that marks a pixel with no data, such as −9999. Like NaN, it is left untouched and plays no part.</summary>
+    public float? NoDataValue { get; set; }
+
+    /// <summary>The paper knows only Gaussian noise, and a noise or strength of zero asks for the image as it is.</summary>
+    internal bool MendsDefects => Method != GscadMethod.Paper && NoiseStandardDeviation is not 0 && Strength > 0;
+
     internal int EffectivePatchSize =>
         Dictionary is null ? PatchSize ?? Patches.DefaultSize : Patches.SizeOf(Dictionary);
 

@@ -113,11 +113,13 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         var coder = SparseCoder.Omp(minimumGain: MinimumGain * noise * noise);
         var coding = new PatchCoding(dictionary, coder, FavoursSparse: false);
 
-        var tiles = new Tiles(known, smallestSide: Math.Max(_size, NonLocalRefiner.LargestPatch));
+        var tiles = new Tiles(known.Width, known.Height);
         _progressPerPass = (1 - LearningShare) / (Passes * tiles.Count);
         FloatImage result = tiles.Map(
-            (tile, cropAlike) => InpaintTile(tile, cropAlike(smoothGuess), coding, (float)deviation)
-        );
+            [known, smoothGuess],
+            smallestSide: Math.Max(_size, NonLocalRefiner.LargestPatch),
+            tile => [InpaintTile(known: tile[0], guess: tile[1], coding, (float)deviation)]
+        )[0];
         PutBack(known, result);
         return result;
     }

@@ -3,7 +3,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 
-/// <summary>An image made ready for denoising: finite, with no repeated channel, and with its noise known.</summary>
+/// <summary>A prepared image whose noise is known.</summary>
 internal sealed class NoisyImage
 {
     /// <summary>Noise below this share of the largest value is the values' own rounding in float.</summary>
@@ -15,15 +15,15 @@ internal sealed class NoisyImage
     /// <summary>Colour differences are smooth and need few examples: one sampled patch in this many.</summary>
     private const int PatchesPerColourPatch = 4;
 
-    private readonly FloatImage _original;
+    public NoisyImage(PreparedImage image, ImageDenoisingOptions options)
+        : this(image.Pixels, image.Known, options) { }
 
-    public NoisyImage(FloatImage image, ImageDenoisingOptions options)
+    public NoisyImage(FloatImage filled, FloatImage known, ImageDenoisingOptions options)
     {
-        _original = image;
-        Pixels = HoleFiller.Filled(image.WithoutRepeatedChannels());
+        Pixels = filled;
         Found = options.NoiseStandardDeviation is double given
             ? ImageNoise.White(given, Pixels.ChannelCount)
-            : NoiseEstimator.Estimate(Pixels, options.Workers);
+            : NoiseEstimator.Estimate(Pixels, known, options.Workers);
         Noise = Found.Scaled(options.Strength);
 
         double largest = Pixels.Channels.Max(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel)));
@@ -63,19 +63,10 @@ internal sealed class NoisyImage
         return PatchSampler.Sample(image, size, count, new SeededRandom(seed), length, CopyScaled);
     }
 
-    /// <summary>Gives a result the original's channels, and its NaNs and infinities back.</summary>
-    public FloatImage ShapedLikeOriginal(FloatImage result)
+    public IEnumerable<string> Notes()
     {
-        result = result.WithChannels(_original.ChannelCount);
-        foreach ((float[] original, float[] restored) in _original.Channels.Zip(result.Channels))
-        {
-            if (HoleFiller.IsWhole(original))
-                continue;
-            for (int i = 0; i < original.Length; i++)
-                restored[i] = float.IsFinite(original[i]) ? restored[i] : original[i];
-        }
-
-        return result;
+        if (Found.IsUncertain)
+            yield return "What looks like noise may be the picture's own texture, so less of it was removed. If grain is left, raise the strength or give sigma.";
     }
 
     /// <summary>Brightness for most patches; the colour differences take turns for the rest.</summary>

@@ -8,7 +8,11 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// Improves on the dictionary's result with several non-local passes. Each gives a new pilot, but takes only a share of
 /// the noise out of the image that the next pass filters, so that early mistakes can still be undone.
 /// </summary>
-internal static class NonLocalRefiner
+/// <param name="noisy">Opponent channels, each scaled to noise of level 1.</param>
+/// <param name="pageCount">The pages that lie side by side in it.</param>
+/// <param name="noise">The noise's shape.</param>
+/// <param name="levels">For a patch size, the noise at each corner, or null for 1.</param>
+internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNoise noise, Func<int, float[]?> levels)
 {
     public const int LargestPatch = 8;
 
@@ -18,36 +22,33 @@ internal static class NonLocalRefiner
     private static readonly PassSettings FirstPass = new(LargestPatch, GroupSize: 48, Radius: 16, Strength: 0.65f);
     private static readonly PassSettings LaterPasses = new(PatchSize: 6, GroupSize: 64, Radius: 24, Strength: 1);
 
+    /// <summary>In a stack the best matches are few, and lie in the other pages near the same place.</summary>
+    private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Strength: 1);
+
     /// <summary>The share of the original noise that each pass leaves for the next.</summary>
     private static readonly float[] NoiseLeft = [0.75f, 0.6f, 0.45f, 0.3f, 0.18f, 0.1f];
 
     public static int Passes => NoiseLeft.Length;
 
-    /// <param name="noisy">Opponent channels, each scaled to noise of level 1.</param>
     /// <param name="pilot">The dictionary's result.</param>
-    /// <param name="noise">The noise's shape.</param>
     /// <param name="workers">The threads.</param>
-    /// <param name="levels">For a patch size, the noise at each corner, or null for 1.</param>
     /// <param name="passDone">Called after each pass.</param>
-    public static FloatImage Run(
-        FloatImage noisy,
-        FloatImage pilot,
-        ImageNoise noise,
-        Workers workers,
-        Func<int, float[]?> levels,
-        Action passDone
-    )
+    public FloatImage Refine(FloatImage pilot, Workers workers, Action passDone)
     {
         FloatImage source = noisy.Copy();
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
             PassSettings settings = first ? FirstPass : LaterPasses;
+            if (pageCount > 1)
+                settings = StackPass with { Strength = settings.Strength };
             int size = settings.PatchSize;
-            float[] removed = RemovedEnergy(noisy, source, size, noise);
+            float[] removed = RemovedEnergy(source, size);
             var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
+
             var pass = new NonLocalPass(size, settings.GroupSize, settings.Radius, number)
             {
+                PageCount = pageCount,
                 Pilot = pilot,
                 Source = source,
                 Guide = first ? FirstGuide(pilot, source) : source.Channels[0],
@@ -83,7 +84,7 @@ internal static class NonLocalRefiner
     }
 
     /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
-    private static float[] RemovedEnergy(FloatImage noisy, FloatImage source, int size, ImageNoise noise)
+    private float[] RemovedEnergy(FloatImage source, int size)
     {
         float[] energy = new float[noisy.PixelCount];
         float[] difference = new float[noisy.PixelCount];

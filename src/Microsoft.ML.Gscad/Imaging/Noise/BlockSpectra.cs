@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
@@ -13,13 +12,7 @@ internal sealed class BlockSpectra
     /// <summary>Stands in for a variance of zero in a divisor.</summary>
     public const double TinyVariance = 1e-300;
 
-    /// <summary>Bounds the time and memory that a large image takes.</summary>
-    private const int MostBlocks = 1 << 16;
-
     private const int BlocksPerJob = 256;
-
-    /// <summary>A square of equal pixels with this side, in a block's corner, marks a saturated or painted area.</summary>
-    private const int FlatCornerSide = 3;
 
     /// <summary>Keeps a covariance invertible where the noise lacks a frequency.</summary>
     private const double SmallestScaledVariance = 1e-4;
@@ -29,23 +22,16 @@ internal sealed class BlockSpectra
 
     private readonly float[] _coefficients;
 
-    public BlockSpectra(FloatImage image, Workers workers)
+    public BlockSpectra(FloatImage image, Square[] blocks, Workers workers)
     {
-        (int Left, int Top)[] sampled = PatchSampler.Corners(image, Side, MostBlocks, new SeededRandom(0));
-        (int Left, int Top)[] kept = Array.FindAll(sampled, block => !HasFlatCorner(image, block.Left, block.Top));
-        Count = kept.Length;
+        Count = blocks.Length;
         ChannelCount = image.ChannelCount;
-        FlatShare = 1 - (double)kept.Length / sampled.Length;
-        _coefficients = Transform(image, kept, workers);
+        _coefficients = Transform(image, blocks, workers);
     }
 
-    /// <summary>The blocks kept: saturated or painted areas say nothing about the noise.</summary>
     public int Count { get; }
 
     public int ChannelCount { get; }
-
-    /// <summary>The share of blocks that touched such an area.</summary>
-    public double FlatShare { get; }
 
     public static double[] Flat(double variance) => [.. Enumerable.Repeat(variance, Length)];
 
@@ -101,7 +87,19 @@ internal sealed class BlockSpectra
         return basis;
     }
 
-    private static float[] Transform(FloatImage image, (int Left, int Top)[] corners, Workers workers)
+    /// <summary>Filled pixels have no noise. The block's brightness, at zero frequency, is right as it is.</summary>
+    private static void MakeUpForFill(Span<float> channels, float knownShare)
+    {
+        if (knownShare == 1)
+            return;
+        for (int start = 0; start < channels.Length; start += Length)
+        {
+            Span<float> waves = channels.Slice(start + 1, Length - 1);
+            TensorPrimitives.Divide(waves, MathF.Sqrt(knownShare), waves);
+        }
+    }
+
+    private static float[] Transform(FloatImage image, Square[] corners, Workers workers)
     {
         int stride = image.ChannelCount * Length;
         var basis = new PackedMatrix(Basis, Length);
@@ -113,46 +111,17 @@ internal sealed class BlockSpectra
             int count = Math.Min(BlocksPerJob, corners.Length - first);
             for (int i = 0; i < count; i++)
             {
-                (int left, int top) = corners[first + i];
+                (int left, int top, _) = corners[first + i];
                 OpponentColours.CopyPatch(image, left, top, Side, pixels.AsSpan(i * stride));
             }
 
             basis.Correlate(pixels.AsSpan(0, count * stride), coefficients.AsSpan(first * stride));
+            for (int i = first; i < first + count; i++)
+                MakeUpForFill(coefficients.AsSpan(i * stride, stride), corners[i].KnownShare);
         }
 
         int jobs = (corners.Length + BlocksPerJob - 1) / BlocksPerJob;
         workers.ForEach(jobs, () => new float[BlocksPerJob * stride], TransformJob);
         return coefficients;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static bool HasFlatCorner(FloatImage image, int left, int top)
-    {
-        for (int corner = 0; corner < 4; corner++)
-        {
-            int x = left + corner % 2 * (Side - FlatCornerSide);
-            int y = top + corner / 2 * (Side - FlatCornerSide);
-            if (IsFlatSquare(image, y * image.Width + x))
-                return true;
-        }
-
-        return false;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static bool IsFlatSquare(FloatImage image, int start)
-    {
-        for (int channel = 0; channel < image.ChannelCount; channel++)
-        {
-            float[] pixels = image.Channels[channel];
-            for (int i = 1; i < FlatCornerSide * FlatCornerSide; i++)
-            {
-                int offset = i / FlatCornerSide * image.Width + i % FlatCornerSide;
-                if (pixels[start + offset] != pixels[start])
-                    return false;
-            }
-        }
-
-        return true;
     }
 }

@@ -38,6 +38,25 @@ internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
         return (typical, new BrightnessCurve(bandBrightnesses, relative));
     }
 
+    /// <summary>The same curve, but nowhere above <paramref name="highest"/>.</summary>
+    public BrightnessCurve AtMost(float highest) =>
+        new(brightnesses, Array.ConvertAll(levels, level => Math.Min(level, highest)));
+
+    /// <summary>Cuts down peaks that are texture: above what a tone curve, photon noise or speckle could give.</summary>
+    public BrightnessCurve WithPlausiblePeaks(float highestFromToneCurve)
+    {
+        int typical = Enumerable.Range(0, levels.Length).MinBy(point => Math.Abs(levels[point] - 1));
+        float typicalRise = brightnesses[Math.Max(typical, 1)] - brightnesses[0];
+        float Bounded(float brightness, float level)
+        {
+            float photons = MathF.Sqrt((brightness - brightnesses[0]) / typicalRise);
+            float speckle = brightnesses[typical] > 0 ? brightness / brightnesses[typical] : 0;
+            return Math.Min(level, float.MaxNumber(photons, Math.Max(speckle, highestFromToneCurve)));
+        }
+
+        return new BrightnessCurve(brightnesses, [.. brightnesses.Zip(levels, Bounded)]);
+    }
+
     [MethodImpl(Simd.Hot)]
     public float At(float brightness)
     {

@@ -8,15 +8,18 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal static class CorrelatedNoise
 {
     /// <summary>The lowest ring of frequencies that shading does not swamp.</summary>
-    private const int LowRing = 2;
+    public const int LowRing = 2;
 
-    private const int MiddleRing = 4;
+    public const int MiddleRing = 4;
 
     /// <summary>So high that little but white noise reaches it.</summary>
-    private const int FloorRing = 9;
+    public const int FloorRing = 9;
 
     /// <summary>A spectrum falls if the variance of its middle ring is more than this many times the floor's.</summary>
     private const double FallingRatio = 2;
+
+    /// <summary>Enlarging an image empties its floor to this far below the middle ring. It also spoils both other signs.</summary>
+    private const double EnlargedRatio = 200;
 
     /// <summary>A spectrum levels off if, above the floor, its low ring is less than this many times as strong as its middle ring.</summary>
     private const double SteepestSlope = 3.5;
@@ -32,6 +35,9 @@ internal static class CorrelatedNoise
 
     /// <summary>Where the spectrum is continued toward zero frequency, its variance grows by at most this factor a ring.</summary>
     private const double SteepestRise = 4;
+
+    /// <summary>A camera's tone curve makes some brightnesses up to this many times as noisy as the typical one.</summary>
+    private const float HighestFromToneCurve = 1.8f;
 
     /// <summary>Null if the bands show white noise, or texture.</summary>
     public static ImageNoise? Find(BrightnessBand[] bands, FloatImage image)
@@ -52,7 +58,7 @@ internal static class CorrelatedNoise
         BrightnessBand[] trusted = Array.FindAll(measurable, band => band.Peakedness < texturePeakedness);
         (double level, BrightnessCurve? curve) = BrightnessCurve.Fit(trusted, band => band.MiddleLevel);
         double[][] spectra = Array.ConvertAll(shapes, shape => Spectrum(shape, level));
-        return new ImageNoise(spectra, correlated: true, curve);
+        return new ImageNoise(spectra, correlated: true, curve?.WithPlausiblePeaks(HighestFromToneCurve));
     }
 
     private static double LowToMiddleRatio(BrightnessBand band) => band.Level(LowRing, LowRing) / band.MiddleLevel;
@@ -78,6 +84,8 @@ internal static class CorrelatedNoise
         bool falls = middle > FallingRatio * floor;
         if (!falls)
             return false;
+        if (middle > EnlargedRatio * floor)
+            return true;
 
         double slope = Math.Sqrt((low - floor) / (middle - floor));
         if (peakedness < GaussianPeakedness && slope < SteepestSlope)

@@ -12,6 +12,18 @@ public sealed class ImageNoise
     /// <summary>A pixel's variance is a divisor too.</summary>
     private const double LowestPixelVariance = 0.01;
 
+    /// <summary>A doubted reading is at no brightness more than this many times what is allowed.</summary>
+    private const float HighestDoubtedLevel = 1.35f;
+
+    /// <summary>White noise is told from detail from this ring of frequencies up.</summary>
+    private const int FirstHighRing = 7;
+
+    /// <summary>Correlated noise is told from detail where its variance is at least this share of that in its middle ring.</summary>
+    private const double TellingShare = 0.15;
+
+    /// <summary>Noise is coloured if, above its white floor, the colour differences have this share of the level of brightness.</summary>
+    private const double ColouredShare = 0.25;
+
     private readonly double[][] _spectra;
     private readonly double[] _levels;
 
@@ -39,7 +51,27 @@ public sealed class ImageNoise
     /// <summary>Whether the noise's strength changes with brightness, as photon noise does.</summary>
     public bool DependsOnBrightness => Curve is not null;
 
+    /// <summary>Whether what was read may be the picture's own texture. The level is then lowered, so that less is removed.</summary>
+    public bool IsUncertain { get; private init; }
+
     internal BrightnessCurve? Curve { get; }
+
+    // The standard deviation at the quietest and the noisiest brightness.
+    internal double Weakest => StandardDeviation * (Curve?.Lowest ?? 1);
+    internal double Strongest => StandardDeviation * (Curve?.Highest ?? 1);
+
+    /// <summary>The share of the middle frequencies' variance that lies above the white floor.</summary>
+    internal double CorrelatedShare =>
+        AboveFloor(0, CorrelatedNoise.MiddleRing) / BlockSpectra.RingMean(_spectra[0], CorrelatedNoise.MiddleRing);
+
+    internal bool IsColoured
+    {
+        get
+        {
+            double[] variances = [.. _spectra.Select((_, channel) => AboveFloor(channel, CorrelatedNoise.LowRing))];
+            return variances.Length > 1 && Math.Sqrt(variances.Skip(1).Average() / variances[0]) > ColouredShare;
+        }
+    }
 
     /// <summary>The findings in a few words.</summary>
     public override string ToString()
@@ -52,21 +84,45 @@ public sealed class ImageNoise
         if (Curve is null)
             return text;
 
-        double lowest = Curve.Lowest * StandardDeviation;
-        double highest = Curve.Highest * StandardDeviation;
-        return text + Require.Text($", from {lowest:G4} to {highest:G4} with brightness");
+        return text + Require.Text($", from {Weakest:G4} to {Strongest:G4} with brightness");
     }
 
-    internal static ImageNoise White(double standardDeviation, int channelCount)
+    internal static ImageNoise White(double standardDeviation, int channelCount, BrightnessCurve? curve = null)
     {
         double[] spectrum = BlockSpectra.Flat(standardDeviation * standardDeviation);
-        return new ImageNoise([.. Enumerable.Repeat(spectrum, channelCount)], correlated: false, curve: null);
+        return new ImageNoise([.. Enumerable.Repeat(spectrum, channelCount)], correlated: false, curve);
     }
 
-    internal ImageNoise Scaled(double factor)
+    internal ImageNoise Scaled(double factor) => new(ScaledSpectra(factor), IsCorrelated, Curve);
+
+    /// <summary>This reading if it is within the given standard deviation; else one that is lowered to it, and marked as uncertain.</summary>
+    internal ImageNoise Doubted(double standardDeviation)
     {
-        double[] Scale(double[] spectrum) => Array.ConvertAll(spectrum, variance => variance * factor * factor);
-        return new ImageNoise(Array.ConvertAll(_spectra, Scale), IsCorrelated, Curve);
+        if (StandardDeviation <= standardDeviation && Strongest <= HighestDoubtedLevel * standardDeviation)
+            return this;
+        double factor = Math.Min(standardDeviation / StandardDeviation, 1);
+        BrightnessCurve? curve = Curve?.AtMost(
+            (float)(HighestDoubtedLevel * standardDeviation / (factor * StandardDeviation))
+        );
+        return new ImageNoise(ScaledSpectra(factor), IsCorrelated, curve) { IsUncertain = true };
+    }
+
+    /// <summary>Of the first opponent channel, at typical brightness.</summary>
+    internal double Variance(int frequency) => _spectra[0][frequency];
+
+    /// <summary>The frequencies at which this noise stands out most from a picture's detail.</summary>
+    internal int[] TellingFrequencies()
+    {
+        double least = TellingShare * BlockSpectra.RingMean(_spectra[0], CorrelatedNoise.MiddleRing);
+        bool IsTelling(int frequency)
+        {
+            int ring = BlockSpectra.Ring(frequency);
+            if (!IsCorrelated)
+                return ring >= FirstHighRing;
+            return ring is >= CorrelatedNoise.LowRing and <= FirstHighRing && Variance(frequency) > least;
+        }
+
+        return [.. Enumerable.Range(0, BlockSpectra.Length).Where(IsTelling)];
     }
 
     /// <summary>The strength of white noise that would do as much harm to an opponent channel.</summary>
@@ -91,6 +147,13 @@ public sealed class ImageNoise
 
         return covariances;
     }
+
+    private double[][] ScaledSpectra(double factor) =>
+        Array.ConvertAll(_spectra, spectrum => Array.ConvertAll(spectrum, variance => variance * factor * factor));
+
+    private double AboveFloor(int channel, int ring) =>
+        BlockSpectra.RingMean(_spectra[channel], ring)
+        - BlockSpectra.RingMean(_spectra[channel], CorrelatedNoise.FloorRing);
 
     /// <summary>Correlated noise has to be met at the level of its strong frequencies, so each variance is weighted by itself.</summary>
     private static double LevelOf(double[] spectrum)

@@ -58,7 +58,14 @@ internal sealed unsafe class GroupFilter<T>
         _patchSize = pass.PatchSize;
         _patchLength = _patchSize * _patchSize;
         _stride = Simd.Pad(_patchLength);
-        _matcher = new PatchMatcher<T>(guide, pass.Source.Width, pass.Source.Height, _patchSize, pass.Radius);
+        _matcher = new PatchMatcher<T>(
+            guide,
+            pass.Source.Width,
+            pass.Source.Height,
+            _patchSize,
+            pass.Radius,
+            pass.PageCount
+        );
         _inverse = new SmallInverse<T>(_patchLength);
         _matches = new (int, int)[pass.GroupSize];
         _corners = new int[pass.GroupSize];

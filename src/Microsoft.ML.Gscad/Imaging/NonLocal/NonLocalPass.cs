@@ -12,6 +12,11 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     /// <summary>The distance between reference patches, each of which gathers a group.</summary>
     private const int Step = 4;
 
+    /// <summary>The pages of a stack that lie side by side in each image. No patch spans two.</summary>
+    public int PageCount { get; init; } = 1;
+
+    private int PageWidth => Source.Width / PageCount;
+
     /// <summary>An estimate of the clean image, which the filters are built from.</summary>
     public required FloatImage Pilot { get; init; }
 
@@ -44,7 +49,12 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
         float[][] pilot = [.. Pilot.Channels.Select(WithRoom)];
         float[][] source = [.. Source.Channels.Select(WithRoom)];
         float[] guide = WithRoom(Guide);
-        int[] lefts = ReferenceStarts(Source.Width);
+        int[] lefts =
+        [
+            .. Enumerable
+                .Range(0, PageCount)
+                .SelectMany(page => ReferenceStarts(PageWidth).Select(left => page * PageWidth + left)),
+        ];
         int[] tops = ReferenceStarts(Source.Height);
 
         void FilterRow(int top, GroupFilter<T> filter, PatchAverage average)

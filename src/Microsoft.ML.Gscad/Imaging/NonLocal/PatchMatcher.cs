@@ -14,14 +14,19 @@ internal sealed unsafe class PatchMatcher<T>
     /// <summary>A group may fall short by one match in this many, which ends the search for its cutoff early.</summary>
     private const int ShortfallOneIn = 8;
 
+    /// <summary>In a stack, this many pages on each side are searched too.</summary>
+    private const int PageReach = 7;
+
     private readonly float[] _guide;
     private readonly int _width;
     private readonly int _height;
+    private readonly int _pageWidth;
+    private readonly int _pageCount;
     private readonly int _patchSize;
     private readonly int _radius;
     private readonly int _windowSide;
 
-    /// <summary>Each candidate's squared distance from the reference, laid out as the search window.</summary>
+    /// <summary>Each candidate's squared distance from the reference, laid out as the search window, page below page.</summary>
     private readonly AlignedBuffer _distances;
 
     /// <param name="guide">The channel to compare, with at least a window's width of room past its end.</param>
@@ -29,46 +34,64 @@ internal sealed unsafe class PatchMatcher<T>
     /// <param name="height">Its height.</param>
     /// <param name="size">The side of a patch.</param>
     /// <param name="radius">Half the side of the window: a multiple of 8.</param>
-    public PatchMatcher(float[] guide, int width, int height, int size, int radius)
+    /// <param name="pageCount">The pages that lie side by side in it.</param>
+    public PatchMatcher(float[] guide, int width, int height, int size, int radius, int pageCount = 1)
     {
         _guide = guide;
         _width = width;
         _height = height;
+        _pageWidth = width / pageCount;
+        _pageCount = pageCount;
         _patchSize = size;
         _radius = radius;
         _windowSide = 2 * radius;
-        _distances = new AlignedBuffer((_windowSide + RowsAtOnce) * _windowSide);
+        int searchedPages = Math.Min(_pageCount, 2 * PageReach + 1);
+        _distances = new AlignedBuffer((searchedPages * _windowSide + RowsAtOnce) * _windowSide);
     }
 
     /// <summary>Writes nearly as many matches as fit, the reference first, and returns their number.</summary>
     [MethodImpl(Simd.Hot)]
     public int Match(int left, int top, Span<(int Left, int Top)> matches)
     {
-        // The search window, cut to the corners whose patches lie in the image.
-        int firstLeft = Math.Max(left - _radius, 0);
-        int columns = Math.Min(left + _radius, _width - _patchSize + 1) - firstLeft;
+        // The search window, cut to the corners whose patches lie in the page.
+        (int ownPage, int leftInPage) = Math.DivRem(left, _pageWidth);
+        int firstLeft = Math.Max(leftInPage - _radius, 0);
+        int columns = Math.Min(leftInPage + _radius, _pageWidth - _patchSize + 1) - firstLeft;
         int firstTop = Math.Max(top - _radius, 0);
         int rows = Math.Min(top + _radius, _height - _patchSize + 1) - firstTop;
+        int firstPage = Math.Max(ownPage - PageReach, 0);
+        int pages = Math.Min(ownPage + PageReach + 1, _pageCount) - firstPage;
+
         float* distances = _distances.Pointer;
-        MeasureDistances(left, top, firstLeft, firstTop, rows, columns);
+        int pageLength = rows * _windowSide;
+        for (int page = 0; page < pages; page++)
+        {
+            int windowLeft = (firstPage + page) * _pageWidth + firstLeft;
+            MeasureDistances(
+                top * _width + left,
+                firstTop * _width + windowLeft,
+                rows,
+                columns,
+                distances + page * pageLength
+            );
+        }
 
         // The reference has its own place, so it must not match itself.
-        distances[(top - firstTop) * _windowSide + left - firstLeft] = float.PositiveInfinity;
-        T cutoff = T.Broadcast(FindCutoff(candidates: rows * _windowSide, wanted: matches.Length - 1));
+        int ownPlace = (top - firstTop) * _windowSide + leftInPage - firstLeft;
+        distances[(ownPage - firstPage) * pageLength + ownPlace] = float.PositiveInfinity;
+        T cutoff = T.Broadcast(FindCutoff(candidates: pages * pageLength, wanted: matches.Length - 1));
         int count = 1;
         matches[0] = (left, top);
-        for (int y = 0; y < rows; y++)
+        for (int at = 0; at < pages * pageLength; at += T.Width)
         {
-            for (int x = 0; x < _windowSide; x += T.Width)
+            uint closeLanes = T.GreaterBits(cutoff, T.Load(distances + at));
+            while (closeLanes != 0 && count < matches.Length)
             {
-                uint closeLanes = T.GreaterBits(cutoff, T.Load(distances + y * _windowSide + x));
-                while (closeLanes != 0 && count < matches.Length)
-                {
-                    int lane = BitOperations.TrailingZeroCount(closeLanes);
-                    matches[count] = (firstLeft + x + lane, firstTop + y);
-                    count++;
-                    closeLanes &= closeLanes - 1; // Clears the lowest bit.
-                }
+                (int page, int place) = Math.DivRem(at + BitOperations.TrailingZeroCount(closeLanes), pageLength);
+                (int y, int x) = Math.DivRem(place, _windowSide);
+                matches[count] = ((firstPage + page) * _pageWidth + firstLeft + x, firstTop + y);
+                count++;
+                closeLanes &= closeLanes - 1; // Clears the lowest bit.
             }
         }
 
@@ -77,7 +100,7 @@ internal sealed unsafe class PatchMatcher<T>
 
     /// <summary>A lane measures one candidate. Columns past the window are infinitely far, and rows past it repeat its last.</summary>
     [MethodImpl(Simd.Hot)]
-    private void MeasureDistances(int left, int top, int firstLeft, int firstTop, int rows, int columns)
+    private void MeasureDistances(int referenceCorner, int windowCorner, int rows, int columns, float* distances)
     {
         nint width = _width;
         nint size = _patchSize;
@@ -98,8 +121,8 @@ internal sealed unsafe class PatchMatcher<T>
                     T sum1 = start;
                     T sum2 = start;
                     T sum3 = start;
-                    float* reference = guide + top * width + left;
-                    float* candidate = guide + (firstTop + y) * width + firstLeft + x;
+                    float* reference = guide + referenceCorner;
+                    float* candidate = guide + windowCorner + y * width + x;
                     for (nint row = 0; row < size; row++)
                     {
                         float* rowEnd = reference + size;
@@ -122,7 +145,7 @@ internal sealed unsafe class PatchMatcher<T>
                         candidate += width - size;
                     }
 
-                    float* result = _distances.Pointer + y * windowSide + x;
+                    float* result = distances + y * windowSide + x;
                     T.Store(sum0, result);
                     T.Store(sum1, result + windowSide);
                     T.Store(sum2, result + 2 * windowSide);

@@ -21,6 +21,9 @@ internal sealed class RecordReader
     /// <summary>The format that the record was written in.</summary>
     public int Version { get; private set; }
 
+    /// <summary>Whether optional fields follow at the record's end.</summary>
+    public bool HasMore => !_rest.IsEmpty;
+
     /// <param name="record">The whole record.</param>
     /// <param name="signature">What it must start with.</param>
     /// <param name="newestVersion">The newest format that this library knows.</param>

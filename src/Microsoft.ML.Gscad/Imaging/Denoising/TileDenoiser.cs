@@ -1,0 +1,92 @@
+using System.Numerics.Tensors;
+
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>Denoises one tile of an image, or the same tile of neighbouring pages, for a known noise and dictionary.</summary>
+/// <param name="noise">The noise to remove.</param>
+/// <param name="dictionary">Of centred square patches.</param>
+/// <param name="options">The method, the quality and the threads.</param>
+/// <param name="shareDone">Told, several times a tile, what further share of the tile's work is done.</param>
+internal sealed class TileDenoiser(
+    ImageNoise noise,
+    SparseDictionary dictionary,
+    ImageDenoisingOptions options,
+    Action<double> shareDone
+)
+{
+    /// <summary>A mirrored rim this wide gives the outermost pixels more patches to average. The paper has none.</summary>
+    private const int Rim = 3;
+
+    private readonly PatchCoding _coding = PatchDictionary.Coding(
+        dictionary,
+        options.Method,
+        noise: 1,
+        noise.IsCorrelated
+    );
+
+    public int SmallestSide => Math.Max(options.EffectivePatchSize, NonLocalRefiner.LargestPatch);
+
+    /// <summary>Coding is one step, and each non-local pass another.</summary>
+    public static int Steps(ImageDenoisingOptions options) =>
+        options.Quality == DenoisingQuality.Best ? 1 + NonLocalRefiner.Passes : 1;
+
+    /// <summary>Works in opponent channels, each scaled to noise of level 1.</summary>
+    public FloatImage[] Denoise(FloatImage[] pages)
+    {
+        FloatImage[] noisy = Array.ConvertAll(pages, Whitened);
+        FloatImage[] clean = Array.ConvertAll(noisy, CodePatches);
+        StepDone();
+        if (options.Quality == DenoisingQuality.Best)
+        {
+            FloatImage sheet = Sheet.Join(noisy);
+            var refiner = new NonLocalRefiner(sheet, pages.Length, noise, size => NoiseLevels(sheet, size));
+            clean = Sheet.Split(refiner.Refine(Sheet.Join(clean), options.Workers, StepDone), pages.Length);
+        }
+
+        return Array.ConvertAll(clean, Restored);
+    }
+
+    private FloatImage Whitened(FloatImage page)
+    {
+        FloatImage opponents = OpponentColours.From(page);
+        foreach ((int channel, float[] values) in opponents.Channels.Index())
+            TensorPrimitives.Divide(values, (float)noise.Level(channel), values);
+        return opponents;
+    }
+
+    private FloatImage Restored(FloatImage opponents)
+    {
+        foreach ((int channel, float[] values) in opponents.Channels.Index())
+            TensorPrimitives.Multiply(values, (float)noise.Level(channel), values);
+        return OpponentColours.Restore(opponents);
+    }
+
+    private FloatImage CodePatches(FloatImage noisy)
+    {
+        var clean = new FloatImage(noisy.Width, noisy.Height, noisy.ChannelCount);
+        int rim = options.Method == GscadMethod.Paper ? 0 : Rim;
+        FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim);
+        float[]? levels = NoiseLevels(padded, options.EffectivePatchSize);
+        for (int channel = 0; channel < noisy.ChannelCount; channel++)
+        {
+            FloatImage coded = _coding.Apply(padded.CopyChannel(channel), levels, options.Workers);
+            FloatImage withoutRim = coded.Crop(rim, rim, noisy.Width, noisy.Height);
+            withoutRim.GetChannel(0).CopyTo(clean.Channels[channel]);
+        }
+
+        return clean;
+    }
+
+    /// <summary>At each patch's corner, the relative noise for its brightness; null if the noise is the same everywhere.</summary>
+    private float[]? NoiseLevels(FloatImage noisy, int size)
+    {
+        if (noise.Curve is not BrightnessCurve curve)
+            return null;
+
+        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size, towardCorner: true);
+        float sumToBrightness = (float)(noise.Level(0) / (size * size));
+        return Array.ConvertAll(sums, sum => curve.At(sum * sumToBrightness));
+    }
+
+    private void StepDone() => shareDone(1.0 / Steps(options));
+}
