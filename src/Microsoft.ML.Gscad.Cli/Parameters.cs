@@ -6,13 +6,51 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>The kinds of argument and option that the commands take, and how each is parsed.</summary>
-internal static class Parameters
+/// <param name="arguments">The whole command line.</param>
+internal sealed class Parameters(string[] arguments)
 {
-    public static Argument<string> Path(string name, string description) =>
+    private const int MostThreads = 4096;
+
+    /// <summary>After this mark, nothing is an option.</summary>
+    private const string EndOfOptions = "--";
+
+    /// <summary>A word that starts so is a mistyped option, or could be read as one.</summary>
+    private static readonly string[] OptionStarts = ["--", "-h", "-?"];
+
+    public static Option<int?> Seed() =>
+        WholeNumber(
+            "--seed",
+            "Picks other patches to learn from. The default is 0.",
+            lowest: int.MinValue,
+            highest: int.MaxValue
+        );
+
+    public static Option<int?> Threads() =>
+        WholeNumber(
+            "--threads",
+            "The default is every core. The result does not depend on it.",
+            lowest: 1,
+            highest: MostThreads
+        );
+
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
+
+    public static Option<string> Choice(string name, string description, params string[] choices) =>
+        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(choices);
+
+    public Argument<string> Path(string name, string description) =>
         new(name) { Description = description, CustomParser = result => ParsePath(result, name) };
 
-    public static Option<string> File(string name, string helpName, string description) =>
-        new(name) { HelpName = helpName, Description = description };
+    public Option<string> File(string name, string helpName, string description) =>
+        new(name)
+        {
+            HelpName = helpName,
+            Description = description,
+            CustomParser = result => ParsePath(result, name),
+        };
+
+    public Option<string> Atoms() => File("--atoms", "PNG", "Draw the dictionary's atoms, most used first.");
 
     public static Option<double?> Number(string name, string description, double lowest, double highest) =>
         new(name)
@@ -22,7 +60,7 @@ internal static class Parameters
             CustomParser = result => ParseNumber(result, name, lowest, highest, whole: false),
         };
 
-    public static Option<int?> WholeNumber(string name, string description, int lowest, int highest) =>
+    private static Option<int?> WholeNumber(string name, string description, int lowest, int highest) =>
         new(name)
         {
             Description = description,
@@ -30,14 +68,19 @@ internal static class Parameters
             CustomParser = result => (int?)ParseNumber(result, name, lowest, highest, whole: true),
         };
 
-    /// <summary>A mistyped option would otherwise be taken for a path.</summary>
-    private static string? ParsePath(ArgumentResult result, string name)
+    private string? ParsePath(ArgumentResult result, string name)
     {
         string text = result.Tokens[0].Value;
-        if (text.Length > 0 && !text.StartsWith("--", StringComparison.Ordinal))
+        bool isMarkedAsPath =
+            arguments.SkipWhile(word => word != EndOfOptions).Skip(1).Contains(text)
+            || arguments.Contains($"{name}={text}");
+        bool looksLikeOption = OptionStarts.Any(start => text.StartsWith(start, StringComparison.Ordinal));
+        if (text.Length > 0 && (isMarkedAsPath || !looksLikeOption))
             return text;
 
-        result.AddError($"'{text}' is neither a path for {name} nor a known option.");
+        result.AddError(
+            $"'{text}' is neither a path for {name} nor a known option. Put ./ before a path that starts with a dash."
+        );
         return null;
     }
 

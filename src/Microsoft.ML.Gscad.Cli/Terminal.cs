@@ -45,9 +45,9 @@ internal sealed record Terminal(
 
     public void Fail(string message) => Errors.WriteLine($"gscad: {message.ReplaceLineEndings(" ").Trim()}");
 
-    public TResult WithProgress<TResult>(string title, FloatImage image, Func<IProgress<double>?, TResult> work)
+    public TResult WithProgress<TResult>(string title, PageShape page, Func<IProgress<double>?, TResult> work)
     {
-        bool isLarge = image.PixelCount >= LargeImagePixels;
+        bool isLarge = page.Width * page.Height >= LargeImagePixels;
         TResult Run(IProgress<double>? bar) => work(isLarge ? CollectingAtEachStep(bar) : bar);
 
         return ShowsProgress ? WithBar(title, Run) : Run(bar: null);

@@ -49,15 +49,10 @@ internal static class Measure
         Row(names.Select(_ => "---"));
     }
 
-    public static FloatImage ReadImage(string path) =>
-        ImageReader.Read(path).Pages[0].Colours.WithoutRepeatedChannels();
+    public static FloatImage ReadImage(string path) => ImageReader.FirstPage(path).Colours.WithoutRepeatedChannels();
 
-    public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null)
-    {
-        var file = new ImageFile(ImageFormat.Png, depth ?? SampleDepth.Byte, [new ImagePage(image, null)]);
-        var writer = new ImageWriter(path, ImageFormat.OfExtension(path), file, Console.WriteLine);
-        writer.Write();
-    }
+    public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null) =>
+        ImageWriter.WriteNew(path, ImageFormat.OfExtension(path), ImagePage.Of(image, depth ?? SampleDepth.Byte));
 
     public static (string Name, FloatImage Image)[] ReadFolder(string folder)
     {

@@ -20,12 +20,8 @@ internal static class AtomPicture
     /// <summary>Shorter atoms, of length 3 or 12, are taken for curves rather than colour patches.</summary>
     private const int ShortestColourPatch = 3 * 3 * 3;
 
-    public static void Write(string path, ImageFormat format, SparseDictionary dictionary)
-    {
-        var page = new ImagePage(Draw(dictionary), Alpha: null);
-        var file = new ImageFile(format, SampleDepth.Byte, [page]);
-        new ImageWriter(path, format, file, warn: _ => { }).Write();
-    }
+    public static void Write(string path, ImageFormat format, SparseDictionary dictionary) =>
+        ImageWriter.WriteNew(path, format, ImagePage.Of(Draw(dictionary), SampleDepth.Byte));
 
     public static FloatImage Draw(SparseDictionary dictionary)
     {

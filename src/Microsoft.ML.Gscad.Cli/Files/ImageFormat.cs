@@ -1,41 +1,92 @@
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>A file format, and what it can hold.</summary>
+/// <summary>A file format: how it is opened, how a new file of it is made, and what it can hold.</summary>
+/// <param name="Name">For messages.</param>
+/// <param name="Extensions">The first is the usual one.</param>
+/// <param name="Open">Takes over a stream that can seek.</param>
+/// <param name="Create">Encodes one upright page that the format can hold.</param>
 internal sealed record ImageFormat(
     string Name,
     string[] Extensions,
-    bool HoldsAlpha,
-    bool Holds16Bits = false,
-    bool HoldsProfile = true,
-    int LongestSide = int.MaxValue
+    Func<Stream, IImageFile> Open,
+    Func<ImagePage, ImageMetadata, byte[]> Create
 )
 {
     public const string Names = "PNG, TIFF, JPEG, WebP, BMP, PGM or PPM";
 
-    /// <summary>Enough of a file's first bytes for <see cref="OfContent"/>.</summary>
+    /// <summary>Enough of a file's first bytes to tell its format.</summary>
     private const int SignatureLength = 32;
 
-    public static ImageFormat Png { get; } = new("PNG", [".png"], HoldsAlpha: true, Holds16Bits: true);
+    private const MetadataKinds Common = MetadataKinds.Profile | MetadataKinds.Xmp | MetadataKinds.Resolution;
 
-    public static ImageFormat Tiff { get; } = new("TIFF", [".tif", ".tiff"], HoldsAlpha: true, Holds16Bits: true);
+    public static ImageFormat Png { get; } =
+        new("PNG", [".png"], stream => new PngFile(stream), PngFile.Create)
+        {
+            HoldsAlpha = true,
+            Holds16Bits = true,
+            Holds = Common | MetadataKinds.Exif,
+        };
+
+    public static ImageFormat Tiff { get; } =
+        new("TIFF", [".tif", ".tiff", ".btf", ".tf8"], stream => new TiffFile(stream), TiffFile.Create)
+        {
+            HoldsAlpha = true,
+            Holds16Bits = true,
+            Holds = Common | MetadataKinds.Iptc,
+        };
 
     public static ImageFormat Jpeg { get; } =
-        new("JPEG", [".jpg", ".jpeg", ".jfif"], HoldsAlpha: false, LongestSide: 65_500);
+        new("JPEG", [".jpg", ".jpeg", ".jfif"], stream => new JpegFile(stream), JpegFile.Create)
+        {
+            Holds = Common | MetadataKinds.Exif | MetadataKinds.Iptc,
+            LongestSide = 65_500,
+            FinestResolution = ushort.MaxValue / ImageMetadata.MillimetresPerInch,
+        };
 
-    public static ImageFormat WebP { get; } = new("WebP", [".webp"], HoldsAlpha: true, LongestSide: 16_383);
+    public static ImageFormat WebP { get; } =
+        new("WebP", [".webp"], stream => new WebPFile(stream), WebPFile.Create)
+        {
+            HoldsAlpha = true,
+            Holds = Common | MetadataKinds.Exif,
+            LongestSide = 16_383,
+        };
 
-    public static ImageFormat Bmp { get; } = new("BMP", [".bmp"], HoldsAlpha: true, HoldsProfile: false);
+    public static ImageFormat Bmp { get; } =
+        new("BMP", [".bmp"], stream => new BmpFile(stream), BmpFile.Create)
+        {
+            HoldsAlpha = true,
+            Holds = MetadataKinds.Resolution,
+        };
 
     public static ImageFormat Pgm { get; } =
-        new("PGM", [".pgm"], HoldsAlpha: false, Holds16Bits: true, HoldsProfile: false);
+        new("PGM", [".pgm"], stream => new NetpbmFile(stream), NetpbmFile.Create) { Holds16Bits = true };
 
     public static ImageFormat Ppm { get; } = Pgm with { Name = "PPM", Extensions = [".ppm", ".pnm"] };
 
     private static ImageFormat[] All => [Png, Tiff, Jpeg, WebP, Bmp, Pgm, Ppm];
 
+    public bool HoldsAlpha { get; private init; }
+
+    public bool Holds16Bits { get; private init; }
+
+    public MetadataKinds Holds { get; private init; }
+
+    public int LongestSide { get; private init; } = int.MaxValue;
+
+    /// <summary>In pixels a millimetre. Most formats count pixels a metre in 31 bits.</summary>
+    public double FinestResolution { get; private init; } = int.MaxValue / 1000.0;
+
     public bool IsNetpbm => this == Pgm || this == Ppm;
 
-    /// <summary>By the signature in a file's first bytes.</summary>
+    /// <summary>By the signature in a file's first bytes. The stream is left at its start.</summary>
+    public static ImageFormat? OfContent(Stream file)
+    {
+        byte[] start = new byte[SignatureLength];
+        int length = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        file.Position = 0;
+        return OfContent(NetpbmFile.WithoutByteOrderMark(start[..length]));
+    }
+
     public static ImageFormat? OfContent(ReadOnlySpan<byte> start) =>
         start switch
         {
@@ -64,10 +115,11 @@ internal sealed record ImageFormat(
             return true;
         try
         {
+            // A pipe or a device has no length, and opening it could wait for ever.
+            if (new FileInfo(path).Length == 0)
+                return false;
             using FileStream file = File.OpenRead(path);
-            byte[] start = new byte[SignatureLength];
-            int length = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-            return OfContent(start.AsSpan(0, length)) is not null;
+            return OfContent(file) is not null;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

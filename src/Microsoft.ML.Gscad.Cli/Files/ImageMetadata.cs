@@ -1,77 +1,59 @@
-using NetVips;
-
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>What decides how an image displays, beside its pixels. Orientation is not here: pixels are turned upright on reading.</summary>
+/// <summary>The kinds of metadata that more than one format can hold.</summary>
+[Flags]
+internal enum MetadataKinds
+{
+    None = 0,
+    Profile = 1,
+    Exif = 2,
+    Xmp = 4,
+    Iptc = 8,
+    Resolution = 16,
+}
+
+/// <summary>What a file holds beside its pixels, as far as writing another format needs to know.</summary>
 internal sealed record ImageMetadata
 {
-    private const string Profile = "icc-profile-data";
+    public const double MillimetresPerInch = 25.4;
 
-    /// <summary>EXIF orientations from this one on swap width and height.</summary>
-    private const int FirstSidewaysOrientation = 5;
-    private const int UprightOrientation = 1;
+    /// <summary>Each block as the standard for its kind lays it out.</summary>
+    public IReadOnlyDictionary<MetadataKinds, byte[]> Blocks { get; init; } = new Dictionary<MetadataKinds, byte[]>();
 
-    /// <summary>72 pixels an inch, in pixels a millimetre.</summary>
-    private const double DefaultResolution = 72 / 25.4;
+    /// <summary>The EXIF block's tags as libvips parsed them. When it saves the block, it drops any tag that is not among these.</summary>
+    public IReadOnlyDictionary<string, string> ExifFields { get; init; } = new Dictionary<string, string>();
 
-    private static readonly string[] Carried =
-    [
-        Profile,
-        "exif-data",
-        "xmp-data",
-        "iptc-data",
-        "resolution-unit",
-        "image-description",
-    ];
+    /// <summary>In pixels a millimetre, as stored. Null if the file states none.</summary>
+    public (double X, double Y)? Resolution { get; init; }
 
-    private Dictionary<string, object> Fields { get; init; } = [];
+    /// <summary>The names of what only the file's own format can hold.</summary>
+    public IReadOnlyList<string> OwnParts { get; init; } = [];
 
-    /// <summary>In pixels a millimetre.</summary>
-    private (double X, double Y) Resolution { get; init; } = (DefaultResolution, DefaultResolution);
-
-    public bool IsCmyk { get; private init; }
-
-    public bool HasProfile => Fields.ContainsKey(Profile);
-
-    public static ImageMetadata Of(Image stored)
+    /// <summary>The names of all that the format would lose.</summary>
+    public IEnumerable<string> LostIn(ImageFormat format)
     {
-        bool sideways =
-            stored.Contains("orientation")
-            && stored.Get("orientation") is int orientation
-            && orientation >= FirstSidewaysOrientation;
+        IEnumerable<string> blocks = Blocks.Keys.Where(kind => !format.Holds.HasFlag(kind)).Select(NameOf);
+        bool losesResolution = Resolution is not null && !CanStateResolution(format);
+        return [.. blocks, .. losesResolution ? ["the resolution"] : Array.Empty<string>(), .. OwnParts];
+    }
+
+    /// <summary>What the format can hold, for pixels that were turned upright from this orientation.</summary>
+    public ImageMetadata For(ImageFormat format, Orientation orientation)
+    {
+        (double X, double Y)? resolution = CanStateResolution(format) ? Resolution : null;
         return new ImageMetadata
         {
-            Fields = stored.GetFields().Where(IsCarried).ToDictionary(name => name, stored.Get),
-            Resolution = sideways ? (stored.Yres, stored.Xres) : (stored.Xres, stored.Yres),
-            IsCmyk = stored.Interpretation == Enums.Interpretation.Cmyk,
+            Blocks = Blocks.Where(block => format.Holds.HasFlag(block.Key)).ToDictionary(),
+            ExifFields = ExifFields,
+            Resolution = orientation.IsSideways && resolution is (double x, double y) ? (y, x) : resolution,
         };
     }
 
-    public Image ApplyTo(Image pixels, int pageHeight)
-    {
-        Enums.Interpretation interpretation = InterpretationOf(pixels);
-        using Image described = pixels.Copy(interpretation: interpretation, xres: Resolution.X, yres: Resolution.Y);
-        return described.Mutate(image =>
-        {
-            foreach ((string name, object value) in Fields)
-                image.Set(value is string ? GValue.RefStrType : GValue.BlobType, name, value);
-            image.Set(GValue.GIntType, "page-height", pageHeight);
-            if (Fields.ContainsKey("exif-data"))
-                image.Set(GValue.GIntType, "orientation", UprightOrientation);
-        });
-    }
+    private static string NameOf(MetadataKinds kind) =>
+        kind == MetadataKinds.Profile ? "the colour profile" : $"{kind.ToString().ToUpperInvariant()} data";
 
-    /// <summary>A parsed EXIF tag that is not carried along is dropped from the block when saving.</summary>
-    private static bool IsCarried(string field) =>
-        Carried.Contains(field) || field.StartsWith("exif-ifd", StringComparison.Ordinal);
-
-    private Enums.Interpretation InterpretationOf(Image pixels)
-    {
-        if (IsCmyk)
-            return Enums.Interpretation.Cmyk;
-        bool isColour = pixels.Bands > 2;
-        if (pixels.Format == Enums.BandFormat.Ushort)
-            return isColour ? Enums.Interpretation.Rgb16 : Enums.Interpretation.Grey16;
-        return isColour ? Enums.Interpretation.Srgb : Enums.Interpretation.Bw;
-    }
+    private bool CanStateResolution(ImageFormat format) =>
+        format.Holds.HasFlag(MetadataKinds.Resolution)
+        && Resolution is (double x, double y)
+        && Math.Max(x, y) <= format.FinestResolution;
 }

@@ -1,184 +1,168 @@
-using System.Numerics;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
-using NetVips;
-using StbImageWriteSharp;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>Made before the work, when it refuses or warns of what the format cannot hold; writes the file's pages as they are afterwards.</summary>
+/// <summary>
+/// Writes an input's pages, once worked on. It is made before the work, when it refuses or warns of what the output cannot
+/// hold. In the input's own format it writes that file again; in another it carries over what that one can hold.
+/// </summary>
 internal sealed class ImageWriter
 {
-    private const int JpegQuality = 95;
-
-    /// <summary>On zlib's scale, from 1 for the fastest to 9 for the smallest.</summary>
-    private const int PngCompression = 4;
-
-    /// <summary>Floats that stay at or below this would be nearly black on a scale of 0 to 1.</summary>
-    private const double NearlyBlack = 0.1;
-
     private readonly string _path;
     private readonly ImageFormat _format;
-    private readonly ImageFile _file;
-    private readonly SampleDepth _depth;
+    private readonly ImageReader _input;
+    private readonly Action<string> _warn;
+    private readonly DepthChange[] _depths;
 
-    // A value is written as (value - black) * scale.
-    private readonly double _black;
-    private readonly double _scale = 1;
-
-    public ImageWriter(string path, ImageFormat format, ImageFile file, Action<string> warn)
+    /// <param name="path">The file to write.</param>
+    /// <param name="format">Its format.</param>
+    /// <param name="input">The file that the pages come from.</param>
+    /// <param name="warn">Told of each loss.</param>
+    /// <param name="depth">The depth that the user asked for.</param>
+    /// <param name="noData">A value that is no part of the pages' range.</param>
+    public ImageWriter(
+        string path,
+        ImageFormat format,
+        ImageReader input,
+        Action<string> warn,
+        SampleDepth? depth = null,
+        float? noData = null
+    )
     {
-        CheckFormatHolds(path, format, file);
         _path = path;
         _format = format;
-        _file = file;
-        _depth = DepthToWrite(format, file.Depth);
+        _input = input;
+        _warn = warn;
+        if (depth is not null && DepthToWrite(depth) != depth)
+            throw Refused($"{format.Name} cannot hold {depth.Name} values. Write a .tif.");
+        if (format != input.Format)
+            CheckFormatHolds(input.Pages[0]);
 
-        (double black, double white) = RangeToKeep(format, file);
-        if (_depth != file.Depth)
+        var range = new Lazy<(double, double)>(() => RangeOf(input, noData));
+        _depths = [.. input.Pages.Select(page => DepthChange.To(depth ?? DepthToWrite(page.Depth), page.Depth, range))];
+        WarnOfDepth(input.Pages[0].Depth, _depths[0], wasAsked: depth is not null, noData);
+        if (format != input.Format)
+            WarnOfLosses(input.Pages[0]);
+    }
+
+    /// <summary>A picture of the tool's own, which has nothing to carry over.</summary>
+    public static void WriteNew(string path, ImageFormat format, ImagePage page) =>
+        AtomicFile.Write(path, format.Create(FitToFormat(page, format), new ImageMetadata()));
+
+    /// <summary>What a value of the input's page would read as once it is written.</summary>
+    public Func<double, double> Rounding(int page)
+    {
+        (SampleDepth depth, double black, double white) = _depths[page];
+        double scale = depth.White / (white - black);
+        return value => depth.Stored((value - black) * scale) / scale + black;
+    }
+
+    public SampleDepth DepthOf(int page) => _depths[page].Depth;
+
+    /// <summary>The pages are asked for one at a time, as they are written.</summary>
+    public void Write(IEnumerable<ImagePage> pages)
+    {
+        // A single page is finished before the output is begun, so that a killed process leaves no temporary file.
+        if (_input.Pages.Count == 1)
+            pages = [.. pages];
+        if (_format == _input.Format)
         {
-            _black = black;
-            _scale = _depth.Maximum / (white - black);
+            IEnumerable<ImagePage> deepened = pages.Select((page, number) => _depths[number].Apply(page));
+            void Warn(string loss) => _warn($"'{_path}' {loss}");
+            AtomicFile.Write(_path, stream =>
+                _input.Rewrite(new Output(stream, Path.GetFileName(_path), Warn), deepened)
+            );
+            return;
         }
 
-        if (_depth.Format != file.Depth.Format)
-            warn(
-                Require.Text(
-                    $"{format.Name} cannot hold {file.Depth.Name} values, so '{path}' is {_depth.Name}, with {black:G6} as black and {white:G6} as white. Write a .tif to keep them."
-                )
-            );
-        if (file.HasAlpha && !format.HoldsAlpha)
-            warn($"{format.Name} has no alpha, so '{path}' loses it. Write a .png or .tif to keep it.");
-        if (format == ImageFormat.Pgm && file.ChannelCount > 1)
-            warn($"PGM is gray, so '{path}' loses its colour. Write a .ppm or .png to keep it.");
-        if (file.Metadata.HasProfile && !format.HoldsProfile)
-            warn(
-                $"{format.Name} has no colour profile, so '{path}' may display differently. Write a .png or .tif to keep it."
-            );
+        ImagePage only = pages.Single();
+        ImagePage fitted = FitToFormat(_depths[0].Apply(only.AsDisplayed()), _format);
+        AtomicFile.Write(_path, _format.Create(fitted, _input.Metadata.For(_format, only.Shape.Orientation)));
     }
 
-    public void Write()
+    private static (double Lowest, double Highest) RangeOf(ImageReader file, float? noData)
     {
-        ImagePage[] pages = [.. _file.Pages.Select(FitToFormat)];
-        AtomicFile.Write(_path, stream =>
-        {
-            if (_format.IsNetpbm)
-                Netpbm.Write(stream, pages[0], (int)_depth.Maximum, StoredColour);
-            else if (_format == ImageFormat.Bmp)
-                WriteBmp(stream, pages);
-            else
-                stream.Write(EncodeWithVips(pages));
-        });
+        (double Lowest, double Highest)[] ranges =
+        [
+            .. Enumerable.Range(0, file.Pages.Count).Select(page => file.Read(page).AsDisplayed().ValueRange(noData)),
+        ];
+        return (ranges.Min(range => range.Lowest), ranges.Max(range => range.Highest));
     }
 
-    private static void CheckFormatHolds(string path, ImageFormat format, ImageFile file)
-    {
-        bool isCmykJpeg = file.Metadata.IsCmyk && format == ImageFormat.Jpeg;
-        bool hasUnusualChannels = file.ChannelCount is 2 or 4 && !isCmykJpeg;
-        bool needsTiff = file.Pages.Count > 1 || hasUnusualChannels;
-        if (needsTiff && format != ImageFormat.Tiff)
-            throw new ArgumentException(
-                $"Cannot write '{path}': {format.Name} cannot hold an image that is {file}. Write a .tif."
-            );
-        if (Math.Max(file.Width, file.Height) > format.LongestSide)
-            throw new ArgumentException(
-                $"Cannot write '{path}': {format.Name} holds at most {format.LongestSide} pixels a side. Write a .png or .tif."
-            );
-    }
-
-    private static SampleDepth DepthToWrite(ImageFormat format, SampleDepth original)
-    {
-        // Only PGM and PPM can state a maximum of their own.
-        if (format.IsNetpbm && original.IsUnsigned8Or16Bit)
-            return original;
-        if (format == ImageFormat.Tiff)
-            return SampleDepth.Of(original.Format);
-        if (format.Holds16Bits && original.Format != Enums.BandFormat.Uchar)
-            return SampleDepth.Word;
-        return SampleDepth.Byte;
-    }
-
-    /// <summary>Floats are taken to run from 0 to 1 if they nearly do; other values with no set white are stretched, so that none is clipped.</summary>
-    private static (double Black, double White) RangeToKeep(ImageFormat format, ImageFile file)
-    {
-        if (file.Depth.IsUnsigned8Or16Bit || format == ImageFormat.Tiff)
-            return (0, file.Depth.White);
-
-        (double lowest, double highest) = file.ValueRange();
-        bool runsFromZeroToOne = !file.Depth.IsInteger && lowest >= 0 && highest is > NearlyBlack and <= 1;
-        bool canStretch = double.IsNormal(highest - lowest);
-        return runsFromZeroToOne || !canStretch ? (0, 1) : (lowest, highest);
-    }
-
-    private ImagePage FitToFormat(ImagePage page)
+    private static ImagePage FitToFormat(ImagePage page, ImageFormat format)
     {
         FloatImage colours = page.Colours;
-        if (_format == ImageFormat.Pgm)
+        if (format == ImageFormat.Pgm)
             colours = colours.WithChannels(1);
-        else if (_format == ImageFormat.Ppm || _format == ImageFormat.Bmp)
+        else if (format == ImageFormat.Ppm || format == ImageFormat.Bmp)
             colours = colours.WithChannels(3);
-        return new ImagePage(colours, _format.HoldsAlpha ? page.Alpha : null);
-    }
 
-    private double StoredColour(double value) => _depth.Stored((value - _black) * _scale);
-
-    private double StoredAlpha(double value) => _depth.Stored(value * (_depth.White / _file.Depth.White));
-
-    private TSample[] Samples<TSample>(ImagePage[] pages)
-        where TSample : INumberBase<TSample>
-    {
-        int pageLength = _file.Width * _file.Height * pages[0].Bands;
-        var samples = new TSample[pages.Length * pageLength];
-        for (int page = 0; page < pages.Length; page++)
-            pages[page].Interleave(samples.AsSpan(page * pageLength, pageLength), StoredColour, StoredAlpha);
-        return samples;
-    }
-
-    private void WriteBmp(Stream stream, ImagePage[] pages)
-    {
-        var encoder = new StbImageWriteSharp.ImageWriter();
-        encoder.WriteBmp(Samples<byte>(pages), _file.Width, _file.Height, (ColorComponents)pages[0].Bands, stream);
-    }
-
-    private byte[] EncodeWithVips(ImagePage[] pages)
-    {
-        try
-        {
-            using Image values = _depth.Format switch
+        FloatImage? alpha = format.HoldsAlpha ? page.Alpha : null;
+        return new ImagePage(
+            page.Shape with
             {
-                Enums.BandFormat.Uchar => Stack<byte>(pages, _depth.Format),
-                Enums.BandFormat.Ushort => Stack<ushort>(pages, _depth.Format),
-                _ => Stack<float>(pages, Enums.BandFormat.Float),
-            };
-            using Image stored = values.Cast(_depth.Format);
-            using Image described = _file.Metadata.ApplyTo(stored, _file.Height);
-            return Encode(described);
-        }
-        catch (VipsException failure)
-        {
-            throw new IOException(failure.Message, failure);
-        }
-    }
-
-    /// <summary>libvips takes the pages as one tall image.</summary>
-    private Image Stack<TSample>(ImagePage[] pages, Enums.BandFormat format)
-        where TSample : unmanaged, INumberBase<TSample>
-    {
-        ReadOnlyMemory<TSample> samples = Samples<TSample>(pages);
-        return Image.NewFromMemory(samples, _file.Width, _file.Height * pages.Length, pages[0].Bands, format);
-    }
-
-    private byte[] Encode(Image image)
-    {
-        if (_format == ImageFormat.Png)
-            return image.PngsaveBuffer(filter: Enums.ForeignPngFilter.Paeth, compression: PngCompression);
-        if (_format == ImageFormat.Jpeg)
-            return image.JpegsaveBuffer(q: JpegQuality);
-        if (_format == ImageFormat.WebP)
-            return image.WebpsaveBuffer(lossless: true, exact: true);
-        return image.TiffsaveBuffer(
-            compression: Enums.ForeignTiffCompression.Deflate,
-            predictor: _depth.IsInteger ? Enums.ForeignTiffPredictor.Horizontal : Enums.ForeignTiffPredictor.None
+                ChannelCount = colours.ChannelCount,
+                HasAlpha = alpha is not null,
+            },
+            [colours],
+            alpha
         );
+    }
+
+    private ArgumentException Refused(string reason) => new($"Cannot write '{_path}': {reason}");
+
+    private void CheckFormatHolds(PageShape page)
+    {
+        bool holdsModel = page.Model switch
+        {
+            ColourModel.Cmyk => _format == ImageFormat.Jpeg || _format == ImageFormat.Tiff,
+            _ => page.Model != ColourModel.Lab,
+        };
+        if (!holdsModel)
+            throw Refused(
+                $"{_format.Name} cannot hold {page.Model.ToString().ToUpperInvariant()} colours. Write a .tif."
+            );
+        if (_input.Pages.Count > 1 || page.ExtraBands > 0)
+            throw Refused($"{_format.Name} cannot hold an image that is {_input}. Write a .tif.");
+        if (Math.Max(page.Width, page.Height) > _format.LongestSide)
+            throw Refused($"{_format.Name} holds at most {_format.LongestSide} pixels a side. Write a .png or .tif.");
+    }
+
+    private SampleDepth DepthToWrite(SampleDepth original)
+    {
+        // Only PGM and PPM can state a maximum of their own.
+        if (_format.IsNetpbm && original.HasSetWhite)
+            return original;
+        if (_format == ImageFormat.Tiff && (_input.Format == ImageFormat.Tiff || !original.IsInteger))
+            return original;
+        return _format.Holds16Bits && original.Bits > SampleDepth.Byte.Bits ? SampleDepth.Word : SampleDepth.Byte;
+    }
+
+    private void WarnOfDepth(SampleDepth original, DepthChange change, bool wasAsked, float? noData)
+    {
+        string scale = Require.Text(
+            $"'{_path}' is {change.Depth.Name}, with {change.Black:G6} as black and {change.White:G6} as white."
+        );
+        if (!wasAsked && change.Depth.Name != original.Name)
+            _warn($"{_format.Name} cannot hold {original.Name} values, so {scale} Write a .tif to keep them.");
+        else if (!change.KeepsNumbers && !original.HasSetWhite)
+            _warn(scale);
+        if (!change.KeepsNumbers && noData is not null)
+            _warn($"The values are rescaled, so '{_path}' has no no-data value.");
+    }
+
+    private void WarnOfLosses(PageShape page)
+    {
+        if (page.HasAlpha && !_format.HoldsAlpha)
+            _warn($"{_format.Name} has no alpha, so '{_path}' loses it. Write a .png or .tif to keep it.");
+        if (_format == ImageFormat.Pgm && page.ChannelCount > 1)
+            _warn($"PGM is gray, so '{_path}' loses its colour. Write a .ppm or .png to keep it.");
+
+        string[] lost = [.. _input.Metadata.LostIn(_format).Distinct()];
+        if (lost.Length > 0)
+            _warn(
+                $"As {_format.Name}, '{_path}' loses {string.Join(", ", lost)}. Write a {_input.Format.Extensions[0]} to keep everything."
+            );
     }
 }

@@ -143,8 +143,8 @@ public class FileFormatTests : ToolFixture
             Put("in.png", ToVips(clean.WithNoise(10)).Bandjoin(ToVips(alpha)).PngsaveBuffer()),
             $"out.{extension}"
         );
-        Cli.ImagePage page = Cli.ImageReader.Read(Folder[$"out.{extension}"]).Pages[0];
-        Assert.Equal(alpha.Values(), page.Alpha);
+        Cli.ImagePage page = Cli.ImageReader.FirstPage(Folder[$"out.{extension}"]);
+        Assert.Equal(alpha.Values(), page.Alpha.Values());
         Assert.True(page.Colours.Psnr(clean) > 32);
     }
 

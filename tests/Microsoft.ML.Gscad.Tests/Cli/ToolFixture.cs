@@ -66,7 +66,9 @@ public abstract class ToolFixture : IDisposable
         string[] resolved =
         [
             .. arguments.Select(argument =>
-                argument.EndsWith('/') || Path.GetExtension(argument).Any(char.IsLetter) ? Folder[argument] : argument
+                argument.EndsWith('/') || (Path.GetExtension(argument).Any(char.IsLetter) && argument[0] != '-')
+                    ? Folder[argument]
+                    : argument
             ),
         ];
         int code = GscadTool.Run(resolved, new Terminal(output, errors, ShowsProgress: false, Cancellation.Token));

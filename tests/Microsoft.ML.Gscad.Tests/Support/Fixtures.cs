@@ -25,7 +25,7 @@ internal static class Fixtures
     public static FloatImage ColourPhoto(int side = 96) =>
         Read(DataPath("Images/chelsea.png")).Crop(120, 60, side, side);
 
-    public static FloatImage Read(string path) => ImageReader.Read(path).Pages[0].Colours;
+    public static FloatImage Read(string path) => ImageReader.FirstPage(path).Colours;
 
     public static float[] Gaussian(int count, int seed) => PlantedAtoms.WithNoise(new float[count], 1, seed);
 

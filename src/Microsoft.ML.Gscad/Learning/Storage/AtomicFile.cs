@@ -13,6 +13,8 @@ internal static class AtomicFile
             throw new IOException($"Cannot write '{path}': its folder does not exist.");
         if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
             throw new IOException($"Cannot write '{path}': it is read-only.");
+        if (IsPipeOrDevice(target))
+            throw new IOException($"Cannot write '{path}': it is a pipe or a device. Name an ordinary file.");
         WriteBeside(path, _ => { }, replace: false);
     }
 
@@ -48,6 +50,23 @@ internal static class AtomicFile
         {
             if (File.Exists(temporary))
                 File.Delete(temporary);
+        }
+    }
+
+    /// <summary>.NET does not tell a file's type. Both have no length, and neither can be given one.</summary>
+    private static bool IsPipeOrDevice(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true, Length: 0 })
+            return false;
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+            file.SetLength(0);
+            return false;
+        }
+        catch (Exception failure) when (failure is IOException or NotSupportedException)
+        {
+            return true;
         }
     }
 
