@@ -46,6 +46,15 @@ static string[] Families(string[] arguments) =>
     ),
     ("colour FOLDER", "colour against each channel alone", a => ImageBenchmarks.Colour(a[0])),
     ("camera FOLDER", "real noise: files *_real against *_mean", a => ImageBenchmarks.Camera(a[0])),
+    ("drawings PHOTO", "what no options do to clean text, line art and dithering", a => HarmBenchmarks.Drawings(a[0])),
+    (
+        "photographs PATHS",
+        "the same for clean photographs: folders whole, and files cropped",
+        HarmBenchmarks.Photographs
+    ),
+    ("faults FOLDER", "impulses, stripes, counts and stacks: files NAME against NAME-clean.tif", a =>
+        HarmBenchmarks.Faults(a[0])
+    ),
     ("inpaint IMAGES", "50% and 80% missing", ImageBenchmarks.Inpaint),
     ("features FASHION_FOLDER [validation]", "Fashion-MNIST accuracy", a =>
         FeatureBenchmarks.Run(a[0], validation: a.Length > 1)
