@@ -56,7 +56,8 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
         int patchSize = _options.EffectivePatchSize;
         int patchLength = patchSize * patchSize;
         int seed = _options.Seed ?? 0;
-        var reservoir = new PatchReservoir(PatchDictionary.SampleSize(_options), patchLength, seed);
+        var effort = PatchEffort.ForMany(_options);
+        var reservoir = new PatchReservoir(effort.SampleSize, patchLength, seed);
         int imageCount = 0;
 
         // Every image's patches are scaled to the noise of the first one that has any.
@@ -84,7 +85,7 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
         if (patches.Length == 0)
             return PatchDictionary.Unlearned(_options, noiseLevel);
 
-        GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressShare: 1);
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressShare: 1, effort);
         return ImageFitting.Learn(_host, patches, patchLength, learning);
     }
 }

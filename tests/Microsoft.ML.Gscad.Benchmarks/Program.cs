@@ -64,6 +64,14 @@ static string[] Families(string[] arguments) =>
         new SpeedBenchmarks(a[0]).Jobs(a.ElementAtOrDefault(1), a.ElementAtOrDefault(2))
     ),
     ("growth IMAGE", "two cores against one, and ten times the data", a => new SpeedBenchmarks(a[0]).Growth()),
+    (
+        "release-images OLD_DLL GRAY_FOLDER [COLOUR_IMAGE]",
+        "denoising's speed and quality beside another build of the library",
+        a => new ReleaseBenchmarks(a[0]).Images(a[1], a.ElementAtOrDefault(2))
+    ),
+    ("release-fit OLD_DLL FOLDER SETS", "Fit's speed beside that build, on sets such as cardio,orl", a =>
+        new ReleaseBenchmarks(a[0]).Fit(a[1], a[2])
+    ),
     ("wide", "coding with 4,096 atoms of length 768", _ => SpeedBenchmarks.Wide()),
     ("kernels", "own kernels against the libraries'", _ => BenchmarkRunner.Run<KernelBenchmarks>()),
     ("large COLOUR_IMAGE [MEGAPIXELS]", "the tool's memory, time and seams on a large photograph", a =>

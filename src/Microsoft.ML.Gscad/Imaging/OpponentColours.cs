@@ -8,6 +8,16 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal static class OpponentColours
 {
+    /// <summary>For each number of channels, its weights, opponent after opponent.</summary>
+    private static readonly float[][] ChannelWeights =
+    [
+        .. Enumerable
+            .Range(0, FloatImage.MostChannels + 1)
+            .Select(count =>
+                Enumerable.Range(0, count * count).Select(i => Weight(i / count, i % count, count)).ToArray()
+            ),
+    ];
+
     /// <summary>An entry of the orthonormal DCT-II of <paramref name="count"/> values.</summary>
     public static float Weight(int opponent, int channel, int count)
     {
@@ -34,7 +44,7 @@ internal static class OpponentColours
             for (int opponent = 0; opponent < count; opponent++)
             {
                 Span<float> sum = destination.Slice(opponent * length, length);
-                TensorPrimitives.MultiplyAdd(patch, Weight(opponent, channel, count), sum, sum);
+                TensorPrimitives.MultiplyAdd(patch, ChannelWeights[count][opponent * count + channel], sum, sum);
             }
         }
     }

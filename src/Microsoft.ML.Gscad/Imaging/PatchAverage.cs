@@ -11,6 +11,9 @@ internal sealed class PatchAverage
     /// <summary>Rows are read and written as whole registers, so patch buffers need this much room past their end.</summary>
     public const int Slack = Simd.Block;
 
+    /// <summary>The window's weight falls by this share from a patch's middle to its rim.</summary>
+    private const float WindowFall = 0.55f;
+
     /// <summary>The rows are shared out in at most this many bands, however many threads there are.</summary>
     private const int MostBands = 32;
 
@@ -24,8 +27,11 @@ internal sealed class PatchAverage
     private readonly float[] _cornerWeights;
     private readonly float[] _cornerKeptShares;
 
-    /// <summary>Ones over a patch's row, and zeros over the rest of its last register.</summary>
+    /// <summary>The window over a patch's row, and zeros over the rest of its last register.</summary>
     private readonly float[] _rowMask;
+
+    /// <summary>The weight of each row and column of a patch. It falls toward the edges, where an estimate is least sure.</summary>
+    private readonly float[] _window;
 
     private PatchAverage(int width, int top, int rows, int channels, int size)
     {
@@ -37,7 +43,8 @@ internal sealed class PatchAverage
         _cornerWeights = new float[width * rows];
         _cornerKeptShares = new float[width * rows];
         _rowMask = new float[Simd.Pad(size)];
-        _rowMask.AsSpan(0, size).Fill(1);
+        _window = Window(size);
+        _window.CopyTo(_rowMask, 0);
     }
 
     /// <summary>
@@ -105,7 +112,7 @@ internal sealed class PatchAverage
             {
                 Vector<float> values = Vector.Load(patch + y * _size + x);
                 Vector<float> sum = Vector.LoadUnsafe(in sums, at);
-                Vector.MultiplyAddEstimate(values, weights, sum).StoreUnsafe(ref sums, at);
+                Vector.MultiplyAddEstimate(values, weights * _window[y], sum).StoreUnsafe(ref sums, at);
                 at += (nuint)_width;
             }
         }
@@ -128,6 +135,17 @@ internal sealed class PatchAverage
         return keptShares;
     }
 
+    private static float[] Window(int size)
+    {
+        float FromMiddle(int position) => (2f * position + 1) / size - 1;
+        return
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(position => 1 - WindowFall * FromMiddle(position) * FromMiddle(position)),
+        ];
+    }
+
     private void Merge(PatchAverage band)
     {
         int start = band._top * _width;
@@ -145,5 +163,5 @@ internal sealed class PatchAverage
     }
 
     /// <summary>Gives each pixel the sum over the patches that cover it.</summary>
-    private float[] Spread(float[] corners) => Patches.BoxSums(corners, _width, _size, towardCorner: false);
+    private float[] Spread(float[] corners) => Patches.Spread(corners, _width, _window);
 }

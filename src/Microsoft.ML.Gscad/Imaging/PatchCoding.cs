@@ -17,6 +17,12 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
     /// </summary>
     public double LargestResidual { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The denoised brightness, for a colour difference with noise of level 1. Edges of colour mostly follow its edges.</summary>
+    public FloatImage? Guide { get; init; }
+
+    /// <summary>One patch in this many is coded, on a lattice that shifts from row to row. From 1 to the side of a patch.</summary>
+    public int Spacing { get; init; } = 1;
+
     /// <summary>A patch with no observed pixel adds nothing, so a hole larger than a patch comes back as NaN.</summary>
     /// <param name="channel">One channel; NaN where it is missing.</param>
     /// <param name="noiseLevels">The noise at each patch's corner, relative to the coder's, or null for the same everywhere.</param>
@@ -44,8 +50,16 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
         /// <summary>Added to a patch's atom count in its weight, so that the emptiest patches do not drown out the rest.</summary>
         private const float AtomCountOffset = 4;
 
+        /// <summary>The guide's part is shrunk by this much energy, which noise alone would give it.</summary>
+        private const float GuideNoiseGain = 2;
+
+        /// <summary>A longer code on nearly dependent atoms can lose its fit to rounding, unseen by the solver, so its error is measured.</summary>
+        private const int LongestTrustedCode = 16;
+
         private readonly SignalEncoder _encoder = new(coding.Dictionary, Preprocessing.MeanRemoved, Batch);
         private readonly float[] _patches = new float[Batch * size * size];
+        private readonly float[] _guided = new float[coding.Guide is null ? 0 : Batch * size * size];
+        private readonly int[] _lefts = new int[channel.Width];
         private readonly float[] _levels = new float[Batch];
         private readonly float[] _fit = new float[size * size + PatchAverage.Slack];
 
@@ -53,12 +67,12 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
         public unsafe void Code(int top, PatchAverage average)
         {
             int length = size * size;
-            int across = channel.Width - size + 1;
+            int columns = ChooseLefts(top);
             Span<float> fit = _fit.AsSpan(0, length);
-            for (int first = 0; first < across; first += Batch)
+            for (int first = 0; first < columns; first += Batch)
             {
-                int count = Math.Min(Batch, across - first);
-                ReadBatch(first, top, count);
+                int count = Math.Min(Batch, columns - first);
+                ReadBatch(_lefts.AsSpan(first, count), top);
                 foreach (int i in _encoder.Rows(_patches.AsSpan(0, count * length), coding.Coder.IdleEnergy))
                 {
                     SignalCode code = _encoder.Encode(i, coding.Coder);
@@ -66,18 +80,22 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                         continue;
 
                     _encoder.Reconstruct(code, fit);
-                    if (code.SquaredError > coding.LargestResidual)
-                    {
-                        float removedShare = (float)(coding.LargestResidual / code.SquaredError);
-                        TensorPrimitives.Lerp(_patches.AsSpan(i * length, length), fit, removedShare, fit);
-                    }
+                    ReadOnlySpan<float> patch = _patches.AsSpan(i * length, length);
+                    double error =
+                        code.Atoms.Length > LongestTrustedCode
+                            ? Math.Pow(TensorPrimitives.Distance(patch, fit), 2)
+                            : code.SquaredError;
+                    if (error > coding.LargestResidual)
+                        TensorPrimitives.Lerp(patch, fit, (float)(coding.LargestResidual / error), fit);
 
+                    if (coding.Guide is not null)
+                        TensorPrimitives.Add(fit, _guided.AsSpan(i * length, length), fit);
                     if (noiseLevels is not null)
                         TensorPrimitives.Multiply(fit, _levels[i], fit);
 
                     float weight = coding.FavoursSparse ? SparsityWeight(code.Atoms.Length) : 1;
                     fixed (float* values = fit)
-                        average.Add(channel: 0, first + i, top, values, weight);
+                        average.Add(channel: 0, _lefts[first + i], top, values, weight);
                 }
             }
         }
@@ -89,22 +107,68 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
             return 1 / (offsetCount * offsetCount);
         }
 
+        /// <summary>This row's points of the lattice, and in the outermost rows and columns as many more as cover the edge. Returns how many.</summary>
+        private int ChooseLefts(int top)
+        {
+            int last = channel.Width - size;
+            int spacing = Math.Min(coding.Spacing, size);
+            int count = 0;
+            int start = top * RowShift(spacing) % spacing;
+            bool isEdgeRow = top == 0 || top == channel.Height - size;
+            if (start > 0 && (isEdgeRow || last < spacing))
+                _lefts[count++] = 0;
+            for (int left = start; left <= last; left += spacing)
+                _lefts[count++] = left;
+            if (isEdgeRow && _lefts[count - 1] != last)
+                _lefts[count++] = last;
+            return count;
+        }
+
+        /// <summary>Spreads the lattice's points evenly: about the root of the spacing, and with no factor in common with it.</summary>
+        private static int RowShift(int spacing) =>
+            spacing switch
+            {
+                5 => 2,
+                7 or 8 => 3,
+                _ => 1,
+            };
+
         /// <summary>Copies neighbouring patches, each scaled to the noise that the coder expects.</summary>
         [MethodImpl(Simd.Inline)]
-        private void ReadBatch(int left, int top, int count)
+        private void ReadBatch(ReadOnlySpan<int> lefts, int top)
         {
             int length = size * size;
             float[] pixels = channel.Channels[0];
-            for (int i = 0; i < count; i++)
+            for (int i = 0; i < lefts.Length; i++)
             {
                 Span<float> patch = _patches.AsSpan(i * length, length);
-                Patches.Copy(pixels, channel.Width, left + i, top, size, patch);
-                if (noiseLevels is null)
-                    continue;
-                float level = noiseLevels[top * channel.Width + left + i];
-                _levels[i] = level;
-                TensorPrimitives.Multiply(patch, 1 / level, patch);
+                Patches.Copy(pixels, channel.Width, lefts[i], top, size, patch);
+                if (noiseLevels is not null)
+                {
+                    _levels[i] = noiseLevels[top * channel.Width + lefts[i]];
+                    TensorPrimitives.Multiply(patch, 1 / _levels[i], patch);
+                }
+
+                if (coding.Guide is FloatImage guide)
+                {
+                    Span<float> guided = _guided.AsSpan(i * length, length);
+                    Patches.Copy(guide.Channels[0], channel.Width, lefts[i], top, size, guided);
+                    TakeGuidedPart(patch, guided);
+                }
             }
+        }
+
+        /// <summary>Turns the guide's patch into the part of the patch that follows it, and takes that part out.</summary>
+        [MethodImpl(Simd.Hot)]
+        private static void TakeGuidedPart(Span<float> patch, Span<float> guided)
+        {
+            TensorPrimitives.Subtract(guided, TensorPrimitives.Sum(guided) / guided.Length, guided);
+            float energy = TensorPrimitives.SumOfSquares(guided);
+            float product = TensorPrimitives.Dot(guided, patch);
+            float gain = product * product / energy;
+            float slope = gain > GuideNoiseGain ? product / energy * (1 - GuideNoiseGain / gain) : 0;
+            TensorPrimitives.Multiply(guided, slope, guided);
+            TensorPrimitives.Subtract(patch, guided, patch);
         }
     }
 }

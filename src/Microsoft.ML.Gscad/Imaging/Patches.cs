@@ -60,26 +60,40 @@ internal static class Patches
             Copy(image.Channels[channel], image.Width, left, top, size, destination[(channel * size * size)..]);
     }
 
-    /// <summary>
-    /// Either gathers each patch's pixels into its top-left corner, or spreads each corner over its patch. Rows are treated as
-    /// one line, which is right wherever a whole patch fits; other corners must be zero, or ignored.
-    /// </summary>
-    public static float[] BoxSums(float[] values, int width, int size, bool towardCorner)
+    /// <summary>Gathers each patch's pixels into its top-left corner. Rows are treated as one line, which is right wherever a whole patch fits.</summary>
+    public static float[] BoxSums(float[] values, int width, int size)
     {
-        float[] alongRows = LineSums(values, step: 1, size, towardCorner);
-        return LineSums(alongRows, step: width, size, towardCorner);
+        float[] ones = [.. Enumerable.Repeat(1f, size)];
+        return LineSums(LineSums(values, step: 1, ones, towardCorner: true), step: width, ones, towardCorner: true);
     }
 
-    /// <summary>Sums <paramref name="size"/> values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
-    private static float[] LineSums(float[] values, int step, int size, bool towardCorner)
+    /// <summary>Spreads each corner over its patch, by the window's weights. Corners where no patch fits must be zero.</summary>
+    public static float[] Spread(float[] corners, int width, float[] window) =>
+        LineSums(LineSums(corners, step: 1, window, towardCorner: false), step: width, window, towardCorner: false);
+
+    /// <summary>Weighted sums of values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
+    private static float[] LineSums(float[] values, int step, float[] weights, bool towardCorner)
     {
+        // A stretch at a time, which stays in the cache for all its terms.
+        const int Stretch = 4096;
         float[] sums = new float[values.Length];
-        for (int shift = 0; shift < size * step; shift += step)
+        for (int start = 0; start < sums.Length; start += Stretch)
         {
-            int overlap = values.Length - shift;
-            Span<float> target = sums.AsSpan(towardCorner ? 0 : shift, overlap);
-            Span<float> source = values.AsSpan(towardCorner ? shift : 0, overlap);
-            TensorPrimitives.Add(target, source, target);
+            for (int term = 0; term < weights.Length; term++)
+            {
+                int shift = towardCorner ? term * step : -term * step;
+                int first = Math.Max(start, -shift);
+                int end = Math.Min(Math.Min(start + Stretch, sums.Length), sums.Length - shift);
+                if (first >= end)
+                    continue;
+                Span<float> target = sums.AsSpan(first..end);
+                TensorPrimitives.MultiplyAdd(
+                    values.AsSpan(first + shift, target.Length),
+                    weights[term],
+                    target,
+                    target
+                );
+            }
         }
 
         return sums;

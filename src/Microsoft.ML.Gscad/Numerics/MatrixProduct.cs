@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -45,11 +46,15 @@ internal static unsafe class MatrixProduct
     )
         where T : unmanaged, ISimd<T>
     {
-        // A 4 × 4 tile needs 21 registers; SSE and AVX2 have 16. A single row needs fewer.
-        int widest = T.Width == 16 || AdvSimd.Arm64.IsSupported || rows == 1 ? 4 : 2;
-        for (int column = 0; column < columns; column += widest * T.Width)
+        // A 4 × 4 tile needs 21 registers, and a 4 × 3 one all 16 that SSE and AVX2 have. A single row needs fewer.
+        int widest = Avx512F.VL.IsSupported || AdvSimd.Arm64.IsSupported || rows == 1 ? 4 : 3;
+        int registers;
+        for (int column = 0; column < columns; column += registers * T.Width)
         {
-            int registers = Math.Min(widest, (columns - column) / T.Width);
+            // Strips of even width, since a last one of a single register would keep the multipliers half idle.
+            int remaining = (columns - column) / T.Width;
+            int strips = (remaining + widest - 1) / widest;
+            registers = (remaining + strips - 1) / strips;
             if (registers == 4)
                 Strip<T, Four>(left, right + column, rightStride, rows, depth, result + column, resultStride);
             else if (registers == 3)

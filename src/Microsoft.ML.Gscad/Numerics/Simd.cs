@@ -29,4 +29,9 @@ internal static class Simd
     /// <summary>Rounds up to a whole number of blocks.</summary>
     [MethodImpl(Inline)]
     public static int Pad(int length) => (length + Block - 1) & -Block;
+
+    /// <summary>Rounds up to a whole number of registers, for small matrices in which a block's padding would be much of the work.</summary>
+    [MethodImpl(Inline)]
+    public static int Pad<T>(int length)
+        where T : unmanaged, ISimd<T> => (length + T.Width - 1) & -T.Width;
 }

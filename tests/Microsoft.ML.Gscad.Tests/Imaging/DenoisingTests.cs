@@ -186,4 +186,18 @@ public class DenoisingTests
         AssertRefused<ArgumentException>(() => GscadImages.Denoise(noisy, new() { Strength = -1 }), "Strength is -1");
         AssertRefused<ArgumentException>(() => _ = new FloatImage(70_000, 2), "70000", "65535");
     }
+
+    [Fact]
+    public void LongCodesOnNearlyDependentAtomsStayWithinTheNoise()
+    {
+        FloatImage speckled = new FloatImage(48, 48).Map(_ => 128).WithNoise(50);
+        var cosines = new SparseDictionary(Learning.StartingAtoms.Cosines(256, 64), 64);
+        var options = new ImageDenoisingOptions
+        {
+            NoiseStandardDeviation = 1,
+            Dictionary = cosines,
+            Quality = DenoisingQuality.Fast,
+        };
+        AssertClose(speckled.Values(), GscadImages.Denoise(speckled, options).Image.Values(), 3);
+    }
 }

@@ -5,8 +5,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>Learns the dictionary of one noisy image, and denoises that image, or others with the same noise.</summary>
 internal sealed class ImageDenoiser
 {
-    // For reporting progress: learning takes about as long as three steps on a quarter of a megapixel.
-    private const double LearningSteps = 3;
+    // For reporting progress: learning takes about as long as a step on a quarter of a megapixel.
+    private const double LearningSteps = 1;
     private const double PixelsPerStep = 250_000;
 
     private readonly NoisyImage _example;
@@ -28,7 +28,7 @@ internal sealed class ImageDenoiser
         {
             double denoisingSteps = TileDenoiser.Steps(options) * pixelCount / PixelsPerStep;
             _progress = LearningSteps / (LearningSteps + denoisingSteps);
-            _model = Learn(progressShare: _progress) ?? _model;
+            _model = Learn(PatchEffort.For(options, pixelCount), progressShare: _progress) ?? _model;
         }
 
         _progressPerPixel = (1 - _progress) / pixelCount;
@@ -63,15 +63,15 @@ internal sealed class ImageDenoiser
         new(image, _example.Found, _model, page.ImpulseCount, [.. _example.Notes(), .. page.Notes()]);
 
     /// <summary>Null if every sampled patch is zero.</summary>
-    private LearnedModel? Learn(double progressShare)
+    private LearnedModel? Learn(PatchEffort effort, double progressShare)
     {
         int size = _options.EffectivePatchSize;
         double level = _example.Noise.Level(0);
-        float[] patches = _example.SamplePatches(size, PatchDictionary.SampleSize(_options), level, _options.Seed ?? 0);
+        float[] patches = _example.SamplePatches(size, effort.SampleSize, level, _options.Seed ?? 0);
         if (!patches.AsSpan().ContainsAnyExcept(0f))
             return null;
 
-        GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressShare);
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressShare, effort);
         return DictionaryLearner.Learn(patches, size * size, learning);
     }
 

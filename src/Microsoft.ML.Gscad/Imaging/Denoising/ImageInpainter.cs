@@ -10,6 +10,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions options)
 {
+    private const int SampleSize = 1 << 13;
     private const int Passes = 20;
     private const int GroupSize = 48;
     private const int SearchRadius = 16;
@@ -132,14 +133,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
 
         int length = _size * _size;
         var random = new SeededRandom(options.Seed ?? 0);
-        float[] patches = PatchSampler.Sample(
-            source,
-            _size,
-            PatchDictionary.PilotSampleSize,
-            random,
-            length,
-            CopyFromChannelsInTurn
-        );
+        float[] patches = PatchSampler.Sample(source, _size, SampleSize, random, length, CopyFromChannelsInTurn);
         if (!AnyIsUsable(patches, length))
             return new SparseDictionary(StartingAtoms.Cosines(length, length), length);
 

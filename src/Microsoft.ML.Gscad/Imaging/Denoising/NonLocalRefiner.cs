@@ -19,11 +19,26 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     /// <summary>The first pass matches patches on the pilot, with this share of the noisy image blended in. Later ones match on their source.</summary>
     private const float FirstGuideNoisyShare = 0.1f;
 
-    private static readonly PassSettings FirstPass = new(LargestPatch, GroupSize: 48, Radius: 16, Strength: 0.65f);
-    private static readonly PassSettings LaterPasses = new(PatchSize: 6, GroupSize: 64, Radius: 24, Strength: 1);
+    private static readonly PassSettings FirstPass = new(
+        LargestPatch,
+        GroupSize: 48,
+        Radius: 16,
+        Step: 8,
+        Strength: 0.65f
+    );
+    private static readonly PassSettings LaterPasses = new(
+        PatchSize: 6,
+        GroupSize: 56,
+        Radius: 32,
+        Step: 6,
+        Strength: 1
+    );
+
+    /// <summary>Colour has less noise in its brightness, which matches are made on, and does better with smaller groups.</summary>
+    private static readonly PassSettings LaterColourPasses = LaterPasses with { GroupSize = 44, Radius = 24 };
 
     /// <summary>In a stack the best matches are few, and lie in the other pages near the same place.</summary>
-    private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Strength: 1);
+    private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Step: 4, Strength: 1);
 
     /// <summary>The share of the original noise that each pass leaves for the next.</summary>
     private static readonly float[] NoiseLeft = [0.75f, 0.6f, 0.45f, 0.3f, 0.18f, 0.1f];
@@ -39,9 +54,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
-            PassSettings settings = first ? FirstPass : LaterPasses;
-            if (pageCount > 1)
-                settings = StackPass with { Strength = settings.Strength };
+            PassSettings settings = SettingsOf(first);
             int size = settings.PatchSize;
             float[] removed = RemovedEnergy(source, size);
             var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
@@ -49,6 +62,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
             var pass = new NonLocalPass(size, settings.GroupSize, settings.Radius, number)
             {
                 PageCount = pageCount,
+                Step = settings.Step,
                 Pilot = pilot,
                 Source = source,
                 Guide = first ? FirstGuide(pilot, source) : source.Channels[0],
@@ -64,6 +78,13 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
         }
 
         return pilot;
+    }
+
+    private PassSettings SettingsOf(bool first)
+    {
+        PassSettings later = noisy.ChannelCount > 1 ? LaterColourPasses : LaterPasses;
+        PassSettings alone = first ? FirstPass : later;
+        return pageCount > 1 ? StackPass with { Strength = alone.Strength } : alone;
     }
 
     private static float[] FirstGuide(FloatImage pilot, FloatImage source)
@@ -96,11 +117,11 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
             TensorPrimitives.MultiplyAdd(difference, difference, energy, energy);
         }
 
-        return Patches.BoxSums(energy, noisy.Width, size, towardCorner: true);
+        return Patches.BoxSums(energy, noisy.Width, size);
     }
 
     /// <summary>As in <see cref="NonLocalPass"/>. The strength scales the noise that groups are filtered for.</summary>
-    private sealed record PassSettings(int PatchSize, int GroupSize, int Radius, float Strength);
+    private sealed record PassSettings(int PatchSize, int GroupSize, int Radius, int Step, float Strength);
 
     /// <summary>Busy regions lose their noise more slowly than flat ones, so each group measures how much it has left.</summary>
     private sealed class GroupNoise(float[] removed, float[]? levels, float shareToLeave, float strength)

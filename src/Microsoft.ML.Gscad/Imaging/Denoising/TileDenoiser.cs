@@ -17,6 +17,11 @@ internal sealed class TileDenoiser(
     /// <summary>A mirrored rim this wide gives the outermost pixels more patches to average. The paper has none.</summary>
     private const int Rim = 3;
 
+    // One patch in this many is coded: for a pilot, and for the final result in a colour image, which guiding makes up for.
+    private const int PilotSpacing = 7;
+    private const int BrightnessSpacing = 2;
+    private const int ColourSpacing = 3;
+
     private readonly PatchCoding _coding = PatchDictionary.Coding(
         dictionary,
         options.Method,
@@ -67,14 +72,32 @@ internal sealed class TileDenoiser(
         int rim = options.Method == GscadMethod.Paper ? 0 : Rim;
         FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim);
         float[]? levels = NoiseLevels(padded, options.EffectivePatchSize);
+        FloatImage? brightness = null;
         for (int channel = 0; channel < noisy.ChannelCount; channel++)
         {
-            FloatImage coded = _coding.Apply(padded.CopyChannel(channel), levels, options.Workers);
+            PatchCoding coding = _coding with
+            {
+                Spacing = SpacingOf(channel, noisy.ChannelCount),
+                Guide = options.Method == GscadMethod.Paper ? null : brightness,
+            };
+            FloatImage coded = coding.Apply(padded.CopyChannel(channel), levels, options.Workers);
+            brightness ??= coded;
             FloatImage withoutRim = coded.Crop(rim, rim, noisy.Width, noisy.Height);
             withoutRim.GetChannel(0).CopyTo(clean.Channels[channel]);
         }
 
         return clean;
+    }
+
+    private int SpacingOf(int channel, int channelCount)
+    {
+        if (options.Method == GscadMethod.Paper)
+            return 1;
+        if (options.Quality == DenoisingQuality.Best)
+            return PilotSpacing;
+        if (channelCount == 1)
+            return 1;
+        return channel == 0 ? BrightnessSpacing : ColourSpacing;
     }
 
     /// <summary>At each patch's corner, the relative noise for its brightness; null if the noise is the same everywhere.</summary>
@@ -83,7 +106,7 @@ internal sealed class TileDenoiser(
         if (noise.Curve is not BrightnessCurve curve)
             return null;
 
-        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size, towardCorner: true);
+        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size);
         float sumToBrightness = (float)(noise.Level(0) / (size * size));
         return Array.ConvertAll(sums, sum => curve.At(sum * sumToBrightness));
     }

@@ -48,7 +48,7 @@ internal sealed class BlockSpectra
     {
         int margin = (Side - size) / 2;
         int length = size * size;
-        int stride = Simd.Pad(length);
+        int stride = (length + Simd.Width - 1) & -Simd.Width;
         float[] covariance = new float[length * stride];
         float[] wave = new float[stride];
         for (int frequency = 0; frequency < Length; frequency++)

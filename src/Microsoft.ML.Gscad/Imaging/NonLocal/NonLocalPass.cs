@@ -9,8 +9,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <param name="Number">Counts passes. It shifts the grid of reference patches, so that each pass forms other groups.</param>
 internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, int Number)
 {
-    /// <summary>The distance between reference patches, each of which gathers a group.</summary>
-    private const int Step = 4;
+    /// <summary>The distance between reference patches, each of which gathers a group. At most the side of a patch.</summary>
+    public int Step { get; init; } = 4;
 
     /// <summary>The pages of a stack that lie side by side in each image. No patch spans two.</summary>
     public int PageCount { get; init; } = 1;

@@ -13,11 +13,11 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
     private readonly AlignedBuffer _augmented = new(largestOrder * AugmentedStride(Simd.Pad(largestOrder)));
     private readonly AlignedBuffer _weights = new(largestOrder);
 
-    /// <summary>With A = LLᵀ, eliminates [A | I] to [Lᵀ | L⁻¹], then multiplies L⁻ᵀL⁻¹. The matrix's padding columns must be finite.</summary>
+    /// <summary>With A = LLᵀ, eliminates [A | I] to [Lᵀ | L⁻¹], then multiplies L⁻ᵀL⁻¹. It reads each row from the diagonal's register on, where the padding must be finite.</summary>
     [MethodImpl(Simd.Hot)]
     public void Invert(float* matrix, int order, int stride)
     {
-        int padded = Simd.Pad(order);
+        int padded = Simd.Pad<T>(order);
         AugmentWithIdentity(matrix, order, stride, padded);
         Eliminate(order, padded);
         MultiplyInverseFactors(matrix, order, stride, padded);
@@ -86,7 +86,7 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
     private void MultiplyInverseFactors(float* matrix, int order, int stride, int padded)
     {
         int augmentedStride = AugmentedStride(padded);
-        for (int first = 0; first < order; first += Simd.Block)
+        for (int first = 0; first < order; first += T.Width)
         {
             // Rows of L⁻¹ above a block of columns are zero there.
             float* lowerRows = _augmented.Pointer + first * augmentedStride + padded;
@@ -94,7 +94,7 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
                 left: new StridedMatrix(lowerRows + first, rowStep: 1, columnStep: augmentedStride),
                 right: lowerRows,
                 rightStride: augmentedStride,
-                rows: Math.Min(Simd.Block, order - first),
+                rows: Math.Min(T.Width, order - first),
                 depth: order - first,
                 paddedColumns: padded,
                 result: matrix + first * stride,

@@ -107,6 +107,9 @@ public class GscadLearningOptions
     /// <summary>Patches with less noise are learned from as if they had this much, which keeps their codes short.</summary>
     internal double LeastTrainingNoise { get; set; }
 
+    /// <summary>For patches and windows.</summary>
+    internal PatchSchedule PatchSchedule { get; set; } = PatchSchedule.Thorough;
+
     /// <summary>False where only the atoms are wanted.</summary>
     internal bool LearnsBackground { get; set; } = true;
 

@@ -6,52 +6,48 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal sealed class PatchRule(LearningProblem problem, double noise) : ILearningRule
 {
-    /// <summary>Rounds before any atom is judged.</summary>
-    private const int WarmUpRounds = 8;
-
-    /// <summary>The last rounds, on all the training rows.</summary>
-    private const int PolishRounds = 12;
-
     /// <summary>Lighter than for vectors: sparser atoms keep less noise. See <see cref="ScaleFreeUpdate"/>.</summary>
     private const double TypicalAtomWeight = 0.7;
 
     /// <summary>The update's codes stop this far above the noise bound, so that atoms do not learn the noise.</summary>
     private const double NoiseBoundMargin = 1.25;
 
-    private static readonly PruningPace Pace = new(LargestCut: 1 / 3.0, MarginalShare: 1 / 25.0);
+    private readonly PatchSchedule _schedule = problem.Options.PatchSchedule;
 
-    public int FirstRowCount => 12_288;
-
-    private double TrainingNoise => Math.Max(noise, problem.Options.LeastTrainingNoise);
+    public int FirstRowCount => _schedule.FirstRows;
 
     public void Begin(LearningState state)
     {
-        state.Rows = problem.StartsFromLearnedAtoms ? RowSubset.Sample : RowSubset.FirstRows;
-        state.Enter(SearchPhase.Train, WarmUpRounds);
-        NoiseTracking.Set(state, TrainingNoise);
+        state.Rows = RowSubset.FirstRows;
+        state.Enter(SearchPhase.Train, _schedule.WarmUpRounds);
+        NoiseTracking.Set(state, TrainingNoise(state));
     }
 
     public RoundRequest Plan(LearningState state)
     {
-        SparseCoder coder = RoundCoders.PricedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
-        return new RoundRequest(state.Dictionary, problem.Preprocessing, coder)
+        // Only judging needs OMP's codes beside the update's.
+        if (state.Phase != SearchPhase.Prune || !state.IsJudgingTurn)
+            return new RoundRequest(state.Dictionary, problem.Preprocessing, UpdateCoder(state));
+        return new RoundRequest(state.Dictionary, problem.Preprocessing, PricedOmp(state))
         {
             UpdateCoder = UpdateCoder(state),
-            JudgesAtoms = state.Phase == SearchPhase.Prune && state.IsJudgingTurn,
+            JudgesAtoms = true,
         };
     }
 
     public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
     {
-        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.AtomPrice);
+        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, PricedOmp(state).AtomPrice);
 
         float[] atoms = ScaleFreeUpdate.WithWeight(problem, state.Dictionary, statistics, TypicalAtomWeight);
+        ScaleFreeUpdate.Overshoot(atoms, state.Dictionary, _schedule.Momentum);
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
-        bool sizeSettled = request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), Pace);
+        bool sizeSettled =
+            request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), _schedule.Pace);
         state.Dictionary = pruner.Survivors();
         NoiseTracking.MeasureTypicalNorm(state, statistics.Totals);
-        NoiseTracking.Set(state, TrainingNoise);
+        NoiseTracking.Set(state, TrainingNoise(state));
 
         state.RoundsLeftInPhase--;
         switch (state.Phase)
@@ -67,12 +63,23 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
                 break;
         }
 
+        if (state.Phase == SearchPhase.Polish && state.RoundsLeftInPhase <= _schedule.RoundsOnAllRows)
+            state.Rows = RowSubset.All;
         return objective;
     }
 
     public SparseCoder FinalCoder(LearningState state) => RoundCoders.PricedOmp(noise, state.Dictionary.AtomCount);
 
     public double Noise(LearningState state, RoundTotals finalPass) => noise;
+
+    private static SparseCoder PricedOmp(LearningState state) =>
+        RoundCoders.PricedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
+
+    private double TrainingNoise(LearningState state)
+    {
+        double relativeFloor = _schedule.LeastRelativeNoise * state.TypicalNorm / Math.Sqrt(problem.SignalLength);
+        return Math.Max(noise, Math.Max(relativeFloor, problem.Options.LeastTrainingNoise));
+    }
 
     private SparseCoder UpdateCoder(LearningState state)
     {
@@ -82,25 +89,23 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
         return SparseCoder.LassoToError(NoiseBoundMargin * noiseBound);
     }
 
-    private static double[] Profits(LearningState state, float[] atoms, RoundStatistics statistics)
+    private double[] Profits(LearningState state, float[] atoms, RoundStatistics statistics)
     {
         var lengths = new DescriptionLength(atoms, statistics, state.WorkingNoise);
         double[] profits = new double[statistics.AtomCount];
         for (int atom = 0; atom < profits.Length; atom++)
-            profits[atom] = lengths.Saving(atom) - (lengths.EntryCost(atom) + lengths.EvenIndexCost);
+            profits[atom] =
+                lengths.Saving(atom) - (_schedule.EntryCostShare * lengths.EntryCost(atom) + lengths.EvenIndexCost);
         return profits;
     }
 
     private void AfterPruning(LearningState state, bool sizeSettled)
     {
         if (!sizeSettled)
-        {
-            state.JudgeAgainAfterOneRound();
-            return;
-        }
-
-        if (!problem.HasUnreadRows(state))
-            state.Enter(SearchPhase.Polish, PolishRounds);
-        state.Rows = RowSubset.All;
+            state.RoundsLeftInPhase = _schedule.RestsAfterCuts ? 1 : 0;
+        else if (problem.HasUnreadRows(state))
+            state.Rows = RowSubset.All;
+        else
+            state.Enter(SearchPhase.Polish, _schedule.PolishRounds);
     }
 }

@@ -43,6 +43,18 @@ internal static class ScaleFreeUpdate
         double typicalWeight
     ) => Run(problem, dictionary, statistics, _ => typicalWeight);
 
+    /// <summary>Moves each updated atom on by a share of its step. Its zeros stay, and so does its length of one.</summary>
+    public static void Overshoot(float[] atoms, SparseDictionary before, float share)
+    {
+        if (share == 0)
+            return;
+        ReadOnlySpan<float> old = before.Values;
+        for (int i = 0; i < atoms.Length; i++)
+            atoms[i] += atoms[i] == 0 ? 0 : share * (atoms[i] - old[i]);
+        for (int start = 0; start < atoms.Length; start += before.SignalLength)
+            Vectors.Normalize(atoms.AsSpan(start, before.SignalLength));
+    }
+
     private static float[] Run(
         LearningProblem problem,
         SparseDictionary dictionary,

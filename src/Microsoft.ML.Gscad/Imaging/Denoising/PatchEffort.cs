@@ -1,0 +1,70 @@
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>How much learning an image gets: little where non-local passes follow, and otherwise less than they would take.</summary>
+/// <param name="SampleSize">The patches to learn from.</param>
+/// <param name="Schedule">Null for the paper's method, which has its own.</param>
+internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
+{
+    /// <summary>The paper learns from every patch of a 512 × 512 image, and its penalty is balanced against that many.</summary>
+    private const int PaperSampleSize = 1 << 18;
+
+    private const int PilotRows = 1 << 12;
+
+    // Where the dictionary's result is the final one, the effort grows with the image up to this many pixels and patches.
+    private const int FullEffortPixels = 1 << 16;
+    private const int MostFirstRows = 1 << 13;
+    private const int MostPolishRounds = 6;
+
+    /// <summary>A large image gets one more round on the whole sample for each time this many pixels, up to the most.</summary>
+    private const int PixelsPerFullRound = 1 << 18;
+    private const int MostFullRounds = 3;
+
+    /// <summary>Each update starts from the last one's atoms, so a few steps keep up with the codes.</summary>
+    private const int AdmmIterations = 5;
+
+    private static readonly PatchSchedule Pilot = new(
+        PilotRows,
+        WarmUpRounds: 2,
+        new PruningPace(LargestCut: 0.5, MarginalShare: 0.1),
+        PolishRounds: 1,
+        RoundsOnAllRows: 0
+    )
+    {
+        RestsAfterCuts = false,
+        Momentum = 0.8f,
+        EntryCostShare = 0.5,
+        LeastRelativeNoise = 0.5,
+    };
+
+    /// <summary>For a dictionary that serves many images.</summary>
+    public static PatchEffort ForMany(ImageDenoisingOptions options) => For(options, pixelCount: long.MaxValue);
+
+    public static PatchEffort For(ImageDenoisingOptions options, long pixelCount)
+    {
+        if (options.Method == GscadMethod.Paper)
+            return new PatchEffort(PaperSampleSize, Schedule: null);
+        if (options.Quality == DenoisingQuality.Best)
+            return new PatchEffort(PilotRows, Pilot);
+
+        double share = Math.Min((double)pixelCount / FullEffortPixels, 1);
+        PatchSchedule schedule = Pilot with
+        {
+            FirstRows = Math.Max((int)(share * MostFirstRows), PilotRows),
+            WarmUpRounds = Pilot.WarmUpRounds + (int)share,
+            PolishRounds = Math.Max((int)(share * MostPolishRounds), Pilot.PolishRounds),
+            RoundsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullRound, MostFullRounds),
+        };
+        return new PatchEffort(FullEffortPixels, schedule);
+    }
+
+    public void ApplyTo(GscadLearningOptions learning)
+    {
+        learning.SampleSize = SampleSize;
+        if (Schedule is null)
+            return;
+        learning.PatchSchedule = Schedule;
+        learning.MaximumNumberOfAdmmIterations = AdmmIterations;
+    }
+}
