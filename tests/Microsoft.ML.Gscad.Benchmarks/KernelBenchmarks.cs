@@ -47,4 +47,10 @@ public class KernelBenchmarks
 
     [Benchmark, BenchmarkCategory("Solve")]
     public Matrix<double> MathNetCholesky() => _system.Cholesky().Solve(_sides);
+
+    [Benchmark(Baseline = true), BenchmarkCategory("Eigen")]
+    public int[] OwnEigen() => new SymmetricEigen(_system.ToColumnMajorArray(), Count, Workers.Single).LargestFirst;
+
+    [Benchmark, BenchmarkCategory("Eigen")]
+    public Matrix<double> MathNetEigen() => _system.Evd(Symmetricity.Symmetric).EigenVectors;
 }

@@ -72,6 +72,11 @@ static string[] Families(string[] arguments) =>
     ("release-fit OLD_DLL FOLDER SETS", "Fit's speed beside that build, on sets such as cardio,orl", a =>
         new ReleaseBenchmarks(a[0]).Fit(a[1], a[2])
     ),
+    ("fit", "learning 128 planted atoms beside SPAMS, on one core and two", _ => FitBenchmarks.Planted()),
+    ("outputs FOLDER SETS", "Denoised and the anomaly score beside the codes alone", a =>
+        FitBenchmarks.Outputs(a[0], a[1])
+    ),
+    ("limits", "memory and cancellation of the largest fits", _ => FitBenchmarks.Limits()),
     ("wide", "coding with 4,096 atoms of length 768", _ => SpeedBenchmarks.Wide()),
     ("kernels", "own kernels against the libraries'", _ => BenchmarkRunner.Run<KernelBenchmarks>()),
     ("large COLOUR_IMAGE [MEGAPIXELS]", "the tool's memory, time and seams on a large photograph", a =>

@@ -24,6 +24,10 @@ start = time.perf_counter()
 if library == "spams":
     if job == "learn":
         atoms = peer.trainDL(signals, K=256, lambda1=0.15, iter=500, batchsize=512, numThreads=threads, verbose=False)
+    if job == "train":
+        peer.trainDL(signals, K=atoms.shape[1], lambda1=setting, iter=1000, batchsize=512, numThreads=threads, verbose=False)
+        print(time.perf_counter() - start, "NaN")
+        sys.exit()
     if job == "lasso":
         codes = peer.lasso(signals, D=atoms, lambda1=setting, numThreads=threads)
     elif job == "count":

@@ -10,8 +10,10 @@ internal sealed class CodingTables
     private const int GramBatchRows = 64;
 
     private readonly float[] _unitAtoms;
-    private readonly Lazy<AlignedBuffer> _gram;
+
     private readonly Lazy<PackedMatrix> _squares;
+    private AlignedBuffer? _gram;
+    private object? _gramLock;
 
     public CodingTables(ReadOnlySpan<float> atoms, int signalLength)
     {
@@ -32,7 +34,7 @@ internal sealed class CodingTables
         }
 
         Atoms = new PackedMatrix(_unitAtoms, signalLength);
-        _gram = new Lazy<AlignedBuffer>(ComputeGram);
+
         _squares = new Lazy<PackedMatrix>(PackSquares);
     }
 
@@ -54,20 +56,24 @@ internal sealed class CodingTables
     public AlignedBuffer UnitEnergies { get; }
 
     /// <summary>Cosines between atoms, <see cref="PaddedCount"/> a row.</summary>
-    public AlignedBuffer Gram => _gram.Value;
+    public AlignedBuffer Gram => _gram ?? PrepareGram(Workers.Single);
 
     public ReadOnlySpan<float> UnitAtom(int atom) => _unitAtoms.AsSpan(atom * SignalLength, SignalLength);
 
-    private AlignedBuffer ComputeGram()
+    /// <summary>Computes <see cref="Gram"/> now, on threads that can be cancelled, unless it is known.</summary>
+    public AlignedBuffer PrepareGram(Workers workers) =>
+        LazyInitializer.EnsureInitialized(ref _gram, ref _gramLock, () => ComputeGram(workers));
+
+    private AlignedBuffer ComputeGram(Workers workers)
     {
         var gram = new AlignedBuffer(AtomCount * PaddedCount);
-        for (int first = 0; first < AtomCount; first += GramBatchRows)
+        workers.ForEach((AtomCount + GramBatchRows - 1) / GramBatchRows, job =>
         {
+            int first = job * GramBatchRows;
             int rows = Math.Min(GramBatchRows, AtomCount - first);
             ReadOnlySpan<float> batch = _unitAtoms.AsSpan(first * SignalLength, rows * SignalLength);
             Atoms.Correlate(batch, gram.Span[(first * PaddedCount)..]);
-        }
-
+        });
         return gram;
     }
 

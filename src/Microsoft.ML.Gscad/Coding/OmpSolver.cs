@@ -101,28 +101,42 @@ internal static unsafe class OmpSolver<T>
         bool positiveOnly = false
     )
     {
-        ArgMax<T> best = default;
-        T smallestPivot = T.Broadcast(ActiveSet<T>.SmallestPivot);
+        // Each offer waits for the last, so two searches take turns.
+        ArgMax<T> even = default;
+        ArgMax<T> odd = default;
         T offset = default;
-        T width = T.Broadcast(T.Width);
+        T twoWidths = T.Broadcast(2 * T.Width);
         float* correlations = set.ResidualCorrelations;
         float* outsideEnergies = set.OutsideEnergies;
         nint length = set.PaddedAtomCount;
-        for (nint at = 0; at < length; at += T.Width)
+        nint at = 0;
+        for (; at + 2 * T.Width <= length; at += 2 * T.Width)
         {
-            T correlation = T.Load(correlations + at);
-            if (positiveOnly)
-                correlation = T.Max(correlation, default);
-            T outsideEnergy = T.Load(outsideEnergies + at);
-            T scores = correlation * correlation;
-            if (orderRecursive)
-                scores = T.DivideRoughly(scores, outsideEnergy);
-            T eligibleScores = T.IfGreater(outsideEnergy, smallestPivot, scores, default);
-            best.Offer(eligibleScores, offset);
-            offset += width;
+            even.Offer(Scores(correlations + at, outsideEnergies + at, orderRecursive, positiveOnly), offset);
+            odd.Offer(
+                Scores(correlations + at + T.Width, outsideEnergies + at + T.Width, orderRecursive, positiveOnly),
+                offset
+            );
+            offset += twoWidths;
         }
 
-        return best.Winner(scratch, out score);
+        if (at < length)
+            even.Offer(Scores(correlations + at, outsideEnergies + at, orderRecursive, positiveOnly), offset);
+        even.Merge(odd, shift: T.Width);
+        return even.Winner(scratch, out score);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static T Scores(float* correlations, float* outsideEnergies, bool orderRecursive, bool positiveOnly)
+    {
+        T correlation = T.Load(correlations);
+        if (positiveOnly)
+            correlation = T.Max(correlation, default);
+        T outsideEnergy = T.Load(outsideEnergies);
+        T scores = correlation * correlation;
+        if (orderRecursive)
+            scores = T.DivideRoughly(scores, outsideEnergy);
+        return T.IfGreater(outsideEnergy, T.Broadcast(ActiveSet<T>.SmallestPivot), scores, default);
     }
 
     /// <summary>The backward step: takes out the atom that saves the least error, if that is less than its price.</summary>

@@ -92,12 +92,13 @@ internal static unsafe class RowBatches
         Require.AtLeast(numberOfThreads, 1);
         int length = model.Dictionary.SignalLength;
         int count = signals.Length / length;
-        int batchRows = Math.Min(count, SignalEncoder.BatchRowsFor(length));
+        var workers = new Workers(numberOfThreads);
+        var scratches = new Scratch?[Math.Min(workers.Count, BlockCount(count))];
         fixed (float* pinned = signals)
         {
             // A lambda can capture neither a span nor a fixed variable.
             float* first = pinned;
-            new Workers(numberOfThreads).ForEach(BlockCount(count), CreateScratch, RunBlock);
+            workers.ForEach(BlockCount(count), scratches, CreateScratch, RunBlock);
 
             void RunBlock(int block, Scratch scratch)
             {
@@ -107,7 +108,10 @@ internal static unsafe class RowBatches
             }
         }
 
-        Scratch CreateScratch() => new(new RowCoder(model, batchRows), new CodeList());
+        foreach (Scratch scratch in scratches.OfType<Scratch>())
+            model.Dictionary.SpareCoders.Return(scratch.Coder);
+
+        Scratch CreateScratch() => new(model.Dictionary.SpareCoders.Take(model), new CodeList());
     }
 
     /// <summary>What one thread reuses from block to block.</summary>

@@ -8,12 +8,28 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 {
     private readonly SignalEncoder _encoder = new(model.Dictionary, model.Preprocessing, batchRows, model.Coder);
     private readonly int _length = model.Dictionary.SignalLength;
+    private CodingModel _model = model;
     private SignalDenoiser? _denoiser;
     private GapGuard? _gapGuard;
 
+    /// <summary>Goes over to another model of the same dictionary, if its buffers suit that one too.</summary>
+    public bool TryServe(CodingModel other)
+    {
+        bool sameSolver =
+            other.Coder.MaximumAtoms == _model.Coder.MaximumAtoms && other.Coder.L2Weight == _model.Coder.L2Weight;
+        if (
+            !sameSolver
+            || other.Preprocessing != _model.Preprocessing
+            || !ReferenceEquals(other.Denoiser, _model.Denoiser)
+        )
+            return false;
+        _model = other;
+        return true;
+    }
+
     /// <summary>Yields the number of each signal once it is ready for <see cref="Encode"/>.</summary>
     public SignalEncoder.RowEnumerator Rows(ReadOnlySpan<float> signals) =>
-        _encoder.Rows(signals, model.Coder.IdleEnergy);
+        _encoder.Rows(signals, _model.Coder.IdleEnergy);
 
     public SignalCode EncodeOne(ReadOnlySpan<float> signal)
     {
@@ -25,12 +41,12 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     public SignalCode Encode(int row, ReadOnlySpan<float> signal)
     {
         int observed = _encoder.Prepared(row).Observed;
-        if (observed == _length || observed == 0 || !model.Coder.IsOmp)
-            return _encoder.Encode(row, model.Coder);
-        if (model.Denoiser is Denoiser denoiser)
-            return DenoiserFor(denoiser).EncodeFilled(signal, model.Coder);
-        _gapGuard ??= new GapGuard(model.Dictionary, model.Preprocessing);
-        return _gapGuard.Encode(_encoder, row, signal, model.Coder);
+        if (observed == _length || observed == 0 || !_model.Coder.IsOmp)
+            return _encoder.Encode(row, _model.Coder);
+        if (_model.Denoiser is Denoiser denoiser)
+            return DenoiserFor(denoiser).EncodeFilled(signal, _model.Coder);
+        _gapGuard ??= new GapGuard(_model.Dictionary, _model.Preprocessing);
+        return _gapGuard.Encode(_encoder, row, signal, _model.Coder);
     }
 
     public void Reconstruct(SignalCode code, Span<float> destination) => _encoder.Reconstruct(code, destination);
@@ -42,7 +58,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     [MethodImpl(Simd.Hot)]
     public void Denoise(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
-        if (model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
+        if (_model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
             Reconstruct(code, destination);
         else if (Serves(code, denoiser) && !signal.Contains(float.NaN))
             DenoiserFor(denoiser).Denoise(signal, code, destination);
@@ -52,8 +68,8 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 
     /// <summary>Whether the denoiser's own coder would give this code.</summary>
     private bool Serves(SignalCode code, Denoiser denoiser) =>
-        model.Coder.HasGoalOf(denoiser.Coder) && code.Atoms.Length < model.Coder.MaximumAtoms;
+        _model.Coder.HasGoalOf(denoiser.Coder) && code.Atoms.Length < _model.Coder.MaximumAtoms;
 
     private SignalDenoiser DenoiserFor(Denoiser denoiser) =>
-        _denoiser ??= new SignalDenoiser(model.Dictionary, model.Preprocessing, denoiser);
+        _denoiser ??= new SignalDenoiser(_model.Dictionary, _model.Preprocessing, denoiser);
 }

@@ -7,12 +7,14 @@ namespace Microsoft.ML.Gscad.Coding;
 /// One thread's features for a linear classifier: a row's code split by sign, then the centred row itself. The code lets
 /// the classifier bend, and the row keeps all that it could already do.
 /// </summary>
-internal sealed class RowFeatures(CodingModel model, RowCoder coder)
+internal sealed class RowFeatures(CodingModel model)
 {
     private readonly FeatureScales _scales = FeatureScales.Of(model);
     private readonly KeptCode _code = new(model.Dictionary.AtomCount);
     private readonly float[] _entries = new float[model.Dictionary.SignalLength];
     private readonly float[] _estimate = new float[model.Dictionary.SignalLength];
+
+    private RowCoder? _gapCoder;
 
     /// <summary>The second half, after <see cref="Compute"/>.</summary>
     public ReadOnlySpan<float> Entries => _entries;
@@ -25,9 +27,10 @@ internal sealed class RowFeatures(CodingModel model, RowCoder coder)
         signal.CopyTo(_entries);
         if (TensorPrimitives.IsNaNAny(signal))
         {
-            coder.Denoise(signal, code, _estimate);
+            _gapCoder ??= new RowCoder(model);
+            _gapCoder.Denoise(signal, code, _estimate);
             Vectors.FillGaps(_entries, _estimate);
-            code = coder.EncodeOne(_entries);
+            code = _gapCoder.EncodeOne(_entries);
         }
 
         TensorPrimitives.Subtract(_entries, _scales.Centre, _entries);

@@ -43,6 +43,8 @@ public sealed class SparseDictionary
 
     internal CodingTables Tables => _tables.Value;
 
+    internal SpareCoders SpareCoders { get; } = new();
+
     /// <summary>The entries of one atom.</summary>
     /// <param name="index">From 0 to <see cref="AtomCount"/> − 1.</param>
     public ReadOnlySpan<float> GetAtom(int index)

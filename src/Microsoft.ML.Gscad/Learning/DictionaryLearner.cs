@@ -56,6 +56,7 @@ internal static class DictionaryLearner
             SampleRows = sample.Count,
             ReadsPastSample = options.UseAllRows && survey.Counts.Usable > sample.Count,
         };
+        FitMemory.Check(sample.Count, length, StartingAtoms.CountFor(problem, sample));
         var search = new Search(problem, source, sourceName, sample);
 
         ulong identity = Checkpoint.Identify(problem, survey);

@@ -79,14 +79,6 @@ internal sealed record LearningProblem(
             return;
         double energyPerUse = statistics.CodeEnergy() / Math.Max(statistics.Totals.NonZeros, 1);
         for (int atom = 0; atom < KeptAtoms; atom++)
-        {
-            double weight = EarlierUsage(atom) * energyPerUse;
-            statistics.CodeGram[atom * statistics.AtomCount + atom] += weight;
-            Vectors.AddScaled(
-                Earlier.Dictionary.GetAtom(atom),
-                weight,
-                statistics.CodeSignal.AsSpan(atom * SignalLength)
-            );
-        }
+            statistics.Hold(Earlier.Dictionary, atom, EarlierUsage(atom) * energyPerUse);
     }
 }

@@ -5,6 +5,7 @@ internal sealed class Search
 {
     private readonly LearningProblem _problem;
     private readonly TrainingSample _sample;
+    private readonly RoundShortcuts? _shortcuts;
 
     /// <param name="problem">What to learn.</param>
     /// <param name="source">Every row.</param>
@@ -16,6 +17,7 @@ internal sealed class Search
         _sample = sample;
         Rule = ChooseRule(problem);
         Rows = new TrainingRows(source, sourceName, sample.Signals, problem, Rule.FirstRowCount);
+        _shortcuts = Rule is AdaptiveRule ? new RoundShortcuts(problem, Rows, Rule.FirstRowCount) : null;
     }
 
     public ILearningRule Rule { get; }
@@ -37,7 +39,7 @@ internal sealed class Search
         while (state.StopReason is null && state.History.Count < _problem.Options.IterationLimit)
         {
             RoundRequest request = Constrained(Rule.Plan(state));
-            RoundStatistics statistics = Rows.Collect(state.Rows, request);
+            RoundStatistics statistics = _shortcuts?.Collect(state, request) ?? Rows.Collect(state.Rows, request);
             _problem.RecallEarlierRows(statistics);
             double objective = Rule.Advance(state, request, statistics);
             state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
@@ -46,8 +48,11 @@ internal sealed class Search
     }
 
     /// <summary>Codes rows with the coder that follows from the state, and changes nothing.</summary>
-    public RoundStatistics Measure(LearningState state, RowSubset rows) =>
-        Rows.Collect(rows, new RoundRequest(state.Dictionary, _problem.Preprocessing, FinalCoder(state)));
+    public RoundStatistics Measure(LearningState state, RowSubset rows, double largestNorm = double.PositiveInfinity) =>
+        Rows.Collect(
+            rows,
+            new RoundRequest(state.Dictionary, _problem.Preprocessing, FinalCoder(state)) { LargestNorm = largestNorm }
+        );
 
     public SparseCoder FinalCoder(LearningState state) => Constrained(Rule.FinalCoder(state));
 

@@ -18,6 +18,10 @@ internal struct ArgMax<T>
         _best = T.Max(_best, scores);
     }
 
+    /// <summary>Takes in a search whose registers lay this far past the offsets that it was given.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Merge(in ArgMax<T> other, int shift) => Offer(other._best, other._offset + T.Broadcast(shift));
+
     /// <summary>The position of the winner. <paramref name="score"/> is 0 when nothing positive was offered.</summary>
     [MethodImpl(Simd.Inline)]
     public readonly unsafe int Winner(float* scratch, out float score)

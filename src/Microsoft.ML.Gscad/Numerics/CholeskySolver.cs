@@ -21,7 +21,7 @@ internal static unsafe class CholeskySolver
     /// <summary>Overwrites <paramref name="sides"/> (order × any) with the solution, and the matrix with its factor.</summary>
     public static void Solve(double[] matrix, int order, double[] sides, Workers workers)
     {
-        Factor(matrix, order);
+        Factor(matrix, order, workers);
         int columns = sides.Length / order;
         int strips = (columns + StripWidth - 1) / StripWidth;
         workers.ForEach(
@@ -42,10 +42,11 @@ internal static unsafe class CholeskySolver
 
     /// <summary>Leaves L below the diagonal and Lᵀ above it, so that both substitutions read along rows.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void Factor(double[] matrix, int order)
+    private static void Factor(double[] matrix, int order, Workers workers)
     {
         for (int i = 0; i < order; i++)
         {
+            workers.ThrowIfCancelled();
             Span<double> row = matrix.AsSpan(i * order, order);
             for (int j = 0; j < i; j++)
             {

@@ -33,8 +33,9 @@ internal static unsafe class MatrixProduct
             Multiply<Simd128>(left, right, rightStride, rows, depth, paddedColumns, result, resultStride);
     }
 
+    /// <summary>The same for columns that are padded only to this register's width.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void Multiply<T>(
+    public static void Multiply<T>(
         StridedMatrix left,
         float* right,
         nint rightStride,

@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -9,7 +7,7 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <param name="Directions">Orthonormal rows, for the first of those.</param>
 internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directions)
 {
-    /// <summary>The largest eigenproblem solved whole. It takes about a second.</summary>
+    /// <summary>The largest eigenproblem solved whole. </summary>
     public const int LargestExactOrder = 512;
 
     /// <summary>Each step multiplies a weaker component's error by its energy over a stronger one's.</summary>
@@ -30,18 +28,11 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
         bool isTall = matrix.Rows >= matrix.Columns;
         RowMatrix tall = isTall ? matrix : matrix.Transposed();
         int order = tall.Columns;
-        Evd<double> eigen = Matrix<double>
-            .Build.Dense(order, order, tall.ColumnProducts(workers))
-            .Evd(Symmetricity.Symmetric);
-
-        // Math.NET puts the smallest first.
-        double[] energies = [.. eigen.EigenValues.Reverse().Select(value => Math.Max(value.Real, 0))];
+        var eigen = new SymmetricEigen(tall.ColumnProducts(workers), order, workers);
+        double[] energies = Array.ConvertAll(eigen.LargestFirst, index => Math.Max(eigen.Value(index), 0));
         var vectors = new RowMatrix(Math.Min(mostDirections, order), order);
         for (int i = 0; i < vectors.Rows; i++)
-            TensorPrimitives.ConvertTruncating<double, float>(
-                eigen.EigenVectors.Column(order - 1 - i).AsArray(),
-                vectors.Row(i)
-            );
+            TensorPrimitives.ConvertTruncating<double, float>(eigen.Direction(eigen.LargestFirst[i]), vectors.Row(i));
         return new PrincipalComponents(
             energies,
             isTall ? vectors : Orthonormal(vectors.Times(matrix, workers), workers)

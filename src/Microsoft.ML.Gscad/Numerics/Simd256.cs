@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -39,7 +40,8 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
         new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Simd256 DivideRoughly(Simd256 left, Simd256 right) => left / right;
+    public static Simd256 DivideRoughly(Simd256 left, Simd256 right) =>
+        Avx512F.VL.IsSupported ? new(left._lanes * Avx512F.VL.Reciprocal14(right._lanes)) : left / right;
 
     [MethodImpl(Simd.Inline)]
     public static Simd256 Max(Simd256 left, Simd256 right) => new(Vector256.MaxNative(left._lanes, right._lanes));

@@ -11,9 +11,19 @@ internal static class Vectors
     [MethodImpl(Simd.Hot)]
     public static double Norm(ReadOnlySpan<float> values)
     {
-        double sum = 0;
-        foreach (float value in values)
-            sum += (double)value * value;
+        Vector<double> lowSums = Vector<double>.Zero;
+        Vector<double> highSums = Vector<double>.Zero;
+        int i = 0;
+        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+        {
+            Vector.Widen(Vector.LoadUnsafe(in values[i]), out Vector<double> low, out Vector<double> high);
+            lowSums += low * low;
+            highSums += high * high;
+        }
+
+        double sum = Vector.Sum(lowSums + highSums);
+        for (; i < values.Length; i++)
+            sum += (double)values[i] * values[i];
         return Math.Sqrt(sum);
     }
 
@@ -23,8 +33,15 @@ internal static class Vectors
     {
         double norm = Norm(values);
         double scale = norm > 0 ? 1 / norm : 0;
-        foreach (ref float value in values)
-            value = (float)(value * scale);
+        int i = 0;
+        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+        {
+            Vector.Widen(Vector.LoadUnsafe(in values[i]), out Vector<double> low, out Vector<double> high);
+            Vector.Narrow(low * scale, high * scale).StoreUnsafe(ref values[i]);
+        }
+
+        for (; i < values.Length; i++)
+            values[i] = (float)(values[i] * scale);
         return norm;
     }
 

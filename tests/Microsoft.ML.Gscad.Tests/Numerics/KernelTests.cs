@@ -118,6 +118,39 @@ public class KernelTests
         }
     }
 
+    [Fact]
+    public void EigenvectorsAreOrthonormalAndAgreeWithMathNet() =>
+        Assert.All([(1, 1), (2, 2), (37, 37), (40, 3), (9, 0)], shape =>
+            CheckEigen(order: shape.Item1, rank: shape.Item2)
+        );
+
+    private static void CheckEigen(int order, int rank)
+    {
+        float[] values = Gaussian(order * order, seed: order);
+        var factor = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(order, order, (row, column) =>
+            row < rank ? values[row * order + column] : 0
+        );
+        var matrix = factor.TransposeThisAndMultiply(factor);
+        var eigen = new SymmetricEigen(matrix.ToRowMajorArray(), order, Workers.Single);
+        var vectors = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowArrays(
+            eigen.LargestFirst.Select(index => eigen.Direction(index).ToArray())
+        );
+        double[] expected = [.. matrix.Evd().EigenValues.Select(value => value.Real).OrderDescending()];
+        Assert.InRange(
+            (vectors * vectors.Transpose()).MapIndexed((i, k, value) => value - (i == k ? 1 : 0)).FrobeniusNorm(),
+            0,
+            1e-12
+        );
+        Assert.InRange(
+            (vectors * matrix * vectors.Transpose())
+                .MapIndexed((i, k, value) => value - (i == k ? expected[i] : 0))
+                .FrobeniusNorm(),
+            0,
+            1e-10
+        );
+        Assert.Equal(expected, eigen.LargestFirst.Select(eigen.Value), (a, b) => Math.Abs(a - b) < 1e-10);
+    }
+
     private static void CheckMatches<T>()
         where T : unmanaged, ISimd<T>
     {

@@ -19,6 +19,8 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     /// <summary>The first pass matches patches on the pilot, with this share of the noisy image blended in. Later ones match on their source.</summary>
     private const float FirstGuideNoisyShare = 0.1f;
 
+    private const int SmallImagePixels = 1 << 12;
+
     private static readonly PassSettings FirstPass = new(
         LargestPatch,
         GroupSize: 48,
@@ -36,6 +38,9 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 
     /// <summary>Colour has less noise in its brightness, which matches are made on, and does better with smaller groups.</summary>
     private static readonly PassSettings LaterColourPasses = LaterPasses with { GroupSize = 44, Radius = 24 };
+
+    /// <summary>A small image costs little however it is done, so it gets larger groups whose references lie closer.</summary>
+    private static readonly PassSettings SmallImagePasses = LaterPasses with { GroupSize = 64, Step = 4 };
 
     /// <summary>In a stack the best matches are few, and lie in the other pages near the same place.</summary>
     private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Step: 4, Strength: 1);
@@ -84,6 +89,8 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     {
         PassSettings later = noisy.ChannelCount > 1 ? LaterColourPasses : LaterPasses;
         PassSettings alone = first ? FirstPass : later;
+        if (noisy.PixelCount < SmallImagePixels)
+            alone = first ? FirstPass with { Step = SmallImagePasses.Step } : SmallImagePasses;
         return pageCount > 1 ? StackPass with { Strength = alone.Strength } : alone;
     }
 

@@ -77,7 +77,7 @@ internal sealed class TileDenoiser(
         {
             PatchCoding coding = _coding with
             {
-                Spacing = SpacingOf(channel, noisy.ChannelCount),
+                Spacing = ForPatchSize(SpacingOf(channel, noisy.ChannelCount)),
                 Guide = options.Method == GscadMethod.Paper ? null : brightness,
             };
             FloatImage coded = coding.Apply(padded.CopyChannel(channel), levels, options.Workers);
@@ -88,6 +88,10 @@ internal sealed class TileDenoiser(
 
         return clean;
     }
+
+    /// <summary>Smaller patches than the usual ones lie closer, so that as many of them cover a pixel.</summary>
+    private int ForPatchSize(int spacing) =>
+        Math.Clamp(spacing * dictionary.SignalLength / (Patches.DefaultSize * Patches.DefaultSize), 1, spacing);
 
     private int SpacingOf(int channel, int channelCount)
     {

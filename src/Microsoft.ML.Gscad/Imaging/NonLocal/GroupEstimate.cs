@@ -130,7 +130,7 @@ internal sealed unsafe class GroupEstimate<T>
         _inverse.Invert(_system, count, _stride);
 
         var inverse = new StridedMatrix(_system, rowStep: _stride, columnStep: 1);
-        MatrixProduct.Multiply(inverse, _source, _stride, rows: count, depth: count, _stride, _result, _stride);
+        MatrixProduct.Multiply<T>(inverse, _source, _stride, rows: count, depth: count, _stride, _result, _stride);
         AddBack(_source, count, correctionScale: -ridge);
         return count - ridge * Trace(_system, count);
     }
@@ -221,7 +221,7 @@ internal sealed unsafe class GroupEstimate<T>
     private void Multiply(float* left, float* square, int rows, float* product)
     {
         var matrix = new StridedMatrix(left, rowStep: _stride, columnStep: 1);
-        MatrixProduct.Multiply(matrix, square, _stride, rows, depth: _patchLength, _stride, product, _stride);
+        MatrixProduct.Multiply<T>(matrix, square, _stride, rows, depth: _patchLength, _stride, product, _stride);
     }
 
     /// <summary>product = leftᵀ · right, where each has a row for each of <paramref name="count"/> patches.</summary>
@@ -229,7 +229,16 @@ internal sealed unsafe class GroupEstimate<T>
     private void MultiplyTransposed(float* left, float* right, int count, float* product)
     {
         var transposed = new StridedMatrix(left, rowStep: 1, columnStep: _stride);
-        MatrixProduct.Multiply(transposed, right, _stride, rows: _patchLength, depth: count, _stride, product, _stride);
+        MatrixProduct.Multiply<T>(
+            transposed,
+            right,
+            _stride,
+            rows: _patchLength,
+            depth: count,
+            _stride,
+            product,
+            _stride
+        );
     }
 
     /// <summary>system = left · right, which is symmetric, so only the registers from the diagonal on are computed.</summary>
@@ -241,7 +250,7 @@ internal sealed unsafe class GroupEstimate<T>
         {
             var rows = new StridedMatrix(left.Values + first * left.RowStep, left.RowStep, left.ColumnStep);
             float* block = _system + first * _stride + first;
-            MatrixProduct.Multiply(
+            MatrixProduct.Multiply<T>(
                 rows,
                 right + first,
                 _stride,

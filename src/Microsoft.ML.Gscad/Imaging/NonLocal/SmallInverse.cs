@@ -90,13 +90,13 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
         {
             // Rows of L⁻¹ above a block of columns are zero there.
             float* lowerRows = _augmented.Pointer + first * augmentedStride + padded;
-            MatrixProduct.Multiply(
+            MatrixProduct.Multiply<T>(
                 left: new StridedMatrix(lowerRows + first, rowStep: 1, columnStep: augmentedStride),
                 right: lowerRows,
                 rightStride: augmentedStride,
                 rows: Math.Min(T.Width, order - first),
                 depth: order - first,
-                paddedColumns: padded,
+                columns: padded,
                 result: matrix + first * stride,
                 resultStride: stride
             );

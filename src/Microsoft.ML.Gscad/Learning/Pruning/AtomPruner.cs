@@ -72,12 +72,13 @@ internal sealed class AtomPruner(
     private void RemoveCorrelated(int[] candidates)
     {
         CodingTables tables = new SparseDictionary(atoms, _length).Tables;
+        Span<float> gram = tables.PrepareGram(problem.Workers).Span;
         float limit = (float)problem.Options.MaximumAtomCorrelation;
         foreach (int atom in candidates)
         {
             if (_isRemoved[atom])
                 continue;
-            Span<float> cosines = tables.Gram.Span.Slice(atom * tables.PaddedCount, _count);
+            Span<float> cosines = gram.Slice(atom * tables.PaddedCount, _count);
             cosines[atom] = 0;
             foreach (int gone in _removed)
                 cosines[gone] = 0;

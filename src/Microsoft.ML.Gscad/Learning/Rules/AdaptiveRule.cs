@@ -52,7 +52,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         return new RoundRequest(state.Dictionary, problem.Preprocessing, PricedOmp(state))
         {
             UpdateCoder = UpdateCoder(state),
-            LargestNorm = OutlierNormRatio * state.TypicalNorm,
+            LargestNorm = LargestNorm(state),
             JudgesAtoms = judgesAtoms,
             WorstSignalCount = needsSeeds ? _probing.CandidateCount(state) : 0,
         };
@@ -97,6 +97,8 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public double Noise(LearningState state, RoundTotals finalPass) =>
         problem.GivenNoise ?? NoiseTracking.WithEarlierRows(problem, state.WorkingNoise);
+
+    public static double LargestNorm(LearningState state) => OutlierNormRatio * state.TypicalNorm;
 
     /// <summary>Reopens a finished run, whose atoms were replaced.</summary>
     public static void PolishAgain(LearningState state)

@@ -17,7 +17,7 @@ internal static class AtomSeeder
         SparseDictionary dictionary,
         IEnumerable<BadlyCodedSignal> worstFirst,
         int atMost,
-        bool nonNegative
+        LearningProblem problem
     )
     {
         int length = dictionary.SignalLength;
@@ -28,7 +28,8 @@ internal static class AtomSeeder
             if (filled == atoms.Length)
                 break;
             float[] seed = [.. rank % 2 == 0 ? candidate.Residual : candidate.Signal];
-            if (nonNegative)
+            problem.Workers.ThrowIfCancelled();
+            if (problem.Options.NonNegative)
                 TensorPrimitives.Max(seed, 0, seed);
             double norm = Vectors.Normalize(seed);
             if (!double.IsNormal(norm) || !IsNew(seed, atoms.AsSpan(0, filled)))

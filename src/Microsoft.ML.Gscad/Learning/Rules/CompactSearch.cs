@@ -85,10 +85,10 @@ internal static class CompactSearch
         return state;
     }
 
-    /// <summary>Of the sample and the atoms, in nats.</summary>
+    /// <summary>Of the sample and the atoms, in nats. Outliers are scaled down, or one would decide the contest.</summary>
     private static double TotalLength(Search search, LearningState state)
     {
-        RoundStatistics statistics = search.Measure(state, RowSubset.Sample);
+        RoundStatistics statistics = search.Measure(state, RowSubset.Sample, AdaptiveRule.LargestNorm(state));
         double noise = search.Rule.Noise(state, statistics.Totals);
         double rowLength = DescriptionLength.OfRow(statistics.Totals, noise, search.Rule.FinalCoder(state).AtomPrice);
         var lengths = new DescriptionLength(state.Dictionary.Values.ToArray(), statistics, noise);

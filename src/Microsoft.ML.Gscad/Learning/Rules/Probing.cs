@@ -36,12 +36,7 @@ internal sealed class Probing(LearningProblem problem)
     public void AddAtoms(LearningState state, IEnumerable<BadlyCodedSignal> worstFirst, double objective)
     {
         int sizeBefore = state.Dictionary.AtomCount;
-        state.Dictionary = AtomSeeder.Extend(
-            state.Dictionary,
-            worstFirst,
-            NextSize(state),
-            problem.Options.NonNegative
-        );
+        state.Dictionary = AtomSeeder.Extend(state.Dictionary, worstFirst, NextSize(state), problem);
         state.Probes++;
         state.ProbeSize = state.Dictionary.AtomCount - sizeBefore;
         state.SizeBeforeProbe = sizeBefore;

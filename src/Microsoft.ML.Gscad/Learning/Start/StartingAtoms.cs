@@ -33,6 +33,19 @@ internal static class StartingAtoms
         return new SparseDictionary(atoms, length);
     }
 
+    public static int CountFor(LearningProblem problem, TrainingSample sample)
+    {
+        GscadLearningOptions options = problem.Options;
+        if ((problem.Earlier?.Dictionary ?? options.InitialDictionary) is SparseDictionary given)
+            return given.AtomCount;
+        int count = options.InitialAtomCount ?? DefaultCount(problem);
+        if (!IsSampled(options))
+            return count;
+        int rowsPerAtom =
+            options.SignalKind == SignalKind.Vectors && options.Method == GscadMethod.Adaptive ? RowsPerSampledAtom : 1;
+        return Math.Max(Math.Min(count, sample.Count / rowsPerAtom), options.MinimumAtomCount);
+    }
+
     /// <summary>The overcomplete DCT, with unit atoms, lowest frequencies first. Two-dimensional if the length is a square.</summary>
     public static float[] Cosines(int count, int length)
     {
@@ -70,16 +83,19 @@ internal static class StartingAtoms
     {
         GscadLearningOptions options = problem.Options;
         int length = problem.SignalLength;
-        int count = options.InitialAtomCount ?? DefaultCount(problem);
+        int count = CountFor(problem, sample);
         var random = new SeededRandom(options.Seed ?? 0);
         if (options.Start == GscadStart.Dct)
             return Cosines(count, length);
-        if (options is { Start: GscadStart.Random } or { Start: GscadStart.Automatic, Method: GscadMethod.Paper })
-            return Uniform(count * length, random);
-        int rowsPerAtom =
-            options.SignalKind == SignalKind.Vectors && options.Method == GscadMethod.Adaptive ? RowsPerSampledAtom : 1;
-        int sampledCount = Math.Max(Math.Min(count, sample.Count / rowsPerAtom), options.MinimumAtomCount);
-        return Sampled(sampledCount, sample, problem.Preprocessing, random);
+        return IsSampled(options)
+            ? Sampled(count, sample, problem.Preprocessing, random)
+            : Uniform(count * length, random);
+    }
+
+    private static bool IsSampled(GscadLearningOptions options)
+    {
+        bool isPapersStart = options is { Start: GscadStart.Automatic, Method: GscadMethod.Paper };
+        return !isPapersStart && options.Start is not (GscadStart.Dct or GscadStart.Random);
     }
 
     private static int DefaultCount(LearningProblem problem)

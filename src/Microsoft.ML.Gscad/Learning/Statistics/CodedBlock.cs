@@ -6,7 +6,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>What one thread found about a few rows, kept until it can be added up in row order.</summary>
-internal sealed class CodedBlock(int signalLength)
+internal sealed class CodedBlock(int signalLength, Workers workers)
 {
     public const int Rows = 128;
 
@@ -52,6 +52,7 @@ internal sealed class CodedBlock(int signalLength)
         double idleEnergy = Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue);
         foreach (int row in encoder.Rows(signals, idleEnergy))
         {
+            workers.ThrowIfCancelled();
             ReadOnlySpan<float> raw = signals.Slice(row * signalLength, signalLength);
             if (RowCounts.Of(raw).Usable > 0)
                 Totals += CodeRow(raw, row, request, encoder, previousEncoder);
@@ -76,7 +77,7 @@ internal sealed class CodedBlock(int signalLength)
         UsedAtoms.AddRange(code.Atoms);
         Costs.Add(error + request.Coder.Penalty * count);
         if (request.JudgesAtoms)
-            Judge(code.Atoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
+            Judge(code.Atoms, request.UnjudgedAtoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
 
         bool hasGaps = prepared.Observed < signalLength;
         SparseCoder updateCoder = request.UpdateCoder ?? request.Coder;
@@ -145,12 +146,14 @@ internal sealed class CodedBlock(int signalLength)
 
     // The choice hangs on the signal itself, not on its row number, so that it is the same however the data is split.
     [MethodImpl(Simd.Hot)]
-    private void Judge(ReadOnlySpan<int> atoms, SignalEncoder encoder, double weight, int signalBits)
+    private void Judge(ReadOnlySpan<int> atoms, bool[] unjudged, SignalEncoder encoder, double weight, int signalBits)
     {
         int stride = (atoms.Length + TrialsPerSignal - 1) / TrialsPerSignal;
         int first = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
         for (int position = first; position < atoms.Length; position += stride)
         {
+            if (unjudged.Length > 0 && unjudged[atoms[position]])
+                continue;
             double cost = encoder.CostWithout(position, out ReadOnlySpan<int> mended);
             Trials.Add((atoms[position], weight * cost));
             foreach (int atom in mended)

@@ -17,6 +17,9 @@ internal sealed record RoundRequest(SparseDictionary Dictionary, Preprocessing P
     /// <summary>Whether to measure what losing each atom would cost. Needs OMP with a price.</summary>
     public bool JudgesAtoms { get; init; }
 
+    /// <summary>For each atom, whether judging passes it over. Empty for none.</summary>
+    public bool[] UnjudgedAtoms { get; init; } = [];
+
     /// <summary>How many of the worst coded signals to return.</summary>
     public int WorstSignalCount { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
@@ -34,6 +35,21 @@ internal sealed class RoundStatistics(RoundRequest request)
 
     /// <summary>The trace of AAᵀ: the sum of all squared coefficients.</summary>
     public double CodeEnergy() => Enumerable.Range(0, AtomCount).Sum(atom => CodeGram[atom * AtomCount + atom]);
+
+    /// <summary>Adds to the sums as if rows of this total energy were exactly the atom.</summary>
+    public void Hold(SparseDictionary dictionary, int atom, double energy)
+    {
+        CodeGram[atom * AtomCount + atom] += energy;
+        Vectors.AddScaled(dictionary.GetAtom(atom), energy, CodeSignal.AsSpan(atom * dictionary.SignalLength));
+    }
+
+    /// <summary>Takes an atom's trials from a pass over other rows.</summary>
+    public void CopyTrials(RoundStatistics other, int atom)
+    {
+        RemovalTrials[atom] = other.RemovalTrials[atom];
+        RemovalCosts[atom] = other.RemovalCosts[atom];
+        other.StandIns.AsSpan(atom * AtomCount, AtomCount).CopyTo(StandIns.AsSpan(atom * AtomCount));
+    }
 
     public bool IsAmongWorst(double cost)
     {

@@ -26,6 +26,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
 
     public RoundStatistics Collect(RoundRequest request, IEnumerable<ReadOnlyMemory<float>> rows)
     {
+        request.Dictionary.Tables.PrepareGram(workers);
         var statistics = new RoundStatistics(request);
         var encoders = new Encoders?[workers.Count];
         int stepLength = RowsPerStep(signalLength) * signalLength;
@@ -56,7 +57,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         {
             int start = index * blockLength;
             ReadOnlySpan<float> rows = step.Span.Slice(start, Math.Min(blockLength, step.Length - start));
-            CodedBlock block = _blocks[index] ??= new CodedBlock(signalLength);
+            CodedBlock block = _blocks[index] ??= new CodedBlock(signalLength, workers);
             block.Code(rows, request, ownEncoders.Current, ownEncoders.Previous);
         }
     }
@@ -73,7 +74,10 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
             int firstAtom = statistics.AtomCount * part / parts;
             int endAtom = statistics.AtomCount * (part + 1) / parts;
             for (int block = 0; block < blockCount; block++)
+            {
+                workers.ThrowIfCancelled();
                 AddAtomSums(_blocks[block]!, statistics, firstAtom, endAtom);
+            }
         }
     }
 

@@ -45,7 +45,10 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
         if (used < sampleSize)
         {
             if (_rows.Length == used * signalLength)
+            {
+                FitMemory.Check(used, signalLength, atoms: 1);
                 Array.Resize(ref _rows, (int)Math.Min(sampleSize, 2L * used + rowsInBlock) * signalLength);
+            }
             _slots.Enqueue(used, invertedKey);
             return used;
         }

@@ -6,9 +6,11 @@ internal sealed class TrainingRows
     /// <summary>A given start needs this many first rows an atom, or most of it would go unused.</summary>
     private const int FirstRowsPerAtom = 6;
 
-    private readonly ISignalSource _first;
-    private readonly ISignalSource _sample;
-    private readonly ISignalSource _all;
+    private readonly ReadOnlyMemory<float> _sample;
+    private readonly StatisticsCollector _collector;
+    private readonly ISignalSource? _beyondSample;
+    private readonly int _length;
+    private readonly int _firstRows;
     private readonly string _sourceName;
 
     public TrainingRows(
@@ -19,24 +21,24 @@ internal sealed class TrainingRows
         int leastFirstRows
     )
     {
-        int length = problem.SignalLength;
-        int wantedRows = Math.Max(leastFirstRows, FirstRowsPerAtom * (problem.Options.GivenAtomCount ?? 0));
-        int firstRows = Math.Min(wantedRows, sample.Length / length);
-        _first = new BlockSignalSource(length, [sample[..(firstRows * length)]], problem.Workers);
-        _sample = new BlockSignalSource(length, [sample], problem.Workers);
-        _all = problem.ReadsPastSample ? source : _sample;
+        _length = problem.SignalLength;
+        _firstRows = Math.Max(leastFirstRows, FirstRowsPerAtom * (problem.Options.GivenAtomCount ?? 0));
+        _sample = sample;
+        _collector = new StatisticsCollector(_length, problem.Workers);
+        _beyondSample = problem.ReadsPastSample ? source : null;
         _sourceName = sourceName;
     }
 
+    /// <summary>From the start of the sample, which is in random order.</summary>
+    public RoundStatistics CollectFirst(int rows, RoundRequest request) =>
+        _collector.Collect(request, [_sample[..(Math.Min(rows, _sample.Length / _length) * _length)]]);
+
     public RoundStatistics Collect(RowSubset rows, RoundRequest request)
     {
-        ISignalSource source = rows switch
-        {
-            RowSubset.FirstRows => _first,
-            RowSubset.Sample => _sample,
-            _ => _all,
-        };
-        RoundStatistics statistics = source.Collect(request);
+        if (rows != RowSubset.All || _beyondSample is null)
+            return CollectFirst(rows == RowSubset.FirstRows ? _firstRows : int.MaxValue, request);
+
+        RoundStatistics statistics = _beyondSample.Collect(request);
         if (statistics.Totals.Rows > 0)
             return statistics;
         throw new InvalidOperationException(

@@ -5,7 +5,7 @@ internal static class RoundMessages
 {
     private const string Signature = "GSCADMSG";
     private const string Name = "A GSCAD training message";
-    private const int Version = 2;
+    private const int Version = 3;
 
     public static byte[] Pack(RoundRequest request)
     {
@@ -15,6 +15,7 @@ internal static class RoundMessages
         writer.WriteCoder(request.Coder);
         writer.Write(request.LargestNorm);
         writer.Write(request.JudgesAtoms);
+        writer.WriteArray<bool>(request.UnjudgedAtoms);
         writer.Write(request.WorstSignalCount);
         writer.Write(request.UpdateCoder is not null);
         if (request.UpdateCoder is not null)
@@ -66,6 +67,7 @@ internal static class RoundMessages
         {
             LargestNorm = reader.Read<double>(),
             JudgesAtoms = reader.ReadFlag(),
+            UnjudgedAtoms = reader.ReadArray<bool>(),
             WorstSignalCount = reader.Read<int>(),
             UpdateCoder = reader.ReadFlag() ? reader.ReadCoder() : null,
             Previous = reader.ReadOptionalDictionary(),

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
@@ -10,7 +11,9 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal sealed class AdmmIterates
 {
-    private const int AtomsPerJob = 64;
+    /// <summary>A job has about this many multiplications, which outweigh the cost of sharing it out, and whole tiles of the product.</summary>
+    private const int ProductsPerJob = 1 << 17;
+    private const int AtomsPerTile = 4;
 
     /// <summary>Smaller values are flushed to zero, which keeps denormals, which are slow, out of the products.</summary>
     private const double SmallestValue = 1e-20;
@@ -33,6 +36,8 @@ internal sealed class AdmmIterates
     private readonly float[] _pull;
     private readonly double[] _squaredResiduals;
     private readonly double[] _squaredSizes;
+    private readonly double[] _penaltyWeights;
+    private readonly int _atomsPerJob;
 
     public AdmmIterates(AdmmUpdate settings, float[] atoms, int length)
     {
@@ -48,6 +53,8 @@ internal sealed class AdmmIterates
         _pull = new float[_fit.Length];
         _squaredResiduals = new double[_count];
         _squaredSizes = new double[_count];
+        _penaltyWeights = [.. Enumerable.Repeat(1.0, _count)];
+        _atomsPerJob = AtomsPerTile * (1 + ProductsPerJob / AtomsPerTile / _count / _stride);
         for (int atom = 0; atom < _count; atom++)
             atoms.AsSpan(atom * length, length).CopyTo(Row(_penalised, atom));
     }
@@ -61,6 +68,7 @@ internal sealed class AdmmIterates
         TensorPrimitives.Multiply(codeGram, weight, system);
         for (int atom = 0; atom < _count; atom++)
         {
+            workers.ThrowIfCancelled();
             system[atom * _count + atom] += _settings.Rho;
             TensorPrimitives.Multiply(
                 codeSignal.AsSpan(atom * _length, _length),
@@ -73,6 +81,7 @@ internal sealed class AdmmIterates
         CholeskySolver.Solve(system, _count, sides, workers);
         for (int atom = 0; atom < _count; atom++)
         {
+            workers.ThrowIfCancelled();
             Narrow(sides.AsSpan(atom * columns, _length), Row(_fit, atom));
             Narrow(sides.AsSpan(atom * columns + _length, _count), _blend.AsSpan(atom * _count));
         }
@@ -82,7 +91,7 @@ internal sealed class AdmmIterates
     public double Step(Workers workers)
     {
         TensorPrimitives.Subtract(_penalised, _dual, _pull);
-        workers.ForEach((_count + AtomsPerJob - 1) / AtomsPerJob, StepAtoms);
+        workers.ForEach((_count + _atomsPerJob - 1) / _atomsPerJob, StepAtoms);
         return Math.Sqrt(_squaredResiduals.Sum() / Math.Max(_squaredSizes.Sum(), SmallestSquaredSize));
     }
 
@@ -105,8 +114,8 @@ internal sealed class AdmmIterates
     [MethodImpl(Simd.Hot)]
     private unsafe void StepAtoms(int job)
     {
-        int start = job * AtomsPerJob;
-        int count = Math.Min(AtomsPerJob, _count - start);
+        int start = job * _atomsPerJob;
+        int count = Math.Min(_atomsPerJob, _count - start);
         fixed (float* blend = &_blend[start * _count])
         fixed (float* pull = _pull)
         fixed (float* fitted = &_fitted[start * _stride])
@@ -121,10 +130,10 @@ internal sealed class AdmmIterates
                 _stride
             );
 
-        float[] previous = new float[_stride];
-        float[] clipped = _settings.NonNegative ? new float[_stride] : [];
+        float[] scratch = ArrayPool<float>.Shared.Rent(2 * _stride);
         for (int atom = start; atom < start + count; atom++)
-            StepAtom(atom, previous, clipped);
+            StepAtom(atom, previous: scratch.AsSpan(0, _stride), clipped: scratch.AsSpan(_stride, _stride));
+        ArrayPool<float>.Shared.Return(scratch);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -148,7 +157,7 @@ internal sealed class AdmmIterates
             target = clipped;
         }
 
-        _settings.Penalty.SolveColumn(target, _settings.Rho, penalised);
+        _penaltyWeights[atom] = _settings.Penalty.SolveColumn(target, _settings.Rho, penalised, _penaltyWeights[atom]);
         TensorPrimitives.Subtract(dual, penalised, dual);
 
         float primalResidual = TensorPrimitives.Distance(fitted, penalised);

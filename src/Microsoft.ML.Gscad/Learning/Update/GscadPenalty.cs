@@ -38,19 +38,20 @@ internal sealed class GscadPenalty(double lambda, double shape)
 
     /// <summary>
     /// θ = argmin ρ/2 |θ − z|² + Ψ(θ). Given w = 1 / (1 + Σ ψ(θₖ)), each entry is a SCAD threshold of step w/ρ, so only
-    /// the scalar w is iterated. It falls monotonically from 1.
+    /// the scalar w is iterated. It settles from any start, and is returned as the next call's.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public void SolveColumn(ReadOnlySpan<float> paddedTarget, double rho, Span<float> destination)
+    public double SolveColumn(ReadOnlySpan<float> paddedTarget, double rho, Span<float> destination, double weight = 1)
     {
-        double weight = 1;
         for (int iteration = 0; iteration < MaximumWeightSteps; iteration++)
         {
             double next = 1 / (1 + Threshold(paddedTarget, weight / rho, destination));
-            if (weight - next < WeightTolerance)
-                return;
+            if (!(Math.Abs(weight - next) >= WeightTolerance))
+                return next;
             weight = next;
         }
+
+        return weight;
     }
 
     /// <summary>Writes the thresholded entries, and returns their Σ ψ.</summary>

@@ -20,7 +20,7 @@ namespace Microsoft.ML.Gscad;
 /// Codes a vector column on a dictionary. NaN is a missing value; a row with an infinity, or with no value at all, gives NaN.
 /// Immutable, and safe to share between threads.
 /// </summary>
-public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
+public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITransformer
 {
     internal const string LoaderSignature = "GscadDictionary";
     private readonly VectorOutputs _outputs;
@@ -58,6 +58,14 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase
     public GscadTrainingSummary? Summary => Model.Summary;
 
     internal LearnedModel Model { get; }
+
+    /// <summary>Adds the output column, lazily. With a large dictionary, a cursor reads up to 64 rows ahead and codes them together.</summary>
+    /// <param name="input">The rows.</param>
+    public new IDataView Transform(IDataView input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        return base.Transform(CursorCoder.Feed(Host, input, Dictionary));
+    }
 
     /// <summary>The same model, emitting something else.</summary>
     /// <param name="output">What to emit.</param>

@@ -9,16 +9,14 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>The outputs of one cursor's current row, into the caller's buffers. A row is coded once, however many of them are read.</summary>
 internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input, LearnedModel model, ColumnNames names)
 {
-    private readonly ValueGetter<VBuffer<float>> _getInput = row.GetGetter<VBuffer<float>>(input);
-    private readonly RowCoder _coder = new(model);
-    private readonly float[] _signal = new float[model.Dictionary.SignalLength];
+    private readonly CursorCoder _cursor = new(row, input, model, names);
     private readonly float[] _fit = new float[model.Dictionary.SignalLength];
     private readonly KeptCode _code = new(model.Dictionary.AtomCount);
 
     /// <summary>Sorting and splitting work in place, so they get a copy.</summary>
     private readonly KeptCode _workingCopy = new(model.Dictionary.AtomCount);
     private RowFeatures? _features;
-    private VBuffer<float> _input;
+
     private long? _codedPosition;
 
     public void GetCodes(ref VBuffer<float> destination)
@@ -37,7 +35,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     public void GetFeatures(ref VBuffer<float> destination)
     {
         int codeSlots = 2 * model.Dictionary.AtomCount;
-        int length = codeSlots + _signal.Length;
+        int length = codeSlots + _fit.Length;
         SignalCode code = CurrentCode();
         if (float.IsNaN(code.Mean))
         {
@@ -46,13 +44,13 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
         }
 
         // An atom has one sign at most, so the vector is always sparse.
-        _features ??= new RowFeatures(model, _coder);
-        SignalCode split = _features.Compute(_signal, code);
+        _features ??= new RowFeatures(model);
+        SignalCode split = _features.Compute(_cursor.Signal, code);
         int count = split.Atoms.Length;
-        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, length, count + _signal.Length);
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, length, count + _fit.Length);
         split.Atoms.CopyTo(editor.Indices);
         split.Values.CopyTo(editor.Values);
-        for (int entry = 0; entry < _signal.Length; entry++)
+        for (int entry = 0; entry < _fit.Length; entry++)
             editor.Indices[count + entry] = codeSlots + entry;
         _features.Entries.CopyTo(editor.Values[count..]);
         destination = editor.Commit();
@@ -61,28 +59,29 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     public void GetReconstruction(ref VBuffer<float> destination)
     {
         SignalCode code = CurrentCode();
-        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _signal.Length);
-        _coder.Reconstruct(code, editor.Values);
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
+        _cursor.Coder.Reconstruct(code, editor.Values);
         destination = editor.Commit();
     }
 
     public void GetDenoised(ref VBuffer<float> destination)
     {
         SignalCode code = CurrentCode();
-        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _signal.Length);
-        _coder.Denoise(_signal, code, editor.Values);
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
+        _cursor.Coder.Denoise(_cursor.Signal, code, editor.Values);
         destination = editor.Commit();
     }
 
     public void GetError(ref float destination)
     {
         SignalCode code = CurrentCode();
-        _coder.Reconstruct(code, _fit);
+        _cursor.Coder.Reconstruct(code, _fit);
+        ReadOnlySpan<float> signal = _cursor.Signal;
         double error = float.IsNaN(code.Mean) ? double.NaN : 0;
-        for (int i = 0; i < _signal.Length; i++)
+        for (int i = 0; i < _fit.Length; i++)
         {
-            double difference = (double)_signal[i] - _fit[i];
-            error += float.IsNaN(_signal[i]) ? 0 : difference * difference;
+            double difference = (double)signal[i] - _fit[i];
+            error += float.IsNaN(signal[i]) ? 0 : difference * difference;
         }
 
         destination = (float)error;
@@ -112,9 +111,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
         long position = row.Position;
         if (position == _codedPosition)
             return _code.Code;
-        _getInput(ref _input);
-        VectorColumns.CopyDense(_input, _signal, names);
-        SignalCode code = _code.Keep(_coder.EncodeOne(_signal));
+        SignalCode code = _code.Keep(_cursor.EncodeCurrent());
         _codedPosition = position;
         return code;
     }

@@ -1,0 +1,168 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Microsoft.ML.Gscad.Numerics;
+
+/// <summary>
+/// All eigenvalues and eigenvectors of a symmetric matrix, by Householder reflections and shifted QR steps that work on whole
+/// rows. Math.NET's managed solver takes a third of a small fit (see the kernel benchmarks).
+/// </summary>
+internal sealed class SymmetricEigen
+{
+    /// <summary>An entry beside the diagonal counts as zero below this share of the matrix's size: double's rounding.</summary>
+    private const double NegligibleShare = 2.2e-16;
+
+    /// <summary>A shifted step converges cubically, so the bound only guards against NaN.</summary>
+    private const int MostStepsPerValue = 30;
+
+    private readonly int _order;
+    private readonly double[] _diagonal;
+    private readonly double[] _beside;
+
+    /// <summary>A row for each eigenvector.</summary>
+    private readonly double[] _vectors;
+
+    /// <param name="matrix">Whole, row by row. It is used up.</param>
+    /// <param name="order">Its side.</param>
+    /// <param name="workers">Asked for cancellation.</param>
+    public SymmetricEigen(double[] matrix, int order, Workers workers)
+    {
+        _order = order;
+        _diagonal = new double[order];
+        _beside = new double[order];
+        _vectors = new double[order * order];
+        Tridiagonalise(matrix, workers);
+        Diagonalise(workers);
+        LargestFirst = [.. Enumerable.Range(0, order).OrderByDescending(index => _diagonal[index])];
+    }
+
+    public int[] LargestFirst { get; }
+
+    public double Value(int index) => _diagonal[index];
+
+    public Span<double> Direction(int index) => _vectors.AsSpan(index * _order, _order);
+
+    [MethodImpl(Simd.Hot)]
+    private static void Rotate(Span<double> upper, Span<double> lower, double cos, double sin)
+    {
+        int at = 0;
+        for (; at + Vector<double>.Count <= upper.Length; at += Vector<double>.Count)
+        {
+            var a = Vector.LoadUnsafe(in upper[at]);
+            var b = Vector.LoadUnsafe(in lower[at]);
+            (a * cos + b * sin).StoreUnsafe(ref upper[at]);
+            (b * cos - a * sin).StoreUnsafe(ref lower[at]);
+        }
+
+        for (; at < upper.Length; at++)
+            (upper[at], lower[at]) = (upper[at] * cos + lower[at] * sin, lower[at] * cos - upper[at] * sin);
+    }
+
+    /// <summary>Each step reflects a row's tail onto its first entry, by I − vvᵀ with |v|² = 2, and leaves v in the tail's place.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Tridiagonalise(double[] matrix, Workers workers)
+    {
+        Span<double> Tail(double[] rows, int row, int step) => rows.AsSpan(row * _order + step + 1, _order - step - 1);
+
+        double[] products = new double[_order];
+        for (int step = 0; step < _order - 1; step++)
+        {
+            workers.ThrowIfCancelled();
+            Span<double> normal = Tail(matrix, step, step);
+            _beside[step] = ToReflection(normal);
+
+            // A − vwᵀ − wvᵀ, where w = Av − (vᵀAv / 2)·v.
+            Span<double> change = products.AsSpan(0, normal.Length);
+            for (int i = 0; i < normal.Length; i++)
+                change[i] = TensorPrimitives.Dot<double>(Tail(matrix, step + 1 + i, step), normal);
+            TensorPrimitives.MultiplyAdd(normal, -TensorPrimitives.Dot<double>(normal, change) / 2, change, change);
+            for (int i = 0; i < normal.Length; i++)
+            {
+                Span<double> row = Tail(matrix, step + 1 + i, step);
+                TensorPrimitives.MultiplyAdd(change, -normal[i], row, row);
+                TensorPrimitives.MultiplyAdd(normal, -change[i], row, row);
+            }
+        }
+
+        // The reflections are multiplied from the last, so that each touches only its own corner.
+        for (int step = _order - 1; step >= 0; step--)
+        {
+            _diagonal[step] = matrix[step * _order + step];
+            _vectors[step * _order + step] = 1;
+            Span<double> normal = Tail(matrix, step, step);
+            for (int i = step + 1; i < _order; i++)
+            {
+                Span<double> row = Tail(_vectors, i, step);
+                TensorPrimitives.MultiplyAdd(normal, -TensorPrimitives.Dot<double>(row, normal), row, row);
+            }
+        }
+    }
+
+    /// <summary>Turns a tail into its reflection's normal, and returns the entry that the tail is reflected to.</summary>
+    private static double ToReflection(Span<double> tail)
+    {
+        double length = TensorPrimitives.Norm<double>(tail);
+        double reflected = -Math.CopySign(length, tail[0]);
+        double halfSquaredNormal = length * (length + Math.Abs(tail[0]));
+        tail[0] -= reflected;
+        TensorPrimitives.Multiply(
+            tail,
+            double.IsNormal(halfSquaredNormal) ? 1 / Math.Sqrt(halfSquaredNormal) : 0,
+            tail
+        );
+        return reflected;
+    }
+
+    private void Diagonalise(Workers workers)
+    {
+        double size = TensorPrimitives.Norm<double>(_diagonal) + TensorPrimitives.Norm<double>(_beside);
+        bool IsSplit(int row) => !(Math.Abs(_beside[row]) > NegligibleShare * size);
+
+        for (int last = _order - 1; last > 0; last--)
+        {
+            workers.ThrowIfCancelled();
+            for (int step = 0; step < MostStepsPerValue && !IsSplit(last - 1); step++)
+            {
+                int first = last - 1;
+                while (first > 0 && !IsSplit(first - 1))
+                    first--;
+                Step(first, last);
+            }
+        }
+    }
+
+    /// <summary>One QR step with Wilkinson's shift, which chases a bulge down the block.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Step(int first, int last)
+    {
+        double halfGap = (_diagonal[last - 1] - _diagonal[last]) / 2;
+        double corner = _beside[last - 1];
+        double shift =
+            _diagonal[last] - corner * corner / (halfGap + Math.CopySign(double.Hypot(halfGap, corner), halfGap));
+        double lead = _diagonal[first] - shift;
+        double bulge = _beside[first];
+        for (int row = first; row < last; row++)
+        {
+            double length = double.Hypot(lead, bulge);
+            double cos = length > 0 ? lead / length : 1;
+            double sin = length > 0 ? bulge / length : 0;
+            if (row > first)
+                _beside[row - 1] = length;
+
+            double gap = _diagonal[row + 1] - _diagonal[row];
+            double moved = sin * (sin * gap + 2 * cos * _beside[row]);
+            _diagonal[row] += moved;
+            _diagonal[row + 1] -= moved;
+            _beside[row] = cos * sin * gap + (cos * cos - sin * sin) * _beside[row];
+            lead = _beside[row];
+            if (row + 1 < last)
+            {
+                bulge = sin * _beside[row + 1];
+                _beside[row + 1] *= cos;
+            }
+
+            Rotate(Direction(row), Direction(row + 1), cos, sin);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+using System.Diagnostics;
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Benchmarks;
+
+/// <summary>What a fit of vectors costs, and what its outputs cost.</summary>
+internal static class FitBenchmarks
+{
+    private const int Length = 64;
+    private const int Atoms = 128;
+    private const int Rows = 50_000;
+    private const double BytesPerGigabyte = 1e9;
+
+    public static void Planted()
+    {
+        var planted = PlantedAtoms.Gaussian(Length, Atoms, atomsPerSignal: 5, seed: 1);
+        float[] signals = planted.Signals(Rows, noise: 0.02, seed: 1);
+        using var peers = new Peers(signals, planted.Dictionary);
+        var ml = new MLContext(seed: 1);
+        IDataView data = ml.Load(signals, Length);
+        GscadDictionaryTransformer model = ml.Estimator().Fit(data);
+        double Fit(int threads) =>
+            Timed(() => ml.Estimator(options => options.NumberOfThreads = threads).Fit(data)).Seconds;
+
+        double[] seconds = BestOf(
+            3,
+            () => Fit(1),
+            () => Fit(2),
+            () => peers.Run("spams", "train", setting: 0.15, Rows).Seconds
+        );
+        Header("atoms", "recovered", "one core, s", "/ SPAMS's trainDL", "two cores' speed-up");
+        Row(
+            model.Dictionary.AtomCount,
+            planted.Recovered(model.Dictionary),
+            $"{seconds[0]:F1}",
+            $"{seconds[0] / seconds[2]:F2}",
+            $"{seconds[0] / seconds[1]:F2}"
+        );
+    }
+
+    public static void Outputs(string folder, string names)
+    {
+        Header("set", "codes, µs a row", "Denoised / codes", "anomaly score / codes");
+        foreach (string name in names.Split(','))
+        {
+            VectorSet set = VectorSet.Read(folder, name);
+            var ml = new MLContext(seed: 1);
+            IDataView training = ml.Load(set.Values, set.Length);
+            IDataView data = ml.Load(
+                [.. Enumerable.Repeat(set.Values, 1 + Rows / set.Count).SelectMany(values => values)],
+                set.Length
+            );
+            GscadDictionaryTransformer model = ml.Estimator().Fit(training);
+            var detector = ml.AnomalyDetection.Trainers.Gscad(featureColumnName: "X").Fit(training);
+
+            double[] seconds = BestOf(
+                5,
+                () => Drain<VBuffer<float>>(model.Transform(data), "Y"),
+                () => Drain<VBuffer<float>>(model.WithOutput(GscadOutput.Denoised).Transform(data), "Y"),
+                () => Drain<float>(detector.Transform(data), "Score")
+            );
+            double perRow = seconds[0] / (set.Count * (1 + Rows / set.Count));
+            Row(name, $"{perRow * 1e6:F1}", $"{seconds[1] / seconds[0]:F1}", $"{seconds[2] / seconds[0]:F1}");
+        }
+    }
+
+    /// <summary>Each fit is cancelled at several moments. Live memory is read after a full collection, a few times a second, in the last run.</summary>
+    public static void Limits()
+    {
+        Header("rows", "length", "starting atoms", "formula, GB", "live at most, GB", "slowest cancellation, s");
+        foreach (
+            (int rows, int length, int atoms) in ((int, int, int)[])
+                [(256, 65_536, 64), (40_000, 64, 8192), (4096, 4096, 1024), (65_536, 256, 256)]
+        )
+        {
+            float[] signals = PlantedAtoms
+                .Gaussian(length, count: 32, atomsPerSignal: 3, seed: 1)
+                .Signals(rows, noise: 0.01, seed: 1);
+            long before = GC.GetTotalMemory(forceFullCollection: true);
+            double slowest = ((double[])[0.5, 2, 5]).Max(seconds =>
+                CancelAfter(seconds, signals, length, atoms, whileRunning: () => { })
+            );
+            long peak = 0;
+            CancelAfter(seconds: 15, signals, length, atoms, () =>
+                peak = Math.Max(peak, GC.GetTotalMemory(forceFullCollection: true))
+            );
+            Row(
+                rows,
+                length,
+                atoms,
+                $"{FitMemory.Bytes(rows, length, atoms) / BytesPerGigabyte:F2}",
+                $"{(peak - before) / BytesPerGigabyte:F2}",
+                $"{slowest:F2}"
+            );
+        }
+    }
+
+    /// <summary>Returns the seconds from the request to the end.</summary>
+    private static double CancelAfter(double seconds, float[] signals, int length, int atoms, Action whileRunning)
+    {
+        const int PollMilliseconds = 100;
+        using var cancellation = new CancellationTokenSource();
+        var options = new GscadLearningOptions { InitialAtomCount = atoms, CancellationToken = cancellation.Token };
+        Task fit = Task.Run(() => DictionaryLearner.Learn(signals, length, options));
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed.TotalSeconds < seconds && Task.WaitAny([fit], PollMilliseconds) < 0)
+            whileRunning();
+        cancellation.Cancel();
+        return Timed(() => Task.WaitAny(fit)).Seconds;
+    }
+
+    private static double Drain<TValue>(IDataView data, string name) =>
+        Timed(() =>
+        {
+            // A plain GetRowCursor may spread the rows over threads.
+            using DataViewRowCursor cursor = data.GetRowCursorSet([data.Schema[name]], 1).Single();
+            ValueGetter<TValue> get = cursor.GetGetter<TValue>(data.Schema[name]);
+            TValue value = default!;
+            while (cursor.MoveNext())
+                get(ref value);
+            return value;
+        }).Seconds;
+}
