@@ -45,6 +45,7 @@ public class CleanImageTests
                 Drawings.LineArt(128, 80),
                 Drawings.Dithered(photo, 2),
                 Drawings.Dithered(photo, 8),
+                Drawings.Dithered(Photo(256), 16),
                 screenshot,
                 onGradient,
             ],

@@ -39,8 +39,14 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     /// <summary>Colour has less noise in its brightness, which matches are made on, and does better with smaller groups.</summary>
     private static readonly PassSettings LaterColourPasses = LaterPasses with { GroupSize = 44, Radius = 24 };
 
+    /// <summary>Correlated noise is filtered within each patch, by a covariance that needs more patches to be known.</summary>
+    private static readonly PassSettings LaterCorrelatedPasses = LaterPasses with { GroupSize = 64, Radius = 24 };
+
     /// <summary>A small image costs little however it is done, so it gets larger groups whose references lie closer.</summary>
     private static readonly PassSettings SmallImagePasses = LaterPasses with { GroupSize = 64, Step = 4 };
+
+    /// <summary>A patch of a few photons says little, so many more are averaged.</summary>
+    private static readonly PassSettings FewPhotonPasses = SmallImagePasses with { GroupSize = 100 };
 
     /// <summary>In a stack the best matches are few, and lie in the other pages near the same place.</summary>
     private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Step: 4, Strength: 1);
@@ -87,11 +93,20 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 
     private PassSettings SettingsOf(bool first)
     {
-        PassSettings later = noisy.ChannelCount > 1 ? LaterColourPasses : LaterPasses;
-        PassSettings alone = first ? FirstPass : later;
-        if (noisy.PixelCount < SmallImagePixels)
-            alone = first ? FirstPass with { Step = SmallImagePasses.Step } : SmallImagePasses;
+        PassSettings later = SettingsOfLaterPasses();
+        PassSettings alone = first ? FirstPass with { Step = Math.Min(FirstPass.Step, later.Step) } : later;
         return pageCount > 1 ? StackPass with { Strength = alone.Strength } : alone;
+    }
+
+    private PassSettings SettingsOfLaterPasses()
+    {
+        if (noise.LeastValue is not null)
+            return FewPhotonPasses;
+        if (noisy.PixelCount < SmallImagePixels)
+            return SmallImagePasses;
+        if (noise.IsCorrelated)
+            return LaterCorrelatedPasses;
+        return noisy.ChannelCount > 1 ? LaterColourPasses : LaterPasses;
     }
 
     private static float[] FirstGuide(FloatImage pilot, FloatImage source)

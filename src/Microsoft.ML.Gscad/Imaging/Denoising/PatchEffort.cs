@@ -21,6 +21,9 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     private const int PixelsPerFullRound = 1 << 18;
     private const int MostFullRounds = 3;
 
+    /// <summary>A pilot may ignore faint detail, but the final result must not.</summary>
+    private const double FinalLeastRelativeNoise = 0.1;
+
     /// <summary>Each update starts from the last one's atoms, so a few steps keep up with the codes.</summary>
     private const int AdmmIterations = 5;
 
@@ -54,6 +57,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
             FirstRows = Math.Max((int)(share * MostFirstRows), PilotRows),
             WarmUpRounds = Pilot.WarmUpRounds + (int)share,
             PolishRounds = Math.Max((int)(share * MostPolishRounds), Pilot.PolishRounds),
+            LeastRelativeNoise = FinalLeastRelativeNoise,
             RoundsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullRound, MostFullRounds),
         };
         return new PatchEffort(FullEffortPixels, schedule);

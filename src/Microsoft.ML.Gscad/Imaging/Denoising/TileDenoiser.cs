@@ -63,7 +63,14 @@ internal sealed class TileDenoiser(
     {
         foreach ((int channel, float[] values) in opponents.Channels.Index())
             TensorPrimitives.Multiply(values, (float)noise.Level(channel), values);
-        return OpponentColours.Restore(opponents);
+        FloatImage restored = OpponentColours.Restore(opponents);
+        if (noise.LeastValue is float least)
+        {
+            foreach (float[] values in restored.Channels)
+                TensorPrimitives.Max(values, least, values);
+        }
+
+        return restored;
     }
 
     private FloatImage CodePatches(FloatImage noisy)

@@ -56,6 +56,9 @@ public sealed class ImageNoise
 
     internal BrightnessCurve? Curve { get; }
 
+    /// <summary>The value of no light at all, where the noise shows it. No estimate belongs below it.</summary>
+    internal float? LeastValue { get; private init; }
+
     // The standard deviation at the quietest and the noisiest brightness.
     internal double Weakest => StandardDeviation * (Curve?.Lowest ?? 1);
     internal double Strongest => StandardDeviation * (Curve?.Highest ?? 1);
@@ -93,7 +96,10 @@ public sealed class ImageNoise
         return new ImageNoise([.. Enumerable.Repeat(spectrum, channelCount)], correlated: false, curve);
     }
 
-    internal ImageNoise Scaled(double factor) => new(ScaledSpectra(factor), IsCorrelated, Curve);
+    internal ImageNoise Scaled(double factor) =>
+        new(ScaledSpectra(factor), IsCorrelated, Curve) { LeastValue = LeastValue };
+
+    internal ImageNoise WithLeastValue(float value) => new(_spectra, IsCorrelated, Curve) { LeastValue = value };
 
     /// <summary>This reading if it is within the given standard deviation; else one that is lowered to it, and marked as uncertain.</summary>
     internal ImageNoise Doubted(double standardDeviation)

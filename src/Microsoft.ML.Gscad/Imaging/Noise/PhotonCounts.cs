@@ -49,7 +49,7 @@ internal static class PhotonCounts
             (float)(TailAllowance * Math.Sqrt(Math.Max(count, DarkestCount) / meanCount))
         );
         var curve = new BrightnessCurve(brightnesses, relativeLevels);
-        return ImageNoise.White(step * Math.Sqrt(meanCount), image.ChannelCount, curve);
+        return ImageNoise.White(step * Math.Sqrt(meanCount), image.ChannelCount, curve).WithLeastValue(levels.Lowest);
     }
 
     /// <summary>The mean, and half the mean squared difference between values this far apart in a row.</summary>

@@ -24,8 +24,8 @@ internal static class WhiteNoise
     /// <summary>No tone curve makes the highlights this many times as quiet as the rest.</summary>
     private const double ContradictingRatio = 6;
 
-    /// <summary>Dithering pushes its error to high frequencies, and leaves the low ones under this share of their level.</summary>
-    private const double DitheringRatio = 0.8;
+    /// <summary>Dithering pushes its error to high frequencies, and leaves the middle ones of a plain band under this share of their level.</summary>
+    private const double DitheringRatio = 0.7;
 
     /// <summary>A direction's sector holds the frequencies from this index up along it...</summary>
     private const int SectorStart = 5;
@@ -40,12 +40,11 @@ internal static class WhiteNoise
     {
         double LowOverHigh(BrightnessBand band, int channel) =>
             Math.Sqrt(
-                BlockSpectra.RingMean(band.Spectra[channel], firstRing: 2, lastRing: 3) / band.HighVariance(channel)
+                BlockSpectra.RingMean(band.Spectra[channel], firstRing: 3, lastRing: 4) / band.HighVariance(channel)
             );
+
         IEnumerable<int> channels = Enumerable.Range(0, bands[0].Spectra.Length);
-        return channels.Any(channel =>
-            BrightnessBand.Median(bands, band => LowOverHigh(band, channel)) < DitheringRatio
-        );
+        return channels.Any(channel => bands.Any(band => LowOverHigh(band, channel) < DitheringRatio));
     }
 
     /// <summary>Whether the spectrum is flat, or as strong in the colour differences as in brightness. A picture's detail is neither.</summary>
