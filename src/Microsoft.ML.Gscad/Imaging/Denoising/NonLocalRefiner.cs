@@ -21,6 +21,9 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 
     private const int SmallImagePixels = 1 << 12;
 
+    /// <summary>Noise is heavy where the picture's standard deviation is under this many times its own.</summary>
+    private const float HeavyNoiseContrast = 1.4f;
+
     private static readonly PassSettings FirstPass = new(
         LargestPatch,
         GroupSize: 48,
@@ -42,6 +45,9 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     /// <summary>Correlated noise is filtered within each patch, by a covariance that needs more patches to be known.</summary>
     private static readonly PassSettings LaterCorrelatedPasses = LaterPasses with { GroupSize = 64, Radius = 24 };
 
+    /// <summary>Under heavy noise, small patches match by chance.</summary>
+    private static readonly PassSettings HeavyNoisePasses = LaterPasses with { PatchSize = 7, GroupSize = 80 };
+
     /// <summary>A small image costs little however it is done, so it gets larger groups whose references lie closer.</summary>
     private static readonly PassSettings SmallImagePasses = LaterPasses with { GroupSize = 64, Step = 4 };
 
@@ -62,10 +68,11 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     public FloatImage Refine(FloatImage pilot, Workers workers, Action passDone)
     {
         FloatImage source = noisy.Copy();
+        PassSettings later = SettingsOfLaterPasses(pilot);
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
-            PassSettings settings = SettingsOf(first);
+            PassSettings settings = SettingsOf(first, later);
             int size = settings.PatchSize;
             float[] removed = RemovedEnergy(source, size);
             var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
@@ -91,14 +98,13 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
         return pilot;
     }
 
-    private PassSettings SettingsOf(bool first)
+    private PassSettings SettingsOf(bool first, PassSettings later)
     {
-        PassSettings later = SettingsOfLaterPasses();
         PassSettings alone = first ? FirstPass with { Step = Math.Min(FirstPass.Step, later.Step) } : later;
         return pageCount > 1 ? StackPass with { Strength = alone.Strength } : alone;
     }
 
-    private PassSettings SettingsOfLaterPasses()
+    private PassSettings SettingsOfLaterPasses(FloatImage pilot)
     {
         if (noise.LeastValue is not null)
             return FewPhotonPasses;
@@ -106,7 +112,9 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
             return SmallImagePasses;
         if (noise.IsCorrelated)
             return LaterCorrelatedPasses;
-        return noisy.ChannelCount > 1 ? LaterColourPasses : LaterPasses;
+        if (noisy.ChannelCount > 1)
+            return LaterColourPasses;
+        return TensorPrimitives.StdDev<float>(pilot.Channels[0]) < HeavyNoiseContrast ? HeavyNoisePasses : LaterPasses;
     }
 
     private static float[] FirstGuide(FloatImage pilot, FloatImage source)
