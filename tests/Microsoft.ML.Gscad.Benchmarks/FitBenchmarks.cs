@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 
@@ -41,7 +42,7 @@ internal static class FitBenchmarks
 
     public static void Outputs(string folder, string names)
     {
-        Header("set", "codes, µs a row", "Denoised / codes", "anomaly score / codes");
+        Header("set", "codes, µs a row", "Denoised / codes", "anomaly score / codes", "anomaly score / its own codes");
         foreach (string name in names.Split(','))
         {
             VectorSet set = VectorSet.Read(folder, name);
@@ -53,15 +54,28 @@ internal static class FitBenchmarks
             );
             GscadDictionaryTransformer model = ml.Estimator().Fit(training);
             var detector = ml.AnomalyDetection.Trainers.Gscad(featureColumnName: "X").Fit(training);
+            var ownOutputs = new VectorOutputs(
+                new ColumnNames("Y", "X"),
+                GscadOutput.SparseCodes,
+                errorColumnName: null
+            );
+            var ownCodes = new GscadDictionaryTransformer(ml, ownOutputs, detector.Model.Atoms);
 
             double[] seconds = BestOf(
-                5,
+                3,
                 () => Drain<VBuffer<float>>(model.Transform(data), "Y"),
                 () => Drain<VBuffer<float>>(model.WithOutput(GscadOutput.Denoised).Transform(data), "Y"),
-                () => Drain<float>(detector.Transform(data), "Score")
+                () => Drain<float>(detector.Transform(data), "Score"),
+                () => Drain<VBuffer<float>>(ownCodes.Transform(data), "Y")
             );
             double perRow = seconds[0] / (set.Count * (1 + Rows / set.Count));
-            Row(name, $"{perRow * 1e6:F1}", $"{seconds[1] / seconds[0]:F1}", $"{seconds[2] / seconds[0]:F1}");
+            Row(
+                name,
+                $"{perRow * 1e6:F1}",
+                $"{seconds[1] / seconds[0]:F1}",
+                $"{seconds[2] / seconds[0]:F1}",
+                $"{seconds[2] / seconds[3]:F1}"
+            );
         }
     }
 

@@ -69,8 +69,8 @@ static string[] Families(string[] arguments) =>
         "denoising's speed and quality beside another build of the library",
         a => new ReleaseBenchmarks(a[0]).Images(a[1], a.ElementAtOrDefault(2))
     ),
-    ("release-fit OLD_DLL FOLDER SETS", "Fit's speed beside that build, on sets such as cardio,orl", a =>
-        new ReleaseBenchmarks(a[0]).Fit(a[1], a[2])
+    ("release-fit OLD_DLL FOLDER SETS [REPEATS]", "Fit's speed beside that build, on sets such as cardio,orl", a =>
+        new ReleaseBenchmarks(a[0]).Fit(a[1], a[2], Number(a, 3, 3))
     ),
     ("fit", "learning 128 planted atoms beside SPAMS, on one core and two", _ => FitBenchmarks.Planted()),
     ("outputs FOLDER SETS", "Denoised and the anomaly score beside the codes alone", a =>

@@ -48,13 +48,14 @@ internal sealed class ReleaseBenchmarks(string otherPath)
         }
     }
 
-    public void Fit(string folder, string names)
+    /// <summary>A short fit needs many repeats before the runtime has compiled all of it well.</summary>
+    public void Fit(string folder, string names, int repeats)
     {
         Header("set", "other, s", "this, s", "speed-up");
         foreach (string name in names.Split(','))
         {
             VectorSet set = VectorSet.Read(folder, name);
-            double[] seconds = BestOf(3, () => Fit(_builds[0], set), () => Fit(_builds[1], set));
+            double[] seconds = BestOf(repeats, () => Fit(_builds[0], set), () => Fit(_builds[1], set));
             Row(name, $"{seconds[0]:F2}", $"{seconds[1]:F2}", $"{seconds[0] / seconds[1]:F2}");
         }
     }

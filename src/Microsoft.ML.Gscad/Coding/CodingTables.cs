@@ -10,7 +10,6 @@ internal sealed class CodingTables
     private const int GramBatchRows = 64;
 
     private readonly float[] _unitAtoms;
-
     private readonly Lazy<PackedMatrix> _squares;
     private AlignedBuffer? _gram;
     private object? _gramLock;
@@ -34,7 +33,6 @@ internal sealed class CodingTables
         }
 
         Atoms = new PackedMatrix(_unitAtoms, signalLength);
-
         _squares = new Lazy<PackedMatrix>(PackSquares);
     }
 

@@ -40,7 +40,7 @@ internal static class DictionaryLearner
             throw NothingToLearn(sourceName, survey.Counts);
         }
 
-        var sample = new TrainingSample(survey.Sample, length);
+        var sample = new TrainingSample(survey.Sample, length, options.CancellationToken);
         if (options.NonNegative && sample.NegativeShare() > MostNegativeShare)
             throw new InvalidOperationException(
                 $"{sourceName} lies about as much below zero as above it, or more, so {nameof(options.NonNegative)} atoms cannot add up to it. "

@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <param name="Directions">Orthonormal rows, for the first of those.</param>
 internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directions)
 {
-    /// <summary>The largest eigenproblem solved whole. </summary>
+    /// <summary>The largest eigenproblem solved whole.</summary>
     public const int LargestExactOrder = 512;
 
     /// <summary>Each step multiplies a weaker component's error by its energy over a stronger one's.</summary>

@@ -77,4 +77,27 @@ internal static class Vectors
         for (; i < values.Length; i++)
             sums[i] += values[i] * factor;
     }
+
+    /// <summary>The first of the least values, of which none is NaN. <c>TensorPrimitives.IndexOfMin</c> takes several times as long.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static int IndexOfLeast(ReadOnlySpan<float> values)
+    {
+        var lanes = Vector.Create(values[0]);
+        int i = 0;
+        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+            lanes = Vector.MinNative(lanes, Vector.LoadUnsafe(in values[i]));
+
+        float least = values[0];
+        for (int lane = 0; lane < Vector<float>.Count; lane++)
+            least = float.MinNative(least, lanes[lane]);
+        for (; i < values.Length; i++)
+            least = float.MinNative(least, values[i]);
+
+        int first = 0;
+        while (first + Vector<float>.Count < values.Length && !Vector.Any(Vector.LoadUnsafe(in values[first]), least))
+            first += Vector<float>.Count;
+        while (first + 1 < values.Length && values[first] != least)
+            first++;
+        return first;
+    }
 }

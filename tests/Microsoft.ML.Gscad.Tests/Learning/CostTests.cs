@@ -68,6 +68,9 @@ public class CostTests
         Assert.Equal([4, 1, 1, 3], matrix);
         Assert.Throws<OperationCanceledException>(() => new SymmetricEigen(matrix, 2, cancelled));
 
+        var sample = new Learning.TrainingSample((float[])[1, 2, 3, 5], 2, new CancellationToken(canceled: true));
+        Assert.Throws<OperationCanceledException>(sample.ColumnMedians);
+
         Coding.CodingTables tables = new SparseDictionary([1, 0, 0, 1], 2).Tables;
         Assert.Throws<OperationCanceledException>(() => tables.PrepareGram(cancelled));
         Assert.Equal(1, tables.Gram.Span[0]);

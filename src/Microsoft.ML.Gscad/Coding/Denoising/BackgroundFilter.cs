@@ -24,6 +24,7 @@ internal sealed class BackgroundFilter
     private readonly double _typicalLoudness = TypicalDirections;
     private readonly float[] _row;
     private readonly float[] _scores;
+    private readonly float[] _paddedRow;
     private readonly float[] _paddedFit;
     private GappedRowFit? _gappedFit;
 
@@ -34,6 +35,7 @@ internal sealed class BackgroundFilter
         _variances = background.TrustedVariances();
         _row = new float[_entryUnits.Length];
         _scores = new float[background.Rank];
+        _paddedRow = new float[Simd.Pad(_row.Length)];
         _paddedFit = new float[Simd.Pad(_row.Length)];
 
         // Each direction tells of the loudness as far as it is signal.
@@ -78,11 +80,10 @@ internal sealed class BackgroundFilter
     private double ScoreWholeRow()
     {
         double whitenedEnergy = TypicalDirections;
+        _row.CopyTo(_paddedRow, 0);
+        _background.Directions.Project(_paddedRow, _scores);
         for (int i = 0; i < _scores.Length; i++)
-        {
-            _scores[i] = TensorPrimitives.Dot(_row, _background.Directions.Row(i));
             whitenedEnergy += (double)_loudnessWeights[i] * _scores[i] * _scores[i];
-        }
 
         double plateauEnergy = (double)TensorPrimitives.SumOfSquares(_row) - TensorPrimitives.SumOfSquares(_scores);
         whitenedEnergy += _plateauWeight * Math.Max(plateauEnergy, 0);

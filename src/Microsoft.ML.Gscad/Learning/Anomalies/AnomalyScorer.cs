@@ -45,7 +45,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         double residual = Prepare(signal);
 
         Span<float> distances = model.Centres.SquaredDistances(_row, _distances);
-        _nearestCentre = Math.Max(TensorPrimitives.IndexOfMin(distances), 0);
+        _nearestCentre = Vectors.IndexOfLeast(distances);
         double nearest = Math.Max(distances[_nearestCentre], LeastSquaredDistance);
         double neighbourhood = Math.Max(MeanOverNeighbourhood(distances), LeastSquaredDistance);
         return Math.Sqrt(Math.Cbrt(residual * nearest * neighbourhood));
@@ -87,7 +87,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         double shareLeft = NeighbourhoodShare;
         for (int taken = 0; taken < distances.Length && shareLeft > 0; taken++)
         {
-            int centre = Math.Max(TensorPrimitives.IndexOfMin(distances), 0);
+            int centre = Vectors.IndexOfLeast(distances);
             double share = Math.Min(model.Centres.Shares[centre], shareLeft);
             sum += share * distances[centre];
             shareLeft -= share;

@@ -1,9 +1,15 @@
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>What the first rows of the sample say before any coding: how to centre and scale the signals, and how long they are.</summary>
-internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
+internal sealed class TrainingSample(
+    ReadOnlyMemory<float> signals,
+    int length,
+    CancellationToken cancellation = default
+)
 {
     private const int RowsToInspect = 4096;
 
@@ -37,7 +43,8 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
 
     public int Inspected => Math.Min(Count, RowsToInspect);
 
-    public TrainingSample FirstRows(int count) => new(signals[..(Math.Min(count, Count) * length)], length);
+    public TrainingSample FirstRows(int count) =>
+        new(signals[..(Math.Min(count, Count) * length)], length, cancellation);
 
     /// <param name="options">Validated.</param>
     /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
@@ -162,11 +169,27 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length)
     private double MedianEnergy(Preprocessing preprocessing) =>
         Energies(preprocessing).Order().ElementAt(Inspected / 2);
 
-    public ReadOnlySpan<float> Row(int row) => signals.Span.Slice(row * length, length);
+    /// <summary>Every pass over the sample comes through here, and so can be cancelled.</summary>
+    public ReadOnlySpan<float> Row(int row)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return signals.Span.Slice(row * length, length);
+    }
 
     /// <summary>A column's values in the first rows, without those that are missing.</summary>
-    public float[] Column(int entry) =>
-        [.. Enumerable.Range(0, Inspected).Select(row => Row(row)[entry]).Where(value => !float.IsNaN(value))];
+    [MethodImpl(Simd.Hot)]
+    public float[] Column(int entry)
+    {
+        float[] values = new float[Inspected];
+        int count = 0;
+        for (int row = 0; row < values.Length; row++)
+        {
+            values[count] = Row(row)[entry];
+            count += float.IsNaN(values[count]) ? 0 : 1;
+        }
+
+        return count == values.Length ? values : values[..count];
+    }
 
     /// <summary>Zero for a column with no value.</summary>
     public float[] ColumnMedians()

@@ -65,10 +65,14 @@ internal sealed class AdmmIterates
         int columns = _length + _count;
         double[] system = new double[_count * _count];
         double[] sides = new double[_count * columns];
-        TensorPrimitives.Multiply(codeGram, weight, system);
         for (int atom = 0; atom < _count; atom++)
         {
             workers.ThrowIfCancelled();
+            TensorPrimitives.Multiply(
+                codeGram.AsSpan(atom * _count, _count),
+                weight,
+                system.AsSpan(atom * _count, _count)
+            );
             system[atom * _count + atom] += _settings.Rho;
             TensorPrimitives.Multiply(
                 codeSignal.AsSpan(atom * _length, _length),

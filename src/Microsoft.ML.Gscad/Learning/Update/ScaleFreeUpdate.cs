@@ -64,7 +64,11 @@ internal static class ScaleFreeUpdate
     {
         int count = dictionary.AtomCount;
         int length = dictionary.SignalLength;
-        (float[] atoms, double[] codeGram, double[] codeSignal) = RestateForPeakOfOne(dictionary, statistics);
+        (float[] atoms, double[] codeGram, double[] codeSignal) = RestateForPeakOfOne(
+            dictionary,
+            statistics,
+            problem.Workers
+        );
         if (MedianOfUsedAtoms(codeGram, count) is not double typicalEnergy)
             return dictionary.Values.ToArray();
 
@@ -94,7 +98,8 @@ internal static class ScaleFreeUpdate
     /// <summary>λ is meant for atoms whose largest entry is 1, so the atoms and the sums are restated for those.</summary>
     private static (float[] Atoms, double[] CodeGram, double[] CodeSignal) RestateForPeakOfOne(
         SparseDictionary dictionary,
-        RoundStatistics statistics
+        RoundStatistics statistics,
+        Workers workers
     )
     {
         int count = dictionary.AtomCount;
@@ -108,6 +113,7 @@ internal static class ScaleFreeUpdate
         double[] codeSignal = new double[count * length];
         for (int atom = 0; atom < count; atom++)
         {
+            workers.ThrowIfCancelled();
             Span<double> gramRow = codeGram.AsSpan(atom * count, count);
             TensorPrimitives.Multiply<double>(statistics.CodeGram.AsSpan(atom * count, count), peaks, gramRow);
             TensorPrimitives.Multiply(gramRow, peaks[atom], gramRow);

@@ -44,6 +44,8 @@ public sealed class GscadAnomalyModelParameters
     /// <summary>The directions in which normal rows differ from their mean, in the data's units.</summary>
     public SparseDictionary Dictionary { get; }
 
+    internal LearnedModel Atoms => _model.Atoms;
+
     FeatureContributionCalculator ICalculateFeatureContribution.FeatureContributionCalculator => new(this);
 
     DataViewType IValueMapper.InputType => new VectorDataViewType(NumberDataViewType.Single, Dictionary.SignalLength);

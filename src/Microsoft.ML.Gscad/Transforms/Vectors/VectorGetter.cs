@@ -16,7 +16,6 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     /// <summary>Sorting and splitting work in place, so they get a copy.</summary>
     private readonly KeptCode _workingCopy = new(model.Dictionary.AtomCount);
     private RowFeatures? _features;
-
     private long? _codedPosition;
 
     public void GetCodes(ref VBuffer<float> destination)
