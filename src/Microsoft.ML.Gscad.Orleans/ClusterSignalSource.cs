@@ -5,30 +5,23 @@ namespace Microsoft.ML.Gscad.Cluster;
 /// <summary>Asks every shard at once, and merges the answers in shard order, so that the result does not depend on who answered.</summary>
 internal sealed class ClusterSignalSource : ISignalSource
 {
-    /// <summary>Long enough for Orleans, with its default probes, to declare a silo dead and move its grains.</summary>
-    private static readonly TimeSpan RetryWindow = TimeSpan.FromMinutes(5);
-    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan HeartbeatPause = TimeSpan.FromSeconds(2);
-
-    private readonly Func<string, IShardGrain> _grainOf;
+    private readonly ShardCaller _caller;
     private readonly string[] _shards;
     private readonly string _column;
     private readonly CancellationToken _cancellation;
-    private long? _usableRows;
 
-    public ClusterSignalSource(
-        Func<string, IShardGrain> grainOf,
-        string[] shards,
-        string column,
-        CancellationToken cancellation
-    )
+    /// <summary>Of each shard's values, as the first pass read them.</summary>
+    private ulong[]? _fingerprints;
+
+    public ClusterSignalSource(ShardCaller caller, string[] shards, string column, CancellationToken cancellation)
     {
-        _grainOf = grainOf;
+        _caller = caller;
         _shards = shards;
         _column = column;
         _cancellation = cancellation;
 
-        int[] lengths = AskAll((grain, _, stop) => grain.GetSignalLength(column, stop));
+        byte[] question = new ShardQuestion(QuestionKind.SignalLength, column).Pack();
+        int[] lengths = Array.ConvertAll(AskAll(_ => question), answer => BitConverter.ToInt32(answer));
         SignalLength = lengths[0];
         int odd = Array.FindIndex(lengths, length => length != SignalLength);
         if (odd >= 0)
@@ -41,62 +34,44 @@ internal sealed class ClusterSignalSource : ISignalSource
 
     public SignalSurvey Survey(int sampleSize, int seed)
     {
-        byte[][] answers = AskAll((grain, number, stop) => grain.Survey(_column, number, sampleSize, seed, stop));
-        SignalSurvey survey = RoundMessages.UnpackSurvey(answers[0]);
-        foreach (byte[] answer in answers.Skip(1))
-            survey = survey.Merge(RoundMessages.UnpackSurvey(answer), sampleSize, SignalLength);
-        _usableRows = survey.Counts.Usable;
-        return survey;
+        var question = new ShardQuestion(QuestionKind.Survey, _column) { SampleSize = sampleSize, Seed = seed };
+        return ReadAll(number => (question with { ShardNumber = number }).Pack())
+            .Select(RoundMessages.UnpackSurvey)
+            .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
     }
 
     public RoundStatistics Collect(RoundRequest request)
     {
-        byte[] message = RoundMessages.Pack(request);
+        byte[] question = new ShardQuestion(QuestionKind.Statistics, _column)
+        {
+            Request = RoundMessages.Pack(request),
+        }.Pack();
         var total = new RoundStatistics(request);
-        foreach (byte[] answer in AskAll((grain, _, stop) => grain.Collect(_column, message, stop)))
+        foreach (byte[] answer in ReadAll(_ => question))
             total.Add(RoundMessages.UnpackStatistics(answer, request));
-        if (total.Totals.Rows != _usableRows)
-            throw new InvalidDataException(
-                $"The shards had {_usableRows} usable rows at first, and {total.Totals.Rows} now. They must not change during training, and must be the same on every silo."
-            );
         return total;
     }
 
-    /// <summary>A cancellation that nobody here asked for came from the silo's side.</summary>
-    private static bool IsWorthRetrying(Exception failure, CancellationToken stop) =>
-        failure is OrleansException or TimeoutException
-        || (failure is OperationCanceledException && !stop.IsCancellationRequested);
-
-    /// <summary>Orleans tells a client nothing of a silo that dies under a call, so the grain is asked whether it is still the one.</summary>
-    private static async Task<TAnswer> AskWithHeartbeat<TAnswer>(
-        IShardGrain grain,
-        Func<IShardGrain, CancellationToken, Task<TAnswer>> ask,
-        CancellationToken stop
-    )
+    /// <summary>For a pass over the rows, whose answers each end in a fingerprint of the values that were read.</summary>
+    private IEnumerable<byte[]> ReadAll(Func<int, byte[]> questionFor)
     {
-        Guid activation = await grain.GetActivation().WaitAsync(stop);
-        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        Task<TAnswer> answer = ask(grain, abandon.Token);
-        try
-        {
-            while (await Task.WhenAny(answer, Task.Delay(HeartbeatPause, abandon.Token)) != answer)
-            {
-                if (await grain.GetActivation().WaitAsync(stop) != activation)
-                    throw new TimeoutException("The silo that held the shard is gone.");
-            }
-
-            return await answer;
-        }
-        finally
-        {
-            await abandon.CancelAsync();
-        }
+        byte[][] answers = AskAll(questionFor);
+        ulong[] fingerprints = Array.ConvertAll(answers, answer =>
+            BitConverter.ToUInt64(answer.AsSpan(^sizeof(ulong)))
+        );
+        _fingerprints ??= fingerprints;
+        int changed = fingerprints.AsSpan().CommonPrefixLength(_fingerprints);
+        if (changed < _shards.Length)
+            throw new InvalidDataException(
+                $"Shard '{_shards[changed]}' holds other values than in the first pass. Shards must not change during training, and must be the same on every silo."
+            );
+        return answers.Select(answer => answer[..^sizeof(ulong)]);
     }
 
     /// <summary>The first failure ends the other calls.</summary>
-    private TAnswer[] AskAll<TAnswer>(Func<IShardGrain, int, CancellationToken, Task<TAnswer>> ask)
+    private byte[][] AskAll(Func<int, byte[]> questionFor)
     {
-        var answers = new TAnswer[_shards.Length];
+        byte[][] answers = new byte[_shards.Length][];
         var everyShardAtOnce = new ParallelOptions
         {
             MaxDegreeOfParallelism = _shards.Length,
@@ -104,36 +79,9 @@ internal sealed class ClusterSignalSource : ISignalSource
         };
         Task asking = Parallel.ForAsync(0, _shards.Length, everyShardAtOnce, async (number, stop) =>
         {
-            answers[number] = await Retry(_shards[number], (grain, abandon) => ask(grain, number, abandon), stop);
+            answers[number] = await _caller.Ask(_shards[number], questionFor(number), stop);
         });
         asking.GetAwaiter().GetResult();
         return answers;
-    }
-
-    private async Task<TAnswer> Retry<TAnswer>(
-        string shard,
-        Func<IShardGrain, CancellationToken, Task<TAnswer>> ask,
-        CancellationToken stop
-    )
-    {
-        long? firstFailure = null;
-        while (true)
-        {
-            try
-            {
-                return await AskWithHeartbeat(_grainOf(shard), ask, stop);
-            }
-            catch (Exception failure) when (IsWorthRetrying(failure, stop))
-            {
-                firstFailure ??= TimeProvider.System.GetTimestamp();
-                if (TimeProvider.System.GetElapsedTime(firstFailure.Value) > RetryWindow)
-                    throw new IOException(
-                        $"No silo answered for shard '{shard}' in {RetryWindow.TotalMinutes} minutes: {failure.Message}",
-                        failure
-                    );
-            }
-
-            await Task.Delay(RetryPause, stop);
-        }
     }
 }

@@ -30,7 +30,7 @@ public static class GscadOrleansExtensions
     /// <param name="estimator">Names the column, and how to learn.</param>
     /// <param name="cluster">A cluster client, or a silo's own grain factory.</param>
     /// <param name="shards">Files written by <c>SaveAsBinary</c>, as paths under the silos' shard folder.</param>
-    /// <exception cref="InvalidDataException">A shard is missing, damaged or of another schema. The message names it.</exception>
+    /// <exception cref="InvalidDataException">A shard is missing, damaged, changed between passes or of another schema. The message names it.</exception>
     /// <exception cref="IOException">No silo answered for five minutes.</exception>
     public static Task<GscadDictionaryTransformer> FitOnClusterAsync(
         this GscadDictionaryEstimator estimator,
@@ -57,7 +57,7 @@ public static class GscadOrleansExtensions
         GscadDictionaryTransformer Fit()
         {
             var source = new ClusterSignalSource(
-                shard => cluster.GetGrain<IShardGrain>(shard),
+                new ShardCaller(shard => cluster.GetGrain<IShardGrain>(shard), ShardCaller.UsualRetryWindow),
                 names,
                 estimator.Columns.Input,
                 cancellation

@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Transforms;
@@ -11,52 +13,26 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
     private readonly SemaphoreSlim _turn = new(1);
 
     /// <summary>Runs on a thread of its own: a long pass must hold up neither the grain scheduler nor the pool that answers probes.</summary>
-    public async Task<TResult> ReadInTurn<TResult>(
-        string shard,
-        string column,
-        int shardNumber,
-        Func<ISignalSource, TResult> read,
-        CancellationToken cancellation
-    )
+    public async Task<byte[]> Answer(string shard, ShardQuestion question, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        if (question.Kind == QuestionKind.SignalLength)
+            return await Task.Run(() => Read(shard, question, cancellation), cancellation);
+
+        await _turn.WaitAsync(cancellation).ConfigureAwait(false);
         try
         {
-            return await Task.Factory.StartNew(
-                () => Read(shard, column, shardNumber, read, cancellation),
-                cancellation,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
+            return await Task
+                .Factory.StartNew(
+                    () => Read(shard, question, cancellation),
+                    cancellation,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+                .ConfigureAwait(false);
         }
         finally
         {
             _turn.Release();
-        }
-    }
-
-    /// <summary>Every failure becomes an <see cref="InvalidDataException"/> that names the shard, which the trainer does not retry.</summary>
-    public TResult Read<TResult>(
-        string shard,
-        string column,
-        int shardNumber,
-        Func<ISignalSource, TResult> read,
-        CancellationToken cancellation
-    )
-    {
-        try
-        {
-            using var file = new OpenShard(Locate(shard));
-            IDataView data = new MLContext().Data.LoadFromBinary(file);
-            var names = new ColumnNames(column, column);
-            int length = VectorColumns.Check(names, data.Schema);
-            IEnumerable<ReadOnlyMemory<float>> blocks = CursorBlocks.Read(data, names, length);
-            var workers = new Workers(numberOfThreads, cancellation);
-            return read(new BlockSignalSource(length, blocks, workers, shardNumber));
-        }
-        catch (Exception failure) when (failure is not OperationCanceledException)
-        {
-            throw new InvalidDataException($"Shard '{shard}' cannot be read: {failure.GetBaseException().Message}");
         }
     }
 
@@ -65,6 +41,40 @@ internal sealed class ShardFolder(string folder, int? numberOfThreads) : IDispos
     /// <summary>Windows drops trailing dots and spaces from a name, so ".. " and "..." count too.</summary>
     private static bool MayNameParent(string step) =>
         step.StartsWith("..", StringComparison.Ordinal) && step.Trim('.', ' ').Length == 0;
+
+    /// <summary>
+    /// The answer, and then a fingerprint of the values read. Every failure becomes an <see cref="InvalidDataException"/> that
+    /// names the shard, which the trainer does not retry.
+    /// </summary>
+    private byte[] Read(string shard, ShardQuestion question, CancellationToken cancellation)
+    {
+        try
+        {
+            using var file = new OpenShard(Locate(shard));
+            IDataView data = new MLContext().Data.LoadFromBinary(file);
+            var names = new ColumnNames(question.Column, question.Column);
+            int length = VectorColumns.Check(names, data.Schema);
+            var fingerprint = new XxHash3();
+            ReadOnlyMemory<float> Fingerprinted(ReadOnlyMemory<float> block)
+            {
+                fingerprint.Append(MemoryMarshal.AsBytes(block.Span));
+                return block;
+            }
+
+            IEnumerable<ReadOnlyMemory<float>> blocks = CursorBlocks.Read(data, names, length).Select(Fingerprinted);
+            var source = new BlockSignalSource(
+                length,
+                blocks,
+                new Workers(numberOfThreads, cancellation),
+                question.ShardNumber
+            );
+            return [.. question.AnswerFrom(source), .. fingerprint.GetCurrentHash()];
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            throw new InvalidDataException($"Shard '{shard}' cannot be read: {failure.GetBaseException().Message}");
+        }
+    }
 
     private string Locate(string shard)
     {

@@ -54,6 +54,13 @@ internal sealed class ChildProcess : IDisposable
             );
     }
 
+    /// <summary>Stops the process with its sockets open, as a hung machine would. Not on Windows.</summary>
+    public void Freeze()
+    {
+        using var signal = new ChildProcess("sh", ["-c", $"kill -STOP {_process.Id}"]);
+        signal.Finish();
+    }
+
     public void Kill()
     {
         _process.Kill(entireProcessTree: true);

@@ -86,6 +86,10 @@ internal sealed class LoopbackCluster : IDisposable
 
     public void KillLastSilo() => _silos[^1].Kill();
 
+    public void FreezeLastSilo() => _silos[^1].Freeze();
+
+    public void KillEverySilo() => _silos.ForEach(silo => silo.Kill());
+
     public void Dispose()
     {
         _client.Dispose();

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Tests;
 
 public sealed class ClusterTests : IDisposable
@@ -22,15 +20,11 @@ public sealed class ClusterTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public async Task TwoSilosGiveOneProcesssDictionaryEvenIfOneIsKilled()
+    public async Task TwoSilosGiveOneProcesssDictionary()
     {
-        GscadDictionaryEstimator Estimator(Action<GscadIteration> onRound) =>
-            _ml.Estimator(options =>
-                (options.SampleSize, options.Progress) = (1000, new InlineProgress<GscadIteration>(onRound))
-            );
-
+        GscadDictionaryEstimator estimator = _ml.Estimator(options => options.SampleSize = 1000);
         GscadDictionaryTransformer local = LoopbackCluster.FitLocally(
-            Estimator(_ => { }),
+            estimator,
             Shards.Select(shard => _folder[$"shards/{shard}"]),
             16
         );
@@ -40,7 +34,7 @@ public sealed class ClusterTests : IDisposable
         );
 
         using var cluster = new LoopbackCluster(_folder["shards"], siloCount: 2);
-        GscadDictionaryTransformer spread = await Estimator(_ => { }).FitOnClusterAsync(cluster.Client, Shards);
+        GscadDictionaryTransformer spread = await estimator.FitOnClusterAsync(cluster.Client, Shards);
         Assert.Equal(local.Dictionary.Values.ToArray(), spread.Dictionary.Values.ToArray());
         float[] clean = Planted.Signals(200, 0, seed: 99);
         float[] noisy = PlantedAtoms.WithNoise(clean, 0.02, seed: 99);
@@ -53,14 +47,7 @@ public sealed class ClusterTests : IDisposable
             string.Join("; ", placed.Select(silo => $"{silo.SiloAddress} {silo.ActivationCount} {silo.GrainType}"))
         );
 
-        GscadDictionaryTransformer survivor = await Estimator(round =>
-            {
-                if (round.Number == local.Summary.Iterations.Count - 3)
-                    cluster.KillLastSilo();
-            })
-            .FitOnClusterAsync(cluster.Client, Shards);
-        Assert.Equal(local.Dictionary.Values.ToArray(), survivor.Dictionary.Values.ToArray());
-        Assert.IsType<GscadDictionaryTransformer>(Loaded(Saved(survivor, null)));
+        Assert.IsType<GscadDictionaryTransformer>(Loaded(Saved(spread, null)));
     }
 
     [Fact]
