@@ -1,4 +1,6 @@
+using System.Reflection;
 using Microsoft.ML.Data;
+using SkiaSharp;
 
 namespace Microsoft.ML.Gscad.ImageAnalytics;
 
@@ -10,6 +12,11 @@ internal sealed class ImagePixels
     private const int AlphaOffset = 3;
     private const int BytesPerPixel = 4;
     private const float Opaque = 255;
+
+    private static readonly FieldInfo? BitmapField = Array.Find(
+        typeof(MLImage).GetFields(BindingFlags.Instance | BindingFlags.NonPublic),
+        field => field.FieldType == typeof(SKBitmap)
+    );
 
     private readonly byte[] _alpha;
     private readonly MLPixelFormat _format;
@@ -24,12 +31,14 @@ internal sealed class ImagePixels
         ReadOnlySpan<byte> bytes = image.Pixels;
         _alpha = new byte[Colours.PixelCount];
 
+        bool isOpaque = IsDeclaredOpaque(image);
+
         // Decoded files are premultiplied. Pixels that a caller supplied may not be, which shows as a colour above its alpha.
         _premultiplied = true;
         for (int i = 0; i < _alpha.Length; i++)
         {
             int start = BytesPerPixel * i;
-            _alpha[i] = bytes[start + AlphaOffset];
+            _alpha[i] = isOpaque ? byte.MaxValue : bytes[start + AlphaOffset];
             byte brightest = Math.Max(bytes[start], Math.Max(bytes[start + 1], bytes[start + 2]));
             _premultiplied &= brightest <= _alpha[i];
         }
@@ -68,6 +77,13 @@ internal sealed class ImagePixels
         image.Tag = _tag;
         return image;
     }
+
+    /// <summary>
+    /// Such an image's fourth bytes mean nothing: the padding of <c>ResizeImages</c> has zeros there. <see cref="MLImage"/> does not
+    /// say so itself, but its bitmap does.
+    /// </summary>
+    private static bool IsDeclaredOpaque(MLImage image) =>
+        BitmapField?.GetValue(image) is SKBitmap { AlphaType: SKAlphaType.Opaque };
 
     private int Offset(int channel) => _format == MLPixelFormat.Bgra32 ? 2 - channel : channel;
 

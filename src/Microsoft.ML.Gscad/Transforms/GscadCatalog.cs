@@ -72,7 +72,7 @@ public static class GscadCatalog
     /// <summary>Learns a dictionary from the patches of images held as pixel vectors, and emits one feature vector an image.</summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
-    /// <param name="inputColumnName">A vector of floats: channel after channel, each row by row. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="inputColumnName">A vector of floats: channel after channel, each row by row, unless its dimensions are height × width × channels. Null means <paramref name="outputColumnName"/>.</param>
     /// <param name="width">The images' width.</param>
     /// <param name="height">The images' height.</param>
     /// <param name="channelCount">1 for gray, 3 for colour.</param>

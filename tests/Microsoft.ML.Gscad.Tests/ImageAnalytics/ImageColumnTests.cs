@@ -152,4 +152,24 @@ public class ImageColumnTests
         Assert.True(kept.Max() > 240);
         Assert.All(kept.Where((_, i) => i % 48 < 8), value => Assert.Equal(7, value));
     }
+
+    [Fact]
+    public void ThePaddingOfAResizedImageStaysOpaqueBlack()
+    {
+        IDataView wide = LoadImages(_ml, ColourPhoto(48).Crop(0, 0, 48, 16).WithNoise(10));
+        MLImage result = _ml
+            .Transforms.ResizeImages(
+                "X",
+                48,
+                48,
+                resizing: Microsoft.ML.Transforms.Image.ImageResizingEstimator.ResizingKind.IsoPad
+            )
+            .Append(_ml.Transforms.GscadDenoiseImages("X"))
+            .Fit(wide)
+            .Transform(wide)
+            .GetColumn<MLImage>("X")
+            .Single();
+        Assert.All(Numbers(result).Where((_, i) => i % 4 == 3), alpha => Assert.Equal(255, alpha));
+        Assert.All(Colours(result).Crop(0, 0, 48, 6).Values(), value => Assert.Equal(0, value));
+    }
 }

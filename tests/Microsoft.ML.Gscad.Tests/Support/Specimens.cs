@@ -18,42 +18,44 @@ public static class Specimens
         "series-features",
     ];
 
-    internal static IEstimator<ITransformer> Estimator(MLContext ml, string name) =>
+    internal static IEstimator<ITransformer> Estimator(MLContext ml, string name, string output = "Y") =>
         name switch
         {
-            "codes" => ml.Transforms.GscadDictionary("Y", "X", initialAtomCount: 12),
-            "reconstruction" => ml.Estimator(options =>
+            "codes" => ml.Transforms.GscadDictionary(output, "X", initialAtomCount: 12),
+            "reconstruction" => Vectors(ml, output, options =>
                 (options.Output, options.ErrorColumnName, options.Centering) = (
                     GscadOutput.Reconstruction,
                     "Error",
                     GscadCentering.SignalMean
                 )
             ),
-            "denoised" => ml.Estimator(options =>
+            "denoised" => Vectors(ml, output, options =>
                 (options.Output, options.Scaling) = (GscadOutput.Denoised, GscadScaling.Columns)
             ),
-            "features" => ml.Estimator(options =>
+            "features" => Vectors(ml, output, options =>
                 (options.Output, options.MaximumAtomCount) = (GscadOutput.Features, 12)
             ),
             "elastic-net" => ml.Transforms.SparseCode(
-                "Y",
+                output,
                 "X",
                 PlantedAtoms.Gaussian(16, 20, 2, seed: 5).Dictionary,
                 SparseCoder.ElasticNet(0.1, 0.5)
             ),
-            "non-negative" => ml.Estimator(options => (options.NonNegative, options.MinimumAtomCount) = (true, 12)),
-            "anomalies" => ml.AnomalyDetection.Trainers.Gscad("X").Append(ml.Transforms.Concatenate("Y", "Score")),
-            "series-denoiser" => ml.Transforms.GscadDenoiseSeries("Y", "X"),
-            "series-features" => ml.Transforms.GscadSeriesFeatures("Y", "X", new() { MaximumFeatureCount = 80 }),
+            "non-negative" => Vectors(ml, output, options =>
+                (options.NonNegative, options.MinimumAtomCount) = (true, 12)
+            ),
+            "anomalies" => ml.AnomalyDetection.Trainers.Gscad("X").Append(ml.Transforms.Concatenate(output, "Score")),
+            "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
+            "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
-                "Y",
+                output,
                 "X",
                 PlantedAtoms.Gaussian(16, 20, 2, seed: 5).Dictionary,
                 SparseCoder.Lasso(0.1),
                 GscadOutput.SplitCodes
             ),
             "pixel-features" => ml.Transforms.GscadImageFeatures(
-                "Y",
+                output,
                 "X",
                 4,
                 4,
@@ -65,7 +67,7 @@ public static class Specimens
                 }
             ),
             "image-features" => ml.Transforms.GscadImageFeatures(
-                "Y",
+                output,
                 "X",
                 new()
                 {
@@ -75,7 +77,7 @@ public static class Specimens
                 }
             ),
             _ => ml.Transforms.GscadDenoiseImages(
-                "Y",
+                output,
                 "X",
                 new()
                 {
@@ -115,4 +117,15 @@ public static class Specimens
 
     internal static IDataView Data(MLContext ml, string name) =>
         TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(name), 16);
+
+    private static GscadDictionaryEstimator Vectors(
+        MLContext ml,
+        string output,
+        Action<GscadDictionaryEstimator.Options> configure
+    ) =>
+        ml.Estimator(options =>
+        {
+            options.OutputColumnName = output;
+            configure(options);
+        });
 }

@@ -66,6 +66,36 @@ public class ConformanceTests
         Assert.Equal(expected, child.Finish());
     }
 
+    [Theory]
+    [MemberData(nameof(Specimens.Names), MemberType = typeof(Specimens))]
+    public void EveryStepExportsToARightGraphOrIsRefusedByName(string name)
+    {
+        var ml = new MLContext(seed: 1);
+        IDataView data = Specimens.Data(ml, name);
+        IEstimator<ITransformer> source = ml.Transforms.CopyColumns("Label", "Label");
+        if (Specimens.TakesImages(name))
+        {
+            // A graph can take a file's name, but no image.
+            data = ml.Data.LoadFromEnumerable([new { Path = "chelsea.png" }]);
+            source = ml
+                .Transforms.LoadImages("X", DataPath("Images"), "Path")
+                .Append(ml.Transforms.ResizeImages("X", 20, 20));
+        }
+
+        Assert.All(["Y", "X"], column =>
+        {
+            TransformerChain<ITransformer> model = source.Append(Specimens.Estimator(ml, name, column)).Fit(data);
+            string refused = name == "anomalies" ? "X" : column;
+            AssertRefused<NotSupportedException>(
+                () => ml.Model.ConvertToOnnx(model, data, new MemoryStream()),
+                $"'{refused}'",
+                "ONNX"
+            );
+            if (model.LastTransformer is GscadDictionaryTransformer vectors && name != "denoised")
+                OnnxTests.AssertSameInOnnx(vectors.WithCoder(SparseCoder.SoftThreshold(0.1)), data, column);
+        });
+    }
+
     /// <summary>ML.NET's cache and trainers take no images.</summary>
     private static IEstimator<ITransformer> AsVectors(MLContext ml, string name) =>
         name == "denoiser"

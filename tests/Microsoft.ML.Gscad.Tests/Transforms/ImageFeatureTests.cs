@@ -102,4 +102,29 @@ public class ImageFeatureTests
             Assert.InRange(quarter.Value, 900, 1100)
         );
     }
+
+    [Fact]
+    public void PixelsAreReadByTheirColumnsDimensions()
+    {
+        var ml = new MLContext(seed: 1);
+        IDataView images = LoadImages(ml, ColourPhoto(60).Crop(0, 0, 60, 40), ColourPhoto(64).Crop(4, 20, 60, 40));
+        float[][] Features(bool interleaved, int width, int height) =>
+            Outputs(
+                ml.Transforms.ResizeImages("X", 48, 32)
+                    .Append(ml.Transforms.ExtractPixels("X", interleavePixelColors: interleaved))
+                    .Append(
+                        ml.Transforms.GscadImageFeatures("Y", "X", width, height, 3, new() { InitialAtomCount = 8 })
+                    )
+                    .Fit(images)
+                    .Transform(images)
+            );
+
+        Assert.Equal(Features(interleaved: false, 48, 32), Features(interleaved: true, 48, 32));
+        AssertRefused<ArgumentOutOfRangeException>(() => Features(interleaved: true, 32, 48), "32 × 48 × 3", "swapped");
+        AssertRefused<ArgumentOutOfRangeException>(
+            () => Features(interleaved: false, 32, 48),
+            "3 × 32 × 48",
+            "swapped"
+        );
+    }
 }

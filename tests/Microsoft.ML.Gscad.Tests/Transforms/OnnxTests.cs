@@ -31,7 +31,7 @@ public class OnnxTests
             .AppendCacheCheckpoint(_ml)
             .Append(_ml.Regression.Trainers.Sdca(featureColumnName: "Y", maximumNumberOfIterations: 3))
             .Fit(data);
-        AssertSameInOnnx(model, data, signals, "Y", "Error", "Score");
+        AssertSameInOnnx(model, data, "Y", "Error", "Score");
     }
 
     [Fact]
@@ -42,7 +42,6 @@ public class OnnxTests
         AssertSameInOnnx(
             _ml.Transforms.SparseCode("Y", "X", dictionary, SparseCoder.SoftThreshold(0.5)).Fit(data),
             data,
-            BarSignals,
             "Y"
         );
     }
@@ -58,7 +57,7 @@ public class OnnxTests
             .Fit(data)
             .WithCoder(SparseCoder.SoftThreshold(2));
         Assert.False(model.ColumnScales.IsEmpty);
-        AssertSameInOnnx(model.WithOutput(GscadOutput.Reconstruction), data, signals, "Y", "Error");
+        AssertSameInOnnx(model.WithOutput(GscadOutput.Reconstruction), data, "Y", "Error");
         AssertRefused<NotSupportedException>(
             () => _ml.Model.ConvertToOnnx(model.WithOutput(GscadOutput.Denoised), data, new MemoryStream()),
             "'Y'",
@@ -75,14 +74,54 @@ public class OnnxTests
             "SoftThreshold"
         );
 
-    private void AssertSameInOnnx(ITransformer model, IDataView data, float[] signals, params string[] columns)
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void AnUnusedStepAfterOneThatCannotExportIsLeftOut(bool couldExport)
     {
+        IDataView data = _ml.Load(
+            BarSignals.Chunk(100).Select(row => new VectorRow { X = row, Label = row[0] }).ToArray(),
+            100
+        );
+        ITransformer model = _ml
+            .Transforms.ApproximatedKernelMap("Mapped", "X", rank: 100)
+            .Append(
+                _ml.Transforms.SparseCode(
+                    "Y",
+                    "Mapped",
+                    Bars.Dictionary,
+                    couldExport ? SparseCoder.SoftThreshold(0.1) : SparseCoder.Omp(2)
+                )
+            )
+            .Append(_ml.Regression.Trainers.Sdca(featureColumnName: "X", maximumNumberOfIterations: 3))
+            .Fit(data);
+        AssertSameInOnnx(model, data, "Score");
+    }
+
+    [Fact]
+    public void ADictionaryThatReadsAheadExportsWithTheStepsBeforeIt()
+    {
+        IDataView data = _ml.Load(BarSignals, 100);
+        SparseDictionary large = PlantedAtoms.Gaussian(100, 200, 1, seed: 1).Dictionary;
+        AssertSameInOnnx(
+            _ml.Transforms.NormalizeMinMax("X")
+                .Append(_ml.Transforms.SparseCode("Y", "X", large, SparseCoder.SoftThreshold(0.1)))
+                .Fit(data),
+            data,
+            "Y"
+        );
+    }
+
+    internal static void AssertSameInOnnx(ITransformer model, IDataView data, params string[] columns)
+    {
+        float[] signals = data.Flatten("X");
+        int rows = data.GetColumn<float>("Label").Count();
         using var graph = new MemoryStream();
-        _ml.Model.ConvertToOnnx(model, data, graph);
+        new MLContext().Model.ConvertToOnnx(model, data, graph, columns);
         using var session = new InferenceSession(graph.ToArray());
         using IDisposableReadOnlyCollection<DisposableNamedOnnxValue> results = session.Run([
-            NamedOnnxValue.CreateFromTensor("X", new DenseTensor<float>(signals, [1500, 100])),
-            NamedOnnxValue.CreateFromTensor("Label", new DenseTensor<float>([1500, 1])),
+            NamedOnnxValue.CreateFromTensor("X", new DenseTensor<float>(signals, [rows, signals.Length / rows])),
+            NamedOnnxValue.CreateFromTensor("Label", new DenseTensor<float>([rows, 1])),
         ]);
         IDataView output = model.Transform(data);
         Assert.All(columns, column =>

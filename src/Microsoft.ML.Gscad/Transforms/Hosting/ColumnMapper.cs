@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Model.OnnxConverter;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
@@ -12,7 +13,7 @@ internal class ColumnMapper(
     DataViewSchema.Column[] inputs,
     DataViewSchema.DetachedColumn[] outputs,
     Func<DataViewRow, Delegate[]> createGetters
-) : IRowMapper
+) : IRowMapper, ISaveAsOnnx
 {
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
 
@@ -28,6 +29,29 @@ internal class ColumnMapper(
         disposer = null;
         return IsAnyActive(activeOutput) ? createGetters(input) : new Delegate[outputs.Length];
     }
+
+    // Saying no would make ML.NET drop the step, and all before it, with only a log line.
+    public bool CanSaveOnnx(OnnxContext ctx) => true;
+
+    public void SaveAsOnnx(OnnxContext ctx)
+    {
+        // An earlier step that has no graph leaves its columns out, and ML.NET's steps then leave theirs out too. No graph holds an image.
+        bool IsLeftOut(DataViewSchema.Column input) =>
+            !ctx.ContainsColumn(input.Name) && input.Type is VectorDataViewType or PrimitiveDataViewType;
+        if (!inputs.Any(IsLeftOut))
+        {
+            WriteGraph(ctx);
+            return;
+        }
+
+        foreach (DataViewSchema.DetachedColumn output in outputs.Where(output => ctx.ContainsColumn(output.Name)))
+            ctx.RemoveColumn(output.Name);
+    }
+
+    protected virtual void WriteGraph(OnnxContext context) =>
+        throw new NotSupportedException(
+            $"The step {parent.GetType().Name} for column '{outputs[0].Name}' does not export to ONNX. Run it in .NET, and export only the steps after it."
+        );
 
     private bool IsAnyActive(Func<int, bool> activeOutput) => Enumerable.Range(0, outputs.Length).Any(activeOutput);
 }

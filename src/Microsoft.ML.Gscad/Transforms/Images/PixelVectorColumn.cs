@@ -3,7 +3,10 @@ using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
-/// <summary>Images of one known shape in a float vector, channel after channel, as <c>ExtractPixels</c> gives them by default.</summary>
+/// <summary>
+/// Images of one known shape in a float vector. They lie channel after channel, as <c>ExtractPixels</c> gives them by default,
+/// unless the column's dimensions say that a pixel's channels lie together.
+/// </summary>
 internal sealed class PixelVectorColumn : ImageColumn
 {
     private readonly int _width;
@@ -32,19 +35,59 @@ internal sealed class PixelVectorColumn : ImageColumn
 
     public override void Check(ColumnNames names, SchemaShape inputSchema) => VectorColumns.Check(names, inputSchema);
 
-    public override void Check(ColumnNames names, DataViewSchema inputSchema) =>
+    public override void Check(ColumnNames names, DataViewSchema inputSchema)
+    {
         VectorColumns.Check(names, inputSchema, Length, longest: int.MaxValue);
+        _ = IsInterleaved(names, inputSchema);
+    }
 
     public override Func<FloatImage?> CreateReader(DataViewRow row, ColumnNames names)
     {
         ValueGetter<VBuffer<float>> getValue = row.GetGetter<VBuffer<float>>(names.FindInput(row.Schema));
+        bool isInterleaved = IsInterleaved(names, row.Schema);
         VBuffer<float> value = default;
-        float[] pixels = new float[Length];
+        float[] values = new float[Length];
         return () =>
         {
             getValue(ref value);
-            VectorColumns.CopyDense(value, pixels, names);
-            return new FloatImage(pixels, _width, _height, _channelCount);
+            VectorColumns.CopyDense(value, values, names);
+            return isInterleaved ? FromInterleaved(values) : new FloatImage(values, _width, _height, _channelCount);
         };
+    }
+
+    /// <summary>A vector of one dimension says nothing of its layout. Any other must be that of these images.</summary>
+    private bool IsInterleaved(ColumnNames names, DataViewSchema schema)
+    {
+        static int[] Long(IEnumerable<int> dimensions) => [.. dimensions.Where(size => size > 1)];
+
+        var type = (VectorDataViewType)names.FindInput(schema).Type;
+        int[] found = Long(type.Dimensions);
+        int[][] planar =
+        [
+            [_channelCount, _height, _width],
+            [_channelCount, _height * _width],
+            [_channelCount * _height, _width],
+        ];
+        int[][] interleaved =
+        [
+            [_height, _width, _channelCount],
+            [_height * _width, _channelCount],
+            [_height, _width * _channelCount],
+        ];
+        if (found.Length <= 1 || planar.Any(layout => Long(layout).SequenceEqual(found)))
+            return false;
+        if (interleaved.Any(layout => Long(layout).SequenceEqual(found)))
+            return true;
+        throw names.Mismatch(
+            $"has dimensions {string.Join(" × ", type.Dimensions)}, but images {_width} wide and {_height} high need {_channelCount} × {_height} × {_width} or {_height} × {_width} × {_channelCount}. Are the width and the height swapped?"
+        );
+    }
+
+    private FloatImage FromInterleaved(float[] values)
+    {
+        var image = new FloatImage(_width, _height, _channelCount);
+        for (int i = 0; i < values.Length; i++)
+            image.Channels[i % _channelCount][i / _channelCount] = values[i];
+        return image;
     }
 }

@@ -72,11 +72,8 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
         DataViewSchema.Column input = SeriesColumn.Check(_names, schema);
-        return new SeriesMapper(
-            this,
-            [input],
-            new DataViewSchema.DetachedColumn(_names.Output, input.Type),
-            CreateGetter
+        return new ColumnMapper(this, [input], [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], row =>
+            [CreateGetter(row)]
         );
     }
 

@@ -90,11 +90,8 @@ public sealed class GscadSeriesFeaturesTransformer : RowToRowTransformerBase
     {
         DataViewSchema.Column[] inputs = Array.ConvertAll(_channels, channel => SeriesColumn.Check(channel, schema));
         var type = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
-        return new SeriesMapper(
-            this,
-            inputs,
-            VectorColumns.NamedSlots(_channels[0].Output, type, SlotNames),
-            CreateGetter
+        return new ColumnMapper(this, inputs, [VectorColumns.NamedSlots(_channels[0].Output, type, SlotNames)], row =>
+            [CreateGetter(row)]
         );
     }
 

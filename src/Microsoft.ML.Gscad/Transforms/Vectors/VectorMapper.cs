@@ -13,13 +13,10 @@ internal sealed class VectorMapper(
 )
     : ColumnMapper(parent, [input], outputs.Deliver(input, model.Dictionary.AtomCount), row =>
         CreateGetters(row, input, outputs, model)
-    ),
-        ISaveAsOnnx
+    )
 {
-    // Saying no would make ML.NET drop the step with a log line, and fail later without naming the cause.
-    public bool CanSaveOnnx(OnnxContext ctx) => true;
-
-    public void SaveAsOnnx(OnnxContext ctx) => SoftThresholdExport.Write(ctx, model, outputs, GetOutputColumns());
+    protected override void WriteGraph(OnnxContext context) =>
+        SoftThresholdExport.Write(context, model, outputs, GetOutputColumns());
 
     private static Delegate[] CreateGetters(
         DataViewRow row,
