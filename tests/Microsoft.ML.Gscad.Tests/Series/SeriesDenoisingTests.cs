@@ -214,7 +214,7 @@ public class SeriesDenoisingTests
         );
         AssertRefused<NotSupportedException>(
             () => ml.Model.ConvertToOnnx(Model.Value, ml.Load(Noisy, 100), new MemoryStream()),
-            "series",
+            nameof(GscadDenoiseSeriesTransformer),
             "'Y'"
         );
         Assert.ThrowsAny<OperationCanceledException>(() =>
