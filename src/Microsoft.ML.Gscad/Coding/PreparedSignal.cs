@@ -20,16 +20,9 @@ internal readonly record struct PreparedSignal(float Mean, float Energy, double 
     [MethodImpl(Simd.Hot)]
     public static PreparedSignal Prepare(ReadOnlySpan<float> raw, Preprocessing preprocessing, Span<float> destination)
     {
-        preprocessing.Standardise(raw, destination);
-        float mean = 0;
-        if (preprocessing.Centered)
-        {
-            mean = TensorPrimitives.Sum(destination) / raw.Length;
-            TensorPrimitives.Subtract(destination, mean, destination);
-        }
+        (float mean, float energy) = preprocessing.Apply(raw, destination);
 
         // NaN, infinity and extreme magnitudes all fail this one test.
-        float energy = TensorPrimitives.SumOfSquares(destination);
         if (energy is > SmallestUnscaledEnergy and < LargestUnscaledEnergy)
             return new PreparedSignal(mean, energy, Scale: 1, Observed: raw.Length);
 

@@ -35,6 +35,16 @@ internal sealed record Preprocessing(float[] Offset, bool Centered)
             TensorPrimitives.Divide(destination, Scales, destination);
     }
 
+    /// <summary>Takes everything out, and returns the signal's own mean, if that went too, and the energy that is left.</summary>
+    [MethodImpl(Simd.Inline)]
+    public (float Mean, float Energy) Apply(ReadOnlySpan<float> raw, Span<float> destination)
+    {
+        if (Centered && Offset.Length == 0)
+            return Vectors.Centre(raw, destination);
+        Standardise(raw, destination);
+        return Centered ? Vectors.Centre(destination, destination) : (0, TensorPrimitives.SumOfSquares(destination));
+    }
+
     /// <summary>The signal that a code stands for, with all that was taken out put back.</summary>
     public void Reconstruct(
         SparseDictionary dictionary,

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -95,13 +96,11 @@ public sealed class SparseDictionary
         return new SparseDictionary(values, SignalLength);
     }
 
+    [MethodImpl(Simd.Hot)]
     internal void AddAtoms(ReadOnlySpan<int> atoms, ReadOnlySpan<float> weights, Span<float> signal)
     {
         for (int i = 0; i < atoms.Length; i++)
-        {
-            ReadOnlySpan<float> atom = _values.AsSpan(atoms[i] * SignalLength, SignalLength);
-            TensorPrimitives.MultiplyAdd(atom, weights[i], signal, signal);
-        }
+            Vectors.AddScaled(_values.AsSpan(atoms[i] * SignalLength, SignalLength), weights[i], signal);
     }
 
     /// <summary>The dictionary of the listed atoms, in the listed order.</summary>

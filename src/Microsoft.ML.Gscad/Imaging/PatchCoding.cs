@@ -61,6 +61,7 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
         private readonly float[] _guided = new float[coding.Guide is null ? 0 : Batch * size * size];
         private readonly int[] _lefts = new int[channel.Width];
         private readonly float[] _levels = new float[Batch];
+        private readonly float[] _slopes = new float[Batch];
         private readonly float[] _fit = new float[size * size + PatchAverage.Slack];
 
         [MethodImpl(Simd.Hot)]
@@ -88,8 +89,8 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                     if (error > coding.LargestResidual)
                         TensorPrimitives.Lerp(patch, fit, (float)(coding.LargestResidual / error), fit);
 
-                    if (coding.Guide is not null)
-                        TensorPrimitives.Add(fit, _guided.AsSpan(i * length, length), fit);
+                    if (_slopes[i] != 0)
+                        Vectors.AddScaled(_guided.AsSpan(i * length, length), _slopes[i], fit);
                     if (noiseLevels is not null)
                         TensorPrimitives.Multiply(fit, _levels[i], fit);
 
@@ -153,22 +154,24 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                 {
                     Span<float> guided = _guided.AsSpan(i * length, length);
                     Patches.Copy(guide.Channels[0], channel.Width, lefts[i], top, size, guided);
-                    TakeGuidedPart(patch, guided);
+                    _slopes[i] = TakeGuidedPart(patch, guided);
                 }
             }
         }
 
-        /// <summary>Turns the guide's patch into the part of the patch that follows it, and takes that part out.</summary>
+        /// <summary>Centres the guide's patch, and takes the multiple of it that the patch follows out of the patch. Returns that multiple.</summary>
         [MethodImpl(Simd.Hot)]
-        private static void TakeGuidedPart(Span<float> patch, Span<float> guided)
+        private static float TakeGuidedPart(Span<float> patch, Span<float> guided)
         {
-            TensorPrimitives.Subtract(guided, TensorPrimitives.Sum(guided) / guided.Length, guided);
-            float energy = TensorPrimitives.SumOfSquares(guided);
+            float energy = Vectors.Centre(guided, guided).Energy;
             float product = TensorPrimitives.Dot(guided, patch);
             float gain = product * product / energy;
-            float slope = gain > GuideNoiseGain ? product / energy * (1 - GuideNoiseGain / gain) : 0;
-            TensorPrimitives.Multiply(guided, slope, guided);
-            TensorPrimitives.Subtract(patch, guided, patch);
+            if (!(gain > GuideNoiseGain))
+                return 0;
+
+            float slope = product / energy * (1 - GuideNoiseGain / gain);
+            Vectors.AddScaled(guided, -slope, patch);
+            return slope;
         }
     }
 }

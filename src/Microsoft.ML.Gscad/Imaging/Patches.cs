@@ -50,8 +50,11 @@ internal static class Patches
         Span<float> destination
     )
     {
-        for (int y = 0; y < size; y++)
-            channel.Slice((top + y) * width + left, size).CopyTo(destination.Slice(y * size, size));
+        // With a constant size, each row's copy becomes one move instead of a call.
+        if (size == DefaultSize)
+            CopyRows(channel[(top * width + left)..], width, DefaultSize, destination);
+        else
+            CopyRows(channel[(top * width + left)..], width, size, destination);
     }
 
     public static void CopyAllChannels(FloatImage image, int left, int top, int size, Span<float> destination)
@@ -70,6 +73,13 @@ internal static class Patches
     /// <summary>Spreads each corner over its patch, by the window's weights. Corners where no patch fits must be zero.</summary>
     public static float[] Spread(float[] corners, int width, float[] window) =>
         LineSums(LineSums(corners, step: 1, window, towardCorner: false), step: width, window, towardCorner: false);
+
+    [MethodImpl(Simd.Inline)]
+    private static void CopyRows(ReadOnlySpan<float> fromCorner, int width, int size, Span<float> destination)
+    {
+        for (int y = 0; y < size; y++)
+            fromCorner.Slice(y * width, size).CopyTo(destination.Slice(y * size, size));
+    }
 
     /// <summary>Weighted sums of values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
     private static float[] LineSums(float[] values, int step, float[] weights, bool towardCorner)

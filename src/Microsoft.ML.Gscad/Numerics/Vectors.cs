@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -56,6 +57,56 @@ internal static class Vectors
             if (float.IsNaN(values[i]))
                 values[i] = filler[i];
         }
+    }
+
+    /// <summary>sums += factor · values. Inlined, since on a patch a library call costs more than its arithmetic.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static void AddScaled(ReadOnlySpan<float> values, float factor, Span<float> sums)
+    {
+        ref float from = ref MemoryMarshal.GetReference(values);
+        ref float to = ref MemoryMarshal.GetReference(sums[..values.Length]);
+        int i = 0;
+        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+        {
+            Vector<float> sum = Vector.LoadUnsafe(in from, (nuint)i) * factor + Vector.LoadUnsafe(in to, (nuint)i);
+            sum.StoreUnsafe(ref to, (nuint)i);
+        }
+
+        for (; i < values.Length; i++)
+            sums[i] += values[i] * factor;
+    }
+
+    /// <summary>Takes the mean out, and returns it with the energy that is left.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static (float Mean, float Energy) Centre(ReadOnlySpan<float> values, Span<float> destination)
+    {
+        ReadOnlySpan<Vector<float>> registers = MemoryMarshal.Cast<float, Vector<float>>(values);
+        Span<Vector<float>> centred = MemoryMarshal.Cast<float, Vector<float>>(destination);
+        int restStart = registers.Length * Vector<float>.Count;
+
+        Vector<float> sums = Vector<float>.Zero;
+        foreach (Vector<float> register in registers)
+            sums += register;
+        float sum = Vector.Sum(sums);
+        foreach (float value in values[restStart..])
+            sum += value;
+        float mean = sum / values.Length;
+
+        Vector<float> energies = Vector<float>.Zero;
+        for (int i = 0; i < registers.Length; i++)
+        {
+            centred[i] = registers[i] - new Vector<float>(mean);
+            energies += centred[i] * centred[i];
+        }
+
+        float energy = Vector.Sum(energies);
+        for (int i = restStart; i < values.Length; i++)
+        {
+            destination[i] = values[i] - mean;
+            energy += destination[i] * destination[i];
+        }
+
+        return (mean, energy);
     }
 
     /// <summary>sums += factor · values.</summary>
