@@ -43,6 +43,13 @@ public sealed class FloatImage
             values.Slice(channel * PixelCount, PixelCount).CopyTo(_channels[channel]);
     }
 
+    private FloatImage(float[][] channels, int width, int height)
+    {
+        _channels = channels;
+        Width = width;
+        Height = height;
+    }
+
     /// <summary>Pixels in a row.</summary>
     public int Width { get; }
 
@@ -74,30 +81,35 @@ public sealed class FloatImage
             );
     }
 
-    /// <summary>A copy of a rectangle. Where it reaches past the image, the image is mirrored.</summary>
+    /// <summary>A copy of a rectangle that overlaps the image. Where it reaches past the image, the image is mirrored.</summary>
     internal FloatImage Crop(int left, int top, int width, int height)
     {
         var crop = new FloatImage(width, height, ChannelCount);
-        int[] columns = [.. Enumerable.Range(left, width).Select(x => Mirror(x, Width))];
+        int firstInside = Math.Max(-left, 0);
+ int endInside = Math.Min(Width - left, width);
         for (int channel = 0; channel < ChannelCount; channel++)
         {
             for (int y = 0; y < height; y++)
             {
                 ReadOnlySpan<float> source = _channels[channel].AsSpan(Mirror(top + y, Height) * Width, Width);
                 Span<float> row = crop._channels[channel].AsSpan(y * width, width);
-                if (left >= 0 && left + width <= Width)
-                {
-                    source.Slice(left, width).CopyTo(row);
-                    continue;
-                }
-
-                for (int x = 0; x < width; x++)
-                    row[x] = source[columns[x]];
+                source.Slice(left + firstInside, endInside - firstInside).CopyTo(row[firstInside..]);
+                for (int x = 0; x < firstInside; x++)
+                    row[x] = source[Mirror(left + x, Width)];
+                for (int x = endInside; x < width; x++)
+                    row[x] = source[Mirror(left + x, Width)];
             }
         }
 
         return crop;
     }
+
+    /// <summary>One image of the parts' channels, whose values it shares.</summary>
+    internal static FloatImage Join(FloatImage[] parts) =>
+        new([.. parts.SelectMany(part => part._channels)], parts[0].Width, parts[0].Height);
+
+    /// <summary>An image for each channel, which shares its values.</summary>
+    internal FloatImage[] SplitChannels() => Array.ConvertAll(_channels, channel => new FloatImage([channel], Width, Height));
 
     internal FloatImage Copy() => Crop(0, 0, Width, Height);
 

@@ -64,11 +64,12 @@ internal static class Patches
     }
 
     /// <summary>Gathers each patch's pixels into its top-left corner. Rows are treated as one line, which is right wherever a whole patch fits.</summary>
-    public static float[] BoxSums(float[] values, int width, int size)
-    {
-        float[] ones = [.. Enumerable.Repeat(1f, size)];
-        return LineSums(LineSums(values, step: 1, ones, towardCorner: true), step: width, ones, towardCorner: true);
-    }
+    public static float[] BoxSums(float[] values, int width, int size) =>
+        WeightedSums(values, width, [.. Enumerable.Repeat(1f, size)]);
+
+    /// <summary>The same, with a weight for each row and column of a patch.</summary>
+    public static float[] WeightedSums(float[] values, int width, float[] window) =>
+        LineSums(LineSums(values, step: 1, window, towardCorner: true), step: width, window, towardCorner: true);
 
     /// <summary>Spreads each corner over its patch, by the window's weights. Corners where no patch fits must be zero.</summary>
     public static float[] Spread(float[] corners, int width, float[] window) =>

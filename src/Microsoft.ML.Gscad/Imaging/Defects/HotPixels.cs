@@ -56,10 +56,13 @@ internal static class HotPixels
         float[] values = plane.Values;
         double leastHeight = Math.Max(scale.FaintestHeight, Deviations * scale.Noise);
         double leastGap = leastHeight / 2;
+ int column = -1;
         for (int pixel = 0; pixel < values.Length; pixel++)
         {
+            column = column + 1 == plane.Width ? 0 : column + 1;
+
             // Nearly every pixel is close to the one before it.
-            bool isClose = pixel % plane.Width > 0 && Math.Abs(values[pixel] - values[pixel - 1]) < leastGap;
+            bool isClose = column > 0 && Math.Abs(values[pixel] - values[pixel - 1]) < leastGap;
             if (isClose || !StandsAlone(values[pixel], plane.Around(pixel, radius: 1, buffer), leastGap))
                 continue;
 

@@ -1,30 +1,34 @@
+using Microsoft.ML.Gscad.Numerics;
+
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Hot, dead and salt-and-pepper pixels.</summary>
 internal static class Impulses
 {
     /// <summary>Sets them to NaN in an image whose holes are NaN, and returns the number of pixels that had one.</summary>
-    public static int MarkMissing(FloatImage image, ValueLevels levels)
+    public static int MarkMissing(FloatImage image, ValueLevels levels, Workers workers)
     {
         bool mayBeDithered = levels.IsPalette && image.ChannelCount > 1;
         if (levels.IsBilevel || mayBeDithered)
             return 0;
 
         HashSet<int> pixels = [];
-        for (int channel = 0; channel < image.ChannelCount; channel++)
+        FloatImage[] channels = image.SplitChannels();
+        workers.ForEach(channels.Length, channel =>
         {
             var plane = Plane.Of(image, channel);
-            var scale = SpeckScale.Of(image.CopyChannel(channel), levels);
+            var scale = SpeckScale.Of(channels[channel], levels);
             void Mark(int[] found)
             {
-                pixels.UnionWith(found);
+                lock (pixels)
+                    pixels.UnionWith(found);
                 foreach (int pixel in found)
                     plane.Values[pixel] = float.NaN;
             }
 
             Mark([.. Stuck(plane, scale)]);
             Mark([.. HotPixels.Find(plane, scale)]);
-        }
+        });
 
         return pixels.Count;
     }

@@ -28,7 +28,7 @@ internal sealed class ImageDenoiser
         {
             double denoisingSteps = TileDenoiser.Steps(options) * pixelCount / PixelsPerStep;
             _progress = LearningSteps / (LearningSteps + denoisingSteps);
-            _model = Learn(PatchEffort.For(options, pixelCount), progressShare: _progress) ?? _model;
+            _model = Learn(PatchEffort.For(options, pixelCount, example.Contrast), progressShare: _progress) ?? _model;
         }
 
         _progressPerPixel = (1 - _progress) / pixelCount;
@@ -52,7 +52,7 @@ internal sealed class ImageDenoiser
         FloatImage[] noisy = Array.ConvertAll(pages, page => page.Pixels);
         var tiles = new Tiles(noisy[0].Width, noisy[0].Height, tileSide);
         double progressPerTile = _progressPerPixel * noisy[0].PixelCount * pages[kept].Length / tiles.Count;
-        var denoiser = new TileDenoiser(_example.Noise, _model.Dictionary, _options, share =>
+        var denoiser = new TileDenoiser(_example, _model.Dictionary, _options, share =>
             Advance(share * progressPerTile)
         );
         FloatImage[] clean = tiles.Map(noisy, denoiser.SmallestSide, tile => denoiser.Denoise(tile)[kept]);

@@ -15,6 +15,10 @@ internal sealed class NoisyImage
     /// <summary>Colour differences are smooth and need few examples: one sampled patch in this many.</summary>
     private const int PatchesPerColourPatch = 4;
 
+    private const int ContrastPatches = 256;
+
+    private double? _contrast;
+
     public NoisyImage(PreparedImage image, ImageDenoisingOptions options)
         : this(image.Pixels, image.Known, options) { }
 
@@ -40,6 +44,9 @@ internal sealed class NoisyImage
     public ImageNoise Noise { get; }
 
     public bool IsClean { get; }
+
+    /// <summary>The mean spread of a patch, in units of the noise. The higher it is, the longer and slower the codes are.</summary>
+    public double Contrast => _contrast ??= MeasureContrast();
 
     /// <summary>About <paramref name="count"/> patches of the opponent channels, scaled so that the noise in all of them has one level.</summary>
     public float[] SamplePatches(int size, int count, double level, int seed)
@@ -79,5 +86,12 @@ internal sealed class NoisyImage
 
         int turn = index / PatchesPerColourPatch;
         return 1 + turn % colourChannels;
+    }
+
+    private double MeasureContrast()
+    {
+        const int Size = Patches.DefaultSize;
+        float[] patches = SamplePatches(Size, ContrastPatches, level: 1, seed: 0);
+        return patches.Chunk(Size * Size).Average(patch => Math.Sqrt(Vectors.Centre(patch, patch).Energy) / Size);
     }
 }

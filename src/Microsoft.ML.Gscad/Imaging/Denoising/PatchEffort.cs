@@ -14,15 +14,21 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
 
     // Where the dictionary's result is the final one, the effort grows with the image up to this many pixels and patches.
     private const int FullEffortPixels = 1 << 16;
-    private const int MostFirstRows = 1 << 13;
+    private const int FewestRows = 1 << 10;
+ private const int MostFirstRows = 1 << 13;
     private const int MostPolishRounds = 6;
+
+    /// <summary>Under faint noise, the effort is divided by up to this much, since each row takes longer.</summary>
+    private const double HighestCostOfRow = 8;
 
     /// <summary>A large image gets one more round on the whole sample for each time this many pixels, up to the most.</summary>
     private const int PixelsPerFullRound = 1 << 18;
     private const int MostFullRounds = 3;
 
-    /// <summary>A pilot may ignore faint detail, but the final result must not.</summary>
+    // A pilot may ignore faint detail. The final result must not, or only a little where the effort is small.
     private const double FinalLeastRelativeNoise = 0.1;
+    private const double SmallEffortRelativeNoise = 0.3;
+ private const double SmallEffort = 0.25;
 
     /// <summary>Each update starts from the last one's atoms, so a few steps keep up with the codes.</summary>
     private const int AdmmIterations = 5;
@@ -42,25 +48,29 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     };
 
     /// <summary>For a dictionary that serves many images.</summary>
-    public static PatchEffort ForMany(ImageDenoisingOptions options) => For(options, pixelCount: long.MaxValue);
+    public static PatchEffort ForMany(ImageDenoisingOptions options) => For(options, pixelCount: long.MaxValue, contrast: 1);
 
-    public static PatchEffort For(ImageDenoisingOptions options, long pixelCount)
+    /// <param name="options">The method and the quality.</param>
+    /// <param name="pixelCount">The pixels that will be denoised.</param>
+    /// <param name="contrast">See <see cref="NoisyImage.Contrast"/>.</param>
+    public static PatchEffort For(ImageDenoisingOptions options, long pixelCount, double contrast)
     {
         if (options.Method == GscadMethod.Paper)
             return new PatchEffort(PaperSampleSize, Schedule: null);
         if (options.Quality == DenoisingQuality.Best)
             return new PatchEffort(PilotRows, Pilot);
 
-        double share = Math.Min((double)pixelCount / FullEffortPixels, 1);
+        double costOfRow = Math.Clamp(contrast * contrast, 1, HighestCostOfRow);
+        double share = Math.Min(pixelCount / costOfRow / FullEffortPixels, 1);
         PatchSchedule schedule = Pilot with
         {
             FirstRows = Math.Max((int)(share * MostFirstRows), PilotRows),
-            WarmUpRounds = Pilot.WarmUpRounds + (int)share,
-            PolishRounds = Math.Max((int)(share * MostPolishRounds), Pilot.PolishRounds),
-            LeastRelativeNoise = FinalLeastRelativeNoise,
+            WarmUpRounds = Pilot.WarmUpRounds + (int)double.Round(share, MidpointRounding.AwayFromZero),
+            PolishRounds = (int)double.Round(double.Lerp(Pilot.PolishRounds, MostPolishRounds, share)),
+            LeastRelativeNoise = share < SmallEffort ? SmallEffortRelativeNoise : FinalLeastRelativeNoise,
             RoundsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullRound, MostFullRounds),
         };
-        return new PatchEffort(FullEffortPixels, schedule);
+        return new PatchEffort(Math.Max((int)(share * FullEffortPixels), FewestRows), schedule);
     }
 
     public void ApplyTo(GscadLearningOptions learning)

@@ -24,13 +24,15 @@ internal sealed class PreparedImage
         Known = _repeats?.Shrink(Known) ?? Known.Copy();
         foreach (float[] channel in Known.Channels)
         {
+            if (float.IsNaN(_noData) && HoleFiller.IsWhole(channel))
+                continue;
             foreach (float missing in (float[])[_noData, float.PositiveInfinity, float.NegativeInfinity])
                 channel.AsSpan().Replace(missing, float.NaN);
         }
 
         ValueLevels? levels = options.MendsDefects ? new ValueLevels(Known) : null;
         if (levels is not null && options.RemoveImpulses)
-            ImpulseCount = Impulses.MarkMissing(Known, levels);
+            ImpulseCount = Impulses.MarkMissing(Known, levels, options.Workers);
         if (levels is not null && options.NoiseStandardDeviation is null)
         {
             _rowStripes = Stripes.Remove(Known, levels, inRows: true);

@@ -1,0 +1,94 @@
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>Denoises opponent channels with noise of level 1 by the dictionary alone: the result of Fast, and the pilot of Best.</summary>
+/// <param name="example">The image whose noise the channels were scaled by.</param>
+/// <param name="dictionary">Of centred square patches.</param>
+/// <param name="options">The method, the quality and the threads.</param>
+internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictionary, ImageDenoisingOptions options)
+{
+    /// <summary>A mirrored rim this wide gives the outermost pixels more patches to average. The paper has none.</summary>
+    private const int Rim = 3;
+
+    // One patch in this many is coded: for a pilot, at half size, and for the final result in a colour image.
+    private const int PilotSpacing = 7;
+    private const int HalfSizeSpacing = 5;
+    private const int BrightnessSpacing = 3;
+    private const int ColourSpacing = 5;
+
+    // Under faint noise, codes are long, and coding every patch of a gray image would take longer than Best does.
+    private const double HighContrast = 6;
+    private const int HighContrastSpacing = 2;
+
+    private readonly PatchCoding _coding = PatchDictionary.Coding(dictionary, options.Method, noise: 1, example.Noise.IsCorrelated);
+
+    private bool IsPaper => options.Method == GscadMethod.Paper;
+
+    public FloatImage Denoise(FloatImage noisy)
+    {
+        int rim = IsPaper ? 0 : Rim;
+        FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim);
+        FloatImage[] channels = padded.SplitChannels();
+        FloatImage[] clean = Code(channels, gain: 1, channel => SpacingOf(channel, channels.Length));
+        if (GainsFromHalfSize(padded))
+        {
+            FloatImage[] halves = Code(Array.ConvertAll(channels, HalfSize.Of), HalfSize.Gain, _ => HalfSizeSpacing);
+            options.Workers.ForEach(clean.Length, channel => HalfSize.LendBroadFeatures(halves[channel], clean[channel]));
+        }
+
+        return FloatImage.Join(clean).Crop(rim, rim, noisy.Width, noisy.Height);
+    }
+
+    /// <summary>At each patch's corner, the relative noise for its brightness; null if the noise is the same everywhere.</summary>
+    /// <param name="noisy">Its first channel is the brightness.</param>
+    /// <param name="size">The side of a patch.</param>
+    /// <param name="gain">What the brightness was multiplied by.</param>
+    public float[]? NoiseLevels(FloatImage noisy, int size, float gain = 1)
+    {
+        if (example.Noise.Curve is not BrightnessCurve curve)
+            return null;
+
+        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size);
+        float sumToBrightness = (float)(example.Noise.Level(0) / (gain * size * size));
+        return Array.ConvertAll(sums, sum => curve.At(sum * sumToBrightness));
+    }
+
+    /// <summary>Brightness comes first, and then guides the colour differences.</summary>
+    private FloatImage[] Code(FloatImage[] channels, float gain, Func<int, int> spacingOf)
+    {
+        float[]? levels = NoiseLevels(channels[0], options.EffectivePatchSize, gain);
+        var clean = new FloatImage[channels.Length];
+        for (int channel = 0; channel < channels.Length; channel++)
+        {
+            PatchCoding coding = _coding with
+            {
+                Spacing = ForPatchSize(spacingOf(channel)),
+                Guide = IsPaper || channel == 0 ? null : clean[0],
+            };
+            clean[channel] = coding.Apply(channels[channel], levels, options.Workers);
+        }
+
+        return clean;
+    }
+
+    /// <summary>The non-local passes do that work in Best, and only white noise has a known level at half size.</summary>
+    private bool GainsFromHalfSize(FloatImage image)
+    {
+        bool holdsPatch = Math.Min(image.Width, image.Height) / 2 >= options.EffectivePatchSize;
+        return holdsPatch && !IsPaper && options.Quality == DenoisingQuality.Fast && !example.Noise.IsCorrelated;
+    }
+
+    /// <summary>Smaller patches than the usual ones lie closer, so that as many of them cover a pixel.</summary>
+    private int ForPatchSize(int spacing) =>
+        Math.Clamp(spacing * dictionary.SignalLength / (Patches.DefaultSize * Patches.DefaultSize), 1, spacing);
+
+    private int SpacingOf(int channel, int channelCount)
+    {
+        if (IsPaper)
+            return 1;
+        if (options.Quality == DenoisingQuality.Best)
+            return PilotSpacing;
+        if (channelCount == 1)
+            return example.Contrast > HighContrast ? HighContrastSpacing : 1;
+        return channel == 0 ? BrightnessSpacing : ColourSpacing;
+    }
+}
