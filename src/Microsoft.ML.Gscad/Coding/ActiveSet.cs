@@ -113,6 +113,14 @@ internal sealed unsafe class ActiveSet<T>
     [MethodImpl(Simd.Hot)]
     public float Append(int atom, bool isLast = false)
     {
+        return Append(atom, isLast, out NoWatcher<T> _);
+    }
+
+    /// <summary>The same, while a new watcher sees every atom's new values pass, in order.</summary>
+    [MethodImpl(Simd.Inline)]
+    public float Append<TWatcher>(int atom, bool isLast, out TWatcher watcher)
+        where TWatcher : struct, ISpanWatcher<T>
+    {
         int count = Count;
         int length = PaddedAtomCount;
         nint stride = _basisStride;
@@ -125,17 +133,29 @@ internal sealed unsafe class ActiveSet<T>
         float projection = ResidualCorrelations[atom] * scale;
         for (nint i = 0; i < count; i++)
             weights[i] = -basis[i * stride + atom];
+        OutsideEnergies[atom] = Barred;
+        watcher = default;
         if (!isLast)
         {
             float* gramRow = _geometry.Row(atom);
-            var update = new SpanUpdate(
+            var update = new SpanUpdate<T, TWatcher>(
                 basisRow,
                 ResidualCorrelations,
                 OutsideEnergies,
                 correlationStep: -projection,
                 energyStep: -1
             );
-            RowCombination.Add<T, SpanUpdate>(gramRow, basis, stride, weights, count, scale, length, update);
+            update = RowCombination.Add<T, SpanUpdate<T, TWatcher>>(
+                gramRow,
+                basis,
+                stride,
+                weights,
+                count,
+                scale,
+                length,
+                update
+            );
+            watcher = update.Watcher;
         }
 
         float* inverseRow = _inverseFactor + count * _inverseStride;
@@ -143,7 +163,6 @@ internal sealed unsafe class ActiveSet<T>
             T.Store(InverseProduct(weights, at) * T.Broadcast(scale), inverseRow + at);
         inverseRow[count] = scale;
 
-        OutsideEnergies[atom] = Barred;
         Atoms[count] = atom;
         Projections[count] = projection;
         Count = count + 1;
@@ -178,7 +197,7 @@ internal sealed unsafe class ActiveSet<T>
         // What lay along the lost direction goes back to the residual, and to each atom's outside energy.
         OutsideEnergies[removed] = 0;
         float* lost = Basis(last);
-        var update = new SpanUpdate(
+        var update = new SpanUpdate<T, NoWatcher<T>>(
             lost,
             ResidualCorrelations,
             OutsideEnergies,
@@ -271,29 +290,5 @@ internal sealed unsafe class ActiveSet<T>
         float b = pair[1];
         pair[0] = cos * a + sin * b;
         pair[1] = cos * b - sin * a;
-    }
-
-    /// <summary>
-    /// For a direction q that joins or leaves the span: stores q's products with the atoms, adds correlationStep · q to
-    /// their residual correlations, and energyStep · q² to their outside energies.
-    /// </summary>
-    [method: MethodImpl(Simd.Inline)]
-    private readonly struct SpanUpdate(
-        float* basisRow,
-        float* correlations,
-        float* energies,
-        float correlationStep,
-        float energyStep
-    ) : RowCombination.IReceiver<T>
-    {
-        [MethodImpl(Simd.Inline)]
-        public void Take(T values, nint at)
-        {
-            T.Store(values, basisRow + at);
-            T correlation = T.MultiplyAdd(values, T.Broadcast(correlationStep), T.Load(correlations + at));
-            T.Store(correlation, correlations + at);
-            T energy = T.MultiplyAdd(values * T.Broadcast(energyStep), values, T.Load(energies + at));
-            T.Store(energy, energies + at);
-        }
     }
 }

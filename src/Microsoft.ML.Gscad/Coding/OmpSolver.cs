@@ -24,31 +24,51 @@ internal static unsafe class OmpSolver<T>
         // Each exchange lowers error + price · count; the bound only guards against rounding.
         for (int exchanges = 0; ; exchanges++)
         {
-            while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.MaximumSquaredError)
-            {
-                // A constant argument in each call keeps the test out of the inlined loop.
-                int atom =
-                    goal.Kind == CoderKind.Omp
-                        ? BestAtom(set, orderRecursive: true, scratch, out float score)
-                        : BestAtom(set, orderRecursive: false, scratch, out score);
-                float correlation = set.ResidualCorrelations[atom];
-                float gain = correlation * correlation / set.OutsideEnergies[atom];
-                if (!(score > 0 && gain > goal.AtomPrice && gain > goal.NegligibleGain))
-                    break;
-
-                // With a price, a backward step may follow any atom, so none is known to be the last.
-                bool isLast = goal.AtomPrice == 0 && MeetsGoalWithOneMore(set, goal, gain);
-                set.Append(atom, isLast);
-                if (isLast)
-                    return;
-            }
-
+            AddAtoms(set, goal, scratch);
             if (goal.AtomPrice == 0 || set.Count < 2 || exchanges == set.Capacity)
                 return;
             bool removed = RemoveCheapAtom(set, goal.AtomPrice, scratch);
             if (!removed)
                 return;
         }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void AddAtoms(ActiveSet<T> set, in CodingGoal goal, float* scratch)
+    {
+        bool isChosen = false;
+        int atom = 0;
+        float score = 0;
+        while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.MaximumSquaredError)
+        {
+            // A constant argument in each call keeps the test out of the inlined loop.
+            if (goal.Kind != CoderKind.Omp)
+                atom = BestAtom(set, orderRecursive: false, scratch, out score);
+            else if (!isChosen)
+                atom = BestAtom(set, orderRecursive: true, scratch, out score);
+            float correlation = set.ResidualCorrelations[atom];
+            float gain = correlation * correlation / set.OutsideEnergies[atom];
+            if (!(score > 0 && gain > goal.AtomPrice && gain > goal.NegligibleGain))
+                return;
+
+            // With a price, a backward step may follow any atom, so none is known to be the last.
+            bool isLast = goal.AtomPrice == 0 && MeetsGoalWithOneMore(set, goal, gain);
+            isChosen = goal.Kind == CoderKind.Omp && !isLast;
+            if (isChosen)
+                (atom, score) = AppendAndChoose(set, atom, scratch);
+            else
+                set.Append(atom, isLast);
+            if (isLast)
+                return;
+        }
+    }
+
+    /// <summary>One pass over the atoms instead of two: the choice's arithmetic hides behind the update's loads and stores.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static (int Atom, float Score) AppendAndChoose(ActiveSet<T> set, int atom, float* scratch)
+    {
+        set.Append(atom, isLast: false, out Chooser chooser);
+        return (chooser.Best.Winner(scratch, out float score), score);
     }
 
     /// <summary>Only atoms that correlate positively enter, and one whose coefficient turns negative leaves for good.</summary>
@@ -132,7 +152,12 @@ internal static unsafe class OmpSolver<T>
         T correlation = T.Load(correlations);
         if (positiveOnly)
             correlation = T.Max(correlation, default);
-        T outsideEnergy = T.Load(outsideEnergies);
+        return Scores(correlation, T.Load(outsideEnergies), orderRecursive);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static T Scores(T correlation, T outsideEnergy, bool orderRecursive)
+    {
         T scores = correlation * correlation;
         if (orderRecursive)
             scores = T.DivideRoughly(scores, outsideEnergy);
@@ -155,5 +180,18 @@ internal static unsafe class OmpSolver<T>
             return false;
         set.Remove(cheapest);
         return true;
+    }
+
+    private struct Chooser : ISpanWatcher<T>
+    {
+        public ArgMax<T> Best;
+        private T _offset;
+
+        [MethodImpl(Simd.Inline)]
+        public void See(T correlations, T outsideEnergies)
+        {
+            Best.Offer(Scores(correlations, outsideEnergies, orderRecursive: true), _offset);
+            _offset += T.Broadcast(T.Width);
+        }
     }
 }

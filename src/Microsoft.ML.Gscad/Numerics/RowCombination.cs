@@ -12,9 +12,9 @@ internal static unsafe class RowCombination
         void Take(T values, nint at);
     }
 
-    /// <summary>Hands over scale · (start + Σ weights[i] · rows[i]). The receiver may overwrite the start.</summary>
+    /// <summary>Hands over scale · (start + Σ weights[i] · rows[i]). The receiver may overwrite the start, and is returned with what it noted.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Add<T, TReceiver>(
+    public static TReceiver Add<T, TReceiver>(
         float* start,
         float* rows,
         nint stride,
@@ -66,6 +66,8 @@ internal static unsafe class RowCombination
 
             receiver.Take(sum * factor, at);
         }
+
+        return receiver;
     }
 
     /// <summary>The receiver that only stores the result.</summary>
