@@ -21,16 +21,25 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     /// <summary>As a share of the atom's weight. It keeps λ finite for a correlation that moves in step with its bound.</summary>
     private const float SmallestClosingRate = 1e-6f;
 
+    /// <summary>An atom that enters with less of its energy outside the span magnifies rounding too much to trust the path.</summary>
+    private const float SmallestTrustedPivot = 1e-3f;
+
     private readonly AlignedBuffer _slopes = new(set.PaddedAtomCount);
     private readonly AlignedBuffer _shrinks = new(Simd.Pad(set.Capacity));
     private readonly AlignedBuffer _signs = new(Simd.Pad(set.Capacity));
     private readonly AlignedBuffer _scratch = new(Simd.Block);
+
+    private bool _isDoubtful;
+
+    /// <summary>The λ at which the last path ended, if rounding may have led it astray. See <see cref="LassoRepair"/>.</summary>
+    public float? DoubtfulLambda { get; private set; }
 
     /// <summary>Starts from an empty set. Writes the chosen unit atoms' coefficients, and returns the squared error.</summary>
     [MethodImpl(Simd.Hot)]
     public float Run(in CodingGoal goal, float* coefficients)
     {
         _slopes.Span.Clear();
+        _isDoubtful = false;
         float lambda = float.MaxValue;
         float companionEnergy = 0;
 
@@ -53,9 +62,18 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
             if (!(eventLambda > stopLambda) || eventsLeft == 0 || (enters && set.Count == set.Capacity))
             {
                 float finalLambda = MathF.Min(lambda, MathF.Max(stopLambda, eventLambda));
-                return Finish(finalLambda, companionEnergy, coefficients);
+                float error = Finish(finalLambda, companionEnergy, coefficients);
+                bool isAtLimit = set.Count == Limits.AtomsPerCode;
+                bool needsCheck =
+                    finalLambda > 0
+                    && set.Count > 0
+                    && !isAtLimit
+                    && (_isDoubtful || AnyPastBound(finalLambda, goal.NonNegative));
+                DoubtfulLambda = needsCheck ? finalLambda : null;
+                return error;
             }
 
+            _isDoubtful |= enters && enterLambda > lambda * (1 + LassoRepair.BoundTolerance);
             lambda = eventLambda;
             if (enters)
             {
@@ -106,6 +124,26 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
         return first.Winner(_scratch.Pointer, out lambda);
     }
 
+    /// <summary>An atom too close to the span cannot enter, and may have passed its bound unseen.</summary>
+    [MethodImpl(Simd.Hot)]
+    private bool AnyPastBound(float lambda, bool nonNegative)
+    {
+        T bound = T.Broadcast(lambda * (1 + LassoRepair.BoundTolerance));
+        uint pastLanes = 0;
+        for (nint at = 0; at < set.PaddedAtomCount; at += T.Width)
+        {
+            T correlation = T.MultiplyAdd(
+                T.Load(_slopes.Pointer + at),
+                T.Broadcast(lambda),
+                T.Load(set.ResidualCorrelations + at)
+            );
+            T size = nonNegative ? correlation : T.FlipSign(correlation, correlation);
+            pastLanes |= T.GreaterBits(size, bound * T.Load(tables.InverseNorms.Pointer + at));
+        }
+
+        return pastLanes != 0;
+    }
+
     /// <summary>A coefficient crosses zero on the way if its least-squares value has the wrong sign.</summary>
     [MethodImpl(Simd.Inline)]
     private int NextToLeave(float* fit, out float lambda)
@@ -153,6 +191,7 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
 
         // From here on the atom's correlation stays on its bound, so its slope must become its signed weight.
         float missingSlope = sign * tables.InverseNorms.Pointer[atom] - _slopes.Pointer[atom];
+        _isDoubtful |= set.OutsideEnergies[atom] < SmallestTrustedPivot;
         float inverseLength = set.Append(atom);
         float entry = missingSlope * inverseLength;
         set.Companion[position] = entry;

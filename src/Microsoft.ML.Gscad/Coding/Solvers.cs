@@ -38,6 +38,7 @@ internal abstract unsafe class Solvers
         private ActiveSet<T>? _set;
         private ActiveSet<T>? _trial;
         private LassoSolver<T>? _lasso;
+        private LassoRepair? _repair;
 
         [MethodImpl(Simd.Hot)]
         public override int Solve(
@@ -59,17 +60,11 @@ internal abstract unsafe class Solvers
             ActiveSet<T> set = _set;
             set.Start(correlations, energy);
             if (goal.Kind == CoderKind.Lasso)
-            {
-                _lasso ??= new LassoSolver<T>(set, geometry.Tables);
-                squaredError = _lasso.Run(goal, coefficients);
-            }
-            else
-            {
-                OmpSolver<T>.Run(set, goal, _scratch.Pointer);
-                set.ToCoefficients(set.Projections, coefficients);
-                squaredError = set.SquaredError;
-            }
+                return SolveLasso(correlations, energy, goal, atoms, coefficients, out squaredError);
 
+            OmpSolver<T>.Run(set, goal, _scratch.Pointer);
+            set.ToCoefficients(set.Projections, coefficients);
+            squaredError = set.SquaredError;
             set.Atoms.AsSpan(0, set.Count).CopyTo(atoms);
             return set.Count;
         }
@@ -88,6 +83,33 @@ internal abstract unsafe class Solvers
             float addedError = trial.SquaredError - set.SquaredError;
             int addedAtoms = trial.Count - set.Count;
             return addedError + goal.AtomPrice * addedAtoms;
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private int SolveLasso(
+            float* correlations,
+            float energy,
+            in CodingGoal goal,
+            int[] atoms,
+            float* coefficients,
+            out float squaredError
+        )
+        {
+            ActiveSet<T> set = _set!;
+            _lasso ??= new LassoSolver<T>(set, geometry.Tables);
+            squaredError = _lasso.Run(goal, coefficients);
+            set.Atoms.AsSpan(0, set.Count).CopyTo(atoms);
+            if (_lasso.DoubtfulLambda is not float lambda)
+                return set.Count;
+
+            _repair ??= new LassoRepair(geometry);
+            return _repair.Mend(
+                new LassoProblem(correlations, energy, goal, lambda),
+                set.Count,
+                atoms,
+                coefficients,
+                ref squaredError
+            );
         }
 
         [MethodImpl(Simd.Hot)]

@@ -4,25 +4,31 @@ using System.Runtime.CompilerServices;
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>A positive definite system with one right-hand side, solved once for every row: in double, with no allocation.</summary>
-internal sealed unsafe class SmallSystem(int order)
+internal sealed unsafe class SmallSystem(int capacity)
 {
     /// <summary>The entries come from float sums, so a smaller share of a diagonal entry is their rounding.</summary>
     private const double SmallestPivotShare = 1e-7;
 
-    private readonly double[] _matrix = new double[order * order];
-    private readonly double[] _side = new double[order];
+    private readonly double[] _matrix = new double[capacity * capacity];
+    private readonly double[] _side = new double[capacity];
+
+    public int Capacity => _side.Length;
+
+    /// <summary>The unknowns, up to the capacity. Set it before the entries.</summary>
+    public int Order { get; set; } = capacity;
 
     /// <summary>The right-hand side, which becomes the solution.</summary>
-    public Span<double> Side => _side;
+    public Span<double> Side => _side.AsSpan(0, Order);
 
     /// <summary>A row up to its diagonal.</summary>
     [MethodImpl(Simd.Inline)]
-    public Span<double> LowerRow(int row) => _matrix.AsSpan(row * order, row + 1);
+    public Span<double> LowerRow(int row) => _matrix.AsSpan(row * Order, row + 1);
 
     /// <summary>Factors the matrix as LLᵀ, and applies L⁻¹ to the side.</summary>
     [MethodImpl(Simd.Hot)]
     public void SolveForward()
     {
+        int order = Order;
         fixed (double* matrix = _matrix)
         fixed (double* side = _side)
         {
@@ -48,7 +54,7 @@ internal sealed unsafe class SmallSystem(int order)
     public void SolveBackward()
     {
         Span<double> side = Side;
-        for (int i = order - 1; i >= 0; i--)
+        for (int i = Order - 1; i >= 0; i--)
         {
             ReadOnlySpan<double> row = LowerRow(i);
             double solved = side[i] * row[i];

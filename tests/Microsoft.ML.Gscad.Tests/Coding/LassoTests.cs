@@ -5,6 +5,8 @@ namespace Microsoft.ML.Gscad.Tests;
 
 public class LassoTests
 {
+    private const int TwinLength = 16;
+
     [Fact]
     public void CodesMeetTheOptimalityConditions() =>
         ForAll(Gen.Select(Gen.Int[1, 48], Gen.Int[1, 100], Gen.Double[0.02, 1.5], Gen.Bool, Gen.Int), 300, drawn =>
@@ -99,5 +101,49 @@ public class LassoTests
             else
                 Assert.InRange(correlation, nonNegative ? double.MinValue : -penalty - 2e-3, penalty + 2e-3);
         }
+    }
+
+    [Fact]
+    public void NearTwinsNeverRaiseTheObjective() => Assert.All([0.001, 0.003, 0.0045, 0.01], AssertTwinsDoNoHarm);
+
+    private static void AssertTwinsDoNoHarm(double distance) => Assert.All(Enumerable.Range(0, 300), seed =>
+        {
+            float[] atomsAndTwins = WithTwins(seed, distance);
+            float[] signal = Gaussian(TwinLength, ~seed);
+            double penalty = seed % 2 == 0 ? 0.02 : 0.2;
+            double Objective(float[] atoms)
+            {
+                var dictionary = new SparseDictionary(atoms, TwinLength);
+                var coder = SparseCoder.Lasso(penalty);
+                double error = TensorPrimitives.Distance(signal, Rebuilt(dictionary, signal, coder));
+                return error * error / 2
+                    + penalty * TensorPrimitives.SumOfMagnitudes(dictionary.Encode(signal, coder).GetValues(0));
+            }
+
+            Assert.InRange(
+                Objective(atomsAndTwins) / Objective(atomsAndTwins[..(atomsAndTwins.Length / 2)]),
+                0.9,
+                1.001
+            );
+        });
+
+    [Fact]
+    public void NearTwinsStillMeetTheErrorBound() => Assert.All(Enumerable.Range(0, 300), seed =>
+        {
+            float[] signal = Gaussian(TwinLength, ~seed);
+            double bound = 0.001 * TensorPrimitives.SumOfSquares(signal);
+            var dictionary = new SparseDictionary(WithTwins(seed, distance: 0.01), TwinLength);
+            double error = TensorPrimitives.Distance(
+                signal,
+                Rebuilt(dictionary, signal, SparseCoder.LassoToError(bound))
+            );
+            Assert.InRange(error * error / bound, 0.98, 1.02);
+        });
+
+    /// <summary>24 atoms, and then a twin of each.</summary>
+    private static float[] WithTwins(int seed, double distance)
+    {
+        float[] plain = PlantedAtoms.Gaussian(TwinLength, 24, 1, seed).Dictionary.Values.ToArray();
+        return [.. plain, .. PlantedAtoms.WithNoise(plain, distance / Math.Sqrt(TwinLength), seed + 1)];
     }
 }
