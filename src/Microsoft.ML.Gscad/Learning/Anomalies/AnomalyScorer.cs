@@ -47,7 +47,10 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         Span<float> distances = model.Centres.SquaredDistances(_row, _distances);
         _nearestCentre = Vectors.IndexOfLeast(distances);
         double nearest = Math.Max(distances[_nearestCentre], LeastSquaredDistance);
-        double neighbourhood = Math.Max(MeanOverNeighbourhood(distances), LeastSquaredDistance);
+        double neighbourhood = Math.Max(
+            Neighbourhood.MeanDistance(distances, model.Centres.Shares, NeighbourhoodShare),
+            LeastSquaredDistance
+        );
         return Math.Sqrt(Math.Cbrt(residual * nearest * neighbourhood));
     }
 
@@ -78,23 +81,6 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         // Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.
         double residual = Math.Pow(TensorPrimitives.Distance(_row, _fit), 2) * _row.Length / observed;
         return Math.Max(residual, Math.Pow(model.Atoms.Coder.L1Weight, 2));
-    }
-
-    /// <summary>Takes the centres nearest first, until they stand for enough rows. It uses the distances up.</summary>
-    private double MeanOverNeighbourhood(Span<float> distances)
-    {
-        double sum = 0;
-        double shareLeft = NeighbourhoodShare;
-        for (int taken = 0; taken < distances.Length && shareLeft > 0; taken++)
-        {
-            int centre = Vectors.IndexOfLeast(distances);
-            double share = Math.Min(model.Centres.Shares[centre], shareLeft);
-            sum += share * distances[centre];
-            shareLeft -= share;
-            distances[centre] = float.MaxValue;
-        }
-
-        return sum / NeighbourhoodShare;
     }
 
     private void AddSquaredShares(ReadOnlySpan<float> signal, ReadOnlySpan<float> expected, Span<float> shares)

@@ -49,7 +49,7 @@ internal sealed class Centres
                 rows.Rows,
                 () => new float[Simd.Pad(count)],
                 (row, distances) =>
-                    nearest[row] = TensorPrimitives.IndexOfMin(centres.SquaredDistances(rows.Row(row), distances))
+                    nearest[row] = Vectors.IndexOfLeast(centres.SquaredDistances(rows.Row(row), distances))
             );
             centres = MeansOf(rows, nearest);
         }

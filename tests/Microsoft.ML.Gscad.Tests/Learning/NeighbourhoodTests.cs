@@ -1,0 +1,19 @@
+using CsCheck;
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Tests;
+
+public class NeighbourhoodTests
+{
+    [Fact]
+    public void TheMeanIsThatOfTheNearestShareOfRows() =>
+        ForAll(Gen.Select(Gen.Int[0, 40], Gen.Int[1, 9]).Array[1, 256], 200, centres =>
+        {
+            // With ten rows for each member, the nearest tenth is a whole number of rows.
+            float[] rows = [.. centres.SelectMany(centre => Enumerable.Repeat((float)centre.Item1, 10 * centre.Item2))];
+            float[] distances = [.. centres.Select(centre => (float)centre.Item1)];
+            float[] shares = [.. centres.Select(centre => 10f * centre.Item2 / rows.Length)];
+            double expected = rows.Order().Take(rows.Length / 10).Average();
+            Assert.Equal(expected, Neighbourhood.MeanDistance(distances, shares, 0.1), tolerance: 1e-3);
+        });
+}
