@@ -6,8 +6,10 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>What the coders precompute. They work on unit-length copies of the atoms, so that one tolerance suits any dictionary.</summary>
 internal sealed class CodingTables
 {
-    /// <summary>The rows of the Gram matrix that one product computes.</summary>
-    private const int GramBatchRows = 64;
+    // The rows of the Gram matrix that one product computes: few enough to share a small dictionary out, and enough to stream a large one.
+    private const int SmallGramBatch = 16;
+    private const int LargeGramBatch = 64;
+    private const int MostAtomsInSmallBatches = 256;
 
     private readonly float[] _unitAtoms;
     private readonly Lazy<PackedMatrix> _squares;
@@ -65,10 +67,11 @@ internal sealed class CodingTables
     private AlignedBuffer ComputeGram(Workers workers)
     {
         var gram = new AlignedBuffer(AtomCount * PaddedCount);
-        workers.ForEach((AtomCount + GramBatchRows - 1) / GramBatchRows, job =>
+        int batchRows = AtomCount > MostAtomsInSmallBatches ? LargeGramBatch : SmallGramBatch;
+        workers.ForEach((AtomCount + batchRows - 1) / batchRows, job =>
         {
-            int first = job * GramBatchRows;
-            int rows = Math.Min(GramBatchRows, AtomCount - first);
+            int first = job * batchRows;
+            int rows = Math.Min(batchRows, AtomCount - first);
             ReadOnlySpan<float> batch = _unitAtoms.AsSpan(first * SignalLength, rows * SignalLength);
             Atoms.Correlate(batch, gram.Span[(first * PaddedCount)..]);
         });

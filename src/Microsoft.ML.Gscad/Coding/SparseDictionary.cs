@@ -114,6 +114,8 @@ public sealed class SparseDictionary
 
     private static void RequireFinite(ReadOnlySpan<float> values, int signalLength)
     {
+        if (TensorPrimitives.IsFiniteAll(values))
+            return;
         for (int i = 0; i < values.Length; i++)
         {
             if (float.IsFinite(values[i]))

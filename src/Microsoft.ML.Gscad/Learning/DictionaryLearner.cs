@@ -40,7 +40,8 @@ internal static class DictionaryLearner
             throw NothingToLearn(sourceName, survey.Counts);
         }
 
-        var sample = new TrainingSample(survey.Sample, length, options.CancellationToken);
+        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
+        var sample = new TrainingSample(survey.Sample, length, workers);
         if (options.NonNegative && sample.NegativeShare() > MostNegativeShare)
             throw new InvalidOperationException(
                 $"{sourceName} lies about as much below zero as above it, or more, so {nameof(options.NonNegative)} atoms cannot add up to it. "
@@ -50,7 +51,6 @@ internal static class DictionaryLearner
             options = FeatureLearning.WithEnoughAtoms(options, sample);
         bool mayScale = checkpoint?.AllowsScaling ?? true;
         Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options, mayScale);
-        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
         var problem = new LearningProblem(options, length, preprocessing, earlier, workers)
         {
             SampleRows = sample.Count,

@@ -16,6 +16,21 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
     public void ForEach(int jobs, Action<int> run) => Run(jobs, (job, _) => run(job));
 
+    /// <summary>For many small computations, which are shared out several at a time.</summary>
+    public T[] Map<T>(int count, Func<int, T> compute)
+    {
+        const int JobsPerThread = 8;
+        var results = new T[count];
+        int jobs = Math.Min(count, JobsPerThread * Count);
+        ForEach(jobs, job =>
+        {
+            int end = (int)((long)count * (job + 1) / jobs);
+            for (int i = (int)((long)count * job / jobs); i < end; i++)
+                results[i] = compute(i);
+        });
+        return results;
+    }
+
     public void ForEach<TScratch>(int jobs, Func<TScratch> createScratch, Action<int, TScratch> run)
         where TScratch : class => ForEach(jobs, new TScratch?[Count], createScratch, run);
 

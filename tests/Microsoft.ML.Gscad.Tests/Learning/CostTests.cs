@@ -68,7 +68,7 @@ public class CostTests
         Assert.Equal([4, 1, 1, 3], matrix);
         Assert.Throws<OperationCanceledException>(() => new SymmetricEigen(matrix, 2, cancelled));
 
-        var sample = new Learning.TrainingSample((float[])[1, 2, 3, 5], 2, new CancellationToken(canceled: true));
+        var sample = new Learning.TrainingSample((float[])[1, 2, 3, 5], 2, cancelled);
         Assert.Throws<OperationCanceledException>(sample.ColumnMedians);
 
         Coding.CodingTables tables = new SparseDictionary([1, 0, 0, 1], 2).Tables;

@@ -22,7 +22,7 @@ internal sealed class BackgroundFilter
     private readonly float[] _loudnessWeights;
     private readonly double _plateauWeight;
     private readonly double _typicalLoudness = TypicalDirections;
-    private readonly float[] _row;
+
     private readonly float[] _scores;
     private readonly float[] _paddedRow;
     private readonly float[] _paddedFit;
@@ -33,10 +33,10 @@ internal sealed class BackgroundFilter
         _background = background;
         _entryUnits = background.EntryUnits(preprocessing);
         _variances = background.TrustedVariances();
-        _row = new float[_entryUnits.Length];
+
         _scores = new float[background.Rank];
-        _paddedRow = new float[Simd.Pad(_row.Length)];
-        _paddedFit = new float[Simd.Pad(_row.Length)];
+        _paddedRow = new float[Simd.Pad(_entryUnits.Length)];
+        _paddedFit = new float[Simd.Pad(_entryUnits.Length)];
 
         // Each direction tells of the loudness as far as it is signal.
         _loudnessWeights = new float[background.Rank];
@@ -49,27 +49,29 @@ internal sealed class BackgroundFilter
 
         double plateauSignalShare = 1 - background.NoiseVariance / background.Plateau;
         _plateauWeight = plateauSignalShare / background.Plateau;
-        _typicalLoudness += plateauSignalShare * (_row.Length - background.Rank);
+        _typicalLoudness += plateauSignalShare * (_entryUnits.Length - background.Rank);
     }
+
+    private Span<float> Row => _paddedRow.AsSpan(0, _entryUnits.Length);
 
     /// <param name="signal">NaN where it is missing. At least one entry is there, and none is infinite.</param>
     /// <param name="destination">Receives every entry, in the data's units.</param>
     [MethodImpl(Simd.Hot)]
     public void Estimate(ReadOnlySpan<float> signal, Span<float> destination)
     {
-        TensorPrimitives.Subtract(signal, _background.Mean, _row);
-        TensorPrimitives.Divide(_row, _entryUnits, _row);
-        bool hasGaps = TensorPrimitives.IsNaNAny<float>(_row);
+        TensorPrimitives.Subtract(signal, _background.Mean, Row);
+        TensorPrimitives.Divide(Row, _entryUnits, Row);
+        bool hasGaps = TensorPrimitives.IsNaNAny<float>(Row);
         double loudness = hasGaps ? ScoreGappedRow() : ScoreWholeRow();
         _background.Directions.Combine(_scores, _paddedFit);
 
         // Of what the directions leave, only the noise's part goes, and only as far as that is safe.
-        Span<float> fit = _paddedFit.AsSpan(0, _row.Length);
+        Span<float> fit = _paddedFit.AsSpan(0, _entryUnits.Length);
         float removedShare = (float)(_background.RemovedShare * _background.NoiseVariance / PlateauAt(loudness));
         if (hasGaps)
-            Vectors.FillGaps(_row, fit);
-        TensorPrimitives.Lerp(_row, fit, removedShare, _row);
-        TensorPrimitives.MultiplyAdd(_row, _entryUnits, _background.Mean, destination);
+            Vectors.FillGaps(Row, fit);
+        TensorPrimitives.Lerp(Row, fit, removedShare, Row);
+        TensorPrimitives.MultiplyAdd(Row, _entryUnits, _background.Mean, destination);
     }
 
     private double PlateauAt(double loudness) =>
@@ -80,12 +82,12 @@ internal sealed class BackgroundFilter
     private double ScoreWholeRow()
     {
         double whitenedEnergy = TypicalDirections;
-        _row.CopyTo(_paddedRow, 0);
+
         _background.Directions.Project(_paddedRow, _scores);
         for (int i = 0; i < _scores.Length; i++)
             whitenedEnergy += (double)_loudnessWeights[i] * _scores[i] * _scores[i];
 
-        double plateauEnergy = (double)TensorPrimitives.SumOfSquares(_row) - TensorPrimitives.SumOfSquares(_scores);
+        double plateauEnergy = (double)TensorPrimitives.SumOfSquares(Row) - TensorPrimitives.SumOfSquares(_scores);
         whitenedEnergy += _plateauWeight * Math.Max(plateauEnergy, 0);
         double loudness = whitenedEnergy / _typicalLoudness;
         float ridge = (float)(PlateauAt(loudness) / loudness);
@@ -99,7 +101,7 @@ internal sealed class BackgroundFilter
     {
         double energy = 0;
         int observed = 0;
-        foreach (float value in _row)
+        foreach (float value in Row)
         {
             if (float.IsNaN(value))
                 continue;
@@ -110,7 +112,7 @@ internal sealed class BackgroundFilter
         // In these units, a typical entry's square is 1.
         double loudness = double.Lerp(energy / observed, 1, TypicalShareWithGaps);
         _gappedFit ??= new GappedRowFit(_background);
-        _gappedFit.Fit(_row, loudness, PlateauAt(loudness), _scores);
+        _gappedFit.Fit(Row, loudness, PlateauAt(loudness), _scores);
         return loudness;
     }
 }

@@ -20,7 +20,12 @@ internal sealed class AtomPruner(
     private readonly List<int> _removed = [];
     private readonly bool[] _isRemoved = new bool[statistics.AtomCount];
 
+    private SparseDictionary? _updated;
+
     public bool RemovedAny => _removed.Count > 0;
+
+    /// <summary>First read after the zero atoms that must stay have their values back.</summary>
+    private SparseDictionary Updated => _updated ??= new SparseDictionary(atoms, _length);
 
     private int Remaining => _count - _removed.Count;
 
@@ -52,7 +57,8 @@ internal sealed class AtomPruner(
         return false;
     }
 
-    public SparseDictionary Survivors() => new SparseDictionary(atoms, _length).Select([.. Living]);
+    /// <summary>If none went, the next round finds its Gram matrix ready.</summary>
+    public SparseDictionary Survivors() => RemovedAny ? Updated.Select([.. Living]) : Updated;
 
     private Span<float> Atom(int atom) => atoms.AsSpan(atom * _length, _length);
 
@@ -71,14 +77,15 @@ internal sealed class AtomPruner(
 
     private void RemoveCorrelated(int[] candidates)
     {
-        CodingTables tables = new SparseDictionary(atoms, _length).Tables;
+        CodingTables tables = Updated.Tables;
         Span<float> gram = tables.PrepareGram(problem.Workers).Span;
+        float[] cosines = new float[_count];
         float limit = (float)problem.Options.MaximumAtomCorrelation;
         foreach (int atom in candidates)
         {
             if (_isRemoved[atom])
                 continue;
-            Span<float> cosines = gram.Slice(atom * tables.PaddedCount, _count);
+            gram.Slice(atom * tables.PaddedCount, _count).CopyTo(cosines);
             cosines[atom] = 0;
             foreach (int gone in _removed)
                 cosines[gone] = 0;

@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
@@ -37,17 +39,19 @@ internal sealed class ColumnScales
     /// <summary>The share of each column's values that differ from its median.</summary>
     private readonly double[] _setShares;
 
-    public ColumnScales(TrainingSample sample)
+    public ColumnScales(TrainingSample sample, Workers workers)
     {
         _sample = sample;
         _spreads = new double[sample.SignalLength];
         _setShares = new double[sample.SignalLength];
-        foreach ((int entry, float median) in sample.ColumnMedians().Index())
+        float[] medians = sample.ColumnMedians();
+        workers.ForEach(medians.Length, entry =>
         {
             float[] values = sample.Column(entry);
-            _spreads[entry] = Spread(values, median);
-            _setShares[entry] = values.Count(value => value != median) / Math.Max(values.Length, 1.0);
-        }
+            int setCount = values.Length - values.AsSpan().Count(medians[entry]);
+            _spreads[entry] = Spread(values, medians[entry], setCount);
+            _setShares[entry] = setCount / Math.Max(values.Length, 1.0);
+        });
     }
 
     /// <summary>What to divide each column by: 1 for a constant one.</summary>
@@ -79,17 +83,15 @@ internal sealed class ColumnScales
     /// The root mean square distance from the median, over the values that differ from it: a flag or a pixel that is
     /// seldom set is not in a small unit.
     /// </summary>
-    private static double Spread(float[] values, float median)
+    private static double Spread(float[] values, float median, int setCount)
     {
-        double[] squares =
-        [
-            .. values.Where(value => value != median).Select(value => Math.Pow((double)value - median, 2)),
-        ];
-        if (squares.Length == 0)
+        if (setCount == 0)
             return 0;
-        Array.Sort(squares);
-        int trimmed = squares.Length < FewestValuesToTrim ? 0 : (int)Math.Ceiling(TrimmedShare * squares.Length);
-        return Math.Sqrt(squares.SkipLast(trimmed).Average());
+        double[] distances = Array.ConvertAll(values, value => Math.Abs((double)value - median));
+        Array.Sort(distances);
+        int trimmed = setCount < FewestValuesToTrim ? 0 : (int)Math.Ceiling(TrimmedShare * setCount);
+        ReadOnlySpan<double> kept = distances.AsSpan(^setCount..^trimmed);
+        return Math.Sqrt(TensorPrimitives.SumOfSquares(kept) / kept.Length);
     }
 
     private static double Ratio(double left, double right) => Math.Max(left / right, right / left);

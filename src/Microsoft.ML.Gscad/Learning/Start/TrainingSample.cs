@@ -5,11 +5,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>What the first rows of the sample say before any coding: how to centre and scale the signals, and how long they are.</summary>
-internal sealed class TrainingSample(
-    ReadOnlyMemory<float> signals,
-    int length,
-    CancellationToken cancellation = default
-)
+internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, Workers workers)
 {
     private const int RowsToInspect = 4096;
 
@@ -34,6 +30,7 @@ internal sealed class TrainingSample(
     private const double SmallestScale = 1e-37;
 
     private float[]? _columnMedians;
+    private (float[] Scales, int[] Rows)? _ordinary;
 
     public ReadOnlyMemory<float> Signals => signals;
 
@@ -43,8 +40,7 @@ internal sealed class TrainingSample(
 
     public int Inspected => Math.Min(Count, RowsToInspect);
 
-    public TrainingSample FirstRows(int count) =>
-        new(signals[..(Math.Min(count, Count) * length)], length, cancellation);
+    public TrainingSample FirstRows(int count) => new(signals[..(Math.Min(count, Count) * length)], length, workers);
 
     /// <param name="options">Validated.</param>
     /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
@@ -86,9 +82,16 @@ internal sealed class TrainingSample(
     /// <summary>The first rows, without gross outliers.</summary>
     public int[] OrdinaryRows(Preprocessing preprocessing)
     {
+        if (_ordinary?.Scales != preprocessing.Scales)
+            _ordinary = (preprocessing.Scales, FindOrdinaryRows(preprocessing));
+        return _ordinary.Value.Rows;
+    }
+
+    private int[] FindOrdinaryRows(Preprocessing preprocessing)
+    {
         float[] medians = ColumnMedians();
         int[] rows = [.. Enumerable.Range(0, Math.Min(Count, MostOrdinaryRows))];
-        double[] distances = Array.ConvertAll(rows, row => Math.Sqrt(MeanSquare(row, medians, preprocessing)));
+        double[] distances = workers.Map(rows.Length, row => Math.Sqrt(MeanSquare(row, medians, preprocessing)));
         double usualReach = distances.Order().ElementAt((int)(NearlyAll * (rows.Length - 1)));
         return usualReach > 0 ? Array.FindAll(rows, row => distances[row] <= OutlierRatio * usualReach) : rows;
     }
@@ -116,7 +119,7 @@ internal sealed class TrainingSample(
     {
         if (options.Scaling != GscadScaling.Columns && !options.LeavesScalingToData)
             return [];
-        var scales = new ColumnScales(this);
+        var scales = new ColumnScales(this, workers);
         return options.Scaling == GscadScaling.Columns || scales.ShowDifferentUnits() ? scales.Divisors : [];
     }
 
@@ -172,7 +175,7 @@ internal sealed class TrainingSample(
     /// <summary>Every pass over the sample comes through here, and so can be cancelled.</summary>
     public ReadOnlySpan<float> Row(int row)
     {
-        cancellation.ThrowIfCancellationRequested();
+        workers.ThrowIfCancelled();
         return signals.Span.Slice(row * length, length);
     }
 
@@ -194,7 +197,7 @@ internal sealed class TrainingSample(
     /// <summary>Zero for a column with no value.</summary>
     public float[] ColumnMedians()
     {
-        return _columnMedians ??= [.. Enumerable.Range(0, length).Select(Median)];
+        return _columnMedians ??= workers.Map(length, Median);
 
         float Median(int entry)
         {

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>What one thread found about a few rows, kept until it can be added up in row order.</summary>
 internal sealed class CodedBlock(int signalLength, Workers workers)
 {
-    public const int Rows = 128;
+    public const int Rows = 64;
 
     /// <summary>Judging costs about as much as a code has atoms squared, so long codes have only some of theirs judged.</summary>
     private const int TrialsPerSignal = 6;

@@ -13,8 +13,8 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
 {
     /// <summary>A step, the work between two waits of the threads, holds about 4 MB of rows.</summary>
     private const int ValuesPerStep = 1 << 20;
-    private const int FewestBlocksPerStep = 4;
-    private const int MostBlocksPerStep = 128;
+    private const int FewestBlocksPerStep = 8;
+    private const int MostBlocksPerStep = 256;
 
     private readonly CodedBlock?[] _blocks = new CodedBlock?[RowsPerStep(signalLength) / CodedBlock.Rows];
 

@@ -52,7 +52,7 @@ internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps
             return null;
         var learning = new GscadLearningOptions { NoiseStandardDeviation = noise, Seed = options.Seed };
         var problem = new LearningProblem(learning, Length, Preprocessing.None, Earlier: null, options.Workers);
-        BackgroundFit? fit = BackgroundFit.Of(problem, new TrainingSample(Values, Length));
+        BackgroundFit? fit = BackgroundFit.Of(problem, new TrainingSample(Values, Length, problem.Workers));
         return fit?.WithNoise(residualNoise: double.PositiveInfinity, residualIsEven: false).Background;
     }
 

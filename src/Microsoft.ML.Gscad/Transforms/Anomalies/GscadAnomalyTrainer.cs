@@ -60,7 +60,7 @@ public sealed class GscadAnomalyTrainer
         GscadLearningOptions learning = _learning.Copy();
         learning.Progress = new InlineProgress<GscadIteration>(_ => _host.CheckAlive());
         AnomalyModel model = new AnomalyLearner(learning, _contamination).Learn(
-            new TrainingSample(survey.Sample, length, learning.CancellationToken)
+            new TrainingSample(survey.Sample, length, new Workers(learning.NumberOfThreads, learning.CancellationToken))
         );
         LogOutcome(survey, model);
         return new AnomalyPredictionTransformer<GscadAnomalyModelParameters>(
