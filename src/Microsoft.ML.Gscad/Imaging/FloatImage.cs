@@ -86,7 +86,7 @@ public sealed class FloatImage
     {
         var crop = new FloatImage(width, height, ChannelCount);
         int firstInside = Math.Max(-left, 0);
- int endInside = Math.Min(Width - left, width);
+        int endInside = Math.Min(Width - left, width);
         for (int channel = 0; channel < ChannelCount; channel++)
         {
             for (int y = 0; y < height; y++)
@@ -109,7 +109,8 @@ public sealed class FloatImage
         new([.. parts.SelectMany(part => part._channels)], parts[0].Width, parts[0].Height);
 
     /// <summary>An image for each channel, which shares its values.</summary>
-    internal FloatImage[] SplitChannels() => Array.ConvertAll(_channels, channel => new FloatImage([channel], Width, Height));
+    internal FloatImage[] SplitChannels() =>
+        Array.ConvertAll(_channels, channel => new FloatImage([channel], Width, Height));
 
     internal FloatImage Copy() => Crop(0, 0, Width, Height);
 

@@ -200,4 +200,15 @@ public class DenoisingTests
         };
         AssertClose(speckled.Values(), GscadImages.Denoise(speckled, options).Image.Values(), 3);
     }
+
+    [Fact]
+    public void FastRemovesBlotchesBroaderThanAPatch()
+    {
+        var flat = new FloatImage(128, 128).Map(_ => 100);
+        var options = new ImageDenoisingOptions { Quality = DenoisingQuality.Fast, NoiseStandardDeviation = 25 };
+        FloatImage result = GscadImages.Denoise(flat.WithNoise(25), options).Image;
+
+        // The mean of all 8 × 8 patches over a pixel leaves a twelfth of the noise.
+        Assert.InRange(Math.Sqrt(result.Values().Average(value => Math.Pow(value - 100, 2))), 0, 25 / 13.0);
+    }
 }

@@ -56,7 +56,7 @@ internal static class HotPixels
         float[] values = plane.Values;
         double leastHeight = Math.Max(scale.FaintestHeight, Deviations * scale.Noise);
         double leastGap = leastHeight / 2;
- int column = -1;
+        int column = -1;
         for (int pixel = 0; pixel < values.Length; pixel++)
         {
             column = column + 1 == plane.Width ? 0 : column + 1;

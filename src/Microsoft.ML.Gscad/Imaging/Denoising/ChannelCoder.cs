@@ -19,7 +19,12 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
     private const double HighContrast = 6;
     private const int HighContrastSpacing = 2;
 
-    private readonly PatchCoding _coding = PatchDictionary.Coding(dictionary, options.Method, noise: 1, example.Noise.IsCorrelated);
+    private readonly PatchCoding _coding = PatchDictionary.Coding(
+        dictionary,
+        options.Method,
+        noise: 1,
+        example.Noise.IsCorrelated
+    );
 
     private bool IsPaper => options.Method == GscadMethod.Paper;
 
@@ -32,7 +37,9 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
         if (GainsFromHalfSize(padded))
         {
             FloatImage[] halves = Code(Array.ConvertAll(channels, HalfSize.Of), HalfSize.Gain, _ => HalfSizeSpacing);
-            options.Workers.ForEach(clean.Length, channel => HalfSize.LendBroadFeatures(halves[channel], clean[channel]));
+            options.Workers.ForEach(clean.Length, channel =>
+                HalfSize.LendBroadFeatures(halves[channel], clean[channel])
+            );
         }
 
         return FloatImage.Join(clean).Crop(rim, rim, noisy.Width, noisy.Height);

@@ -15,7 +15,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     // Where the dictionary's result is the final one, the effort grows with the image up to this many pixels and patches.
     private const int FullEffortPixels = 1 << 16;
     private const int FewestRows = 1 << 10;
- private const int MostFirstRows = 1 << 13;
+    private const int MostFirstRows = 1 << 13;
     private const int MostPolishRounds = 6;
 
     /// <summary>Under faint noise, the effort is divided by up to this much, since each row takes longer.</summary>
@@ -28,7 +28,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     // A pilot may ignore faint detail. The final result must not, or only a little where the effort is small.
     private const double FinalLeastRelativeNoise = 0.1;
     private const double SmallEffortRelativeNoise = 0.3;
- private const double SmallEffort = 0.25;
+    private const double SmallEffort = 0.25;
 
     /// <summary>Each update starts from the last one's atoms, so a few steps keep up with the codes.</summary>
     private const int AdmmIterations = 5;
@@ -48,7 +48,8 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     };
 
     /// <summary>For a dictionary that serves many images.</summary>
-    public static PatchEffort ForMany(ImageDenoisingOptions options) => For(options, pixelCount: long.MaxValue, contrast: 1);
+    public static PatchEffort ForMany(ImageDenoisingOptions options) =>
+        For(options, pixelCount: long.MaxValue, contrast: 1);
 
     /// <param name="options">The method and the quality.</param>
     /// <param name="pixelCount">The pixels that will be denoised.</param>

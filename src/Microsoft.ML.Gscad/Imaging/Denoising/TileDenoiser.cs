@@ -15,7 +15,7 @@ internal sealed class TileDenoiser(
 )
 {
     private readonly ImageNoise _noise = example.Noise;
- private readonly ChannelCoder _coder = new(example, dictionary, options);
+    private readonly ChannelCoder _coder = new(example, dictionary, options);
 
     public int SmallestSide => Math.Max(options.EffectivePatchSize, NonLocalRefiner.LargestPatch);
 
