@@ -11,7 +11,7 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
 
     public static int Width => 4;
 
-    public static Simd128 Indices => new(Vector128<float>.Indices);
+    public static Simd128 Indices => new(Vector128.Create(0f, 1, 2, 3));
 
     [MethodImpl(Simd.Inline)]
     public static Simd128 Broadcast(float value) => new(Vector128.Create(value));

@@ -12,7 +12,7 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
 
     public static int Width => 8;
 
-    public static Simd256 Indices => new(Vector256<float>.Indices);
+    public static Simd256 Indices => new(Vector256.Create(0f, 1, 2, 3, 4, 5, 6, 7));
 
     [MethodImpl(Simd.Inline)]
     public static Simd256 Broadcast(float value) => new(Vector256.Create(value));

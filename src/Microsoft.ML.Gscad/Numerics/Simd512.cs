@@ -12,7 +12,7 @@ internal readonly unsafe struct Simd512(Vector512<float> lanes) : ISimd<Simd512>
 
     public static int Width => 16;
 
-    public static Simd512 Indices => new(Vector512<float>.Indices);
+    public static Simd512 Indices => new(Vector512.Create(0f, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
 
     [MethodImpl(Simd.Inline)]
     public static Simd512 Broadcast(float value) => new(Vector512.Create(value));

@@ -133,7 +133,7 @@ internal static class Vectors
     [MethodImpl(Simd.Hot)]
     public static int IndexOfLeast(ReadOnlySpan<float> values)
     {
-        var lanes = Vector.Create(values[0]);
+        var lanes = new Vector<float>(values[0]);
         int i = 0;
         for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
             lanes = Vector.MinNative(lanes, Vector.LoadUnsafe(in values[i]));
@@ -145,7 +145,7 @@ internal static class Vectors
             least = float.MinNative(least, values[i]);
 
         int first = 0;
-        while (first + Vector<float>.Count < values.Length && !Vector.Any(Vector.LoadUnsafe(in values[first]), least))
+        while (first + Vector<float>.Count < values.Length && !Vector.EqualsAny(Vector.LoadUnsafe(in values[first]), new Vector<float>(least)))
             first += Vector<float>.Count;
         while (first + 1 < values.Length && values[first] != least)
             first++;

@@ -27,7 +27,9 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     public required float[] Guide { get; init; }
 
     /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and the share of that noise to keep for the next pass.</summary>
-    public required Func<ReadOnlySpan<int>, (float Noise, float KeptShare)> GroupNoise { get; init; }
+    public required NoiseOfGroup GroupNoise { get; init; }
+
+ public delegate (float Noise, float KeptShare) NoiseOfGroup(ReadOnlySpan<int> corners);
 
     /// <summary>For each channel, the covariance of unit noise over a patch; null for white noise.</summary>
     public float[][]? Covariances { get; init; }

@@ -63,7 +63,9 @@ internal abstract class PieceDataView : IDataView
     protected abstract IEnumerable<Piece> Cut(DataViewRowCursor source);
 
     /// <summary>Valid until the next one is cut.</summary>
-    protected readonly record struct Piece(Action<Span<float>> CopyTo, long Start = 0);
+    protected readonly record struct Piece(PieceCopier CopyTo, long Start = 0);
+
+ protected delegate void PieceCopier(Span<float> destination);
 
     private sealed class Cursor : DataViewRowCursor
     {

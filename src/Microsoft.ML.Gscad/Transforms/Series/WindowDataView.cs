@@ -32,7 +32,7 @@ internal sealed class WindowDataView : PieceDataView
     {
         var column = new SeriesColumn(source, _names);
         Memory<float> rest = default;
-        Action<Span<float>> copy = window =>
+        PieceCopier copy = window =>
         {
             int count = Math.Min(rest.Length, _length);
             rest.Span[..count].CopyTo(window);
@@ -55,7 +55,7 @@ internal sealed class WindowDataView : PieceDataView
         ValueGetter<float> getSample = source.GetGetter<float>(_names.FindInput(source.Schema));
         float[] ring = new float[_length];
         long count = 0;
-        Action<Span<float>> copy = window =>
+        PieceCopier copy = window =>
         {
             int oldest = (int)(count % _length);
             ring.AsSpan(oldest).CopyTo(window);
