@@ -1,7 +1,5 @@
-using System.Globalization;
 using Microsoft.ML;
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad;
 
 namespace Samples;
 
@@ -10,30 +8,26 @@ internal static class ClassifyTable
 {
     public static void Example()
     {
-        string path = Path.GetTempFileName();
-        File.WriteAllLines(path, PumpReadings());
-
         var ml = new MLContext(seed: 1);
         var columns = new TextLoader.Options
         {
             Separators = [','],
             HasHeader = true,
             MissingRealsAsNaNs = true, // Without this, ML.NET reads an empty cell as 0.
-            Columns = [new("State", DataKind.String, 0), new("Readings", DataKind.Single, 1, 4)],
+            Columns = [new("Label", DataKind.Boolean, 0), new("Readings", DataKind.Single, 1, 4)],
         };
         DataOperationsCatalog.TrainTestData split = ml.Data.TrainTestSplit(
-            ml.Data.LoadFromTextFile(path, columns),
+            ml.Data.LoadFromTextFile(Path.Combine(AppContext.BaseDirectory, "pumps.csv"), columns),
             testFraction: 0.3
         );
 
         double Accuracy(IEstimator<ITransformer> features)
         {
             var model = features
-                .Append(ml.Transforms.Conversion.MapValueToKey("Label", "State"))
                 .AppendCacheCheckpoint(ml)
-                .Append(ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy())
+                .Append(ml.BinaryClassification.Trainers.LbfgsLogisticRegression())
                 .Fit(split.TrainSet);
-            return ml.MulticlassClassification.Evaluate(model.Transform(split.TestSet)).MicroAccuracy;
+            return ml.BinaryClassification.Evaluate(model.Transform(split.TestSet)).Accuracy;
         }
 
         var plain = ml
@@ -43,17 +37,9 @@ internal static class ClassifyTable
                 Microsoft.ML.Transforms.MissingValueReplacingEstimator.ReplacementMode.Mean
             )
             .Append(ml.Transforms.NormalizeMeanVariance("Features", fixZero: false));
-        var gscad = ml.Transforms.GscadDictionary(
-            new GscadDictionaryEstimator.Options
-            {
-                InputColumnName = "Readings",
-                OutputColumnName = "Features",
-                Output = GscadOutput.Features,
-            }
-        );
+        var gscad = ml.Transforms.GscadFeatures("Features", "Readings");
         Console.WriteLine($"Standardised columns: {Verdict(Accuracy(plain))}");
         Console.WriteLine($"GSCAD features: {Verdict(Accuracy(gscad))}");
-        File.Delete(path);
 
         // Expected output:
         //   Standardised columns: no better than a coin
@@ -67,28 +53,4 @@ internal static class ClassifyTable
             > 0.95 => "over 95% right",
             _ => $"{accuracy:P0} right",
         };
-
-    /// <summary>In a sound pump, flow follows speed; in a worn one it does not. No single reading tells which.</summary>
-    private static IEnumerable<string> PumpReadings()
-    {
-        var random = new Random(1);
-        double Jitter() => 0.1 * (random.NextDouble() - 0.5);
-        string Cell(double value) => random.Next(100) == 0 ? "" : value.ToString("G5", CultureInfo.InvariantCulture);
-
-        yield return "State,Speed,Flow,Current,Pressure";
-        for (int number = 0; number < 1000; number++)
-        {
-            bool worn = number % 2 == 1;
-            double load = (0.2 + random.NextDouble()) * (random.Next(2) == 0 ? 1 : -1);
-            double flow = worn ? -load : load;
-            double[] readings =
-            [
-                3000 + 800 * (load + Jitter()),
-                2 + 0.5 * (flow + Jitter()),
-                12 + 3 * (load + Jitter()),
-                150_000 + 20_000 * (flow + Jitter()),
-            ];
-            yield return $"{(worn ? "worn" : "sound")},{string.Join(",", readings.Select(Cell))}";
-        }
-    }
 }

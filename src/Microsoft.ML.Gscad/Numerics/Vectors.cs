@@ -145,7 +145,10 @@ internal static class Vectors
             least = float.MinNative(least, values[i]);
 
         int first = 0;
-        while (first + Vector<float>.Count < values.Length && !Vector.EqualsAny(Vector.LoadUnsafe(in values[first]), new Vector<float>(least)))
+        while (
+            first + Vector<float>.Count < values.Length
+            && !Vector.EqualsAny(Vector.LoadUnsafe(in values[first]), new Vector<float>(least))
+        )
             first += Vector<float>.Count;
         while (first + 1 < values.Length && values[first] != least)
             first++;

@@ -41,6 +41,27 @@ public static class GscadCatalog
         return new GscadDictionaryEstimator(CatalogUtils.GetEnvironment(catalog), options);
     }
 
+    /// <summary>
+    /// Learns features of a vector column for a linear classifier. It is <c>GscadDictionary</c> with
+    /// <see cref="GscadOutput.Features"/>, and needs no normaliser or filling of gaps before or after it.
+    /// </summary>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of features to add.</param>
+    /// <param name="inputColumnName">A fixed-size vector of floats. Null means <paramref name="outputColumnName"/>.</param>
+    public static GscadDictionaryEstimator GscadFeatures(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName = null
+    ) =>
+        catalog.GscadDictionary(
+            new GscadDictionaryEstimator.Options
+            {
+                OutputColumnName = outputColumnName,
+                InputColumnName = inputColumnName,
+                Output = GscadOutput.Features,
+            }
+        );
+
     /// <summary>Codes a vector column on a given dictionary.</summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column to add.</param>

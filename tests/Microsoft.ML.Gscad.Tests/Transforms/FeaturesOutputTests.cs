@@ -24,6 +24,17 @@ public class FeaturesOutputTests
                 }),
         ];
 
+    [Fact]
+    public void TheShortCallIsTheFeaturesOutput()
+    {
+        IDataView data = _ml.Load(Table(60, seed: 0), Length);
+        var byOptions = _ml.Estimator(options => (options.Output, options.Seed) = (GscadOutput.Features, null));
+        Assert.Equal(
+            Outputs(byOptions.Fit(data).Transform(data)),
+            Outputs(_ml.Transforms.GscadFeatures("Y", "X").Fit(data).Transform(data))
+        );
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(0.15)]

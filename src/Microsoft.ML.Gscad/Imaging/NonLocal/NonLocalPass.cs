@@ -29,7 +29,7 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and the share of that noise to keep for the next pass.</summary>
     public required NoiseOfGroup GroupNoise { get; init; }
 
- public delegate (float Noise, float KeptShare) NoiseOfGroup(ReadOnlySpan<int> corners);
+    public delegate (float Noise, float KeptShare) NoiseOfGroup(ReadOnlySpan<int> corners);
 
     /// <summary>For each channel, the covariance of unit noise over a patch; null for white noise.</summary>
     public float[][]? Covariances { get; init; }

@@ -65,7 +65,7 @@ internal abstract class PieceDataView : IDataView
     /// <summary>Valid until the next one is cut.</summary>
     protected readonly record struct Piece(PieceCopier CopyTo, long Start = 0);
 
- protected delegate void PieceCopier(Span<float> destination);
+    protected delegate void PieceCopier(Span<float> destination);
 
     private sealed class Cursor : DataViewRowCursor
     {
