@@ -16,6 +16,7 @@ public static class Specimens
         "anomalies",
         "series-denoiser",
         "series-features",
+        "no-data-denoiser",
     ];
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name, string output = "Y") =>
@@ -84,11 +85,15 @@ public static class Specimens
                     PatchSize = 4,
                     InitialAtomCount = 16,
                     NoiseStandardDeviation = 10,
+                    RemoveImpulses = name == "denoiser",
+                    NoDataValue = name == "denoiser" ? null : 0,
                 }
             ),
         };
 
-    internal static bool TakesImages(string name) => name is "image-features" or "denoiser";
+    internal static bool TakesImages(string name) => name == "image-features" || GivesImages(name);
+
+    internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser";
 
     internal static VectorRow[] Vectors(string name = null) =>
         [

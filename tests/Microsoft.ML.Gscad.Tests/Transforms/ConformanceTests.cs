@@ -98,7 +98,7 @@ public class ConformanceTests
 
     /// <summary>ML.NET's cache and trainers take no images.</summary>
     private static IEstimator<ITransformer> AsVectors(MLContext ml, string name) =>
-        name == "denoiser"
+        Specimens.GivesImages(name)
             ? Specimens
                 .Estimator(ml, name)
                 .Append(ml.Transforms.ResizeImages("Y", 4, 4))
@@ -199,7 +199,7 @@ public class ConformanceTests
             return [.. rows.Select(row => read(engine.Predict(row)))];
         }
 
-        return name == "denoiser" ? Run<ImageRow, DenoisedRow>(Specimens.Images(), null, row => Numbers(row.Y))
+        return Specimens.GivesImages(name) ? Run<ImageRow, DenoisedRow>(Specimens.Images(), null, row => Numbers(row.Y))
             : Specimens.TakesImages(name)
                 ? Run<ImageRow, CodedRow>(Specimens.Images(), null, row => [.. row.Y.DenseValues()])
             : Run<VectorRow, CodedRow>(Specimens.Vectors(name), VectorData.Schema(16), row => [.. row.Y.DenseValues()]);

@@ -29,7 +29,7 @@ public class StoredFormatTests
         float[] actual = FirstOutputs(new MLContext().Model.Load(DataPath($"Format{format}/{name}.zip"), out _), name);
 
         // Another processor may round a pixel the other way.
-        AssertClose(expected, actual, name == "denoiser" ? 2 : 1e-3);
+        AssertClose(expected, actual, Specimens.GivesImages(name) ? 2 : 1e-3);
     }
 
     [Fact]
