@@ -12,6 +12,9 @@ internal sealed class PngFile : SingleImageFile
     /// <summary>A chunk's length, type and checksum.</summary>
     private const int ChunkOverhead = 12;
 
+    /// <summary>The length and the type.</summary>
+    private const int ChunkHeadLength = 8;
+
     // Where the header's fields are, in bytes from the start of the file. The colour type follows the bit depth.
     private const int BitDepthAt = 24;
     private const int InterlaceAt = 28;
@@ -50,7 +53,9 @@ internal sealed class PngFile : SingleImageFile
         if (_chunks.Any(chunk => chunk.Type == "acTL"))
             throw Refusal.Animation();
 
-        IEnumerable<Chunk> notXmp = _chunks.Where(chunk => !chunk.Bytes.Span[8..].StartsWith("XML:com.adobe.xmp"u8));
+        IEnumerable<Chunk> notXmp = _chunks.Where(chunk =>
+            !chunk.Bytes.Span[ChunkHeadLength..].StartsWith("XML:com.adobe.xmp"u8)
+        );
         Metadata = metadata with
         {
             OwnParts = [.. notXmp.Select(chunk => OwnParts.GetValueOrDefault(chunk.Type)).OfType<string>()],

@@ -26,12 +26,14 @@ internal sealed class TiffEditor(Stream file, bool isBig, bool isLittleEndian)
     /// <summary>Packs chunks into the freed stretches, in order, and wipes what is left of those. Returns where each went.</summary>
     public Extent[] Place(IEnumerable<byte[]> chunks, IEnumerable<Extent> freed)
     {
+        // Only the current stretch and the next are tried, so that the chunks stay in order.
+        const int StretchesTried = 2;
         List<Extent> room = Joined(freed);
         List<Extent> placed = [];
         int current = 0;
         foreach (byte[] chunk in chunks)
         {
-            int fitting = room.FindIndex(current, Math.Min(2, room.Count - current), stretch =>
+            int fitting = room.FindIndex(current, Math.Min(StretchesTried, room.Count - current), stretch =>
                 stretch.Length >= chunk.Length
             );
             if (chunk.Length == 0 || fitting < 0)
