@@ -1,28 +1,35 @@
 // "save" fits every kind of transformer in one chain; "load" checks, in another process, that the zip gives the same values.
-using System.Globalization;
+// "load-close" allows for another runtime's rounding, and "release1" makes the calls of release 1.0.
+using System.Text.Json;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
 var ml = new MLContext(seed: 1);
 IDataView files = ml.Data.LoadFromEnumerable([new { Path = "0.png" }, new { Path = "1.png" }]);
-string Values(ITransformer model) =>
-    string.Join(
-        " ",
-        model
-            .Transform(files)
-            .GetColumn<float[]>("All")
-            .SelectMany(row => row)
-            .Select(value => value.ToString("R", CultureInfo.InvariantCulture))
-    );
+float[] Values(ITransformer model) => [.. model.Transform(files).GetColumn<float[]>("All").SelectMany(row => row)];
 
-if (args is ["save"])
+if (args is ["release1"])
 {
-    File.WriteAllText("expected.txt", Values(FitAndSave()));
+    Consumer.Release1.Run();
     return 0;
 }
 
-bool same = Values(ml.Model.Load("chain.zip", out _)) == File.ReadAllText("expected.txt");
-Console.WriteLine(same ? "The loaded model gives the same values." : "The loaded model gives other values.");
+if (args is ["save"])
+{
+    File.WriteAllText("expected.json", JsonSerializer.Serialize(Values(FitAndSave())));
+    return 0;
+}
+
+float[] expected = JsonSerializer.Deserialize<float[]>(File.ReadAllText("expected.json"))!;
+float[] actual = Values(ml.Model.Load("chain.zip", out _));
+
+// A pixel that rounds the other way moves a few values by a little.
+double allowed = args is ["load-close"] ? 0.001 : 0;
+double meanError = expected.Zip(actual, (a, b) => Math.Abs(a - b) / (1 + Math.Abs(a))).Average();
+bool same = actual.Length == expected.Length && meanError <= allowed;
+Console.WriteLine(
+    same ? "The loaded model gives the same values." : $"The loaded model's values are off by {meanError}."
+);
 return same ? 0 : 1;
 
 ITransformer FitAndSave()
@@ -49,7 +56,21 @@ ITransformer FitAndSave()
         .Append(ml.Transforms.ExtractPixels("Pixels", "Image"))
         .Append(ml.Transforms.GscadImageFeatures("PixelFeatures", "Pixels", 32, 32, 3))
         .Append(ml.Transforms.GscadDictionary("Codes", "Pixels"))
-        .Append(ml.Transforms.Concatenate("All", "Features", "PixelFeatures", "Codes"))
+        .Append(ml.Transforms.GscadFeatures("VectorFeatures", "Pixels"))
+        .Append(ml.Transforms.GscadDenoiseSeries("Series", "Pixels", new() { WindowLength = 16 }))
+        .Append(ml.Transforms.GscadSeriesFeatures("SeriesFeatures", "Series", new() { MaximumFeatureCount = 200 }))
+        .Append(ml.AnomalyDetection.Trainers.Gscad("Pixels"))
+        .Append(
+            ml.Transforms.Concatenate(
+                "All",
+                "Features",
+                "PixelFeatures",
+                "Codes",
+                "VectorFeatures",
+                "SeriesFeatures",
+                "Score"
+            )
+        )
         .Fit(files);
     ml.Model.Save(model, files.Schema, "chain.zip");
     return model;
