@@ -35,14 +35,14 @@ internal static unsafe class RowBatches
         void DenoiseBlock(int block, ReadOnlySpan<float> rows, Scratch scratch)
         {
             Span<float> destination = estimates.AsSpan(block * SparseCodes.BlockRows * length);
-            foreach (int row in scratch.Coder.Rows(rows))
+            RowCoder coder = scratch.Coder;
+            foreach (int row in coder.Rows(rows))
             {
+                int place = row % coder.BatchRows;
+                if (place == 0)
+                    coder.LoadToDenoise(rows[(row * length)..Math.Min((row + coder.BatchRows) * length, rows.Length)]);
                 ReadOnlySpan<float> signal = rows.Slice(row * length, length);
-                scratch.Coder.Denoise(
-                    signal,
-                    scratch.Coder.Encode(row, signal),
-                    destination.Slice(row * length, length)
-                );
+                coder.Denoise(place, signal, coder.Encode(row, signal), destination.Slice(row * length, length));
             }
         }
     }

@@ -12,6 +12,8 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     private SignalDenoiser? _denoiser;
     private GapGuard? _gapGuard;
 
+    public int BatchRows => batchRows;
+
     /// <summary>Goes over to another model of the same dictionary, if its buffers suit that one too.</summary>
     public bool TryServe(CodingModel other)
     {
@@ -51,17 +53,25 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 
     public void Reconstruct(SignalCode code, Span<float> destination) => _encoder.Reconstruct(code, destination);
 
+    /// <summary>Readies up to a batch of rows for <see cref="Denoise"/>.</summary>
+    public void LoadToDenoise(ReadOnlySpan<float> signals)
+    {
+        if (_model.Denoiser is Denoiser denoiser)
+            DenoiserFor(denoiser).Load(signals);
+    }
+
     /// <summary>The best estimate of the clean row. With no background, that is its reconstruction.</summary>
+    /// <param name="place">The row's place among those loaded to denoise.</param>
     /// <param name="signal">The row.</param>
     /// <param name="code">Its code, from this coder.</param>
     /// <param name="destination">Receives the estimate.</param>
     [MethodImpl(Simd.Hot)]
-    public void Denoise(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    public void Denoise(int place, ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
         if (_model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
             Reconstruct(code, destination);
         else if (Serves(code, denoiser) && !signal.Contains(float.NaN))
-            DenoiserFor(denoiser).Denoise(signal, code, destination);
+            DenoiserFor(denoiser).DenoiseLoaded(place, signal, code, destination);
         else
             DenoiserFor(denoiser).Denoise(signal, destination);
     }
@@ -71,5 +81,5 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
         _model.Coder.HasGoalOf(denoiser.Coder) && code.Atoms.Length < _model.Coder.MaximumAtoms;
 
     private SignalDenoiser DenoiserFor(Denoiser denoiser) =>
-        _denoiser ??= new SignalDenoiser(_model.Dictionary, _model.Preprocessing, denoiser);
+        _denoiser ??= new SignalDenoiser(_model.Dictionary, _model.Preprocessing, denoiser, batchRows);
 }

@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
@@ -93,42 +91,6 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
                 );
             }
         }
-    }
-
-    /// <summary>Writes each row's product with a vector that is padded with zeros. Four rows share each load of it.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void Project(ReadOnlySpan<float> paddedVector, Span<float> products)
-    {
-        const int RowsAtOnce = 4;
-        int row = 0;
-        fixed (float* vector = paddedVector[.._stride])
-        fixed (float* values = _values)
-        {
-            for (nint stride = _stride; row + RowsAtOnce <= rows; row += RowsAtOnce)
-            {
-                float* first = values + row * stride;
-                Vector<float> sum0 = default;
-                Vector<float> sum1 = default;
-                Vector<float> sum2 = default;
-                Vector<float> sum3 = default;
-                for (nint at = 0; at < stride; at += Vector<float>.Count)
-                {
-                    var entries = Vector.Load(vector + at);
-                    sum0 = Vector.MultiplyAddEstimate(Vector.Load(first + at), entries, sum0);
-                    sum1 = Vector.MultiplyAddEstimate(Vector.Load(first + stride + at), entries, sum1);
-                    sum2 = Vector.MultiplyAddEstimate(Vector.Load(first + 2 * stride + at), entries, sum2);
-                    sum3 = Vector.MultiplyAddEstimate(Vector.Load(first + 3 * stride + at), entries, sum3);
-                }
-
-                products[row] = Vector.Sum(sum0);
-                products[row + 1] = Vector.Sum(sum1);
-                products[row + 2] = Vector.Sum(sum2);
-                products[row + 3] = Vector.Sum(sum3);
-            }
-        }
-
-        for (; row < rows; row++)
-            products[row] = TensorPrimitives.Dot(paddedVector[..columns], Row(row));
     }
 
     /// <summary>destination = Σ weights[i] · row i. The destination has room for a padded row.</summary>

@@ -180,21 +180,6 @@ public class KernelTests
     }
 
     [Fact]
-    public void RowsAreProjectedAsByPlainSums()
-    {
-        for (int rows = 0; rows <= 13; rows++)
-        {
-            int columns = 1 + rows * 11 % 37;
-            var matrix = RowMatrix.Of(Gaussian(rows * columns, rows), columns);
-            float[] vector = [.. Gaussian(columns, ~rows), .. new float[Simd.Block]];
-            float[] products = new float[rows];
-            matrix.Project(vector, products);
-            for (int row = 0; row < rows; row++)
-                Assert.Equal(matrix.Row(row).ToArray().Zip(vector, (a, b) => (double)a * b).Sum(), products[row], 1e-4);
-        }
-    }
-
-    [Fact]
     public void TheFirstOfTheLeastValuesIsFoundAtEveryLength()
     {
         for (int length = 1; length <= 140; length++)

@@ -23,20 +23,36 @@ internal sealed class BackgroundFilter
     private readonly double _plateauWeight;
     private readonly double _typicalLoudness = TypicalDirections;
 
+    private readonly PackedMatrix _directions;
+
+    /// <summary>For each entry, its part in every direction. Null if there is none.</summary>
+    private readonly PackedMatrix? _loadings;
+    private readonly int _length;
+
+    // For each row of a batch. Products and fits are padded.
+    private readonly float[] _rows;
+    private readonly float[] _products;
     private readonly float[] _scores;
-    private readonly float[] _paddedRow;
-    private readonly float[] _paddedFit;
+    private readonly float[] _fits;
+    private readonly double[] _loudnesses;
     private GappedRowFit? _gappedFit;
 
-    public BackgroundFilter(Background background, Preprocessing preprocessing)
+    public BackgroundFilter(Background background, Preprocessing preprocessing, int batchRows = 1)
     {
         _background = background;
         _entryUnits = background.EntryUnits(preprocessing);
         _variances = background.TrustedVariances();
-
-        _scores = new float[background.Rank];
-        _paddedRow = new float[Simd.Pad(_entryUnits.Length)];
-        _paddedFit = new float[Simd.Pad(_entryUnits.Length)];
+        _length = _entryUnits.Length;
+        _directions = new PackedMatrix(background.Directions.ToArray(), _length);
+        _loadings =
+            background.Rank > 0
+                ? new PackedMatrix(background.Directions.Transposed().ToArray(), background.Rank)
+                : null;
+        _rows = new float[batchRows * _length];
+        _products = new float[batchRows * _directions.PaddedCount];
+        _scores = new float[batchRows * background.Rank];
+        _fits = new float[batchRows * Simd.Pad(_length)];
+        _loudnesses = new double[batchRows];
 
         // Each direction tells of the loudness as far as it is signal.
         _loudnessWeights = new float[background.Rank];
@@ -49,59 +65,91 @@ internal sealed class BackgroundFilter
 
         double plateauSignalShare = 1 - background.NoiseVariance / background.Plateau;
         _plateauWeight = plateauSignalShare / background.Plateau;
-        _typicalLoudness += plateauSignalShare * (_entryUnits.Length - background.Rank);
+        _typicalLoudness += plateauSignalShare * (_length - background.Rank);
     }
-
-    private Span<float> Row => _paddedRow.AsSpan(0, _entryUnits.Length);
 
     /// <param name="signal">NaN where it is missing. At least one entry is there, and none is infinite.</param>
     /// <param name="destination">Receives every entry, in the data's units.</param>
     [MethodImpl(Simd.Hot)]
     public void Estimate(ReadOnlySpan<float> signal, Span<float> destination)
     {
-        TensorPrimitives.Subtract(signal, _background.Mean, Row);
-        TensorPrimitives.Divide(Row, _entryUnits, Row);
-        bool hasGaps = TensorPrimitives.IsNaNAny<float>(Row);
-        double loudness = hasGaps ? ScoreGappedRow() : ScoreWholeRow();
-        _background.Directions.Combine(_scores, _paddedFit);
+        if (!TensorPrimitives.IsNaNAny(signal))
+        {
+            EstimateWhole(signal, destination);
+            return;
+        }
 
-        // Of what the directions leave, only the noise's part goes, and only as far as that is safe.
-        Span<float> fit = _paddedFit.AsSpan(0, _entryUnits.Length);
+        Standardise(signal, row: 0);
+        double loudness = ScoreGappedRow(Row(0), Scores(0));
+        _loadings?.Correlate(Scores(0), _fits);
+        Vectors.FillGaps(Row(0), Fit(0));
+        Restore(row: 0, loudness, destination);
+    }
+
+    /// <summary>A batch reads the directions once for all its rows. A row that is not all finite gets no use out of it.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void EstimateWhole(ReadOnlySpan<float> signals, Span<float> destination)
+    {
+        int count = signals.Length / _length;
+        for (int row = 0; row < count; row++)
+            Standardise(signals.Slice(row * _length, _length), row);
+        _directions.Correlate(_rows.AsSpan(0, signals.Length), _products);
+        for (int row = 0; row < count; row++)
+        {
+            _products.AsSpan(row * _directions.PaddedCount, _background.Rank).CopyTo(Scores(row));
+            _loudnesses[row] = Shrink(Row(row), Scores(row));
+        }
+        _loadings?.Correlate(_scores.AsSpan(0, count * _background.Rank), _fits);
+        for (int row = 0; row < count; row++)
+            Restore(row, _loudnesses[row], destination.Slice(row * _length, _length));
+    }
+
+    private Span<float> Row(int row) => _rows.AsSpan(row * _length, _length);
+
+    private Span<float> Scores(int row) => _scores.AsSpan(row * _background.Rank, _background.Rank);
+
+    private Span<float> Fit(int row) => _fits.AsSpan(row * Simd.Pad(_length), _length);
+
+    private void Standardise(ReadOnlySpan<float> signal, int row)
+    {
+        TensorPrimitives.Subtract(signal, _background.Mean, Row(row));
+        TensorPrimitives.Divide(Row(row), _entryUnits, Row(row));
+    }
+
+    /// <summary>Of what the directions leave, only the noise's part goes, and only as far as that is safe.</summary>
+    private void Restore(int row, double loudness, Span<float> destination)
+    {
         float removedShare = (float)(_background.RemovedShare * _background.NoiseVariance / PlateauAt(loudness));
-        if (hasGaps)
-            Vectors.FillGaps(Row, fit);
-        TensorPrimitives.Lerp(Row, fit, removedShare, Row);
-        TensorPrimitives.MultiplyAdd(Row, _entryUnits, _background.Mean, destination);
+        TensorPrimitives.Lerp(Row(row), Fit(row), removedShare, Row(row));
+        TensorPrimitives.MultiplyAdd(Row(row), _entryUnits, _background.Mean, destination);
     }
 
     private double PlateauAt(double loudness) =>
         _background.NoiseVariance + loudness * (_background.Plateau - _background.NoiseVariance);
 
-    /// <summary>Writes the scores, and returns the row's loudness.</summary>
+    /// <summary>Applies Wiener's gains to a whole row's scores, and returns its loudness.</summary>
     [MethodImpl(Simd.Hot)]
-    private double ScoreWholeRow()
+    private double Shrink(ReadOnlySpan<float> row, Span<float> scores)
     {
         double whitenedEnergy = TypicalDirections;
+        for (int i = 0; i < scores.Length; i++)
+            whitenedEnergy += (double)_loudnessWeights[i] * scores[i] * scores[i];
 
-        _background.Directions.Project(_paddedRow, _scores);
-        for (int i = 0; i < _scores.Length; i++)
-            whitenedEnergy += (double)_loudnessWeights[i] * _scores[i] * _scores[i];
-
-        double plateauEnergy = (double)TensorPrimitives.SumOfSquares(Row) - TensorPrimitives.SumOfSquares(_scores);
+        double plateauEnergy = (double)TensorPrimitives.SumOfSquares(row) - TensorPrimitives.SumOfSquares(scores);
         whitenedEnergy += _plateauWeight * Math.Max(plateauEnergy, 0);
         double loudness = whitenedEnergy / _typicalLoudness;
         float ridge = (float)(PlateauAt(loudness) / loudness);
-        for (int i = 0; i < _scores.Length; i++)
-            _scores[i] *= _variances[i] / (_variances[i] + ridge);
+        for (int i = 0; i < scores.Length; i++)
+            scores[i] *= _variances[i] / (_variances[i] + ridge);
         return loudness;
     }
 
-    /// <inheritdoc cref="ScoreWholeRow"/>
-    private double ScoreGappedRow()
+    /// <summary>Writes the scores, and returns the row's loudness.</summary>
+    private double ScoreGappedRow(ReadOnlySpan<float> row, Span<float> scores)
     {
         double energy = 0;
         int observed = 0;
-        foreach (float value in Row)
+        foreach (float value in row)
         {
             if (float.IsNaN(value))
                 continue;
@@ -112,7 +160,7 @@ internal sealed class BackgroundFilter
         // In these units, a typical entry's square is 1.
         double loudness = double.Lerp(energy / observed, 1, TypicalShareWithGaps);
         _gappedFit ??= new GappedRowFit(_background);
-        _gappedFit.Fit(Row, loudness, PlateauAt(loudness), _scores);
+        _gappedFit.Fit(row, loudness, PlateauAt(loudness), scores);
         return loudness;
     }
 }

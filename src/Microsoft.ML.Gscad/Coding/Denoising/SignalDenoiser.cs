@@ -8,12 +8,18 @@ namespace Microsoft.ML.Gscad.Coding;
 /// One thread's best estimate of clean rows: a weighted mean of the background's estimate and the atoms'. They err in
 /// different ways, so the mean beats both. Every signal has an entry that is there, and none that is infinite.
 /// </summary>
-internal sealed class SignalDenoiser(SparseDictionary dictionary, Preprocessing preprocessing, Denoiser denoiser)
+internal sealed class SignalDenoiser(
+    SparseDictionary dictionary,
+    Preprocessing preprocessing,
+    Denoiser denoiser,
+    int batchRows = 1
+)
 {
     /// <summary>Noise passes its expected energy by this many standard deviations once in thousands of rows.</summary>
     private const double NoiseDeviations = 4;
 
-    private readonly BackgroundFilter _filter = new(denoiser.Background, preprocessing);
+    private readonly BackgroundFilter _filter = new(denoiser.Background, preprocessing, batchRows);
+    private readonly float[] _batchFromBackground = new float[batchRows * dictionary.SignalLength];
     private readonly SignalEncoder _encoder = new(dictionary, preprocessing, batchRows: 1);
     private readonly float[] _entryUnits = denoiser.Background.EntryUnits(preprocessing);
     private readonly float[] _fromBackground = new float[dictionary.SignalLength];
@@ -46,7 +52,9 @@ internal sealed class SignalDenoiser(SparseDictionary dictionary, Preprocessing 
     {
         if (!TensorPrimitives.IsNaNAny(signal))
         {
-            Denoise(signal, _encoder.EncodeOne(signal, denoiser.Coder), destination);
+            _encoder.Reconstruct(_encoder.EncodeOne(signal, denoiser.Coder), _fromAtoms);
+            _filter.EstimateWhole(signal, _fromBackground);
+            Blend(signal, signal.Length, signal, destination);
             return;
         }
 
@@ -54,12 +62,15 @@ internal sealed class SignalDenoiser(SparseDictionary dictionary, Preprocessing 
         Blend(_filled, signal.Length - signal.Count(float.NaN), signal, destination);
     }
 
-    /// <summary>For a row with no gaps, whose code is known.</summary>
+    /// <summary>Does the background's part for a batch of rows at once.</summary>
+    public void Load(ReadOnlySpan<float> signals) => _filter.EstimateWhole(signals, _batchFromBackground);
+
+    /// <summary>For a row of the loaded batch with no gaps, whose code is known.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Denoise(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    public void DenoiseLoaded(int row, ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
         _encoder.Reconstruct(code, _fromAtoms);
-        _filter.Estimate(signal, _fromBackground);
+        _batchFromBackground.AsSpan(row * signal.Length, signal.Length).CopyTo(_fromBackground);
         Blend(signal, signal.Length, signal, destination);
     }
 

@@ -20,6 +20,8 @@ internal sealed class CursorCoder
     private VBuffer<float> _value;
     private long? _loadedFrom;
     private int _place;
+    private int _loadedRows = 1;
+    private bool _isReadyToDenoise;
 
     public CursorCoder(DataViewRow row, DataViewSchema.Column input, CodingModel model, ColumnNames names)
     {
@@ -38,6 +40,8 @@ internal sealed class CursorCoder
     /// <summary>The row that was coded last.</summary>
     public ReadOnlySpan<float> Signal => _signals.AsSpan(_place * _length, _length);
 
+    private ReadOnlySpan<float> Loaded => _signals.AsSpan(0, _loadedRows * _length);
+
     /// <summary>The view that this coder works best on.</summary>
     public static IDataView Feed(Runtime.IHostEnvironment environment, IDataView input, SparseDictionary dictionary) =>
         dictionary.Values.Length < FewestValuesToReadAhead
@@ -51,6 +55,7 @@ internal sealed class CursorCoder
         {
             _getInput(ref _value);
             VectorColumns.CopyDense(_value, _signals, _names);
+            _isReadyToDenoise = false;
             return Coder.EncodeOne(_signals);
         }
 
@@ -66,6 +71,15 @@ internal sealed class CursorCoder
         return Coder.Encode(_place, Signal);
     }
 
+    /// <summary>Of the row that was coded last.</summary>
+    public void Denoise(SignalCode code, Span<float> destination)
+    {
+        if (!_isReadyToDenoise)
+            Coder.LoadToDenoise(Loaded);
+        _isReadyToDenoise = true;
+        Coder.Denoise(_place, Signal, code, destination);
+    }
+
     private void Load(ReadOnlySpan<VBuffer<float>> held)
     {
         for (int row = 0; row < held.Length; row++)
@@ -74,6 +88,8 @@ internal sealed class CursorCoder
                 _signals.AsSpan(row * _length, _length),
                 _names
             );
-        Coder.Rows(_signals.AsSpan(0, held.Length * _length)).MoveNext();
+        _loadedRows = held.Length;
+        _isReadyToDenoise = false;
+        Coder.Rows(Loaded).MoveNext();
     }
 }

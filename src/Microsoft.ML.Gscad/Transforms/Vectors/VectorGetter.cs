@@ -67,7 +67,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     {
         SignalCode code = CurrentCode();
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
-        _cursor.Coder.Denoise(_cursor.Signal, code, editor.Values);
+        _cursor.Denoise(code, editor.Values);
         destination = editor.Commit();
     }
 
