@@ -84,4 +84,21 @@ public class ReadAheadTests
         });
         Assert.Equal(40, rowsCoded);
     }
+
+    [Fact]
+    public void DenoisedBatchesGiveWhatSingleRowsGive()
+    {
+        VectorRow[] rows = Rows(150);
+        float[] signals = [.. rows.SelectMany(row => row.X)];
+        GscadDictionaryTransformer model = VectorData.Learn(Planted.Signals(400, 0.05, seed: 3), Length, options =>
+            (options.Output, options.MinimumAtomCount) = (GscadOutput.Denoised, 90)
+        );
+        using var engine = _ml.Model.CreatePredictionEngine<VectorRow, CodedRow>(
+            model,
+            inputSchemaDefinition: VectorData.Schema(Length)
+        );
+        float[] singly = [.. rows.SelectMany(row => engine.Predict(row).Y.DenseValues().ToArray())];
+        Assert.Equal(singly, model.Transform(_ml.Load(rows, Length)).Flatten("Y"));
+        Assert.Equal(singly, model.Denoise(signals));
+    }
 }
