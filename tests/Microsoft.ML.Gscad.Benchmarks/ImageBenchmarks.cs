@@ -75,7 +75,12 @@ internal static class ImageBenchmarks
                     "fast" => new() { NoiseStandardDeviation = sigma, Quality = DenoisingQuality.Fast },
                     "best" => new() { NoiseStandardDeviation = sigma },
                     "blind" => new(),
-                    _ => throw new ArgumentException($"The modes are fast, best and blind, not '{mode}'."),
+                    "cosines" => new()
+                    {
+                        NoiseStandardDeviation = sigma,
+                        Dictionary = new SparseDictionary(Learning.StartingAtoms.Cosines(256, 64), 64),
+                    },
+                    _ => throw new ArgumentException($"The modes are fast, best, blind and cosines, not '{mode}'."),
                 };
                 ScoreRow(
                     sigma,

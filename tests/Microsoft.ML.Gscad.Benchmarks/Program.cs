@@ -41,7 +41,7 @@ static string[] Families(string[] arguments) =>
     ("paper FOLDER [DRAWS]", "the paper's Tables 2 and 3, by its algorithm alone", a =>
         ImageBenchmarks.PaperTables(a[0], Number(a, 1, 1))
     ),
-    ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind", a =>
+    ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind,cosines", a =>
         ImageBenchmarks.Denoise(a[0], a[1], a[2])
     ),
     ("colour FOLDER", "colour against each channel alone", a => ImageBenchmarks.Colour(a[0])),
