@@ -65,9 +65,9 @@ static string[] Families(string[] arguments) =>
     ),
     ("growth IMAGE", "two cores against one, and ten times the data", a => new SpeedBenchmarks(a[0]).Growth()),
     (
-        "release-images OLD_DLL GRAY_FOLDER [COLOUR_IMAGE]",
+        "release-images OLD_DLL GRAY_FOLDER [COLOUR_IMAGE] [QUALITY]",
         "denoising's speed and quality beside another build of the library",
-        a => new ReleaseBenchmarks(a[0]).Images(a[1], a.ElementAtOrDefault(2))
+        a => new ReleaseBenchmarks(a[0]).Images(a[1], a.ElementAtOrDefault(2), a.ElementAtOrDefault(3))
     ),
     ("release-fit OLD_DLL FOLDER SETS [REPEATS]", "Fit's speed beside that build, on sets such as cardio,orl", a =>
         new ReleaseBenchmarks(a[0]).Fit(a[1], a[2], Number(a, 3, 3))

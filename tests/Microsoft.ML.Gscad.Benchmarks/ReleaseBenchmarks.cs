@@ -14,7 +14,7 @@ internal sealed class ReleaseBenchmarks(string otherPath)
         typeof(GscadImages).Assembly,
     ];
 
-    public void Images(string grayFolder, string? colourPath)
+    public void Images(string grayFolder, string? colourPath, string? onlyQuality)
     {
         List<(string Name, FloatImage[] Images)> sets =
         [
@@ -23,10 +23,13 @@ internal sealed class ReleaseBenchmarks(string otherPath)
         if (colourPath is not null)
             sets.Add((Path.GetFileName(colourPath), [ReadImage(colourPath)]));
 
+        DenoisingQuality[] qualities = onlyQuality is null
+            ? Enum.GetValues<DenoisingQuality>()
+            : [Enum.Parse<DenoisingQuality>(onlyQuality, ignoreCase: true)];
         Header($"σ = {Sigma}", "quality", "other, s", "this, s", "speed-up", "other, dB", "this, dB");
         foreach ((string name, FloatImage[] images) in sets)
         {
-            foreach (DenoisingQuality quality in Enum.GetValues<DenoisingQuality>())
+            foreach (DenoisingQuality quality in qualities)
             {
                 FloatImage warmUp = images[0].Crop(0, 0, 96, 96);
                 Array.ForEach(_builds, build => Denoise(build, warmUp, quality));

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 
@@ -26,10 +27,11 @@ internal static class OpponentColours
         return (float)(scale * Math.Cos(angle));
     }
 
-    public static FloatImage From(FloatImage image) => Mix(image, (to, from) => Weight(to, from, image.ChannelCount));
+    public static FloatImage From(FloatImage image, Workers workers) =>
+        Mix(image, workers, (to, from) => Weight(to, from, image.ChannelCount));
 
-    public static FloatImage Restore(FloatImage opponents) =>
-        Mix(opponents, (to, from) => Weight(from, to, opponents.ChannelCount));
+    public static FloatImage Restore(FloatImage opponents, Workers workers) =>
+        Mix(opponents, workers, (to, from) => Weight(from, to, opponents.ChannelCount));
 
     /// <summary>One patch of every opponent channel, one after another.</summary>
     public static void CopyPatch(FloatImage image, int left, int top, int size, Span<float> destination)
@@ -49,16 +51,17 @@ internal static class OpponentColours
         }
     }
 
-    private static FloatImage Mix(FloatImage image, Func<int, int, float> weight)
+    private static FloatImage Mix(FloatImage image, Workers workers, Func<int, int, float> weight)
     {
-        var mixed = new FloatImage(image.Width, image.Height, image.ChannelCount);
-        for (int to = 0; to < image.ChannelCount; to++)
+        FloatImage MixedChannel(int to)
         {
-            float[] sum = mixed.Channels[to];
+            var mixed = new FloatImage(image.Width, image.Height);
+            float[] sum = mixed.Channels[0];
             for (int from = 0; from < image.ChannelCount; from++)
                 TensorPrimitives.MultiplyAdd(image.Channels[from], weight(to, from), sum, sum);
+            return mixed;
         }
 
-        return mixed;
+        return FloatImage.Join(workers.Map(image.ChannelCount, MixedChannel));
     }
 }

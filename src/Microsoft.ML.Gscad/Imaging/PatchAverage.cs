@@ -17,6 +17,7 @@ internal sealed class PatchAverage
     /// <summary>The rows are shared out in at most this many bands, however many threads there are.</summary>
     private const int MostBands = 32;
 
+    private readonly Workers _workers;
     private readonly int _width;
     private readonly int _top;
     private readonly int _rows;
@@ -33,8 +34,9 @@ internal sealed class PatchAverage
     /// <summary>The weight of each row and column of a patch. It falls toward the edges, where an estimate is least sure.</summary>
     private readonly float[] _window;
 
-    private PatchAverage(int width, int top, int rows, int channels, int size)
+    private PatchAverage(int width, int top, int rows, int channels, int size, Workers workers)
     {
+        _workers = workers;
         _width = width;
         _top = top;
         _rows = rows;
@@ -64,14 +66,14 @@ internal sealed class PatchAverage
     {
         int rowsPerBand = (tops.Length + MostBands - 1) / MostBands;
         int[][] bands = [.. tops.Chunk(rowsPerBand)];
-        var whole = new PatchAverage(shape.Width, 0, shape.Height, shape.Channels, size);
+        var whole = new PatchAverage(shape.Width, 0, shape.Height, shape.Channels, size, workers);
         var finished = new PatchAverage?[bands.Length];
         int merged = 0;
         workers.ForEach(bands.Length, createScratch, (band, scratch) =>
         {
             int top = Math.Max(bands[band][0] - reach, 0);
             int bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
-            var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size);
+            var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size, workers);
             foreach (int row in bands[band])
                 estimateRow(row, scratch, average);
 
@@ -163,5 +165,5 @@ internal sealed class PatchAverage
     }
 
     /// <summary>Gives each pixel the sum over the patches that cover it.</summary>
-    private float[] Spread(float[] corners) => Patches.Spread(corners, _width, _window);
+    private float[] Spread(float[] corners) => Patches.Spread(corners, _width, _window, _workers);
 }

@@ -69,11 +69,11 @@ internal static class Patches
 
     /// <summary>The same, with a weight for each row and column of a patch.</summary>
     public static float[] WeightedSums(float[] values, int width, float[] window) =>
-        LineSums(LineSums(values, step: 1, window, towardCorner: true), step: width, window, towardCorner: true);
+        SquareSums(values, width, window, towardCorner: true, Workers.Single);
 
     /// <summary>Spreads each corner over its patch, by the window's weights. Corners where no patch fits must be zero.</summary>
-    public static float[] Spread(float[] corners, int width, float[] window) =>
-        LineSums(LineSums(corners, step: 1, window, towardCorner: false), step: width, window, towardCorner: false);
+    public static float[] Spread(float[] corners, int width, float[] window, Workers workers) =>
+        SquareSums(corners, width, window, towardCorner: false, workers);
 
     [MethodImpl(Simd.Inline)]
     private static void CopyRows(ReadOnlySpan<float> fromCorner, int width, int size, Span<float> destination)
@@ -82,14 +82,22 @@ internal static class Patches
             fromCorner.Slice(y * width, size).CopyTo(destination.Slice(y * size, size));
     }
 
+    private static float[] SquareSums(float[] values, int width, float[] window, bool towardCorner, Workers workers)
+    {
+        float[] alongRows = LineSums(values, step: 1, window, towardCorner, workers);
+        return LineSums(alongRows, step: width, window, towardCorner, workers);
+    }
+
     /// <summary>Weighted sums of values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
-    private static float[] LineSums(float[] values, int step, float[] weights, bool towardCorner)
+    private static float[] LineSums(float[] values, int step, float[] weights, bool towardCorner, Workers workers)
     {
         // A stretch at a time, which stays in the cache for all its terms.
         const int Stretch = 4096;
-        float[] sums = new float[values.Length];
-        for (int start = 0; start < sums.Length; start += Stretch)
+        float[] sums = GC.AllocateUninitializedArray<float>(values.Length);
+        workers.ForEach((sums.Length + Stretch - 1) / Stretch, stretch =>
         {
+            int start = stretch * Stretch;
+            sums.AsSpan(start, Math.Min(Stretch, sums.Length - start)).Clear();
             for (int term = 0; term < weights.Length; term++)
             {
                 int shift = towardCorner ? term * step : -term * step;
@@ -105,7 +113,7 @@ internal static class Patches
                     target
                 );
             }
-        }
+        });
 
         return sums;
     }

@@ -13,7 +13,7 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
     private const int PilotSpacing = 7;
     private const int HalfSizeSpacing = 5;
     private const int BrightnessSpacing = 3;
-    private const int ColourSpacing = 5;
+    private const int ColourSpacing = 7;
 
     // Under faint noise, codes are long, and coding every patch of a gray image would take longer than Best does.
     private const double HighContrast = 6;

@@ -184,7 +184,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     /// <summary>One non-local pass, with the guess as its own pilot.</summary>
     private FloatImage Filter(FloatImage guess, float deviation, int number)
     {
-        FloatImage opponents = OpponentColours.From(guess);
+        FloatImage opponents = OpponentColours.From(guess, options.Workers);
         Scale(opponents, 1 / deviation);
 
         float noise = NoiseOfPass(number);
@@ -197,7 +197,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         };
         FloatImage filtered = pass.Run(options.Workers).ToImage();
 
-        FloatImage result = OpponentColours.Restore(filtered);
+        FloatImage result = OpponentColours.Restore(filtered, options.Workers);
         Scale(result, deviation);
         return result;
     }

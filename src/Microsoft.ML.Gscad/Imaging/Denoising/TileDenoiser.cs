@@ -41,7 +41,7 @@ internal sealed class TileDenoiser(
 
     private FloatImage Whitened(FloatImage page)
     {
-        FloatImage opponents = OpponentColours.From(page);
+        FloatImage opponents = OpponentColours.From(page, options.Workers);
         foreach ((int channel, float[] values) in opponents.Channels.Index())
             TensorPrimitives.Divide(values, (float)_noise.Level(channel), values);
         return opponents;
@@ -51,7 +51,7 @@ internal sealed class TileDenoiser(
     {
         foreach ((int channel, float[] values) in opponents.Channels.Index())
             TensorPrimitives.Multiply(values, (float)_noise.Level(channel), values);
-        FloatImage restored = OpponentColours.Restore(opponents);
+        FloatImage restored = OpponentColours.Restore(opponents, options.Workers);
         if (_noise.LeastValue is float least)
         {
             foreach (float[] values in restored.Channels)
