@@ -121,6 +121,8 @@ internal sealed unsafe class ActiveSet<T>
     public float Append<TWatcher>(int atom, bool isLast, out TWatcher watcher)
         where TWatcher : struct, ISpanWatcher<T>
     {
+        // This may call out, so it comes before the values that must stay in registers.
+        float* gramRow = isLast ? null : _geometry.Row(atom);
         int count = Count;
         int length = PaddedAtomCount;
         nint stride = _basisStride;
@@ -137,13 +139,11 @@ internal sealed unsafe class ActiveSet<T>
         watcher = default;
         if (!isLast)
         {
-            float* gramRow = _geometry.Row(atom);
             var update = new SpanUpdate<T, TWatcher>(
                 basisRow,
                 ResidualCorrelations,
                 OutsideEnergies,
-                correlationStep: -projection,
-                energyStep: -1
+                T.Broadcast(projection)
             );
             update = RowCombination.Add<T, SpanUpdate<T, TWatcher>>(
                 gramRow,
@@ -197,16 +197,17 @@ internal sealed unsafe class ActiveSet<T>
         // What lay along the lost direction goes back to the residual, and to each atom's outside energy.
         OutsideEnergies[removed] = 0;
         float* lost = Basis(last);
-        var update = new SpanUpdate<T, NoWatcher<T>>(
-            lost,
-            ResidualCorrelations,
-            OutsideEnergies,
-            correlationStep: Projections[last],
-            energyStep: 1
-        );
+        float* correlations = ResidualCorrelations;
+        float* energies = OutsideEnergies;
+        T projection = T.Broadcast(Projections[last]);
         nint length = PaddedAtomCount;
         for (nint at = 0; at < length; at += T.Width)
-            update.Take(T.Load(lost + at), at);
+        {
+            T products = T.Load(lost + at);
+            T.Store(T.MultiplyAdd(products, projection, T.Load(correlations + at)), correlations + at);
+            T.Store(T.MultiplyAdd(products, products, T.Load(energies + at)), energies + at);
+        }
+
         SquaredError += Projections[last] * Projections[last];
     }
 
@@ -229,7 +230,7 @@ internal sealed unsafe class ActiveSet<T>
             for (int i = at; i < Count; i++)
             {
                 T row = T.Load(_inverseFactor + i * _inverseStride + at);
-                inverseGramDiagonal = T.MultiplyAdd(row, row, inverseGramDiagonal);
+                T.Accumulate(ref inverseGramDiagonal, row, row);
             }
 
             T.Store(coefficients * coefficients / inverseGramDiagonal, destination + at);
@@ -247,7 +248,7 @@ internal sealed unsafe class ActiveSet<T>
         nint stride = _inverseStride;
         for (nint i = at; i < count; i++)
         {
-            sum = T.MultiplyAdd(T.Load(row), T.Broadcast(weights[i]), sum);
+            T.Accumulate(ref sum, row, T.Broadcast(weights[i]));
             row += stride;
         }
 

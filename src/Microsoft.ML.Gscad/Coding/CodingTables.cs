@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
@@ -61,6 +62,7 @@ internal sealed class CodingTables
     public ReadOnlySpan<float> UnitAtom(int atom) => _unitAtoms.AsSpan(atom * SignalLength, SignalLength);
 
     /// <summary>Computes <see cref="Gram"/> now, on threads that can be cancelled, unless it is known.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)] // Its lock would crowd the solvers' registers.
     public AlignedBuffer PrepareGram(Workers workers) =>
         LazyInitializer.EnsureInitialized(ref _gram, ref _gramLock, () => ComputeGram(workers));
 

@@ -18,17 +18,12 @@ internal readonly struct NoWatcher<T> : ISpanWatcher<T>
 }
 
 /// <summary>
-/// For a direction q that joins or leaves an <see cref="ActiveSet{T}"/>'s span: stores q's products with the atoms, adds
-/// correlationStep · q to their residual correlations, and energyStep · q² to their outside energies.
+/// For a direction q that joins an <see cref="ActiveSet{T}"/>'s span: stores q's products with the atoms, and takes
+/// q's part out of their residual correlations and their outside energies.
 /// </summary>
 [method: MethodImpl(Simd.Inline)]
-internal unsafe struct SpanUpdate<T, TWatcher>(
-    float* basisRow,
-    float* correlations,
-    float* energies,
-    float correlationStep,
-    float energyStep
-) : RowCombination.IReceiver<T>
+internal unsafe struct SpanUpdate<T, TWatcher>(float* basisRow, float* correlations, float* energies, T projection)
+    : RowCombination.IReceiver<T>
     where T : unmanaged, ISimd<T>
     where TWatcher : struct, ISpanWatcher<T>
 {
@@ -38,9 +33,9 @@ internal unsafe struct SpanUpdate<T, TWatcher>(
     public void Take(T values, nint at)
     {
         T.Store(values, basisRow + at);
-        T correlation = T.MultiplyAdd(values, T.Broadcast(correlationStep), T.Load(correlations + at));
+        T correlation = T.SubtractProduct(T.Load(correlations + at), values, projection);
         T.Store(correlation, correlations + at);
-        T energy = T.MultiplyAdd(values * T.Broadcast(energyStep), values, T.Load(energies + at));
+        T energy = T.SubtractProduct(T.Load(energies + at), values, values);
         T.Store(energy, energies + at);
         Watcher.See(correlation, energy);
     }

@@ -25,6 +25,15 @@ internal unsafe interface ISimd<TSelf>
 
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 
+    /// <summary>sum += left · right. In place, so that the JIT keeps a loop's sum in one register instead of copying it at each step.</summary>
+    static abstract void Accumulate(ref TSelf sum, TSelf left, TSelf right);
+
+    /// <summary>The same with the load folded into the instruction.</summary>
+    static abstract void Accumulate(ref TSelf sum, float* left, TSelf right);
+
+    /// <summary>minuend − left · right.</summary>
+    static abstract TSelf SubtractProduct(TSelf minuend, TSelf left, TSelf right);
+
     /// <summary>A quotient that is good to 2⁻¹⁴, where that is faster.</summary>
     static abstract TSelf DivideRoughly(TSelf left, TSelf right);
 

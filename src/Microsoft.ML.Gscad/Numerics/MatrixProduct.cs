@@ -155,13 +155,13 @@ internal static unsafe class MatrixProduct
         public void AddScaled(in Registers<T, TCount> values, float factor)
         {
             T scale = T.Broadcast(factor);
-            _a = T.MultiplyAdd(values._a, scale, _a);
+            T.Accumulate(ref _a, values._a, scale);
             if (TCount.Value > 1)
-                _b = T.MultiplyAdd(values._b, scale, _b);
+                T.Accumulate(ref _b, values._b, scale);
             if (TCount.Value > 2)
-                _c = T.MultiplyAdd(values._c, scale, _c);
+                T.Accumulate(ref _c, values._c, scale);
             if (TCount.Value > 3)
-                _d = T.MultiplyAdd(values._d, scale, _d);
+                T.Accumulate(ref _d, values._d, scale);
         }
 
         [MethodImpl(Simd.Inline)]

@@ -41,10 +41,10 @@ internal static unsafe class RowCombination
             for (nint i = 0; i < count; i++)
             {
                 T weight = T.Broadcast(weights[i]);
-                a = T.MultiplyAdd(T.Load(row), weight, a);
-                b = T.MultiplyAdd(T.Load(row + T.Width), weight, b);
-                c = T.MultiplyAdd(T.Load(row + 2 * T.Width), weight, c);
-                d = T.MultiplyAdd(T.Load(row + 3 * T.Width), weight, d);
+                T.Accumulate(ref a, row, weight);
+                T.Accumulate(ref b, row + T.Width, weight);
+                T.Accumulate(ref c, row + 2 * T.Width, weight);
+                T.Accumulate(ref d, row + 3 * T.Width, weight);
                 row += stride;
             }
 
@@ -60,7 +60,7 @@ internal static unsafe class RowCombination
             float* row = rows + at;
             for (nint i = 0; i < count; i++)
             {
-                sum = T.MultiplyAdd(T.Load(row), T.Broadcast(weights[i]), sum);
+                T.Accumulate(ref sum, row, T.Broadcast(weights[i]));
                 row += stride;
             }
 

@@ -39,6 +39,18 @@ internal readonly unsafe struct Simd128(Vector128<float> lanes) : ISimd<Simd128>
         new(Vector128.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd128 sum, Simd128 left, Simd128 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector128.MultiplyAddEstimate(left._lanes, right._lanes, sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd128 sum, float* left, Simd128 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector128.MultiplyAddEstimate(right._lanes, Vector128.Load(left), sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Simd128 SubtractProduct(Simd128 minuend, Simd128 left, Simd128 right) =>
+        new(Vector128.MultiplyAddEstimate(-left._lanes, right._lanes, minuend._lanes));
+
+    [MethodImpl(Simd.Inline)]
     public static Simd128 DivideRoughly(Simd128 left, Simd128 right) => left / right;
 
     [MethodImpl(Simd.Inline)]

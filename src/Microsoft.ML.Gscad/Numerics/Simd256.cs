@@ -40,6 +40,20 @@ internal readonly unsafe struct Simd256(Vector256<float> lanes) : ISimd<Simd256>
         new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd256 sum, Simd256 left, Simd256 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector256.MultiplyAddEstimate(left._lanes, right._lanes, sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd256 sum, float* left, Simd256 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector256.MultiplyAddEstimate(right._lanes, Vector256.Load(left), sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Simd256 SubtractProduct(Simd256 minuend, Simd256 left, Simd256 right) =>
+        Fma.IsSupported
+            ? new(Fma.MultiplyAddNegated(left._lanes, right._lanes, minuend._lanes))
+            : minuend - left * right;
+
+    [MethodImpl(Simd.Inline)]
     public static Simd256 DivideRoughly(Simd256 left, Simd256 right) =>
         Avx512F.VL.IsSupported ? new(left._lanes * Avx512F.VL.Reciprocal14(right._lanes)) : left / right;
 

@@ -40,6 +40,20 @@ internal readonly unsafe struct Simd512(Vector512<float> lanes) : ISimd<Simd512>
         new(Vector512.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd512 sum, Simd512 left, Simd512 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector512.MultiplyAddEstimate(left._lanes, right._lanes, sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static void Accumulate(ref Simd512 sum, float* left, Simd512 right) =>
+        Unsafe.AsRef(in sum._lanes) = Vector512.MultiplyAddEstimate(right._lanes, Vector512.Load(left), sum._lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Simd512 SubtractProduct(Simd512 minuend, Simd512 left, Simd512 right) =>
+        Avx512F.IsSupported
+            ? new(Avx512F.FusedMultiplyAddNegated(left._lanes, right._lanes, minuend._lanes))
+            : minuend - left * right;
+
+    [MethodImpl(Simd.Inline)]
     public static Simd512 DivideRoughly(Simd512 left, Simd512 right) =>
         Avx512F.IsSupported ? new(left._lanes * Avx512F.Reciprocal14(right._lanes)) : left / right;
 

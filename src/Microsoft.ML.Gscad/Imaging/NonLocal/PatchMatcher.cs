@@ -133,10 +133,10 @@ internal sealed unsafe class PatchMatcher<T>
                             T difference1 = value - T.Load(candidate + offset1);
                             T difference2 = value - T.Load(candidate + offset2);
                             T difference3 = value - T.Load(candidate + offset3);
-                            sum0 = T.MultiplyAdd(difference0, difference0, sum0);
-                            sum1 = T.MultiplyAdd(difference1, difference1, sum1);
-                            sum2 = T.MultiplyAdd(difference2, difference2, sum2);
-                            sum3 = T.MultiplyAdd(difference3, difference3, sum3);
+                            T.Accumulate(ref sum0, difference0, difference0);
+                            T.Accumulate(ref sum1, difference1, difference1);
+                            T.Accumulate(ref sum2, difference2, difference2);
+                            T.Accumulate(ref sum3, difference3, difference3);
                             reference++;
                             candidate++;
                         }
