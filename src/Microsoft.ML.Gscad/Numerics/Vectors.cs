@@ -138,9 +138,7 @@ internal static class Vectors
         for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
             lanes = Vector.MinNative(lanes, Vector.LoadUnsafe(in values[i]));
 
-        float least = values[0];
-        for (int lane = 0; lane < Vector<float>.Count; lane++)
-            least = float.MinNative(least, lanes[lane]);
+        float least = LeastLane(lanes);
         for (; i < values.Length; i++)
             least = float.MinNative(least, values[i]);
 
@@ -153,5 +151,15 @@ internal static class Vectors
         while (first + 1 < values.Length && values[first] != least)
             first++;
         return first;
+    }
+
+    /// <summary>Of lanes that are not NaN.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static float LeastLane(Vector<float> lanes)
+    {
+        float least = lanes[0];
+        for (int lane = 1; lane < Vector<float>.Count; lane++)
+            least = float.MinNative(least, lanes[lane]);
+        return least;
     }
 }

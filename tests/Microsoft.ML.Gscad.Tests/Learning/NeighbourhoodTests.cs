@@ -14,6 +14,8 @@ public class NeighbourhoodTests
             float[] distances = [.. centres.Select(centre => (float)centre.Item1)];
             float[] shares = [.. centres.Select(centre => 10f * centre.Item2 / rows.Length)];
             double expected = rows.Order().Take(rows.Length / 10).Average();
-            Assert.Equal(expected, Neighbourhood.MeanDistance(distances, shares, 0.1), tolerance: 1e-3);
+            (float nearest, double mean) = new Neighbourhood(shares, 0.1f).Measure(distances);
+            Assert.Equal(distances.Min(), nearest);
+            Assert.Equal(expected, mean, tolerance: 1e-3);
         });
 }

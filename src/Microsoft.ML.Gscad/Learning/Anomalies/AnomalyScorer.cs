@@ -11,7 +11,7 @@ namespace Microsoft.ML.Gscad.Learning;
 internal sealed class AnomalyScorer(AnomalyModel model)
 {
     /// <summary>So large a neighbourhood cannot be all anomalies, even where they form a cluster of their own.</summary>
-    private const double NeighbourhoodShare = 0.1;
+    private const float NeighbourhoodShare = 0.1f;
 
     /// <summary>Float does not resolve a smaller squared distance, and a zero would hide the other two.</summary>
     private const double LeastSquaredDistance = 1e-5;
@@ -28,7 +28,10 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     private readonly float[] _row = new float[model.Centres.Means.Columns];
     private readonly float[] _fit = new float[model.Centres.Means.Columns];
     private readonly float[] _distances = new float[Simd.Pad(model.Centres.Count)];
-    private int _nearestCentre;
+    private readonly Neighbourhood _neighbourhood = new(model.Centres.Shares, NeighbourhoodShare);
+
+    /// <summary>Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.</summary>
+    private readonly double _leastResidual = Math.Pow(model.Atoms.Coder.L1Weight, 2);
 
     /// <summary>From 0 to 1, with ½ at the threshold. NaN for a row with an infinity, or with no value at all.</summary>
     public float Score(ReadOnlySpan<float> signal)
@@ -44,14 +47,9 @@ internal sealed class AnomalyScorer(AnomalyModel model)
             return double.NaN;
         double residual = Prepare(signal);
 
-        Span<float> distances = model.Centres.SquaredDistances(_row, _distances);
-        _nearestCentre = Vectors.IndexOfLeast(distances);
-        double nearest = Math.Max(distances[_nearestCentre], LeastSquaredDistance);
-        double neighbourhood = Math.Max(
-            Neighbourhood.MeanDistance(distances, model.Centres.Shares, NeighbourhoodShare),
-            LeastSquaredDistance
-        );
-        return Math.Sqrt(Math.Cbrt(residual * nearest * neighbourhood));
+        (double nearest, double mean) = _neighbourhood.Measure(model.Centres.SquaredDistances(_row, _distances));
+        double product = residual * Math.Max(nearest, LeastSquaredDistance) * Math.Max(mean, LeastSquaredDistance);
+        return Math.Sqrt(Math.Cbrt(product));
     }
 
     /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the nearest centre.</summary>
@@ -61,8 +59,9 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         contributions.Fill(float.IsNaN(score) ? float.NaN : 0);
         if (float.IsNaN(score))
             return;
+        int nearestCentre = Vectors.IndexOfLeast(_distances.AsSpan(0, model.Centres.Count));
         AddSquaredShares(signal, _fit, contributions);
-        AddSquaredShares(signal, model.Centres.Means.Row(_nearestCentre), contributions);
+        AddSquaredShares(signal, model.Centres.Means.Row(nearestCentre), contributions);
         float total = TensorPrimitives.Sum(contributions);
         if (total > 0)
             TensorPrimitives.Multiply(contributions, score / total, contributions);
@@ -78,9 +77,8 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         if (observed < _row.Length)
             Vectors.FillGaps(_row, _fit);
 
-        // Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.
-        double residual = Math.Pow(TensorPrimitives.Distance(_row, _fit), 2) * _row.Length / observed;
-        return Math.Max(residual, Math.Pow(model.Atoms.Coder.L1Weight, 2));
+        double distance = TensorPrimitives.Distance(_row, _fit);
+        return Math.Max(distance * distance * _row.Length / observed, _leastResidual);
     }
 
     private void AddSquaredShares(ReadOnlySpan<float> signal, ReadOnlySpan<float> expected, Span<float> shares)

@@ -1,72 +1,115 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The centres nearest to a row, as many as stand for a given share of the training rows.</summary>
-internal static class Neighbourhood
+/// <summary>One thread's search for the centres nearest to a row, as many as stand for a given share of the training rows.</summary>
+internal sealed class Neighbourhood
 {
-    /// <summary>Each halves the doubt about the neighbourhood's radius. The few centres left in doubt are taken one by one.</summary>
-    private const int Halvings = 6;
+    /// <summary>Each leaves a quarter of the doubt about the radius. The few centres left in doubt are taken one by one.</summary>
+    private const int Quarterings = 4;
 
-    /// <param name="distances">To each centre. They are used up.</param>
+    private readonly float _wantedShare;
+
+    // Padded to whole registers, with centres that are far away and stand for nothing.
+    private readonly Vector<float>[] _shares;
+    private readonly Vector<float>[] _distances;
+
     /// <param name="shares">What each centre stands for.</param>
     /// <param name="wantedShare">The neighbourhood's size.</param>
+    public Neighbourhood(ReadOnlySpan<float> shares, float wantedShare)
+    {
+        _wantedShare = wantedShare;
+        _shares = new Vector<float>[Simd.Pad(shares.Length) / Vector<float>.Count];
+        _distances = new Vector<float>[_shares.Length];
+        shares.CopyTo(Lanes(_shares));
+        Lanes(_distances).Fill(float.MaxValue);
+    }
+
+    /// <summary>From a row's distance to each centre: the least one, and the mean over its neighbourhood.</summary>
     [MethodImpl(Simd.Hot)]
-    public static double MeanDistance(Span<float> distances, ReadOnlySpan<float> shares, double wantedShare)
+    public (float Nearest, double Mean) Measure(ReadOnlySpan<float> distances)
     {
-        float radius = 0;
-        float step = TensorPrimitives.Dot(distances, shares);
-        for (int halving = 0; halving < Halvings; halving++)
+        distances.CopyTo(Lanes(_distances));
+        float nearest = NextBeyond(float.MinValue);
+        float radius = RadiusFromBelow(nearest);
+        (float share, float sum) = Within(radius);
+        for (int taken = 0; taken < distances.Length && share < _wantedShare; taken++)
         {
-            step /= 2;
-            radius += ShareWithin(radius + step, distances, shares) <= wantedShare ? step : 0;
+            radius = NextBeyond(radius);
+            (share, sum) = Within(radius);
         }
 
-        double sum = 0;
-        double shareLeft = wantedShare;
-        for (int centre = 0; centre < distances.Length; centre++)
-        {
-            if (distances[centre] < radius)
-                Take(centre, distances, shares, ref sum, ref shareLeft);
-        }
-
-        for (int taken = 0; taken < distances.Length && shareLeft > 0; taken++)
-            Take(Vectors.IndexOfLeast(distances), distances, shares, ref sum, ref shareLeft);
-        return sum / wantedShare;
+        // The farthest centre counts only for the share that was still wanted.
+        double surplus = (double)(share - _wantedShare) * radius;
+        return (nearest, (sum - surplus) / _wantedShare);
     }
 
-    [MethodImpl(Simd.Inline)]
-    private static void Take(
-        int centre,
-        Span<float> distances,
-        ReadOnlySpan<float> shares,
-        ref double sum,
-        ref double shareLeft
-    )
-    {
-        double share = Math.Min(shares[centre], shareLeft);
-        sum += share * distances[centre];
-        shareLeft -= share;
-        distances[centre] = float.MaxValue;
-    }
+    private static Span<float> Lanes(Vector<float>[] registers) =>
+        MemoryMarshal.Cast<Vector<float>, float>(registers.AsSpan());
 
     [MethodImpl(Simd.Inline)]
-    private static float ShareWithin(float radius, ReadOnlySpan<float> distances, ReadOnlySpan<float> shares)
+    private static Vector<float> SharesWithin(float radius, Vector<float> distances, Vector<float> shares) =>
+        Vector.LessThanOrEqual<float>(distances, new Vector<float>(radius)) & shares;
+
+    /// <summary>The nearest distance, or a larger one that holds less than the wanted share.</summary>
+    [MethodImpl(Simd.Hot)]
+    private float RadiusFromBelow(float nearest)
     {
-        Vector<float> sums = Vector<float>.Zero;
-        int i = 0;
-        for (; i + Vector<float>.Count <= distances.Length; i += Vector<float>.Count)
+        float radius = nearest;
+        float step = Math.Max(TensorPrimitives.Dot(Lanes(_distances), Lanes(_shares)) - nearest, 0);
+        for (int quartering = 0; quartering < Quarterings; quartering++)
         {
-            Vector<int> isWithin = Vector.LessThan(Vector.LoadUnsafe(in distances[i]), new Vector<float>(radius));
-            sums += Vector.ConditionalSelect(isWithin, Vector.LoadUnsafe(in shares[i]), Vector<float>.Zero);
+            step /= 4;
+            (float first, float second, float third) = (radius + step, radius + 2 * step, radius + 3 * step);
+            Vector<float> withinFirst = default;
+            Vector<float> withinSecond = default;
+            Vector<float> withinThird = default;
+            for (int i = 0; i < _distances.Length; i++)
+            {
+                withinFirst += SharesWithin(first, _distances[i], _shares[i]);
+                withinSecond += SharesWithin(second, _distances[i], _shares[i]);
+                withinThird += SharesWithin(third, _distances[i], _shares[i]);
+            }
+
+            radius = Vector.Sum(withinFirst) < _wantedShare ? first : radius;
+            radius = Vector.Sum(withinSecond) < _wantedShare ? second : radius;
+            radius = Vector.Sum(withinThird) < _wantedShare ? third : radius;
         }
 
-        float sum = Vector.Sum(sums);
-        for (; i < distances.Length; i++)
-            sum += distances[i] < radius ? shares[i] : 0;
-        return sum;
+        return radius;
+    }
+
+    /// <summary>The share of the centres up to a radius, and their distances summed with those weights.</summary>
+    [MethodImpl(Simd.Hot)]
+    private (float Share, float Sum) Within(float radius)
+    {
+        Vector<float> shares = default;
+        Vector<float> sums = default;
+        for (int i = 0; i < _distances.Length; i++)
+        {
+            Vector<float> within = SharesWithin(radius, _distances[i], _shares[i]);
+            shares += within;
+            sums += within * _distances[i];
+        }
+
+        return (Vector.Sum(shares), Vector.Sum(sums));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private float NextBeyond(float radius)
+    {
+        var farAway = new Vector<float>(float.MaxValue);
+        Vector<float> least = farAway;
+        foreach (Vector<float> distances in _distances)
+        {
+            Vector<int> isBeyond = Vector.GreaterThan(distances, new Vector<float>(radius));
+            least = Vector.MinNative(least, Vector.ConditionalSelect(isBeyond, distances, farAway));
+        }
+
+        return Vectors.LeastLane(least);
     }
 }
