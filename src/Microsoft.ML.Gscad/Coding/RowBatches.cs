@@ -38,11 +38,8 @@ internal static unsafe class RowBatches
             RowCoder coder = scratch.Coder;
             foreach (int row in coder.Rows(rows))
             {
-                int place = row % coder.BatchRows;
-                if (place == 0)
-                    coder.LoadToDenoise(rows[(row * length)..Math.Min((row + coder.BatchRows) * length, rows.Length)]);
-                ReadOnlySpan<float> signal = rows.Slice(row * length, length);
-                coder.Denoise(place, signal, coder.Encode(row, signal), destination.Slice(row * length, length));
+                SignalCode code = coder.Encode(row, rows.Slice(row * length, length));
+                coder.Denoise(row, rows, code, destination.Slice(row * length, length));
             }
         }
     }

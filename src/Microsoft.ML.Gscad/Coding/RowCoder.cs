@@ -12,7 +12,8 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     private SignalDenoiser? _denoiser;
     private GapGuard? _gapGuard;
 
-    public int BatchRows => batchRows;
+    /// <summary>The first row of the batch whose background part is done, if any.</summary>
+    private int? _filteredFrom;
 
     /// <summary>Goes over to another model of the same dictionary, if its buffers suit that one too.</summary>
     public bool TryServe(CodingModel other)
@@ -30,8 +31,11 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     }
 
     /// <summary>Yields the number of each signal once it is ready for <see cref="Encode"/>.</summary>
-    public SignalEncoder.RowEnumerator Rows(ReadOnlySpan<float> signals) =>
-        _encoder.Rows(signals, _model.Coder.IdleEnergy);
+    public SignalEncoder.RowEnumerator Rows(ReadOnlySpan<float> signals)
+    {
+        _filteredFrom = null;
+        return _encoder.Rows(signals, _model.Coder.IdleEnergy);
+    }
 
     public SignalCode EncodeOne(ReadOnlySpan<float> signal)
     {
@@ -53,27 +57,45 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 
     public void Reconstruct(SignalCode code, Span<float> destination) => _encoder.Reconstruct(code, destination);
 
-    /// <summary>Readies up to a batch of rows for <see cref="Denoise"/>.</summary>
-    public void LoadToDenoise(ReadOnlySpan<float> signals)
-    {
-        if (_model.Denoiser is Denoiser denoiser)
-            DenoiserFor(denoiser).Load(signals);
-    }
-
-    /// <summary>The best estimate of the clean row. With no background, that is its reconstruction.</summary>
-    /// <param name="place">The row's place among those loaded to denoise.</param>
-    /// <param name="signal">The row.</param>
-    /// <param name="code">Its code, from this coder.</param>
+    /// <summary>The best estimate of a clean row. With no background, that is its reconstruction.</summary>
+    /// <param name="row">The row's number.</param>
+    /// <param name="signals">What <see cref="Rows"/> was given.</param>
+    /// <param name="code">The row's code, from this coder.</param>
     /// <param name="destination">Receives the estimate.</param>
     [MethodImpl(Simd.Hot)]
-    public void Denoise(int place, ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    public void Denoise(int row, ReadOnlySpan<float> signals, SignalCode code, Span<float> destination)
+    {
+        bool isWhole = _encoder.Prepared(row).Observed == _length;
+        if (isWhole && _model.Denoiser is Denoiser denoiser && Serves(code, denoiser))
+            DenoiseInBatch(DenoiserFor(denoiser), row, signals, code, destination);
+        else
+            DenoiseAlone(signals.Slice(row * _length, _length), code, destination);
+    }
+
+    /// <summary>The same for a row that is in no batch.</summary>
+    public void DenoiseAlone(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
         if (_model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
             Reconstruct(code, destination);
-        else if (Serves(code, denoiser) && !signal.Contains(float.NaN))
-            DenoiserFor(denoiser).DenoiseLoaded(place, signal, code, destination);
         else
             DenoiserFor(denoiser).Denoise(signal, destination);
+    }
+
+    /// <summary>The first row of a batch to come here does the background's part for all.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void DenoiseInBatch(
+        SignalDenoiser denoiser,
+        int row,
+        ReadOnlySpan<float> signals,
+        SignalCode code,
+        Span<float> destination
+    )
+    {
+        int first = row - row % batchRows;
+        if (_filteredFrom != first)
+            denoiser.Load(signals[(first * _length)..Math.Min((first + batchRows) * _length, signals.Length)]);
+        _filteredFrom = first;
+        denoiser.DenoiseLoaded(row - first, signals.Slice(row * _length, _length), code, destination);
     }
 
     /// <summary>Whether the denoiser's own coder would give this code.</summary>

@@ -28,7 +28,7 @@ internal sealed class RowFeatures(CodingModel model)
         if (TensorPrimitives.IsNaNAny(signal))
         {
             _gapCoder ??= new RowCoder(model);
-            _gapCoder.Denoise(place: 0, signal, code, _estimate);
+            _gapCoder.DenoiseAlone(signal, code, _estimate);
             Vectors.FillGaps(_entries, _estimate);
             code = _gapCoder.EncodeOne(_entries);
         }

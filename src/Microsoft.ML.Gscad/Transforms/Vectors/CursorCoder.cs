@@ -21,7 +21,6 @@ internal sealed class CursorCoder
     private long? _loadedFrom;
     private int _place;
     private int _loadedRows = 1;
-    private bool _isReadyToDenoise;
 
     public CursorCoder(DataViewRow row, DataViewSchema.Column input, CodingModel model, ColumnNames names)
     {
@@ -55,7 +54,6 @@ internal sealed class CursorCoder
         {
             _getInput(ref _value);
             VectorColumns.CopyDense(_value, _signals, _names);
-            _isReadyToDenoise = false;
             return Coder.EncodeOne(_signals);
         }
 
@@ -72,13 +70,7 @@ internal sealed class CursorCoder
     }
 
     /// <summary>Of the row that was coded last.</summary>
-    public void Denoise(SignalCode code, Span<float> destination)
-    {
-        if (!_isReadyToDenoise)
-            Coder.LoadToDenoise(Loaded);
-        _isReadyToDenoise = true;
-        Coder.Denoise(_place, Signal, code, destination);
-    }
+    public void Denoise(SignalCode code, Span<float> destination) => Coder.Denoise(_place, Loaded, code, destination);
 
     private void Load(ReadOnlySpan<VBuffer<float>> held)
     {
@@ -89,7 +81,7 @@ internal sealed class CursorCoder
                 _names
             );
         _loadedRows = held.Length;
-        _isReadyToDenoise = false;
+
         Coder.Rows(Loaded).MoveNext();
     }
 }
