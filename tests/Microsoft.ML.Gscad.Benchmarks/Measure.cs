@@ -63,5 +63,5 @@ internal static class Measure
 
     /// <summary>Up to <paramref name="count"/> 8 × 8 patches of the first channel.</summary>
     public static float[] PatchesOf(FloatImage image, int count = int.MaxValue) =>
-        PatchSampler.Sample(image.CopyChannel(0), size: 8, count, new SeededRandom(1));
+        PatchSampler.Sample(image.SplitChannels()[0], size: 8, count, new SeededRandom(1));
 }

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -66,7 +66,7 @@ internal static class AtomPicture
     /// <summary>The atom's values, from -1 to 1.</summary>
     private static float[] ScaledToPeak(ReadOnlySpan<float> atom)
     {
-        float peak = Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(atom)), float.Epsilon);
+        float peak = Math.Max(Vectors.Peak(atom), float.Epsilon);
         return Array.ConvertAll(atom.ToArray(), value => value / peak);
     }
 

@@ -114,13 +114,11 @@ public sealed class FloatImage
 
     internal FloatImage Copy() => Crop(0, 0, Width, Height);
 
-    internal FloatImage CopyChannel(int channel) => new(_channels[channel], Width, Height);
-
     /// <summary>The first channel alone if all are equal, as in gray stored as RGB; else this image.</summary>
     internal FloatImage WithoutRepeatedChannels()
     {
         bool RepeatsFirst(float[] channel) => channel.AsSpan().SequenceEqual(_channels[0]);
-        return ChannelCount > 1 && _channels.Skip(1).All(RepeatsFirst) ? CopyChannel(0) : this;
+        return ChannelCount > 1 && _channels.Skip(1).All(RepeatsFirst) ? SplitChannels()[0].Copy() : this;
     }
 
     /// <summary>This image if it has that many channels; else its channels' mean, repeated.</summary>

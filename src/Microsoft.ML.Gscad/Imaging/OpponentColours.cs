@@ -28,10 +28,10 @@ internal static class OpponentColours
     }
 
     public static FloatImage From(FloatImage image, Workers workers) =>
-        Mix(image, workers, (to, from) => Weight(to, from, image.ChannelCount));
+        Mix(image, workers, (to, from) => KnownWeight(to, from, image.ChannelCount));
 
     public static FloatImage Restore(FloatImage opponents, Workers workers) =>
-        Mix(opponents, workers, (to, from) => Weight(from, to, opponents.ChannelCount));
+        Mix(opponents, workers, (to, from) => KnownWeight(from, to, opponents.ChannelCount));
 
     /// <summary>One patch of every opponent channel, one after another.</summary>
     public static void CopyPatch(FloatImage image, int left, int top, int size, Span<float> destination)
@@ -46,10 +46,13 @@ internal static class OpponentColours
             for (int opponent = 0; opponent < count; opponent++)
             {
                 Span<float> sum = destination.Slice(opponent * length, length);
-                TensorPrimitives.MultiplyAdd(patch, ChannelWeights[count][opponent * count + channel], sum, sum);
+                TensorPrimitives.MultiplyAdd(patch, KnownWeight(opponent, channel, count), sum, sum);
             }
         }
     }
+
+    private static float KnownWeight(int opponent, int channel, int count) =>
+        ChannelWeights[count][opponent * count + channel];
 
     private static FloatImage Mix(FloatImage image, Workers workers, Func<int, int, float> weight)
     {

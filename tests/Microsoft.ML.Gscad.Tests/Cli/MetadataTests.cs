@@ -119,9 +119,10 @@ public class MetadataTests : ToolFixture
     [Fact]
     public void EveryOrientationIsTurnedAsLibvipsTurnsIt() => Assert.All(Enumerable.Range(1, 8), tag =>
         {
-            Image stored = ToVips(Noisy.CopyChannel(0)).Mutate(image => image.Set(GValue.GIntType, "orientation", tag));
+            Image stored = ToVips(Noisy.SplitChannels()[0])
+                .Mutate(image => image.Set(GValue.GIntType, "orientation", tag));
             var orientation = Orientation.OfTag(tag);
-            FloatImage upright = orientation.Turn(Noisy.CopyChannel(0));
+            FloatImage upright = orientation.Turn(Noisy.SplitChannels()[0]);
             Assert.Equal(Samples(stored.Autorot()), upright.Values());
             Assert.Equal(Noisy.Channels[0], orientation.Inverse.Turn(upright).Values());
         });
@@ -143,7 +144,7 @@ public class MetadataTests : ToolFixture
     [Fact]
     public void AGrayBmpKeepsItsHeaderAndItsPixelsStartAfterTheGap()
     {
-        FloatImage gray = Noisy.CopyChannel(1);
+        FloatImage gray = Noisy.SplitChannels()[1];
         byte[] bmp = Bmp(32, -24, bits: 8, compression: 0, GrayPalette(), TiffBuilder.Bytes<byte>(gray));
         Assert.Equal(bmp[..^gray.PixelCount], Denoised("bmp", bmp)[..^gray.PixelCount]);
         Assert.Equal(gray.Values(), Read(Folder["in.bmp"]).Values());
@@ -168,7 +169,7 @@ public class MetadataTests : ToolFixture
         byte[] runs =
         [
             .. TiffBuilder
-                .Bytes<byte>(Noisy.CopyChannel(1))
+                .Bytes<byte>(Noisy.SplitChannels()[1])
                 .Chunk(32)
                 .SelectMany(row => row.SelectMany(gray => new byte[] { 1, gray }).Concat(new byte[2])),
         ];

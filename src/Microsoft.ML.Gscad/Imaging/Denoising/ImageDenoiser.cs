@@ -22,15 +22,16 @@ internal sealed class ImageDenoiser
     {
         _example = example;
         _options = options;
-        _model = PatchDictionary.Unlearned(options, example.Noise.Level(0));
+        LearnedModel? learned = null;
         bool learns = options.Dictionary is null || options.AdaptToEachImage;
         if (learns && !example.IsClean)
         {
             double denoisingSteps = TileDenoiser.Steps(options) * pixelCount / PixelsPerStep;
             _progress = LearningSteps / (LearningSteps + denoisingSteps);
-            _model = Learn(PatchEffort.For(options, pixelCount, example.Contrast), progressShare: _progress) ?? _model;
+            learned = Learn(PatchEffort.For(options, pixelCount, () => example.Contrast), progressShare: _progress);
         }
 
+        _model = learned ?? PatchDictionary.Unlearned(options, example.Noise.Level(0));
         _progressPerPixel = (1 - _progress) / pixelCount;
     }
 

@@ -171,14 +171,8 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
 
     private FloatImage CodePatches(FloatImage known, PatchCoding coding)
     {
-        var coded = new FloatImage(known.Width, known.Height, known.ChannelCount);
-        for (int channel = 0; channel < known.ChannelCount; channel++)
-        {
-            FloatImage codedChannel = coding.Apply(known.CopyChannel(channel), noiseLevels: null, options.Workers);
-            codedChannel.GetChannel(0).CopyTo(coded.Channels[channel]);
-        }
-
-        return coded;
+        FloatImage Coded(FloatImage channel) => coding.Apply(channel, noiseLevels: null, options.Workers);
+        return FloatImage.Join(Array.ConvertAll(known.SplitChannels(), Coded));
     }
 
     /// <summary>One non-local pass, with the guess as its own pilot.</summary>

@@ -30,7 +30,7 @@ internal sealed class NoisyImage
             : NoiseEstimator.Estimate(Pixels, known, options.Workers);
         Noise = Found.Scaled(options.Strength);
 
-        double largest = Pixels.Channels.Max(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel)));
+        double largest = Pixels.Channels.Max(channel => Vectors.Peak(channel));
         double negligible = Math.Max(RoundingShare * largest, FaintestNoise);
         IsClean = Noise.StandardDeviation <= negligible || largest == 0;
     }

@@ -49,19 +49,19 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
 
     /// <summary>For a dictionary that serves many images.</summary>
     public static PatchEffort ForMany(ImageDenoisingOptions options) =>
-        For(options, pixelCount: long.MaxValue, contrast: 1);
+        For(options, pixelCount: long.MaxValue, contrast: () => 1);
 
     /// <param name="options">The method and the quality.</param>
     /// <param name="pixelCount">The pixels that will be denoised.</param>
-    /// <param name="contrast">See <see cref="NoisyImage.Contrast"/>.</param>
-    public static PatchEffort For(ImageDenoisingOptions options, long pixelCount, double contrast)
+    /// <param name="contrast">See <see cref="NoisyImage.Contrast"/>, which is measured only if it is needed.</param>
+    public static PatchEffort For(ImageDenoisingOptions options, long pixelCount, Func<double> contrast)
     {
         if (options.Method == GscadMethod.Paper)
             return new PatchEffort(PaperSampleSize, Schedule: null);
         if (options.Quality == DenoisingQuality.Best)
             return new PatchEffort(PilotRows, Pilot);
 
-        double costOfRow = Math.Clamp(contrast * contrast, 1, HighestCostOfRow);
+        double costOfRow = Math.Clamp(Math.Pow(contrast(), 2), 1, HighestCostOfRow);
         double share = Math.Min(pixelCount / costOfRow / FullEffortPixels, 1);
         PatchSchedule schedule = Pilot with
         {

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -90,7 +89,7 @@ internal sealed class AtomPruner(
             foreach (int gone in _removed)
                 cosines[gone] = 0;
 
-            float closest = Math.Abs(TensorPrimitives.MaxMagnitude(cosines));
+            float closest = Vectors.Peak(cosines);
             if (closest > limit && TryRemove(atom))
                 state.SizeChanges = state.SizeChanges with { Correlated = state.SizeChanges.Correlated + 1 };
         }

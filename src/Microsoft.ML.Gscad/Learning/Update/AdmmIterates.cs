@@ -173,7 +173,7 @@ internal sealed class AdmmIterates
     /// <summary>The paper's constraint: an atom with an entry above 1 is scaled down.</summary>
     public static void BoundEntries(Span<float> atom)
     {
-        float peak = Math.Abs(TensorPrimitives.MaxMagnitude(atom));
+        float peak = Vectors.Peak(atom);
         TensorPrimitives.Divide(atom, Math.Max(peak, 1), atom);
     }
 }

@@ -106,7 +106,7 @@ internal static class ScaleFreeUpdate
         int length = dictionary.SignalLength;
         double[] peaks = new double[count];
         for (int atom = 0; atom < count; atom++)
-            peaks[atom] = Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(dictionary.GetAtom(atom))), SmallestPeak);
+            peaks[atom] = Math.Max(Vectors.Peak(dictionary.GetAtom(atom)), SmallestPeak);
 
         float[] atoms = new float[count * length];
         double[] codeGram = new double[count * count];
