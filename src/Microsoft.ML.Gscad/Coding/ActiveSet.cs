@@ -92,6 +92,7 @@ internal sealed unsafe class ActiveSet<T>
         }
     }
 
+    [MethodImpl(Simd.Hot)]
     public void CopyFrom(ActiveSet<T> other)
     {
         Count = other.Count;
@@ -103,6 +104,7 @@ internal sealed unsafe class ActiveSet<T>
         Copy(other._inverseFactor, _inverseFactor, Count * _inverseStride);
         Copy(other.Projections, Projections, Count);
 
+        [MethodImpl(Simd.Inline)]
         static void Copy(float* source, float* destination, nint count) =>
             new Span<float>(source, (int)count).CopyTo(new Span<float>(destination, (int)count));
     }

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
@@ -12,12 +14,15 @@ internal sealed class CodeList
 
     public int Count => _starts.Count - 1;
 
+    [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<int> Atoms(int row) => CollectionsMarshal.AsSpan(_atoms)[_starts[row].._starts[row + 1]];
 
+    [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<float> Values(int row) => CollectionsMarshal.AsSpan(_values)[_starts[row].._starts[row + 1]];
 
     public float Mean(int row) => _means[row];
 
+    [MethodImpl(Simd.Hot)]
     public void Add(SignalCode code)
     {
         _means.Add(code.Mean);

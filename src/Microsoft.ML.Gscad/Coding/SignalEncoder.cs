@@ -29,7 +29,7 @@ internal sealed unsafe class SignalEncoder
     // The loaded batch, by slot.
     private readonly AlignedBuffer _signals;
     private readonly AlignedBuffer _correlations;
-    private readonly float[] _masks;
+    private float[]? _masks;
     private bool _correlateBackward;
 
     // The last code, and what it was solved for.
@@ -66,7 +66,6 @@ internal sealed unsafe class SignalEncoder
         _prepared = new PreparedSignal[_batchRows];
         _slots = new int[_batchRows];
         _atoms = new int[dictionary.AtomCount];
-        _masks = new float[_batchRows * _length];
     }
 
     /// <summary>Enough rows to pay for streaming a large dictionary through the cache, and no more for a small one.</summary>
@@ -86,6 +85,7 @@ internal sealed unsafe class SignalEncoder
     /// <param name="idleEnergy">Signals with no more energy are not correlated, and get empty codes.</param>
     public RowEnumerator Rows(ReadOnlySpan<float> signals, double idleEnergy) => new(this, signals, idleEnergy);
 
+    [MethodImpl(Simd.Inline)]
     public PreparedSignal Prepared(int row) => _prepared[row - _firstRow];
 
     public SignalCode EncodeOne(ReadOnlySpan<float> signal, SparseCoder coder)
@@ -135,6 +135,7 @@ internal sealed unsafe class SignalEncoder
     }
 
     /// <summary>See <see cref="Solvers.CostWithout"/>. It refers to the last code, unsorted, and is in raw squared units.</summary>
+    [MethodImpl(Simd.Inline)]
     public double CostWithout(int position, out ReadOnlySpan<int> mendedAtoms) =>
         _solvers.CostWithout(position, _goal, out mendedAtoms) / (_scale * _scale);
 
@@ -179,6 +180,7 @@ internal sealed unsafe class SignalEncoder
             bool masked = signal.Observed < length;
             if (masked)
             {
+                _masks ??= new float[packed.Length];
                 for (int i = 0; i < length; i++)
                     _masks[usedSlots * length + i] = float.IsNaN(raw[i]) ? 0 : 1;
             }

@@ -19,7 +19,8 @@ internal sealed class BackgroundFilter
     private readonly Background _background;
     private readonly float[] _entryUnits;
     private readonly float[] _variances;
-    private readonly float[] _loudnessWeights;
+    private readonly float[] _loudnessScales;
+    private readonly float[] _byDirection;
     private readonly double _plateauWeight;
     private readonly double _typicalLoudness = TypicalDirections;
 
@@ -48,6 +49,7 @@ internal sealed class BackgroundFilter
             background.Rank > 0
                 ? new PackedMatrix(background.Directions.Transposed().ToArray(), background.Rank)
                 : null;
+        _byDirection = new float[background.Rank];
         _rows = new float[batchRows * _length];
         _products = new float[batchRows * _directions.PaddedCount];
         _scores = new float[batchRows * background.Rank];
@@ -55,11 +57,11 @@ internal sealed class BackgroundFilter
         _loudnesses = new double[batchRows];
 
         // Each direction tells of the loudness as far as it is signal.
-        _loudnessWeights = new float[background.Rank];
+        _loudnessScales = new float[background.Rank];
         for (int i = 0; i < background.Rank; i++)
         {
             double signalShare = _variances[i] / (_variances[i] + background.Plateau);
-            _loudnessWeights[i] = (float)(signalShare / (background.Variances[i] + background.Plateau));
+            _loudnessScales[i] = (float)Math.Sqrt(signalShare / (background.Variances[i] + background.Plateau));
             _typicalLoudness += signalShare;
         }
 
@@ -131,16 +133,17 @@ internal sealed class BackgroundFilter
     [MethodImpl(Simd.Hot)]
     private double Shrink(ReadOnlySpan<float> row, Span<float> scores)
     {
-        double whitenedEnergy = TypicalDirections;
-        for (int i = 0; i < scores.Length; i++)
-            whitenedEnergy += (double)_loudnessWeights[i] * scores[i] * scores[i];
+        TensorPrimitives.Multiply(scores, _loudnessScales, _byDirection);
+        double whitenedLength = Vectors.Norm(_byDirection);
+        double whitenedEnergy = TypicalDirections + whitenedLength * whitenedLength;
 
         double plateauEnergy = (double)TensorPrimitives.SumOfSquares(row) - TensorPrimitives.SumOfSquares(scores);
         whitenedEnergy += _plateauWeight * Math.Max(plateauEnergy, 0);
         double loudness = whitenedEnergy / _typicalLoudness;
         float ridge = (float)(PlateauAt(loudness) / loudness);
-        for (int i = 0; i < scores.Length; i++)
-            scores[i] *= _variances[i] / (_variances[i] + ridge);
+        TensorPrimitives.Add(_variances, ridge, _byDirection);
+        TensorPrimitives.Divide(_variances, _byDirection, _byDirection);
+        TensorPrimitives.Multiply(scores, _byDirection, scores);
         return loudness;
     }
 

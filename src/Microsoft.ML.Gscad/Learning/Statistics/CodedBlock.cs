@@ -32,6 +32,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
 
     public List<(int Atom, int StandIn)> StandIns { get; } = [];
 
+    [MethodImpl(Simd.Inline)]
     public Span<float> Signal(int usableRow) => _signals.AsSpan(usableRow * signalLength, signalLength);
 
     [MethodImpl(Simd.Hot)]

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.Gscad.Numerics;
+
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>The scalar sums of a pass.</summary>
@@ -35,6 +38,7 @@ internal readonly record struct RoundTotals(
         }
     }
 
+    [MethodImpl(Simd.Inline)]
     public static RoundTotals operator +(RoundTotals left, RoundTotals right) =>
         new(
             left.Rows + right.Rows,

@@ -113,6 +113,7 @@ internal sealed class AdmmIterates
                 Math.Abs(values[i]) > SmallestValue ? (float)Math.Clamp(values[i], -LargestValue, LargestValue) : 0;
     }
 
+    [MethodImpl(Simd.Inline)]
     private Span<float> Row(float[] matrix, int atom) => matrix.AsSpan(atom * _stride, _stride);
 
     [MethodImpl(Simd.Hot)]
@@ -166,7 +167,8 @@ internal sealed class AdmmIterates
 
         float primalResidual = TensorPrimitives.Distance(fitted, penalised);
         float dualResidual = TensorPrimitives.Distance(previous, penalised);
-        _squaredResiduals[atom] = Math.Pow(Math.Max(primalResidual, dualResidual), 2);
+        double residual = Math.Max(primalResidual, dualResidual);
+        _squaredResiduals[atom] = residual * residual;
         _squaredSizes[atom] = TensorPrimitives.SumOfSquares(fitted);
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
@@ -62,9 +63,11 @@ internal sealed class GscadPenalty(double lambda, double shape)
         float taper = (float)(step / Math.Max(shape - 1 - step, SmallestTaperWidth));
         float curvature = (float)(0.5 / (shape - 1));
         Vector<float> total = Vector<float>.Zero;
-        for (int at = 0; at < target.Length; at += Vector<float>.Count)
+        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(target);
+        Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(destination)[..values.Length];
+        for (int at = 0; at < values.Length; at++)
         {
-            Vector<float> value = new(target[at..]);
+            Vector<float> value = values[at];
             Vector<float> size = Vector.Abs(value);
             Vector<float> taperedShrinkage = Vector.MaxNative(_reach - size, Vector<float>.Zero) * taper;
             Vector<float> shrunk = Vector.MaxNative(
@@ -73,7 +76,7 @@ internal sealed class GscadPenalty(double lambda, double shape)
             );
 
             // Adding zero turns −0 into 0.
-            (Vector.CopySign(shrunk, value) + Vector<float>.Zero).CopyTo(destination[at..]);
+            results[at] = Vector.CopySign(shrunk, value) + Vector<float>.Zero;
 
             // ψ is linear up to λ, bends from there, and is flat past c·λ.
             Vector<float> capped = Vector.MinNative(shrunk, _reach);
