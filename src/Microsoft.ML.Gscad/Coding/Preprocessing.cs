@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
@@ -21,18 +22,28 @@ internal sealed record Preprocessing(float[] Offset, bool Centered)
     /// <summary>The root mean square of the scales, which turns a noise level into the data's own units.</summary>
     public double TypicalScale => IsScaled ? Vectors.Norm(Scales) / Math.Sqrt(Scales.Length) : 1;
 
+    [MethodImpl(Simd.Inline)]
     public double ScaleOf(int entry) => IsScaled ? Scales[entry] : 1;
 
     /// <summary>Takes the offset out, and divides by the scales.</summary>
-    [MethodImpl(Simd.Inline)]
+    [MethodImpl(Simd.Hot)]
     public void Standardise(ReadOnlySpan<float> raw, Span<float> destination)
     {
-        if (Offset.Length > 0)
-            TensorPrimitives.Subtract(raw, Offset, destination);
-        else
-            raw.CopyTo(destination);
-        if (IsScaled)
-            TensorPrimitives.Divide(destination, Scales, destination);
+        ReadOnlySpan<Vector<float>> registers = Vectors.Registers(raw);
+        ReadOnlySpan<Vector<float>> offsets = Vectors.Registers(Offset.AsSpan());
+        ReadOnlySpan<Vector<float>> scales = Vectors.Registers(Scales.AsSpan());
+        Span<Vector<float>> results = Vectors.Registers(destination);
+        for (int i = 0; i < registers.Length; i++)
+        {
+            Vector<float> shifted = offsets.IsEmpty ? registers[i] : registers[i] - offsets[i];
+            results[i] = scales.IsEmpty ? shifted : shifted / scales[i];
+        }
+
+        for (int i = registers.Length * Vector<float>.Count; i < raw.Length; i++)
+        {
+            float shifted = Offset.Length > 0 ? raw[i] - Offset[i] : raw[i];
+            destination[i] = IsScaled ? shifted / Scales[i] : shifted;
+        }
     }
 
     /// <summary>Takes everything out, and returns the signal's own mean, if that went too, and the energy that is left.</summary>
@@ -42,7 +53,7 @@ internal sealed record Preprocessing(float[] Offset, bool Centered)
         if (Centered && Offset.Length == 0)
             return Vectors.Centre(raw, destination);
         Standardise(raw, destination);
-        return Centered ? Vectors.Centre(destination, destination) : (0, TensorPrimitives.SumOfSquares(destination));
+        return Centered ? Vectors.Centre(destination, destination) : (0, Vectors.Energy(destination));
     }
 
     /// <summary>The signal that a code stands for, with all that was taken out put back.</summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
@@ -50,13 +49,13 @@ internal static unsafe class CholeskySolver
             Span<double> row = matrix.AsSpan(i * order, order);
             for (int j = 0; j < i; j++)
             {
-                double eliminated = TensorPrimitives.Dot<double>(row[..j], matrix.AsSpan(j * order, j));
+                double eliminated = Vectors.Dot<double>(row[..j], matrix.AsSpan(j * order, j));
                 double entry = (row[j] - eliminated) / matrix[j * order + j];
                 row[j] = entry;
                 matrix[j * order + i] = entry;
             }
 
-            double pivot = row[i] - TensorPrimitives.SumOfSquares<double>(row[..i]);
+            double pivot = row[i] - Vectors.Dot<double>(row[..i], row[..i]);
             row[i] = Math.Sqrt(Math.Max(pivot, SmallestPivotShare * row[i]));
         }
     }

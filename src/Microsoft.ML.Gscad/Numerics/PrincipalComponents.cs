@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -54,6 +55,7 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
     }
 
     /// <summary>Gram-Schmidt in place. A weak row is mostly rounding at first, so each is cleaned twice.</summary>
+    [MethodImpl(Simd.Hot)]
     private static RowMatrix Orthonormal(RowMatrix vectors, Workers workers)
     {
         for (int row = 0; row < vectors.Rows; row++)
@@ -64,8 +66,8 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
             {
                 for (int earlier = 0; earlier < row; earlier++)
                 {
-                    float overlap = TensorPrimitives.Dot(vector, vectors.Row(earlier));
-                    TensorPrimitives.MultiplyAdd(vectors.Row(earlier), -overlap, vector, vector);
+                    float overlap = Vectors.Dot<float>(vector, vectors.Row(earlier));
+                    Vectors.AddScaled(vectors.Row(earlier), -overlap, vector);
                 }
 
                 Vectors.Normalize(vector);

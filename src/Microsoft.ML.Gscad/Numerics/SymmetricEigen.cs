@@ -75,13 +75,13 @@ internal sealed class SymmetricEigen
             // A − vwᵀ − wvᵀ, where w = Av − (vᵀAv / 2)·v.
             Span<double> change = products.AsSpan(0, normal.Length);
             for (int i = 0; i < normal.Length; i++)
-                change[i] = TensorPrimitives.Dot<double>(Tail(matrix, step + 1 + i, step), normal);
-            TensorPrimitives.MultiplyAdd(normal, -TensorPrimitives.Dot<double>(normal, change) / 2, change, change);
+                change[i] = Vectors.Dot<double>(Tail(matrix, step + 1 + i, step), normal);
+            Vectors.AddScaled(normal, -Vectors.Dot<double>(normal, change) / 2, change);
             for (int i = 0; i < normal.Length; i++)
             {
                 Span<double> row = Tail(matrix, step + 1 + i, step);
-                TensorPrimitives.MultiplyAdd(change, -normal[i], row, row);
-                TensorPrimitives.MultiplyAdd(normal, -change[i], row, row);
+                Vectors.AddScaled(change, -normal[i], row);
+                Vectors.AddScaled(normal, -change[i], row);
             }
         }
 
@@ -94,7 +94,7 @@ internal sealed class SymmetricEigen
             for (int i = step + 1; i < _order; i++)
             {
                 Span<double> row = Tail(_vectors, i, step);
-                TensorPrimitives.MultiplyAdd(normal, -TensorPrimitives.Dot<double>(row, normal), row, row);
+                Vectors.AddScaled(normal, -Vectors.Dot<double>(row, normal), row);
             }
         }
     }

@@ -5,7 +5,10 @@ using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
-/// <summary>The few vector operations that <see cref="TensorPrimitives"/> lacks.</summary>
+/// <summary>
+/// The vector operations that <see cref="TensorPrimitives"/> lacks, and those in a fit's inner loops: its own start
+/// unoptimised, and stay so for much of a process's first fit.
+/// </summary>
 internal static class Vectors
 {
     /// <summary>The Euclidean norm, with no overflow for any finite floats.</summary>
@@ -27,6 +30,43 @@ internal static class Vectors
             sum += (double)values[i] * values[i];
         return Math.Sqrt(sum);
     }
+
+    /// <summary>The sum of the squares, in float. It is finite only if every value is.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static float Energy(ReadOnlySpan<float> values) => Dot(values, values);
+
+    [MethodImpl(Simd.Hot)]
+    public static T Dot<T>(ReadOnlySpan<T> left, ReadOnlySpan<T> right)
+        where T : unmanaged, INumber<T>
+    {
+        ReadOnlySpan<Vector<T>> lefts = MemoryMarshal.Cast<T, Vector<T>>(left);
+        ReadOnlySpan<Vector<T>> rights = MemoryMarshal.Cast<T, Vector<T>>(right)[..lefts.Length];
+
+        // Each addition waits for the last, so two sums take turns.
+        Vector<T> even = default;
+        Vector<T> odd = default;
+        for (int i = 1; i < lefts.Length; i += 2)
+        {
+            even += lefts[i - 1] * rights[i - 1];
+            odd += lefts[i] * rights[i];
+        }
+
+        if (lefts.Length % 2 == 1)
+            even += lefts[^1] * rights[^1];
+        T sum = Vector.Sum(even + odd);
+        for (int i = lefts.Length * Vector<T>.Count; i < left.Length; i++)
+            sum += left[i] * right[i];
+        return sum;
+    }
+
+    /// <summary>The whole registers at the start of the values.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static Span<Vector<float>> Registers(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+
+    /// <inheritdoc cref="Registers(Span{float})"/>
+    [MethodImpl(Simd.Inline)]
+    public static ReadOnlySpan<Vector<float>> Registers(ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
     /// <summary>Scales to unit length and returns the former length. A zero vector stays zero.</summary>
     [MethodImpl(Simd.Hot)]
@@ -61,14 +101,15 @@ internal static class Vectors
 
     /// <summary>sums += factor · values. Inlined, since on a patch a library call costs more than its arithmetic.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void AddScaled(ReadOnlySpan<float> values, float factor, Span<float> sums)
+    public static void AddScaled<T>(ReadOnlySpan<T> values, T factor, Span<T> sums)
+        where T : unmanaged, INumber<T>
     {
-        ref float from = ref MemoryMarshal.GetReference(values);
-        ref float to = ref MemoryMarshal.GetReference(sums[..values.Length]);
+        ref T from = ref MemoryMarshal.GetReference(values);
+        ref T to = ref MemoryMarshal.GetReference(sums[..values.Length]);
         int i = 0;
-        for (; i + Vector<float>.Count <= values.Length; i += Vector<float>.Count)
+        for (; i + Vector<T>.Count <= values.Length; i += Vector<T>.Count)
         {
-            Vector<float> sum = Vector.LoadUnsafe(in from, (nuint)i) * factor + Vector.LoadUnsafe(in to, (nuint)i);
+            Vector<T> sum = Vector.LoadUnsafe(in from, (nuint)i) * factor + Vector.LoadUnsafe(in to, (nuint)i);
             sum.StoreUnsafe(ref to, (nuint)i);
         }
 
@@ -80,8 +121,8 @@ internal static class Vectors
     [MethodImpl(Simd.Hot)]
     public static (float Mean, float Energy) Centre(ReadOnlySpan<float> values, Span<float> destination)
     {
-        ReadOnlySpan<Vector<float>> registers = MemoryMarshal.Cast<float, Vector<float>>(values);
-        Span<Vector<float>> centred = MemoryMarshal.Cast<float, Vector<float>>(destination);
+        ReadOnlySpan<Vector<float>> registers = Registers(values);
+        Span<Vector<float>> centred = Registers(destination);
         int restStart = registers.Length * Vector<float>.Count;
 
         Vector<float> sums = Vector<float>.Zero;

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -88,10 +87,12 @@ internal sealed class ColumnScales
         if (setCount == 0)
             return 0;
         double[] distances = Array.ConvertAll(values, value => Math.Abs((double)value - median));
-        Array.Sort(distances);
         int trimmed = setCount < FewestValuesToTrim ? 0 : (int)Math.Ceiling(TrimmedShare * setCount);
-        ReadOnlySpan<double> kept = distances.AsSpan(^setCount..^trimmed);
-        return Math.Sqrt(TensorPrimitives.SumOfSquares(kept) / kept.Length);
+        int keptCount = distances.Length - trimmed;
+        double farthestKept = ArrayStatistics.OrderStatisticInplace(distances, keptCount);
+        double[] nearer = Array.FindAll(distances, distance => distance < farthestKept);
+        double energy = Vectors.Dot<double>(nearer, nearer) + (keptCount - nearer.Length) * farthestKept * farthestKept;
+        return Math.Sqrt(energy / (setCount - trimmed));
     }
 
     private static double Ratio(double left, double right) => Math.Max(left / right, right / left);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -97,6 +98,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
     }
 
     /// <summary>A row's mean squared distance from a centre, over its observed entries and after any column scales.</summary>
+    [MethodImpl(Simd.Hot)]
     public double MeanSquare(int row, float[] centre, Preprocessing preprocessing)
     {
         ReadOnlySpan<float> values = Row(row);
@@ -202,8 +204,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         float Median(int entry)
         {
             float[] values = Column(entry);
-            Array.Sort(values);
-            return values.Length > 0 ? values[values.Length / 2] : 0;
+            return values.Length > 0 ? ArrayStatistics.OrderStatisticInplace(values, values.Length / 2 + 1) : 0;
         }
     }
 

@@ -169,11 +169,9 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
     private void KeepSignal(ReadOnlySpan<float> raw, SignalCode code, RoundRequest request, bool hasGaps)
     {
         Span<float> signal = Signal(Codes.Count);
-        TensorPrimitives.Subtract(raw, code.Mean, signal);
-        if (request.Preprocessing.Offset.Length > 0)
-            TensorPrimitives.Subtract(signal, request.Preprocessing.Offset, signal);
-        if (request.Preprocessing.IsScaled)
-            TensorPrimitives.Divide(signal, request.Preprocessing.Scales, signal);
+        request.Preprocessing.Standardise(raw, signal);
+        if (request.Preprocessing.Centered)
+            TensorPrimitives.Subtract(signal, code.Mean, signal);
         if (!hasGaps)
             return;
         Array.Clear(_fit);

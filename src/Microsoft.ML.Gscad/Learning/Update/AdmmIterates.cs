@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
@@ -94,7 +95,8 @@ internal sealed class AdmmIterates
     /// <summary>Returns the relative residual.</summary>
     public double Step(Workers workers)
     {
-        TensorPrimitives.Subtract(_penalised, _dual, _pull);
+        _penalised.CopyTo(_pull, 0);
+        Vectors.AddScaled<float>(_dual, -1, _pull);
         workers.ForEach((_count + _atomsPerJob - 1) / _atomsPerJob, StepAtoms);
         return Math.Sqrt(_squaredResiduals.Sum() / Math.Max(_squaredSizes.Sum(), SmallestSquaredSize));
     }
@@ -148,13 +150,13 @@ internal sealed class AdmmIterates
         Span<float> penalised = Row(_penalised, atom);
         Span<float> dual = Row(_dual, atom);
 
-        TensorPrimitives.Add(fitted, Row(_fit, atom), fitted);
+        Vectors.AddScaled(Row(_fit, atom), 1, fitted);
         if (_settings.BoundEntries)
             BoundEntries(fitted);
 
         // D₂ is the penalty's proximal step from D₁ + ξ, and what that step takes off is the new ξ.
         penalised.CopyTo(previous);
-        TensorPrimitives.Add(dual, fitted, dual);
+        Vectors.AddScaled(fitted, 1, dual);
         ReadOnlySpan<float> target = dual;
         if (_settings.NonNegative)
         {
@@ -163,13 +165,31 @@ internal sealed class AdmmIterates
         }
 
         _penaltyWeights[atom] = _settings.Penalty.SolveColumn(target, _settings.Rho, penalised, _penaltyWeights[atom]);
-        TensorPrimitives.Subtract(dual, penalised, dual);
+        Vectors.AddScaled(penalised, -1, dual);
+        MeasureResiduals(atom, previous);
+    }
 
-        float primalResidual = TensorPrimitives.Distance(fitted, penalised);
-        float dualResidual = TensorPrimitives.Distance(previous, penalised);
-        double residual = Math.Max(primalResidual, dualResidual);
-        _squaredResiduals[atom] = residual * residual;
-        _squaredSizes[atom] = TensorPrimitives.SumOfSquares(fitted);
+    /// <summary>The primal residual is D₂'s distance from D₁, and the dual one its distance from the last D₂.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void MeasureResiduals(int atom, ReadOnlySpan<float> previous)
+    {
+        ReadOnlySpan<Vector<float>> fitted = Vectors.Registers(Row(_fitted, atom));
+        ReadOnlySpan<Vector<float>> penalised = Vectors.Registers(Row(_penalised, atom));
+        ReadOnlySpan<Vector<float>> before = Vectors.Registers(previous);
+        Vector<float> primalSquares = default;
+        Vector<float> dualSquares = default;
+        Vector<float> sizeSquares = default;
+        for (int i = 0; i < fitted.Length; i++)
+        {
+            Vector<float> primal = fitted[i] - penalised[i];
+            Vector<float> dual = before[i] - penalised[i];
+            primalSquares += primal * primal;
+            dualSquares += dual * dual;
+            sizeSquares += fitted[i] * fitted[i];
+        }
+
+        _squaredResiduals[atom] = Math.Max(Vector.Sum(primalSquares), Vector.Sum(dualSquares));
+        _squaredSizes[atom] = Vector.Sum(sizeSquares);
     }
 
     /// <summary>The paper's constraint: an atom with an entry above 1 is scaled down.</summary>

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
@@ -63,8 +62,8 @@ internal sealed class GscadPenalty(double lambda, double shape)
         float taper = (float)(step / Math.Max(shape - 1 - step, SmallestTaperWidth));
         float curvature = (float)(0.5 / (shape - 1));
         Vector<float> total = Vector<float>.Zero;
-        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(target);
-        Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(destination)[..values.Length];
+        ReadOnlySpan<Vector<float>> values = Vectors.Registers(target);
+        Span<Vector<float>> results = Vectors.Registers(destination)[..values.Length];
         for (int at = 0; at < values.Length; at++)
         {
             Vector<float> value = values[at];
