@@ -45,6 +45,24 @@ public class KernelTests
     }
 
     [Fact]
+    public void RowKernelsMatchScalarOnesAtEveryLength()
+    {
+        for (int length = 1; length < 60; length++)
+        {
+            float[] row = Gaussian(length, seed: 1);
+            float[] offset = Gaussian(length, seed: 2);
+            float[] scales = Array.ConvertAll(Gaussian(length, seed: 3), value => 1 + value * value);
+            Assert.Equal(row.Zip(offset, (a, b) => (double)a * b).Sum(), Vectors.Dot<float>(row, offset), 1e-5);
+
+            float[] result = new float[length];
+            new Coding.Preprocessing(offset, Centered: false) { Scales = scales }.Standardise(row, result);
+            Assert.Equal(row.Select((value, i) => (value - offset[i]) / scales[i]), result);
+            Coding.Preprocessing.None.Standardise(row, result);
+            Assert.Equal(row, result);
+        }
+    }
+
+    [Fact]
     public void CholeskySolvesWhatMathNetSolves()
     {
         foreach (int order in (int[])[1, 2, 7, 33])
