@@ -95,6 +95,29 @@ internal static class ImageBenchmarks
         }
     }
 
+    /// <summary>Fast's time over Best's, on the middle of each image that is large enough.</summary>
+    public static void Qualities(string folder)
+    {
+        double[] sigmas = [0.5, 2, 5, 10, 25, 50];
+        FloatImage[] images = [.. ReadFolder(folder).Select(entry => entry.Image)];
+        Header(["side", .. sigmas.Select(sigma => $"σ = {sigma}: median (highest)")]);
+        foreach (int side in (int[])[64, 256, 500])
+        {
+            FloatImage[] crops =
+            [
+                .. images
+                    .Where(image => Math.Min(image.Width, image.Height) >= side)
+                    .Select(image => image.Crop((image.Width - side) / 2, (image.Height - side) / 2, side, side)),
+            ];
+            if (crops.Length == 0)
+                continue;
+            IEnumerable<double[]> ratios = sigmas.Select(sigma =>
+                Array.ConvertAll(crops, crop => FastOverBest(crop, sigma))
+            );
+            Row([side, .. ratios.Select(ofCrops => $"{Median(ofCrops):F2} ({ofCrops.Max():F2})")]);
+        }
+    }
+
     public static void Colour(string folder)
     {
         var options = new ImageDenoisingOptions { NoiseStandardDeviation = 25 };
@@ -152,6 +175,18 @@ internal static class ImageBenchmarks
                 ),
             ]);
         }
+    }
+
+    private static double FastOverBest(FloatImage clean, double sigma)
+    {
+        FloatImage noisy = clean.WithNoise(sigma);
+        double Seconds(DenoisingQuality quality) =>
+            Timed(() =>
+                GscadImages.Denoise(noisy, new() { NoiseStandardDeviation = sigma, Quality = quality })
+            ).Seconds;
+
+        double[] seconds = BestOf(3, () => Seconds(DenoisingQuality.Fast), () => Seconds(DenoisingQuality.Best));
+        return seconds[0] / seconds[1];
     }
 
     private static (double Psnr, double Atoms) Mean((double Psnr, double Atoms)[] scores) =>

@@ -44,6 +44,7 @@ static string[] Families(string[] arguments) =>
     ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind,cosines", a =>
         ImageBenchmarks.Denoise(a[0], a[1], a[2])
     ),
+    ("qualities FOLDER", "the time of fast over that of best, by size and noise", a => ImageBenchmarks.Qualities(a[0])),
     ("colour FOLDER", "colour against each channel alone", a => ImageBenchmarks.Colour(a[0])),
     ("camera FOLDER", "real noise: files *_real against *_mean", a => ImageBenchmarks.Camera(a[0])),
     ("drawings PHOTO", "what no options do to clean text, line art and dithering", a => HarmBenchmarks.Drawings(a[0])),
