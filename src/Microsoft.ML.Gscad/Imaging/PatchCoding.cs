@@ -12,8 +12,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Coder, bool FavoursSparse)
 {
     /// <summary>
-    /// More than noise could leave. A larger residual is a detail too rare to have earned an atom, and its share above this
-    /// energy is put back.
+    /// More than noise could leave of a patch with no atoms; each atom takes one dimension's share of that. A larger residual
+    /// is a detail too rare or too fine to have earned an atom, and its share above the bound is put back.
     /// </summary>
     public double LargestResidual { get; init; } = double.PositiveInfinity;
 
@@ -86,8 +86,9 @@ internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Code
                         code.Atoms.Length > LongestTrustedCode
                             ? Math.Pow(TensorPrimitives.Distance(patch, fit), 2)
                             : code.SquaredError;
-                    if (error > coding.LargestResidual)
-                        TensorPrimitives.Lerp(patch, fit, (float)(coding.LargestResidual / error), fit);
+                    double largestError = coding.LargestResidual * (length - code.Atoms.Length) / length;
+                    if (error > largestError)
+                        TensorPrimitives.Lerp(patch, fit, (float)(largestError / error), fit);
 
                     if (_slopes[i] != 0)
                         Vectors.AddScaled(_guided.AsSpan(i * length, length), _slopes[i], fit);

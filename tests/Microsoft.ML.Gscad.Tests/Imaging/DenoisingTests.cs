@@ -201,6 +201,17 @@ public class DenoisingTests
         AssertClose(speckled.Values(), GscadImages.Denoise(speckled, options).Image.Values(), 3);
     }
 
+    [Theory]
+    [InlineData(DenoisingQuality.Fast)]
+    [InlineData(DenoisingQuality.Best)]
+    public void GrainFarAboveTheNoiseIsNotTakenForIt(DenoisingQuality quality)
+    {
+        FloatImage grainy = Photo(96).WithNoise(3, seed: 2);
+        FloatImage noisy = grainy.WithNoise(0.5);
+        double gain = Denoise(noisy, 0.5, quality).Psnr(grainy) - noisy.Psnr(grainy);
+        Assert.True(gain > -0.1, $"{gain}");
+    }
+
     [Fact]
     public void FastRemovesBlotchesBroaderThanAPatch()
     {

@@ -98,7 +98,7 @@ public class KernelTests
     [Fact]
     public void NonLocalPassesImproveOnTheDictionary()
     {
-        FloatImage clean = Photo(32),
+        FloatImage clean = Photo(64),
             noisy = clean.WithNoise(20);
         double Psnr(DenoisingQuality quality) =>
             GscadImages
@@ -112,7 +112,7 @@ public class KernelTests
                     }
                 )
                 .Image.Psnr(clean);
-        Assert.True(Psnr(DenoisingQuality.Best) > Psnr(DenoisingQuality.Fast) + 0.3);
+        Assert.True(Psnr(DenoisingQuality.Best) > Psnr(DenoisingQuality.Fast) + 0.4);
     }
 
     private static Matrix<double> PositiveDefinite(int order)

@@ -9,15 +9,15 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
     /// <summary>A mirrored rim this wide gives the outermost pixels more patches to average. The paper has none.</summary>
     private const int Rim = 3;
 
-    // One patch in this many is coded: for a pilot, at half size, and for the final result in a colour image.
+    // One patch in this many is coded: for a pilot, for a gray image at half size, and for a colour image's brightness and the rest of it.
     private const int PilotSpacing = 7;
-    private const int HalfSizeSpacing = 5;
+    private const int GrayHalfSizeSpacing = 5;
     private const int BrightnessSpacing = 3;
     private const int ColourSpacing = 7;
 
-    // Under faint noise, codes are long, and coding every patch of a gray image would take longer than Best does.
-    private const double HighContrast = 6;
-    private const int HighContrastSpacing = 2;
+    // Codes grow as the noise fades, so coding every patch of a gray image would take longer than Best does.
+    private const double ContrastPerSpacing = 3;
+    private const int WidestGraySpacing = 5;
 
     private readonly PatchCoding _coding = PatchDictionary.Coding(
         dictionary,
@@ -36,7 +36,8 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
         FloatImage[] clean = Code(channels, gain: 1, channel => SpacingOf(channel, channels.Length));
         if (GainsFromHalfSize(padded))
         {
-            FloatImage[] halves = Code(Array.ConvertAll(channels, HalfSize.Of), HalfSize.Gain, _ => HalfSizeSpacing);
+            int spacing = channels.Length == 1 ? GrayHalfSizeSpacing : ColourSpacing;
+            FloatImage[] halves = Code(Array.ConvertAll(channels, HalfSize.Of), HalfSize.Gain, _ => spacing);
             options.Workers.ForEach(clean.Length, channel =>
                 HalfSize.LendBroadFeatures(halves[channel], clean[channel])
             );
@@ -95,7 +96,7 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
         if (options.Quality == DenoisingQuality.Best)
             return PilotSpacing;
         if (channelCount == 1)
-            return example.Contrast > HighContrast ? HighContrastSpacing : 1;
+            return (int)Math.Clamp(Math.Ceiling(example.Contrast / ContrastPerSpacing), 1, WidestGraySpacing);
         return channel == 0 ? BrightnessSpacing : ColourSpacing;
     }
 }

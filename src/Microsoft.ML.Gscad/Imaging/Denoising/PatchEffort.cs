@@ -12,14 +12,18 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
 
     private const int PilotRows = 1 << 12;
 
-    // Where the dictionary's result is the final one, the effort grows with the image up to this many pixels and patches.
-    private const int FullEffortPixels = 1 << 16;
+    // Where the dictionary's result is the final one, the effort grows with the image up to this many patches.
+    private const int MostRows = 1 << 16;
     private const int FewestRows = 1 << 10;
     private const int MostFirstRows = 1 << 13;
     private const int MostPolishRounds = 6;
 
-    /// <summary>Under faint noise, the effort is divided by up to this much, since each row takes longer.</summary>
-    private const double HighestCostOfRow = 8;
+    // The image pays for each of those with the square of its contrast in pixels, within these bounds: under faint noise, a row takes longer.
+    private const double FewestPixelsPerRow = 4;
+    private const double MostPixelsPerRow = 16;
+
+    /// <summary>Past this contrast, faint detail makes long codes and earns little, so only the full effort learns it.</summary>
+    private const double FaintNoiseContrast = 8;
 
     /// <summary>A large image gets one more round on the whole sample for each time this many pixels, up to the most.</summary>
     private const int PixelsPerFullRound = 1 << 18;
@@ -61,17 +65,18 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
         if (options.Quality == DenoisingQuality.Best)
             return new PatchEffort(PilotRows, Pilot);
 
-        double costOfRow = Math.Clamp(Math.Pow(contrast(), 2), 1, HighestCostOfRow);
-        double share = Math.Min(pixelCount / costOfRow / FullEffortPixels, 1);
+        double pixelsPerRow = Math.Clamp(Math.Pow(contrast(), 2), FewestPixelsPerRow, MostPixelsPerRow);
+        double share = Math.Min(pixelCount / pixelsPerRow / MostRows, 1);
+        bool skipsFaintDetail = share < (contrast() > FaintNoiseContrast ? 1 : SmallEffort);
         PatchSchedule schedule = Pilot with
         {
             FirstRows = Math.Max((int)(share * MostFirstRows), PilotRows),
             WarmUpRounds = Pilot.WarmUpRounds + (int)double.Round(share, MidpointRounding.AwayFromZero),
             PolishRounds = (int)double.Round(double.Lerp(Pilot.PolishRounds, MostPolishRounds, share)),
-            LeastRelativeNoise = share < SmallEffort ? SmallEffortRelativeNoise : FinalLeastRelativeNoise,
+            LeastRelativeNoise = skipsFaintDetail ? SmallEffortRelativeNoise : FinalLeastRelativeNoise,
             RoundsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullRound, MostFullRounds),
         };
-        return new PatchEffort(Math.Max((int)(share * FullEffortPixels), FewestRows), schedule);
+        return new PatchEffort(Math.Max((int)(share * MostRows), FewestRows), schedule);
     }
 
     public void ApplyTo(GscadLearningOptions learning)
