@@ -6,8 +6,8 @@ using System.Runtime.InteropServices;
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>
-/// The vector operations that <see cref="TensorPrimitives"/> lacks, and those in a fit's inner loops: its own start
-/// unoptimised, and stay so for much of a process's first fit.
+/// The vector operations that <see cref="TensorPrimitives"/> lacks, and those in a fit's inner loops, where that
+/// library's would run unoptimised for much of a process's first fit.
 /// </summary>
 internal static class Vectors
 {

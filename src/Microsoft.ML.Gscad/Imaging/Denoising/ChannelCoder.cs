@@ -96,7 +96,7 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
         if (options.Quality == DenoisingQuality.Best)
             return PilotSpacing;
         if (channelCount == 1)
-            return (int)Math.Clamp(Math.Ceiling(example.Contrast / ContrastPerSpacing), 1, WidestGraySpacing);
+            return Math.Clamp((int)Math.Ceiling(example.Contrast / ContrastPerSpacing), 1, WidestGraySpacing);
         return channel == 0 ? BrightnessSpacing : ColourSpacing;
     }
 }

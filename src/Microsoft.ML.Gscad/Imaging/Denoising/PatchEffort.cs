@@ -18,7 +18,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     private const int MostFirstRows = 1 << 13;
     private const int MostPolishRounds = 6;
 
-    // The image pays for each of those with the square of its contrast in pixels, within these bounds: under faint noise, a row takes longer.
+    // One row is sampled for each contrast² pixels, within these bounds, since a row takes longer under faint noise.
     private const double FewestPixelsPerRow = 4;
     private const double MostPixelsPerRow = 16;
 
