@@ -33,9 +33,7 @@ internal sealed class ReleaseBenchmarks(string otherPath)
             {
                 FloatImage warmUp = images[0].Crop(0, 0, 96, 96);
                 Array.ForEach(_builds, build => Denoise(build, warmUp, quality));
-                (double Psnr, double Seconds)[][] runs = Array.ConvertAll(images, image =>
-                    Array.ConvertAll(_builds, build => Denoise(build, image, quality))
-                );
+                (double Psnr, double Seconds)[][] runs = Array.ConvertAll(images, image => BestOfTwo(image, quality));
                 double Seconds(int build) => runs.Sum(run => run[build].Seconds);
                 string Psnr(int build) => $"{runs.Average(run => run[build].Psnr):F3}";
                 Row(
@@ -61,6 +59,14 @@ internal sealed class ReleaseBenchmarks(string otherPath)
             double[] seconds = BestOf(repeats, () => Fit(_builds[0], set), () => Fit(_builds[1], set));
             Row(name, $"{seconds[0]:F2}", $"{seconds[1]:F2}", $"{seconds[0] / seconds[1]:F2}");
         }
+    }
+
+    /// <summary>Whichever build goes first also grows the heap and warms the shared libraries, so each has a second turn.</summary>
+    private (double Psnr, double Seconds)[] BestOfTwo(FloatImage image, DenoisingQuality quality)
+    {
+        (double Psnr, double Seconds)[] Turn() => Array.ConvertAll(_builds, build => Denoise(build, image, quality));
+
+        return [.. Turn().Zip(Turn(), (first, second) => first.Seconds < second.Seconds ? first : second)];
     }
 
     private static Type TypeIn(Assembly build, Type ours) => build.GetType(ours.FullName!, throwOnError: true)!;
