@@ -43,7 +43,8 @@ public sealed class FloatImage
             values.Slice(channel * PixelCount, PixelCount).CopyTo(_channels[channel]);
     }
 
-    private FloatImage(float[][] channels, int width, int height)
+    /// <summary>Shares the channels' values.</summary>
+    internal FloatImage(float[][] channels, int width, int height)
     {
         _channels = channels;
         Width = width;
@@ -82,14 +83,17 @@ public sealed class FloatImage
     }
 
     /// <summary>A copy of a rectangle that overlaps the image. Where it reaches past the image, the image is mirrored.</summary>
-    internal FloatImage Crop(int left, int top, int width, int height)
+    internal FloatImage Crop(int left, int top, int width, int height, Workers? workers = null)
     {
-        var crop = new FloatImage(width, height, ChannelCount);
+        FloatImage crop = Unfilled(width, height, ChannelCount);
         int firstInside = Math.Max(-left, 0);
         int endInside = Math.Min(Width - left, width);
-        for (int channel = 0; channel < ChannelCount; channel++)
+        (workers ?? Workers.Single).ForEachInRuns(height, CopyRow);
+        return crop;
+
+        void CopyRow(int y)
         {
-            for (int y = 0; y < height; y++)
+            for (int channel = 0; channel < ChannelCount; channel++)
             {
                 ReadOnlySpan<float> source = _channels[channel].AsSpan(Mirror(top + y, Height) * Width, Width);
                 Span<float> row = crop._channels[channel].AsSpan(y * width, width);
@@ -100,8 +104,16 @@ public sealed class FloatImage
                     row[x] = source[Mirror(left + x, Width)];
             }
         }
+    }
 
-        return crop;
+    /// <summary>An image whose every value the caller will write, which saves clearing it.</summary>
+    internal static FloatImage Unfilled(int width, int height, int channelCount)
+    {
+        CheckShape(width, height, channelCount);
+        float[][] channels = new float[channelCount][];
+        for (int channel = 0; channel < channelCount; channel++)
+            channels[channel] = GC.AllocateUninitializedArray<float>(width * height);
+        return new FloatImage(channels, width, height);
     }
 
     /// <summary>One image of the parts' channels, whose values it shares.</summary>

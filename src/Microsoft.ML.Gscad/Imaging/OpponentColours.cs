@@ -56,15 +56,17 @@ internal static class OpponentColours
 
     private static FloatImage Mix(FloatImage image, Workers workers, Func<int, int, float> weight)
     {
-        FloatImage MixedChannel(int to)
+        var mixed = FloatImage.Unfilled(image.Width, image.Height, image.ChannelCount);
+        workers.ForEachStretch(image.PixelCount, stretch =>
         {
-            var mixed = new FloatImage(image.Width, image.Height);
-            float[] sum = mixed.Channels[0];
-            for (int from = 0; from < image.ChannelCount; from++)
-                TensorPrimitives.MultiplyAdd(image.Channels[from], weight(to, from), sum, sum);
-            return mixed;
-        }
-
-        return FloatImage.Join(workers.Map(image.ChannelCount, MixedChannel));
+            for (int to = 0; to < image.ChannelCount; to++)
+            {
+                Span<float> sum = mixed.Channels[to].AsSpan(stretch);
+                sum.Clear();
+                for (int from = 0; from < image.ChannelCount; from++)
+                    Vectors.AddScaled(image.Channels[from].AsSpan(stretch), weight(to, from), sum);
+            }
+        });
+        return mixed;
     }
 }

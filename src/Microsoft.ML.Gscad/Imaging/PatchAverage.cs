@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
@@ -22,11 +23,13 @@ internal sealed class PatchAverage
     private readonly int _top;
     private readonly int _rows;
     private readonly int _size;
+    private readonly bool _isBand;
     private readonly float[][] _sums;
 
     // What is the same over a whole patch is summed at its top-left corner only, and spread at the end.
     private readonly float[] _cornerWeights;
-    private readonly float[] _cornerKeptShares;
+    private float[]? _cornerKeptShares;
+    private float[]? _pixelWeights;
 
     /// <summary>The window over a patch's row, and zeros over the rest of its last register.</summary>
     private readonly float[] _rowMask;
@@ -34,20 +37,22 @@ internal sealed class PatchAverage
     /// <summary>The weight of each row and column of a patch. It falls toward the edges, where an estimate is least sure.</summary>
     private readonly float[] _window;
 
-    private PatchAverage(int width, int top, int rows, int channels, int size, Workers workers)
+    private PatchAverage(int width, int top, int rows, int channels, int size, Workers workers, bool isBand)
     {
         _workers = workers;
+        _isBand = isBand;
         _width = width;
         _top = top;
         _rows = rows;
         _size = size;
-        _sums = [.. Enumerable.Range(0, channels).Select(_ => new float[width * rows + Slack])];
-        _cornerWeights = new float[width * rows];
-        _cornerKeptShares = new float[width * rows];
+        _sums = [.. Enumerable.Range(0, channels).Select(_ => NewPlane())];
+        _cornerWeights = NewPlane();
         _rowMask = new float[Simd.Pad(size)];
         _window = Window(size);
         _window.CopyTo(_rowMask, 0);
     }
+
+    private float[] CornerKeptShares => _cornerKeptShares ??= NewPlane();
 
     /// <summary>
     /// Shares the rows of patches out in bands, and averages all that <paramref name="estimateRow"/> adds, which may lie up to
@@ -66,14 +71,14 @@ internal sealed class PatchAverage
     {
         int rowsPerBand = (tops.Length + MostBands - 1) / MostBands;
         int[][] bands = [.. tops.Chunk(rowsPerBand)];
-        var whole = new PatchAverage(shape.Width, 0, shape.Height, shape.Channels, size, workers);
+        var whole = new PatchAverage(shape.Width, 0, shape.Height, shape.Channels, size, workers, isBand: false);
         var finished = new PatchAverage?[bands.Length];
         int merged = 0;
         workers.ForEach(bands.Length, createScratch, (band, scratch) =>
         {
             int top = Math.Max(bands[band][0] - reach, 0);
             int bottom = Math.Min(bands[band][^1] + size + reach, shape.Height);
-            var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size, workers);
+            var average = new PatchAverage(shape.Width, top, bottom - top, shape.Channels, size, workers, isBand: true);
             foreach (int row in bands[band])
                 estimateRow(row, scratch, average);
 
@@ -102,7 +107,8 @@ internal sealed class PatchAverage
         if (channel == 0)
         {
             _cornerWeights[corner] += weight;
-            _cornerKeptShares[corner] += weight * keptShare;
+            if (keptShare != 0)
+                CornerKeptShares[corner] += weight * keptShare;
         }
 
         ref float sums = ref _sums[channel][corner];
@@ -120,20 +126,18 @@ internal sealed class PatchAverage
         }
     }
 
+    /// <summary>The sums become the image, so call it only once.</summary>
     public FloatImage ToImage()
     {
-        float[] weights = Spread(_cornerWeights);
-        var image = new FloatImage(_width, _rows, _sums.Length);
-        for (int channel = 0; channel < _sums.Length; channel++)
-            TensorPrimitives.Divide(_sums[channel].AsSpan(0, weights.Length), weights, image.Channels[channel]);
-        return image;
+        Array.ForEach(_sums, DivideByWeights);
+        return new FloatImage(_sums, _width, _rows);
     }
 
-    /// <summary>For each pixel, the share of its noise to keep.</summary>
+    /// <summary>For each pixel, the share of its noise to keep. Call it only once.</summary>
     public float[] ToKeptShares()
     {
-        float[] keptShares = Spread(_cornerKeptShares);
-        TensorPrimitives.Divide(keptShares, Spread(_cornerWeights), keptShares);
+        float[] keptShares = Spread(CornerKeptShares);
+        DivideByWeights(keptShares);
         return keptShares;
     }
 
@@ -148,6 +152,17 @@ internal sealed class PatchAverage
         ];
     }
 
+    /// <summary>Bands come and go, and borrow their memory: on a large image, fresh pages cost as much as the sums.</summary>
+    private float[] NewPlane()
+    {
+        if (!_isBand)
+            return new float[_width * _rows];
+        float[] plane = ArrayPool<float>.Shared.Rent(_width * _rows + Slack);
+        plane.AsSpan(0, _width * _rows + Slack).Clear();
+        return plane;
+    }
+
+    /// <summary>The band is used up.</summary>
     private void Merge(PatchAverage band)
     {
         int start = band._top * _width;
@@ -156,14 +171,28 @@ internal sealed class PatchAverage
         {
             Span<float> rows = to.AsSpan(start, length);
             TensorPrimitives.Add(rows, from.AsSpan(0, length), rows);
+            ArrayPool<float>.Shared.Return(from);
         }
 
         for (int channel = 0; channel < _sums.Length; channel++)
             AddRows(band._sums[channel], _sums[channel]);
         AddRows(band._cornerWeights, _cornerWeights);
-        AddRows(band._cornerKeptShares, _cornerKeptShares);
+        if (band._cornerKeptShares is not null)
+            AddRows(band._cornerKeptShares, CornerKeptShares);
     }
 
-    /// <summary>Gives each pixel the sum over the patches that cover it.</summary>
-    private float[] Spread(float[] corners) => Patches.Spread(corners, _width, _window, _workers);
+    private void DivideByWeights(float[] sums)
+    {
+        float[] weights = _pixelWeights ??= Spread(_cornerWeights);
+        _workers.ForEachStretch(weights.Length, stretch =>
+            TensorPrimitives.Divide(sums.AsSpan(stretch), weights.AsSpan(stretch), sums.AsSpan(stretch))
+        );
+    }
+
+    /// <summary>Gives each pixel the sum over the patches that cover it, in place.</summary>
+    private float[] Spread(float[] corners)
+    {
+        Patches.Spread(corners, _width, _window, _workers);
+        return corners;
+    }
 }

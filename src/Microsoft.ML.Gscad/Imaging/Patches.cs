@@ -64,16 +64,20 @@ internal static class Patches
     }
 
     /// <summary>Gathers each patch's pixels into its top-left corner. Rows are treated as one line, which is right wherever a whole patch fits.</summary>
-    public static float[] BoxSums(float[] values, int width, int size) =>
-        WeightedSums(values, width, [.. Enumerable.Repeat(1f, size)]);
+    public static float[] BoxSums(float[] values, int width, int size, Workers workers) =>
+        WeightedSums(values, width, [.. Enumerable.Repeat(1f, size)], workers);
 
     /// <summary>The same, with a weight for each row and column of a patch.</summary>
-    public static float[] WeightedSums(float[] values, int width, float[] window) =>
-        SquareSums(values, width, window, towardCorner: true, Workers.Single);
+    public static float[] WeightedSums(float[] values, int width, float[] window, Workers workers)
+    {
+        float[] sums = GC.AllocateUninitializedArray<float>(values.Length);
+        SquareSums(values, width, window, towardCorner: true, sums, workers);
+        return sums;
+    }
 
-    /// <summary>Spreads each corner over its patch, by the window's weights. Corners where no patch fits must be zero.</summary>
-    public static float[] Spread(float[] corners, int width, float[] window, Workers workers) =>
-        SquareSums(corners, width, window, towardCorner: false, workers);
+    /// <summary>Spreads each corner over its patch, in place, by the window's weights. Corners where no patch fits must be zero.</summary>
+    public static void Spread(float[] corners, int width, float[] window, Workers workers) =>
+        SquareSums(corners, width, window, towardCorner: false, sums: corners, workers);
 
     [MethodImpl(Simd.Inline)]
     private static void CopyRows(ReadOnlySpan<float> fromCorner, int width, int size, Span<float> destination)
@@ -82,27 +86,38 @@ internal static class Patches
             fromCorner.Slice(y * width, size).CopyTo(destination.Slice(y * size, size));
     }
 
-    private static float[] SquareSums(float[] values, int width, float[] window, bool towardCorner, Workers workers)
+    private static void SquareSums(
+        float[] values,
+        int width,
+        float[] window,
+        bool towardCorner,
+        float[] sums,
+        Workers workers
+    )
     {
-        float[] alongRows = LineSums(values, step: 1, window, towardCorner, workers);
-        return LineSums(alongRows, step: width, window, towardCorner, workers);
+        float[] alongRows = GC.AllocateUninitializedArray<float>(values.Length);
+        LineSums(values, step: 1, window, towardCorner, alongRows, workers);
+        LineSums(alongRows, step: width, window, towardCorner, sums, workers);
     }
 
     /// <summary>Weighted sums of values, <paramref name="step"/> apart, that start at each place or else end there.</summary>
-    private static float[] LineSums(float[] values, int step, float[] weights, bool towardCorner, Workers workers)
+    private static void LineSums(
+        float[] values,
+        int step,
+        float[] weights,
+        bool towardCorner,
+        float[] sums,
+        Workers workers
+    )
     {
-        // A stretch at a time, which stays in the cache for all its terms.
-        const int Stretch = 4096;
-        float[] sums = GC.AllocateUninitializedArray<float>(values.Length);
-        workers.ForEach((sums.Length + Stretch - 1) / Stretch, stretch =>
+        workers.ForEachStretch(sums.Length, stretch =>
         {
-            int start = stretch * Stretch;
-            sums.AsSpan(start, Math.Min(Stretch, sums.Length - start)).Clear();
+            sums.AsSpan(stretch).Clear();
             for (int term = 0; term < weights.Length; term++)
             {
                 int shift = towardCorner ? term * step : -term * step;
-                int first = Math.Max(start, -shift);
-                int end = Math.Min(Math.Min(start + Stretch, sums.Length), sums.Length - shift);
+                int first = Math.Max(stretch.Start.Value, -shift);
+                int end = Math.Min(stretch.End.Value, sums.Length - shift);
                 if (first >= end)
                     continue;
                 Span<float> target = sums.AsSpan(first..end);
@@ -114,7 +129,5 @@ internal static class Patches
                 );
             }
         });
-
-        return sums;
     }
 }

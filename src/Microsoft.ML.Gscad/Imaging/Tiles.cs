@@ -4,7 +4,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Works through a large image in overlapping tiles, so that memory stays bounded, and cross-fades them, so that no seam shows.</summary>
-internal sealed class Tiles(int width, int height, int largestSide = Tiles.DefaultSide)
+internal sealed class Tiles(int width, int height, Workers workers, int largestSide = Tiles.DefaultSide)
 {
     public const int DefaultSide = 1024;
 
@@ -27,7 +27,7 @@ internal sealed class Tiles(int width, int height, int largestSide = Tiles.Defau
             int tileWidth = Math.Max(columnWeights.Length, smallestSide);
             int tileHeight = Math.Max(rowWeights.Length, smallestSide);
             FloatImage[] processed = process(
-                Array.ConvertAll(images, image => image.Crop(left, top, tileWidth, tileHeight))
+                Array.ConvertAll(images, image => image.Crop(left, top, tileWidth, tileHeight, workers))
             );
 
             results ??= Array.ConvertAll(processed, part => new FloatImage(width, height, part.ChannelCount));
@@ -64,27 +64,27 @@ internal sealed class Tiles(int width, int height, int largestSide = Tiles.Defau
         return Math.Clamp(pastSeam / Margin + 0.5f, 0, 1);
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static void AddFaded(
+    private void AddFaded(
         FloatImage tile,
         int left,
         int top,
         float[] columnWeights,
         float[] rowWeights,
         FloatImage result
-    )
-    {
-        for (int channel = 0; channel < tile.ChannelCount; channel++)
+    ) => workers.ForEachInRuns(rowWeights.Length, y =>
         {
-            float[] from = tile.Channels[channel];
-            float[] to = result.Channels[channel];
-            for (int y = 0; y < rowWeights.Length; y++)
+            for (int channel = 0; channel < tile.ChannelCount; channel++)
             {
-                int fromRow = y * tile.Width;
-                int toRow = (top + y) * result.Width + left;
-                for (int x = 0; x < columnWeights.Length; x++)
-                    to[toRow + x] += rowWeights[y] * columnWeights[x] * from[fromRow + x];
+                ReadOnlySpan<float> from = tile.Channels[channel].AsSpan(y * tile.Width);
+                Span<float> to = result.Channels[channel].AsSpan((top + y) * result.Width + left);
+                AddFadedRow(from, rowWeights[y], columnWeights, to);
             }
-        }
+        });
+
+    [MethodImpl(Simd.Hot)]
+    private static void AddFadedRow(ReadOnlySpan<float> from, float rowWeight, float[] columnWeights, Span<float> to)
+    {
+        for (int x = 0; x < columnWeights.Length; x++)
+            to[x] += rowWeight * columnWeights[x] * from[x];
     }
 }

@@ -16,18 +16,30 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
     public void ForEach(int jobs, Action<int> run) => Run(jobs, (job, _) => run(job));
 
-    /// <summary>For many small computations, which are shared out several at a time.</summary>
+    /// <summary>For simple work on long arrays: a stretch stays in the cache for all its steps.</summary>
+    public void ForEachStretch(int length, Action<Range> run)
+    {
+        const int Stretch = 4096;
+        ForEach((length + Stretch - 1) / Stretch, job => run((job * Stretch)..Math.Min((job + 1) * Stretch, length)));
+    }
+
+    /// <summary>For many small jobs, which are shared out in runs of neighbours.</summary>
+    public void ForEachInRuns(int count, Action<int> run)
+    {
+        const int RunsPerThread = 8;
+        int runs = Math.Min(count, RunsPerThread * Count);
+        ForEach(runs, job =>
+        {
+            int end = (int)((long)count * (job + 1) / runs);
+            for (int i = (int)((long)count * job / runs); i < end; i++)
+                run(i);
+        });
+    }
+
     public T[] Map<T>(int count, Func<int, T> compute)
     {
-        const int JobsPerThread = 8;
         var results = new T[count];
-        int jobs = Math.Min(count, JobsPerThread * Count);
-        ForEach(jobs, job =>
-        {
-            int end = (int)((long)count * (job + 1) / jobs);
-            for (int i = (int)((long)count * job / jobs); i < end; i++)
-                results[i] = compute(i);
-        });
+        ForEachInRuns(count, i => results[i] = compute(i));
         return results;
     }
 

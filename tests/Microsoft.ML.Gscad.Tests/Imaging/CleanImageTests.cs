@@ -9,8 +9,8 @@ public class CleanImageTests
     /// <summary>Fibres of middle frequencies, whose strength drifts over the picture as a real texture's does.</summary>
     private static FloatImage Texture(int side)
     {
-        float[] white = Patches.BoxSums(Gaussian(side * side, seed: 1), side, size: 2);
-        float[] fibres = Patches.BoxSums(white, side, size: 2);
+        float[] white = Patches.BoxSums(Gaussian(side * side, seed: 1), side, size: 2, Numerics.Workers.Single);
+        float[] fibres = Patches.BoxSums(white, side, size: 2, Numerics.Workers.Single);
         return Drawings
             .Paint(side, (x, y) =>
                 40 + 170.0 * y / side + fibres[y * side + x] * 1.5 * Math.Exp(Math.Sin(x / 15.0 + y / 40.0))

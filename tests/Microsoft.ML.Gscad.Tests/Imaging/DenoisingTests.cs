@@ -149,7 +149,7 @@ public class DenoisingTests
         Assert.Equal(SeamPsnr(160), SeamPsnr(80), 0.15);
         AssertClose(
             noisy.Values(),
-            new Tiles(160, 160, largestSide: 50).Map([noisy], 8, tile => tile)[0].Values(),
+            new Tiles(160, 160, new Workers(2), largestSide: 50).Map([noisy], 8, tile => tile)[0].Values(),
             1e-3
         );
     }

@@ -31,19 +31,20 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
     public FloatImage Denoise(FloatImage noisy)
     {
         int rim = IsPaper ? 0 : Rim;
-        FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim);
+        FloatImage padded = noisy.Crop(-rim, -rim, noisy.Width + 2 * rim, noisy.Height + 2 * rim, options.Workers);
         FloatImage[] channels = padded.SplitChannels();
         FloatImage[] clean = Code(channels, gain: 1, channel => SpacingOf(channel, channels.Length));
         if (GainsFromHalfSize(padded))
         {
             int spacing = channels.Length == 1 ? GrayHalfSizeSpacing : ColourSpacing;
-            FloatImage[] halves = Code(Array.ConvertAll(channels, HalfSize.Of), HalfSize.Gain, _ => spacing);
+            FloatImage[] noisyHalves = options.Workers.Map(channels.Length, channel => HalfSize.Of(channels[channel]));
+            FloatImage[] halves = Code(noisyHalves, HalfSize.Gain, _ => spacing);
             options.Workers.ForEach(clean.Length, channel =>
                 HalfSize.LendBroadFeatures(halves[channel], clean[channel])
             );
         }
 
-        return FloatImage.Join(clean).Crop(rim, rim, noisy.Width, noisy.Height);
+        return FloatImage.Join(clean).Crop(rim, rim, noisy.Width, noisy.Height, options.Workers);
     }
 
     /// <summary>At each patch's corner, the relative noise for its brightness; null if the noise is the same everywhere.</summary>
@@ -55,7 +56,7 @@ internal sealed class ChannelCoder(NoisyImage example, SparseDictionary dictiona
         if (example.Noise.Curve is not BrightnessCurve curve)
             return null;
 
-        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size);
+        float[] sums = Patches.BoxSums(noisy.Channels[0], noisy.Width, size, options.Workers);
         float sumToBrightness = (float)(example.Noise.Level(0) / (gain * size * size));
         return Array.ConvertAll(sums, sum => curve.At(sum * sumToBrightness));
     }

@@ -40,7 +40,7 @@ internal static class HalfSize
         // One more pixel on each side than the blur needs, to interpolate toward.
         int rim = Blur.Length / 2 + 1;
         FloatImage padded = difference.Crop(-rim, -rim, half.Width + 2 * rim, half.Height + 2 * rim);
-        float[] blurred = Patches.WeightedSums(padded.Channels[0], padded.Width, Blur);
+        float[] blurred = Patches.WeightedSums(padded.Channels[0], padded.Width, Blur, Workers.Single);
         AddEnlarged(blurred, padded.Width, full);
     }
 

@@ -51,7 +51,7 @@ internal sealed class ImageDenoiser
             return Array.ConvertAll(pages[kept], page => Result(page, page.WithoutDefects()));
 
         FloatImage[] noisy = Array.ConvertAll(pages, page => page.Pixels);
-        var tiles = new Tiles(noisy[0].Width, noisy[0].Height, tileSide);
+        var tiles = new Tiles(noisy[0].Width, noisy[0].Height, _options.Workers, tileSide);
         double progressPerTile = _progressPerPixel * noisy[0].PixelCount * pages[kept].Length / tiles.Count;
         var denoiser = new TileDenoiser(_example, _model.Dictionary, _options, share =>
             Advance(share * progressPerTile)

@@ -114,7 +114,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         var coder = SparseCoder.Omp(minimumGain: MinimumGain * noise * noise);
         var coding = new PatchCoding(dictionary, coder, FavoursSparse: false);
 
-        var tiles = new Tiles(known.Width, known.Height);
+        var tiles = new Tiles(known.Width, known.Height, options.Workers);
         _progressPerPass = (1 - LearningShare) / (Passes * tiles.Count);
         FloatImage result = tiles.Map(
             [known, smoothGuess],

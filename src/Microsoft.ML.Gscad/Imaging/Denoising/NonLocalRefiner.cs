@@ -74,7 +74,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
             bool first = number == 0;
             PassSettings settings = SettingsOf(first, later);
             int size = settings.PatchSize;
-            float[] removed = RemovedEnergy(source, size);
+            float[] removed = RemovedEnergy(source, size, workers);
             var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
 
             var pass = new NonLocalPass(size, settings.GroupSize, settings.Radius, number)
@@ -91,7 +91,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 
             PatchAverage average = pass.Run(workers);
             pilot = average.ToImage();
-            MoveTowardPilot(source, pilot, average.ToKeptShares());
+            MoveTowardPilot(source, pilot, average.ToKeptShares(), workers);
             passDone();
         }
 
@@ -125,29 +125,40 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     }
 
     /// <summary>Each pixel of the source keeps only its share of its difference from the pilot.</summary>
-    private static void MoveTowardPilot(FloatImage source, FloatImage pilot, float[] keptShares)
-    {
-        for (int channel = 0; channel < source.ChannelCount; channel++)
+    private static void MoveTowardPilot(FloatImage source, FloatImage pilot, float[] keptShares, Workers workers) =>
+        workers.ForEachStretch(source.PixelCount, stretch =>
         {
-            float[] pixels = source.Channels[channel];
-            TensorPrimitives.Lerp(pilot.Channels[channel], pixels, keptShares, pixels);
-        }
-    }
+            for (int channel = 0; channel < source.ChannelCount; channel++)
+            {
+                Span<float> pixels = source.Channels[channel].AsSpan(stretch);
+                TensorPrimitives.Lerp(
+                    pilot.Channels[channel].AsSpan(stretch),
+                    pixels,
+                    keptShares.AsSpan(stretch),
+                    pixels
+                );
+            }
+        });
 
     /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
-    private float[] RemovedEnergy(FloatImage source, int size)
+    private float[] RemovedEnergy(FloatImage source, int size, Workers workers)
     {
-        float[] energy = new float[noisy.PixelCount];
-        float[] difference = new float[noisy.PixelCount];
-        for (int channel = 0; channel < noisy.ChannelCount; channel++)
+        float[] energies = GC.AllocateUninitializedArray<float>(noisy.PixelCount);
+        workers.ForEachStretch(energies.Length, stretch =>
         {
-            float patchNoiseNorm = size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel));
-            TensorPrimitives.Subtract(noisy.Channels[channel], source.Channels[channel], difference);
-            TensorPrimitives.Multiply(difference, 1 / patchNoiseNorm, difference);
-            TensorPrimitives.MultiplyAdd(difference, difference, energy, energy);
-        }
-
-        return Patches.BoxSums(energy, noisy.Width, size);
+            Span<float> energy = energies.AsSpan(stretch);
+            Span<float> difference = stackalloc float[energy.Length];
+            energy.Clear();
+            for (int channel = 0; channel < noisy.ChannelCount; channel++)
+            {
+                float patchNoiseNorm = size * MathF.Sqrt(noisy.ChannelCount * noise.PixelVariance(channel));
+                ReadOnlySpan<float> before = noisy.Channels[channel].AsSpan(stretch);
+                TensorPrimitives.Subtract(before, source.Channels[channel].AsSpan(stretch), difference);
+                TensorPrimitives.Multiply(difference, 1 / patchNoiseNorm, difference);
+                TensorPrimitives.MultiplyAdd(difference, difference, energy, energy);
+            }
+        });
+        return Patches.BoxSums(energies, noisy.Width, size, workers);
     }
 
     /// <summary>As in <see cref="NonLocalPass"/>. The strength scales the noise that groups are filtered for.</summary>

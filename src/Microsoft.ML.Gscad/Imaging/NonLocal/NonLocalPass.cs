@@ -48,9 +48,9 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     private PatchAverage Run<T>(Workers workers)
         where T : unmanaged, ISimd<T>
     {
-        float[][] pilot = [.. Pilot.Channels.Select(WithRoom)];
-        float[][] source = [.. Source.Channels.Select(WithRoom)];
-        float[] guide = WithRoom(Guide);
+        float[][] pilot = [.. Pilot.Channels.Select(channel => WithRoom(channel, workers))];
+        float[][] source = [.. Source.Channels.Select(channel => WithRoom(channel, workers))];
+        float[] guide = Guide == Source.Channels[0] ? source[0] : WithRoom(Guide, workers);
         int[] lefts =
         [
             .. Enumerable
@@ -77,7 +77,13 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     }
 
     /// <summary>Rows are read as whole registers, and the search window as whole rows, so reads run past a channel's end.</summary>
-    private float[] WithRoom(float[] channel) => [.. channel, .. new float[2 * Radius + Simd.Block]];
+    private float[] WithRoom(float[] channel, Workers workers)
+    {
+        float[] copy = GC.AllocateUninitializedArray<float>(channel.Length + 2 * Radius + Simd.Block);
+        workers.ForEachStretch(channel.Length, stretch => channel.AsSpan(stretch).CopyTo(copy.AsSpan(stretch)));
+        copy.AsSpan(channel.Length).Clear();
+        return copy;
+    }
 
     /// <summary>Where reference patches start along one side: on this pass's shifted grid, and at both edges.</summary>
     private int[] ReferenceStarts(int length)
