@@ -51,19 +51,28 @@ internal readonly ref struct SignalCode(Span<int> atoms, Span<float> values, flo
     {
         ShortRow<int> oldAtoms = default;
         ShortRow<float> oldValues = default;
-        Span<int> keys = oldAtoms;
-        keys.Fill(int.MaxValue);
-        atoms.CopyTo(keys);
-        values.CopyTo(oldValues);
         for (int i = 0; i < atoms.Length; i++)
         {
+            oldAtoms[i] = atoms[i];
+            oldValues[i] = values[i];
+        }
+
+        ShortRow<int> ranks = default;
+        for (int at = 0; at < atoms.Length; at += Vector<int>.Count)
+        {
+            Vector<int> keys = Vector.LoadUnsafe(in oldAtoms[at]);
+
             // A comparison gives −1 where it holds, so subtracting it counts.
-            var smallerKeys = Vector<int>.Zero;
-            for (int at = 0; at < Simd.Block; at += Vector<int>.Count)
-                smallerKeys -= Vector.LessThan(Vector.LoadUnsafe(in keys[at]), new(keys[i]));
-            int rank = Vector.Sum(smallerKeys);
-            atoms[rank] = keys[i];
-            values[rank] = oldValues[i];
+            var smallerAtoms = Vector<int>.Zero;
+            foreach (int atom in atoms)
+                smallerAtoms -= Vector.LessThan(new(atom), keys);
+            smallerAtoms.StoreUnsafe(ref ranks[at]);
+        }
+
+        for (int i = 0; i < atoms.Length; i++)
+        {
+            atoms[ranks[i]] = oldAtoms[i];
+            values[ranks[i]] = oldValues[i];
         }
     }
 
