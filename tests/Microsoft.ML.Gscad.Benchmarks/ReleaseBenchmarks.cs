@@ -33,7 +33,7 @@ internal sealed class ReleaseBenchmarks(string otherPath)
             {
                 FloatImage warmUp = images[0].Crop(0, 0, 96, 96);
                 Array.ForEach(_builds, build => Denoise(build, warmUp, quality));
-                (double Psnr, double Seconds)[][] runs = Array.ConvertAll(images, image => BestOfTwo(image, quality));
+                (double Psnr, double Seconds)[][] runs = Array.ConvertAll(images, image => BestTurns(image, quality));
                 double Seconds(int build) => runs.Sum(run => run[build].Seconds);
                 string Psnr(int build) => $"{runs.Average(run => run[build].Psnr):F3}";
                 Row(
@@ -61,12 +61,18 @@ internal sealed class ReleaseBenchmarks(string otherPath)
         }
     }
 
-    /// <summary>Whichever build goes first also grows the heap and warms the shared libraries, so each has a second turn.</summary>
-    private (double Psnr, double Seconds)[] BestOfTwo(FloatImage image, DenoisingQuality quality)
+    /// <summary>Each build's best of three turns: whichever goes first also grows the heap and warms the shared libraries.</summary>
+    private (double Psnr, double Seconds)[] BestTurns(FloatImage image, DenoisingQuality quality)
     {
-        (double Psnr, double Seconds)[] Turn() => Array.ConvertAll(_builds, build => Denoise(build, image, quality));
+        double[] psnrs = new double[_builds.Length];
+        double Turn(int build)
+        {
+            (psnrs[build], double seconds) = Denoise(_builds[build], image, quality);
+            return seconds;
+        }
 
-        return [.. Turn().Zip(Turn(), (first, second) => first.Seconds < second.Seconds ? first : second)];
+        double[] best = BestOf(3, () => Turn(0), () => Turn(1));
+        return [.. psnrs.Zip(best)];
     }
 
     private static Type TypeIn(Assembly build, Type ours) => build.GetType(ours.FullName!, throwOnError: true)!;
