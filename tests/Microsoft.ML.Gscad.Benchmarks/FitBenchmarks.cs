@@ -61,8 +61,9 @@ internal static class FitBenchmarks
             );
             var ownCodes = new GscadDictionaryTransformer(ml, ownOutputs, detector.Model.Atoms);
 
+            // These passes are short, and the first ones end before the runtime has compiled them well.
             double[] seconds = BestOf(
-                3,
+                10,
                 () => Drain<VBuffer<float>>(model.Transform(data), "Y"),
                 () => Drain<VBuffer<float>>(model.WithOutput(GscadOutput.Denoised).Transform(data), "Y"),
                 () => Drain<float>(detector.Transform(data), "Score"),
