@@ -12,19 +12,27 @@ internal static class Figures
             clean = ReadImage(cleanPath);
         DenoisedImage result = GscadImages.Denoise(noisy);
         FloatImage atoms = AtomPicture.Draw(result.Dictionary);
-        int side = atoms.Height;
-        FloatImage[] panels = [noisy.Crop(120, 50, side, side), result.Image.Crop(120, 50, side, side), atoms];
+        FloatImage[] panels = [noisy, result.Image, atoms];
+        int side = panels.Max(panel => panel.Height);
         float[] pixels =
         [
             .. from y in Enumerable.Range(0, side)
             from panel in panels
-            from value in panel.Channels[0].Skip(y * panel.Width).Take(panel.Width).Concat(Enumerable.Repeat(255f, 6))
+            from value in RowWithMargin(panel, y)
             select value,
         ];
         WriteImage(Path.Combine(folder, "denoised.png"), new FloatImage(pixels, pixels.Length / side, side));
         Console.WriteLine(
             $"{noisy.Psnr(clean):F2} dB -> {result.Image.Map(MathF.Round).Psnr(clean):F2} dB, {result.Dictionary.AtomCount} atoms"
         );
+    }
+
+    /// <summary>White beside the panel, and below it.</summary>
+    private static IEnumerable<float> RowWithMargin(FloatImage panel, int y)
+    {
+        const int Margin = 6;
+        IEnumerable<float> row = panel.Channels[0].Skip(y * panel.Width).Take(panel.Width);
+        return row.Concat(Enumerable.Repeat(255f, panel.Width + Margin)).Take(panel.Width + Margin);
     }
 
     private static string SizePlot()
