@@ -69,13 +69,16 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     {
         FloatImage source = noisy.Copy();
         PassSettings later = SettingsOfLaterPasses(pilot);
+        (int Size, float[]? Values) knownLevels = default;
         for (int number = 0; number < Passes; number++)
         {
             bool first = number == 0;
             PassSettings settings = SettingsOf(first, later);
             int size = settings.PatchSize;
+            if (knownLevels.Size != size)
+                knownLevels = (size, levels(size));
             float[] removed = RemovedEnergy(source, size, workers);
-            var groupNoise = new GroupNoise(removed, levels(size), NoiseLeft[number], settings.Strength);
+            var groupNoise = new GroupNoise(removed, knownLevels.Values, NoiseLeft[number], settings.Strength);
 
             var pass = new NonLocalPass(size, settings.GroupSize, settings.Radius, number)
             {
