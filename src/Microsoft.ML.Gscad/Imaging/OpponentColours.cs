@@ -15,23 +15,15 @@ internal static class OpponentColours
         .. Enumerable
             .Range(0, FloatImage.MostChannels + 1)
             .Select(count =>
-                Enumerable.Range(0, count * count).Select(i => Weight(i / count, i % count, count)).ToArray()
+                Enumerable.Range(0, count * count).Select(i => Dct.Entry(i / count, i % count, count)).ToArray()
             ),
     ];
 
-    /// <summary>An entry of the orthonormal DCT-II of <paramref name="count"/> values.</summary>
-    public static float Weight(int opponent, int channel, int count)
-    {
-        double scale = Math.Sqrt((opponent == 0 ? 1.0 : 2.0) / count);
-        double angle = Math.PI * (channel + 0.5) * opponent / count;
-        return (float)(scale * Math.Cos(angle));
-    }
-
     public static FloatImage From(FloatImage image, Workers workers) =>
-        Mix(image, workers, (to, from) => KnownWeight(to, from, image.ChannelCount));
+        Mix(image, workers, (to, from) => Weight(to, from, image.ChannelCount));
 
     public static FloatImage Restore(FloatImage opponents, Workers workers) =>
-        Mix(opponents, workers, (to, from) => KnownWeight(from, to, opponents.ChannelCount));
+        Mix(opponents, workers, (to, from) => Weight(from, to, opponents.ChannelCount));
 
     /// <summary>One patch of every opponent channel, one after another.</summary>
     public static void CopyPatch(FloatImage image, int left, int top, int size, Span<float> destination)
@@ -46,12 +38,12 @@ internal static class OpponentColours
             for (int opponent = 0; opponent < count; opponent++)
             {
                 Span<float> sum = destination.Slice(opponent * length, length);
-                TensorPrimitives.MultiplyAdd(patch, KnownWeight(opponent, channel, count), sum, sum);
+                TensorPrimitives.MultiplyAdd(patch, Weight(opponent, channel, count), sum, sum);
             }
         }
     }
 
-    private static float KnownWeight(int opponent, int channel, int count) =>
+    private static float Weight(int opponent, int channel, int count) =>
         ChannelWeights[count][opponent * count + channel];
 
     private static FloatImage Mix(FloatImage image, Workers workers, Func<int, int, float> weight)

@@ -78,8 +78,8 @@ internal sealed class BlockSpectra
         {
             for (int pixel = 0; pixel < Length; pixel++)
             {
-                float vertical = OpponentColours.Weight(frequency / Side, pixel / Side, Side);
-                float horizontal = OpponentColours.Weight(frequency % Side, pixel % Side, Side);
+                float vertical = Dct.Entry(frequency / Side, pixel / Side, Side);
+                float horizontal = Dct.Entry(frequency % Side, pixel % Side, Side);
                 basis[frequency * Length + pixel] = vertical * horizontal;
             }
         }

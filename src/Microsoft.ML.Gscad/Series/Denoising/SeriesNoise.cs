@@ -67,7 +67,7 @@ internal static class SeriesNoise
         for (int time = 0; time < length; time++)
         {
             for (int wave = 1; wave < length; wave++)
-                cosines.Row(time)[wave - 1] = MathF.Sqrt(2f / length) * float.CosPi(wave * (time + 0.5f) / length);
+                cosines.Row(time)[wave - 1] = Dct.Entry(wave, time, length);
         }
 
         RowMatrix spectra = RowMatrix.Of(windows.Values, length).Times(cosines, workers);
