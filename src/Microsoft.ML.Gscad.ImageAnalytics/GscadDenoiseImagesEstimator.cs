@@ -86,6 +86,6 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
             return PatchDictionary.Unlearned(_options, noiseLevel);
 
         GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressShare: 1, effort);
-        return ImageFitting.Learn(_host, patches, patchLength, learning);
+        return ImageFitting.Learn(_host, patches, patchLength, learning, effort.Rule);
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Tables;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
@@ -117,7 +118,9 @@ internal static class FitBenchmarks
         const int PollMilliseconds = 100;
         using var cancellation = new CancellationTokenSource();
         var options = new GscadLearningOptions { InitialAtomCount = atoms, CancellationToken = cancellation.Token };
-        Task fit = Task.Run(() => DictionaryLearner.Learn(signals, length, options));
+        Task fit = Task.Run(() =>
+            new VectorLearner(TrainingData.Read(signals, length, options), options).Learn(AdaptiveRule.Factory)
+        );
         var clock = Stopwatch.StartNew();
         while (clock.Elapsed.TotalSeconds < seconds && Task.WaitAny([fit], PollMilliseconds) < 0)
             whileRunning();

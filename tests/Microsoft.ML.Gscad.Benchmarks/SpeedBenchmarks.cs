@@ -34,8 +34,8 @@ internal sealed class SpeedBenchmarks
                     MinimumAtomCount = 256,
                     Start = GscadStart.Dct,
                     NoiseStandardDeviation = Sigma / 255,
-                    SignalKind = SignalKind.ImagePatches,
-                }
+                },
+                PatchRule.Factory(PatchSchedule.Thorough)
             )
             .Dictionary;
     }

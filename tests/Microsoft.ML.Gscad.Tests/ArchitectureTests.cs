@@ -5,7 +5,17 @@ namespace Microsoft.ML.Gscad.Tests;
 /// <summary>Public types share one namespace, so the layers are read from the source folders.</summary>
 public partial class ArchitectureTests
 {
-    private static readonly string[] Layers = ["Numerics", "Coding", "Learning", "Imaging", "Series", "Transforms"];
+    private static readonly string[] Layers =
+    [
+        "Numerics",
+        "Coding",
+        "Learning",
+        "Tables",
+        "Anomalies",
+        "Imaging",
+        "Series",
+        "Transforms",
+    ];
 
     private static string Core
     {

@@ -53,8 +53,7 @@ public class ImageLearningOptions
             MinimumAtomCount = MinimumAtomCount,
             Start = GscadStart.Dct,
             Centering = GscadCentering.SignalMean,
-            SignalKind = SignalKind.ImagePatches,
-            LearnsBackground = false,
+
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,

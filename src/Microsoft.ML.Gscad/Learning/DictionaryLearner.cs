@@ -1,141 +1,106 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>One fit from start to end: survey the rows, search for the atoms, and make them a model.</summary>
-internal static class DictionaryLearner
+/// <summary>Searches for the atoms under the rule that its caller names, and makes them a model.</summary>
+internal sealed class DictionaryLearner
 {
-    /// <summary>Noise takes some of a non-negative signal below zero; centring takes half.</summary>
-    private const double MostNegativeShare = 0.4;
+    private readonly TrainingData _data;
+    private readonly LearningProblem _problem;
+    private readonly Search _search;
+    private readonly LearningState _state;
+    private readonly Checkpoint.Run? _checkpoint;
 
-    public static LearnedModel Learn(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options)
-    {
-        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
-        return Learn(new BlockSignalSource(signalLength, [signals], workers), options, "The data");
-    }
-
-    /// <param name="source">The signals.</param>
-    /// <param name="options">How to learn.</param>
-    /// <param name="sourceName">How errors name the signals, at the start of a sentence.</param>
-    /// <param name="earlier">A model to continue from.</param>
-    public static LearnedModel Learn(
-        ISignalSource source,
-        GscadLearningOptions options,
-        string sourceName,
-        LearnedModel? earlier = null
-    )
-    {
-        int length = source.SignalLength;
-        options.Validate();
-        options.Validate(length);
-        Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
-
-        SignalSurvey survey = source.Survey(options.SampleSizeFor(length), options.Seed ?? 0);
-        if (survey.Counts.Usable == 0)
-        {
-            if (earlier is null && survey.Counts.Constant > 0)
-                return ConstantModel(survey.Counts, length, options);
-            throw NothingToLearn(sourceName, survey.Counts);
-        }
-
-        var workers = new Workers(options.NumberOfThreads, options.CancellationToken);
-        var sample = new TrainingSample(survey.Sample, length, workers);
-        if (options.NonNegative && sample.NegativeShare() > MostNegativeShare)
-            throw new InvalidOperationException(
-                $"{sourceName} lies about as much below zero as above it, or more, so {nameof(options.NonNegative)} atoms cannot add up to it. "
-                    + "Give the values before any centring, or leave the option unset."
-            );
-        if (options.LearnsFeatures && earlier is null)
-            options = FeatureLearning.WithEnoughAtoms(options, sample);
-        bool mayScale = checkpoint?.AllowsScaling ?? true;
-        Preprocessing preprocessing = earlier?.Preprocessing ?? sample.ChoosePreprocessing(options, mayScale);
-        var problem = new LearningProblem(options, length, preprocessing, earlier, workers)
-        {
-            SampleRows = sample.Count,
-            ReadsPastSample = options.UseAllRows && survey.Counts.Usable > sample.Count,
-        };
-        FitMemory.Check(sample.Count, length, StartingAtoms.CountFor(problem, sample));
-        var search = new Search(problem, source, sourceName, sample);
-
-        ulong identity = Checkpoint.Identify(problem, survey);
-        LearningState state = checkpoint?.Resume(identity, problem) ?? search.Begin();
-        void AfterRound()
-        {
-            checkpoint?.Save(identity, state, preprocessing.IsScaled);
-            options.Progress?.Report(state.History[^1]);
-        }
-
-        search.Run(state, AfterRound);
-        bool needsBackground = options.LearnsBackground && earlier is null;
-        BackgroundFit? background = needsBackground ? BackgroundFit.Of(problem, sample) : null;
-        if (background?.ClearRank is int rank && CompactSearch.TryReplace(problem, search, sample, state, rank))
-            search.Run(state, AfterRound);
-        LearnedModel model = Finish(problem, search, state, sample, background, survey.Counts);
-        return options.LearnsFeatures ? FeatureLearning.WithCoder(model, problem, sample) : model;
-    }
-
-    /// <summary>Codes the rows once more, to count each atom's users, and orders the atoms by them.</summary>
-    private static LearnedModel Finish(
+    /// <param name="data">At least one row is usable.</param>
+    /// <param name="problem">What to learn.</param>
+    /// <param name="createRule">How to learn it.</param>
+    /// <param name="checkpoint">Where the state is resumed from and saved; null for nowhere.</param>
+    public DictionaryLearner(
+        TrainingData data,
         LearningProblem problem,
-        Search search,
-        LearningState state,
-        TrainingSample sample,
-        BackgroundFit? background,
-        RowCounts counts
+        RuleFactory createRule,
+        Checkpoint.Run? checkpoint = null
     )
     {
-        RoundStatistics lastPass = search.Measure(state, RowSubset.All);
-        long[] usage = [.. lastPass.Usage.Select((users, atom) => (long)users + problem.EarlierUsage(atom))];
-        int[] kept = AtomsWithinLimit(problem, usage);
-        int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];
-        int dropped = usage.Length - kept.Length;
-        SizeChanges changes = state.SizeChanges with { OverLimit = state.SizeChanges.OverLimit + dropped };
-
-        var model = new LearnedModel(
-            state.Dictionary.Select(mostUsedFirst),
-            problem.Preprocessing,
-            search.FinalCoder(state),
-            Summary: null
+        _data = data;
+        _problem = problem;
+        _checkpoint = checkpoint;
+        _search = new Search(problem, createRule(problem), data.Source, data.Name, data.Sample);
+        FitMemory.Check(
+            data.Sample.Count,
+            data.SignalLength,
+            StartingAtoms.CountFor(problem, _search.Rule, data.Sample)
         );
-        double workingNoise = search.Rule.Noise(state, lastPass.Totals);
-        Assessment assessment = problem.Options.LearnsBackground
-            ? Assessment.Of(problem, sample, background, model, lastPass.Totals, workingNoise)
-            : new Assessment(Denoiser: null, workingNoise, GscadStructure.Unknown);
+        _state = checkpoint?.Resume(problem) ?? _search.Begin();
+    }
 
+    /// <summary>Learns only atoms, from signals that need no more preparation than the options' centring.</summary>
+    public static LearnedModel Learn(
+        ReadOnlyMemory<float> signals,
+        int signalLength,
+        GscadLearningOptions options,
+        RuleFactory createRule
+    )
+    {
+        var data = TrainingData.Read(signals, signalLength, options);
+        if (data.Sample.Count == 0)
+            return FlatModel(data, options);
+
+        var learner = new DictionaryLearner(data, data.Problem(options, GivenCentring(options)), createRule);
+        learner.Run();
+        return learner.Finish().Model;
+    }
+
+    public void Run() => _search.Run(_state, AfterIteration);
+
+    /// <summary>For rows that lie in a subspace: see <see cref="CompactSearch"/>.</summary>
+    public void TryOneAtomPerDimension(int rank)
+    {
+        if (CompactSearch.TryReplace(_problem, _search, _data.Sample, _state, rank))
+            Run();
+    }
+
+    /// <summary>Codes the rows once more, to count each atom's usage, and orders the atoms by it.</summary>
+    public LearnedAtoms Finish()
+    {
+        RoundStatistics lastPass = _search.Measure(_state, RowSubset.All);
+        long[] usage = [.. lastPass.Usage.Select((count, atom) => (long)count + _problem.EarlierUsage(atom))];
+        int[] kept = AtomsWithinLimit(_problem, usage);
+        int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];
+
+        int dropped = usage.Length - kept.Length;
+        SizeChanges changes = _state.SizeChanges with { OverLimit = _state.SizeChanges.OverLimit + dropped };
+        double workingNoise = _search.Rule.Noise(_state, lastPass.Totals);
         var summary = new GscadTrainingSummary(
             changes,
-            counts,
+            _data.Survey.Counts,
             (long)lastPass.Totals.Rows,
-            state.History,
+            _state.History,
             mostUsedFirst.Select(atom => usage[atom])
         )
         {
-            StopReason = state.StopReason ?? GscadStopReason.IterationLimit,
-            NoiseStandardDeviation = problem.Options.NoiseStandardDeviation
-                ?? assessment.Noise * problem.Preprocessing.TypicalScale,
-            Structure = assessment.Structure,
+            StopReason = _state.StopReason ?? GscadStopReason.IterationLimit,
+            NoiseStandardDeviation = _problem.Options.NoiseStandardDeviation
+                ?? workingNoise * _problem.Preprocessing.TypicalScale,
         };
-        return model with
+
+        SparseDictionary dictionary = _state.Dictionary.Select(mostUsedFirst);
+        var model = new LearnedModel(dictionary, _problem.Preprocessing, _search.FinalCoder(_state), summary)
         {
-            Summary = summary,
-            Denoiser = assessment.Denoiser,
             LongestOrdinaryCode = lastPass.Totals.LongestOrdinaryCode,
         };
-    }
-
-    /// <summary>The earlier model's atoms, then the most used. Only the paper's method, or an iteration limit, can leave too many.</summary>
-    private static int[] AtomsWithinLimit(LearningProblem problem, long[] usage)
-    {
-        long Priority(int atom) => problem.IsKept(atom) ? long.MaxValue : usage[atom];
-
-        return [.. Enumerable.Range(0, usage.Length).OrderByDescending(Priority).Take(problem.SizeLimit)];
+        return new LearnedAtoms(model, lastPass.Totals, workingNoise);
     }
 
     /// <summary>Flat rows need only the flat atom, which is the first cosine.</summary>
-    private static LearnedModel ConstantModel(RowCounts rows, int length, GscadLearningOptions options)
+    public static LearnedModel FlatModel(TrainingData data, GscadLearningOptions options)
     {
+        RowCounts rows = data.Survey.Counts;
+        if (rows.Constant == 0)
+            throw data.NothingToLearn();
+
+        int length = data.SignalLength;
         int count = options.MinimumAtomCount;
         long[] usage = new long[count];
         usage[0] = rows.Constant;
@@ -148,15 +113,24 @@ internal static class DictionaryLearner
         if (options.NonNegative)
             TensorPrimitives.Max(atoms, 0, atoms);
         var dictionary = new SparseDictionary(atoms, length);
-        Preprocessing preprocessing =
-            options.Centering == GscadCentering.SignalMean ? Preprocessing.MeanRemoved : Preprocessing.None;
         SparseCoder coder = SparseCoder.Omp(maximumAtoms: 1).WithNonNegative(options.NonNegative);
-        return new LearnedModel(dictionary, preprocessing, coder, summary);
+        return new LearnedModel(dictionary, GivenCentring(options), coder, summary);
     }
 
-    private static InvalidOperationException NothingToLearn(string sourceName, RowCounts rows) =>
-        new(
-            $"{sourceName} has nothing to learn from: of {rows.Total} rows, {rows.Zero + rows.Constant} are flat and {rows.Unusable} hold an infinity or only NaN. "
-                + "Give at least one finite row whose entries differ."
-        );
+    /// <summary>The earlier model's atoms, then the most used. Only the paper's method, or an iteration limit, can leave too many.</summary>
+    private static int[] AtomsWithinLimit(LearningProblem problem, long[] usage)
+    {
+        long Priority(int atom) => problem.IsKept(atom) ? long.MaxValue : usage[atom];
+
+        return [.. Enumerable.Range(0, usage.Length).OrderByDescending(Priority).Take(problem.SizeLimit)];
+    }
+
+    private static Preprocessing GivenCentring(GscadLearningOptions options) =>
+        options.Centering == GscadCentering.SignalMean ? Preprocessing.MeanRemoved : Preprocessing.None;
+
+    private void AfterIteration()
+    {
+        _checkpoint?.Save(_state);
+        _problem.Options.Progress?.Report(_state.History[^1]);
+    }
 }

@@ -8,14 +8,21 @@ internal sealed class Search
     private readonly RoundShortcuts? _shortcuts;
 
     /// <param name="problem">What to learn.</param>
+    /// <param name="rule">How to learn it.</param>
     /// <param name="source">Every row.</param>
     /// <param name="sourceName">How errors name the rows, at the start of a sentence.</param>
     /// <param name="sample">A sample of them.</param>
-    public Search(LearningProblem problem, ISignalSource source, string sourceName, TrainingSample sample)
+    public Search(
+        LearningProblem problem,
+        ILearningRule rule,
+        ISignalSource source,
+        string sourceName,
+        TrainingSample sample
+    )
     {
         _problem = problem;
         _sample = sample;
-        Rule = ChooseRule(problem);
+        Rule = rule;
         Rows = new TrainingRows(source, sourceName, sample.Signals, problem, Rule.FirstRowCount);
         _shortcuts = Rule is AdaptiveRule ? new RoundShortcuts(problem, Rows, Rule.FirstRowCount) : null;
     }
@@ -26,7 +33,7 @@ internal sealed class Search
 
     public LearningState Begin()
     {
-        SparseDictionary start = _problem.Earlier?.Dictionary ?? StartingAtoms.Create(_problem, _sample);
+        SparseDictionary start = _problem.Earlier?.Dictionary ?? StartingAtoms.Create(_problem, Rule, _sample);
         var state = new LearningState(start) { TypicalNorm = _sample.MedianNorm(_problem.Preprocessing) };
         state.WorkingNoise = NoiseTracking.StartingLevel(state.TypicalNorm, _problem.SignalLength);
         Rule.Begin(state);
@@ -65,15 +72,4 @@ internal sealed class Search
 
     /// <summary>The rules need not know of non-negative learning: every coder that they name is constrained here.</summary>
     private SparseCoder Constrained(SparseCoder coder) => coder.WithNonNegative(_problem.Options.NonNegative);
-
-    private static ILearningRule ChooseRule(LearningProblem problem) =>
-        problem.Options switch
-        {
-            { Method: GscadMethod.Paper } => new PaperRule(problem),
-            { SignalKind: SignalKind.ImagePatches, NoiseStandardDeviation: double noise } => new PatchRule(
-                problem,
-                noise
-            ),
-            _ => new AdaptiveRule(problem),
-        };
 }

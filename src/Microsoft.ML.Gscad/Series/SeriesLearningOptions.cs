@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
@@ -38,7 +37,7 @@ public abstract class SeriesLearningOptions
         {
             Progress = Rounds,
             NoiseStandardDeviation = noise,
-            SignalKind = SignalKind.ImagePatches,
+
             Scaling = GscadScaling.None,
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,

@@ -12,7 +12,7 @@ public class CostTests
         var rare = PlantedAtoms.Gaussian(32, 1, 1, seed: 2);
         float[] signals = [.. common.Signals(24_000, 0.02, seed: 1), .. rare.Signals(12, 0.02, seed: 2)];
         SparseDictionary Learn(int threads) =>
-            DictionaryLearner.Learn(signals, 32, new() { NumberOfThreads = threads }).Dictionary;
+            DictionaryLearner.Learn(signals, 32, new() { NumberOfThreads = threads }, AdaptiveRule.Factory).Dictionary;
 
         SparseDictionary learned = Learn(threads: 1);
         Assert.Equal((13, 12, 1), (learned.AtomCount, common.Recovered(learned), rare.Recovered(learned)));

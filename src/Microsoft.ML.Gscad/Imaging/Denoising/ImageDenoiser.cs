@@ -73,7 +73,7 @@ internal sealed class ImageDenoiser
             return null;
 
         GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressShare, effort);
-        return DictionaryLearner.Learn(patches, size * size, learning);
+        return DictionaryLearner.Learn(patches, size * size, learning, effort.Rule);
     }
 
     private void Advance(double share)

@@ -139,7 +139,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
 
         GscadLearningOptions learning = options.ForPatches(LearningShare);
         learning.NoiseStandardDeviation = noise;
-        return DictionaryLearner.Learn(patches, length, learning).Dictionary;
+        return DictionaryLearner.Learn(patches, length, learning, PatchRule.Factory(PatchSchedule.Thorough)).Dictionary;
     }
 
     private FloatImage InpaintTile(FloatImage known, FloatImage guess, PatchCoding coding, float deviation)

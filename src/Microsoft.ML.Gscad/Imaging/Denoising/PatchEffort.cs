@@ -51,6 +51,8 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
         LeastRelativeNoise = 0.5,
     };
 
+    public RuleFactory Rule => Schedule is null ? PaperRule.Factory : PatchRule.Factory(Schedule);
+
     /// <summary>For a dictionary that serves many images.</summary>
     public static PatchEffort ForMany(ImageDenoisingOptions options) =>
         For(options, pixelCount: long.MaxValue, contrast: () => 1);
@@ -82,9 +84,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     public void ApplyTo(GscadLearningOptions learning)
     {
         learning.SampleSize = SampleSize;
-        if (Schedule is null)
-            return;
-        learning.PatchSchedule = Schedule;
-        learning.MaximumNumberOfAdmmIterations = AdmmIterations;
+        if (Schedule is not null)
+            learning.MaximumNumberOfAdmmIterations = AdmmIterations;
     }
 }

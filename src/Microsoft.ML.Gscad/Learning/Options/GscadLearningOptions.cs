@@ -102,30 +102,9 @@ public class GscadLearningOptions
     /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
-    internal SignalKind SignalKind { get; set; }
-
-    /// <summary>Patches with less noise are learned from as if they had this much, which keeps their codes short.</summary>
-    internal double LeastTrainingNoise { get; set; }
-
-    /// <summary>For patches and windows.</summary>
-    internal PatchSchedule PatchSchedule { get; set; } = PatchSchedule.Thorough;
-
-    /// <summary>False where only the atoms are wanted.</summary>
-    internal bool LearnsBackground { get; set; } = true;
-
-    /// <summary>Whether the codes are to be a classifier's features.</summary>
-    internal virtual bool LearnsFeatures => false;
-
-    /// <summary>The coder that the fitted model will use, if the user chose one.</summary>
-    internal virtual SparseCoder? GivenCoder => null;
+    internal Workers Workers => new(NumberOfThreads, CancellationToken);
 
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
-
-    /// <summary>A value given in the data's units says that the columns share one, and a chosen centring that nothing else should be done.</summary>
-    internal bool LeavesScalingToData =>
-        this is { Scaling: GscadScaling.Automatic, Method: GscadMethod.Adaptive, Centering: GscadCentering.Automatic }
-        && this is { NoiseStandardDeviation: null, LassoPenalty: null, InitialDictionary: null }
-        && (LearnsFeatures || GivenCoder is not { HasUnits: true });
 
     internal int IterationLimit =>
         MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? PapersIterationLimit : AdaptiveIterationLimit);

@@ -39,6 +39,11 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     /// </summary>
     public int FirstRowCount => 1_536;
 
+    /// <summary>A start that holds nearly every row leaves no residual to read the noise from.</summary>
+    public int RowsPerSampledAtom => 4;
+
+    public static RuleFactory Factory { get; } = problem => new AdaptiveRule(problem);
+
     public void Begin(LearningState state)
     {
         state.Rows = problem.StartsFromLearnedAtoms ? RowSubset.Sample : RowSubset.FirstRows;

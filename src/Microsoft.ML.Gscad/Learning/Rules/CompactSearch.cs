@@ -79,7 +79,7 @@ internal static class CompactSearch
         options.MaximumNumberOfIterations = null;
         LearningProblem compact = problem with { Options = options, ReadsPastSample = false };
         var source = new BlockSignalSource(problem.SignalLength, [sample.Signals], problem.Workers);
-        var search = new Search(compact, source, "The sample", sample);
+        var search = new Search(compact, new AdaptiveRule(compact), source, "The sample", sample);
         LearningState state = search.Begin();
         search.Run(state, afterRound: () => { });
         return state;

@@ -6,6 +6,9 @@ internal interface ILearningRule
     /// <summary>How many rows <see cref="RowSubset.FirstRows"/> holds at least.</summary>
     int FirstRowCount { get; }
 
+    /// <summary>A start that is sampled from the rows takes at most one row in this many.</summary>
+    int RowsPerSampledAtom => 1;
+
     /// <summary>Sets up the state of a fresh run.</summary>
     void Begin(LearningState state);
 

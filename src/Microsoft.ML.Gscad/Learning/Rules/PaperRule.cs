@@ -7,6 +7,8 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
 {
     private readonly GscadLearningOptions _options = problem.Options;
 
+    public static RuleFactory Factory { get; } = problem => new PaperRule(problem);
+
     public int FirstRowCount => 0;
 
     private double DataWeight => _options.DataWeight ?? 1;

@@ -1,10 +1,12 @@
+using System.Diagnostics;
+
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
 /// The default method for patches of images and windows of series. They have a known noise level and no true atoms to
 /// search for: so it trains, prunes and polishes, with no probes, and ends on Lasso codes.
 /// </summary>
-internal sealed class PatchRule(LearningProblem problem, double noise) : ILearningRule
+internal sealed class PatchRule(LearningProblem problem, double noise, PatchSchedule schedule) : ILearningRule
 {
     /// <summary>Lighter than for vectors: sparser atoms keep less noise. See <see cref="ScaleFreeUpdate"/>.</summary>
     private const double TypicalAtomWeight = 0.7;
@@ -12,14 +14,16 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
     /// <summary>The update's codes stop this far above the noise bound, so that atoms do not learn the noise.</summary>
     private const double NoiseBoundMargin = 1.25;
 
-    private readonly PatchSchedule _schedule = problem.Options.PatchSchedule;
+    public int FirstRowCount => schedule.FirstRows;
 
-    public int FirstRowCount => _schedule.FirstRows;
+    /// <summary>For a fit whose options give the noise level.</summary>
+    public static RuleFactory Factory(PatchSchedule schedule) =>
+        problem => new PatchRule(problem, problem.GivenNoise ?? throw new UnreachableException(), schedule);
 
     public void Begin(LearningState state)
     {
         state.Rows = RowSubset.FirstRows;
-        state.Enter(SearchPhase.Train, _schedule.WarmUpRounds);
+        state.Enter(SearchPhase.Train, schedule.WarmUpRounds);
         NoiseTracking.Set(state, TrainingNoise(state));
     }
 
@@ -40,11 +44,11 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
         double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, PricedOmp(state).AtomPrice);
 
         float[] atoms = ScaleFreeUpdate.WithWeight(problem, state.Dictionary, statistics, TypicalAtomWeight);
-        ScaleFreeUpdate.Overshoot(atoms, state.Dictionary, _schedule.Momentum);
+        ScaleFreeUpdate.Overshoot(atoms, state.Dictionary, schedule.Momentum);
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
         bool sizeSettled =
-            request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), _schedule.Pace);
+            request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), schedule.Pace);
         state.Dictionary = pruner.Survivors();
         NoiseTracking.MeasureTypicalNorm(state, statistics.Totals);
         NoiseTracking.Set(state, TrainingNoise(state));
@@ -63,7 +67,7 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
                 break;
         }
 
-        if (state.Phase == SearchPhase.Polish && state.RoundsLeftInPhase <= _schedule.RoundsOnAllRows)
+        if (state.Phase == SearchPhase.Polish && state.RoundsLeftInPhase <= schedule.RoundsOnAllRows)
             state.Rows = RowSubset.All;
         return objective;
     }
@@ -77,8 +81,8 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
 
     private double TrainingNoise(LearningState state)
     {
-        double relativeFloor = _schedule.LeastRelativeNoise * state.TypicalNorm / Math.Sqrt(problem.SignalLength);
-        return Math.Max(noise, Math.Max(relativeFloor, problem.Options.LeastTrainingNoise));
+        double relativeFloor = schedule.LeastRelativeNoise * state.TypicalNorm / Math.Sqrt(problem.SignalLength);
+        return Math.Max(noise, Math.Max(relativeFloor, schedule.LeastNoise));
     }
 
     private SparseCoder UpdateCoder(LearningState state)
@@ -95,17 +99,17 @@ internal sealed class PatchRule(LearningProblem problem, double noise) : ILearni
         double[] profits = new double[statistics.AtomCount];
         for (int atom = 0; atom < profits.Length; atom++)
             profits[atom] =
-                lengths.Saving(atom) - (_schedule.EntryCostShare * lengths.EntryCost(atom) + lengths.EvenIndexCost);
+                lengths.Saving(atom) - (schedule.EntryCostShare * lengths.EntryCost(atom) + lengths.EvenIndexCost);
         return profits;
     }
 
     private void AfterPruning(LearningState state, bool sizeSettled)
     {
         if (!sizeSettled)
-            state.RoundsLeftInPhase = _schedule.RestsAfterCuts ? 1 : 0;
+            state.RoundsLeftInPhase = schedule.RestsAfterCuts ? 1 : 0;
         else if (problem.HasUnreadRows(state))
             state.Rows = RowSubset.All;
         else
-            state.Enter(SearchPhase.Polish, _schedule.PolishRounds);
+            state.Enter(SearchPhase.Polish, schedule.PolishRounds);
     }
 }

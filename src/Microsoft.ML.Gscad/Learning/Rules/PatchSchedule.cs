@@ -34,4 +34,7 @@ internal sealed record PatchSchedule(
 
     /// <summary>Atoms train for noise of at least this share of a typical row's entries, which keeps the codes short.</summary>
     public double LeastRelativeNoise { get; init; }
+
+    /// <summary>The same lower bound, in the data's units.</summary>
+    public double LeastNoise { get; init; }
 }

@@ -12,13 +12,10 @@ internal static class StartingAtoms
     private const int FewestAtoms = 16;
     private const int MostAtoms = 256;
 
-    /// <summary>A start that holds nearly every row leaves no residual to read the noise from.</summary>
-    private const int RowsPerSampledAtom = 4;
-
-    public static SparseDictionary Create(LearningProblem problem, TrainingSample sample)
+    public static SparseDictionary Create(LearningProblem problem, ILearningRule rule, TrainingSample sample)
     {
         int length = problem.SignalLength;
-        float[] atoms = GivenAtoms(problem) ?? Draw(problem, sample);
+        float[] atoms = GivenAtoms(problem) ?? Draw(problem, sample, CountFor(problem, rule, sample));
         if (problem.Options.NonNegative)
             TensorPrimitives.Max(atoms, 0, atoms);
         for (int start = 0; start < atoms.Length; start += length)
@@ -33,7 +30,7 @@ internal static class StartingAtoms
         return new SparseDictionary(atoms, length);
     }
 
-    public static int CountFor(LearningProblem problem, TrainingSample sample)
+    public static int CountFor(LearningProblem problem, ILearningRule rule, TrainingSample sample)
     {
         GscadLearningOptions options = problem.Options;
         if ((problem.Earlier?.Dictionary ?? options.InitialDictionary) is SparseDictionary given)
@@ -41,9 +38,8 @@ internal static class StartingAtoms
         int count = options.InitialAtomCount ?? DefaultCount(problem);
         if (!IsSampled(options))
             return count;
-        int rowsPerAtom =
-            options.SignalKind == SignalKind.Vectors && options.Method == GscadMethod.Adaptive ? RowsPerSampledAtom : 1;
-        return Math.Max(Math.Min(count, sample.Count / rowsPerAtom), options.MinimumAtomCount);
+
+        return Math.Max(Math.Min(count, sample.Count / rule.RowsPerSampledAtom), options.MinimumAtomCount);
     }
 
     /// <summary>The overcomplete DCT, with unit atoms, lowest frequencies first. Two-dimensional if the length is a square.</summary>
@@ -79,11 +75,11 @@ internal static class StartingAtoms
         return given?.Values.ToArray();
     }
 
-    private static float[] Draw(LearningProblem problem, TrainingSample sample)
+    private static float[] Draw(LearningProblem problem, TrainingSample sample, int count)
     {
         GscadLearningOptions options = problem.Options;
         int length = problem.SignalLength;
-        int count = CountFor(problem, sample);
+
         var random = new SeededRandom(options.Seed ?? 0);
         if (options.Start == GscadStart.Dct)
             return Cosines(count, length);

@@ -5,20 +5,10 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>What the first rows of the sample say before any coding: how to centre and scale the signals, and how long they are.</summary>
+/// <summary>The sampled rows of a fit, in random order, and the statistics that are read from the first of them before any coding.</summary>
 internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, Workers workers)
 {
     private const int RowsToInspect = 4096;
-
-    /// <summary>Past these shares of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
-    private const double LevelShare = 0.75;
-    private const double OffsetShare = 0.9;
-
-    /// <summary>Fewer rows lie close to their mean without there being an offset.</summary>
-    private const int FewestRowsForOffset = 32;
-
-    /// <summary>If an offset leaves less than this share, the rows are copies of one, which is then an atom.</summary>
-    private const double RoundingShare = 1e-12;
 
     /// <summary>More rows hardly sharpen a mean or a principal direction.</summary>
     private const int MostOrdinaryRows = 16_384;
@@ -26,9 +16,6 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
     /// <summary>A row this many times farther out than nearly all others would be a direction of its own, and move the mean.</summary>
     private const double OutlierRatio = 10;
     private const double NearlyAll = 0.95;
-
-    /// <summary>A normal float, whose inverse is one too.</summary>
-    private const double SmallestScale = 1e-37;
 
     private float[]? _columnMedians;
     private (float[] Scales, int[] Rows)? _ordinary;
@@ -39,32 +26,11 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
 
     public int SignalLength => length;
 
+    public Workers Workers => workers;
+
     public int Inspected => Math.Min(Count, RowsToInspect);
 
     public TrainingSample FirstRows(int count) => new(signals[..(Math.Min(count, Count) * length)], length, workers);
-
-    /// <param name="options">Validated.</param>
-    /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
-    public Preprocessing ChoosePreprocessing(GscadLearningOptions options, bool mayScale)
-    {
-        if (options is { LearnsFeatures: true, Method: GscadMethod.Adaptive, Centering: not GscadCentering.SignalMean })
-        {
-            Preprocessing standardising = Standardising(options);
-            return options.Scaling == GscadScaling.None ? standardising with { Scales = [] } : standardising;
-        }
-
-        float[] scales = mayScale ? ColumnDivisors(options) : [];
-        return scales.Length > 0 ? AboutMean(scales, options) : ChooseCentring(options);
-    }
-
-    /// <summary>Centres the columns, evens out those in different units, and brings the median row to length 1.</summary>
-    public Preprocessing Standardising(GscadLearningOptions options)
-    {
-        Preprocessing centred = AboutMean(ColumnDivisors(options), options);
-        double norm = MedianNorm(centred);
-        float Scale(int entry) => (float)Math.Clamp(norm * centred.ScaleOf(entry), SmallestScale, float.MaxValue);
-        return centred with { Scales = [.. Enumerable.Range(0, length).Select(Scale)] };
-    }
 
     /// <summary>The share of the first rows' magnitude that lies below zero.</summary>
     public double NegativeShare()
@@ -116,42 +82,6 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         return sum / observed;
     }
 
-    /// <summary>Empty if the columns keep their units.</summary>
-    private float[] ColumnDivisors(GscadLearningOptions options)
-    {
-        if (options.Scaling != GscadScaling.Columns && !options.LeavesScalingToData)
-            return [];
-        var scales = new ColumnScales(this, workers);
-        return options.Scaling == GscadScaling.Columns || scales.ShowDifferentUnits() ? scales.Divisors : [];
-    }
-
-    private Preprocessing AboutMean(float[] scales, GscadLearningOptions options)
-    {
-        Preprocessing scaled = Preprocessing.None with { Scales = scales };
-        bool keepsOrigin = options.Centering == GscadCentering.None || options.NonNegative;
-        return keepsOrigin ? scaled : scaled with { Offset = ColumnMeans(OrdinaryRows(scaled)) };
-    }
-
-    private Preprocessing ChooseCentring(GscadLearningOptions options)
-    {
-        if (options.Centering == GscadCentering.SignalMean)
-            return Preprocessing.MeanRemoved;
-        if (options.Centering == GscadCentering.None || options.Method == GscadMethod.Paper || options.NonNegative)
-            return Preprocessing.None;
-
-        bool levelDominates =
-            MedianEnergy(Preprocessing.MeanRemoved) < (1 - LevelShare) * MedianEnergy(Preprocessing.None);
-        Preprocessing unshifted = levelDominates ? Preprocessing.MeanRemoved : Preprocessing.None;
-        if (Count < FewestRowsForOffset)
-            return unshifted;
-
-        Preprocessing shifted = unshifted with { Offset = ColumnMeans(Enumerable.Range(0, Inspected)) };
-        double energy = MedianEnergy(unshifted);
-        double remaining = MedianEnergy(shifted);
-        bool offsetDominates = remaining < (1 - OffsetShare) * energy && remaining > RoundingShare * energy;
-        return offsetDominates ? shifted : unshifted;
-    }
-
     /// <summary>Over the rows that are not zero; 1 if there is none.</summary>
     public double MedianNorm(Preprocessing preprocessing)
     {
@@ -170,9 +100,6 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
 
     public PreparedSignal Prepare(int row, Preprocessing preprocessing, Span<float> destination) =>
         PreparedSignal.Prepare(Row(row), preprocessing, destination);
-
-    private double MedianEnergy(Preprocessing preprocessing) =>
-        Energies(preprocessing).Order().ElementAt(Inspected / 2);
 
     /// <summary>Every pass over the sample comes through here, and so can be cancelled.</summary>
     public ReadOnlySpan<float> Row(int row)

@@ -33,7 +33,7 @@ internal sealed class Checkpoint
     /// A hash of what decides the result, but for the iteration limit, which a resumed run may raise.
     /// Stored checkpoints depend on it: a new option may enter only when it is not at its default.
     /// </summary>
-    public static ulong Identify(LearningProblem problem, SignalSurvey survey)
+    public static ulong Identify(LearningProblem problem, SignalSurvey survey, bool forFeatures)
     {
         GscadLearningOptions options = problem.Options;
         double?[] settings =
@@ -65,16 +65,15 @@ internal sealed class Checkpoint
         writer.Write(survey.Fingerprint);
         writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
         writer.WriteArray(start is null ? [] : start.Values);
-        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || options.LearnsFeatures)
-            writer.Write(options.Scaling).Write(options.NonNegative).Write(options.LearnsFeatures);
+        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || forFeatures)
+            writer.Write(options.Scaling).Write(options.NonNegative).Write(forFeatures);
         return writer.Checksum();
     }
 
     public static StoredRun Parse(byte[] record, string name) =>
         RecordReader.Read(record, Signature, Version, name, ReadRun);
 
-    /// <summary>Null when there is no file yet.</summary>
-    public LearningState? Resume(ulong identity, LearningProblem problem)
+    private LearningState? Resume(ulong identity, LearningProblem problem)
     {
         if (_stored is not (ulong storedIdentity, LearningState state, bool isScaled))
             return null;
@@ -87,7 +86,7 @@ internal sealed class Checkpoint
         );
     }
 
-    public void Save(ulong identity, LearningState state, bool isScaled)
+    private void Save(ulong identity, LearningState state, bool isScaled)
     {
         var writer = new RecordWriter(Signature, Version);
         writer.Write(identity);
@@ -144,6 +143,15 @@ internal sealed class Checkpoint
         }
 
         return state;
+    }
+
+    /// <summary>A checkpoint file, bound to the fit that uses it.</summary>
+    internal sealed class Run(Checkpoint file, ulong identity, bool isScaled)
+    {
+        /// <summary>Null when there is no file yet.</summary>
+        public LearningState? Resume(LearningProblem problem) => file.Resume(identity, problem);
+
+        public void Save(LearningState state) => file.Save(identity, state, isScaled);
     }
 
     internal sealed record StoredRun(ulong Identity, LearningState State, bool IsScaled);

@@ -76,6 +76,14 @@ public sealed class GscadTrainingSummary
 
     internal RowCounts Rows { get; }
 
+    internal GscadTrainingSummary With(double noise, GscadStructure structure) =>
+        new(SizeChanges, Rows, TrainingRowCount, Iterations, AtomUsage)
+        {
+            StopReason = StopReason,
+            NoiseStandardDeviation = noise,
+            Structure = structure,
+        };
+
     /// <summary>One line on the outcome.</summary>
     public override string ToString() =>
         Require.Text(

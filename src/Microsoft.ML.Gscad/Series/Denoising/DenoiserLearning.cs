@@ -1,6 +1,7 @@
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Series;
 
@@ -68,9 +69,14 @@ internal static class DenoiserLearning
         {
             GscadLearningOptions learning = options.ForWindows(noise);
             learning.InitialDictionary = Cosines(training.Length, stretches.Sum(stretch => stretch.Length));
-            learning.LeastTrainingNoise = LeastTrainingNoiseShare * training.Spread;
+
             learning.Centering = GscadCentering.SignalMean;
-            LearnedModel learned = DictionaryLearner.Learn(training.Values, training.Length, learning);
+            PatchSchedule schedule = PatchSchedule.Thorough with
+            {
+                LeastNoise = LeastTrainingNoiseShare * training.Spread,
+            };
+            var data = TrainingData.Read(training.Values, training.Length, learning);
+            LearnedModel learned = new VectorLearner(data, learning).Learn(PatchRule.Factory(schedule));
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
             double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
             double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);

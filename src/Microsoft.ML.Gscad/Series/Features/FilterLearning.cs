@@ -116,9 +116,9 @@ internal sealed class FilterLearning
         learning.InitialAtomCount = mostAtoms;
         learning.Start = GscadStart.SampledSignals;
         learning.Centering = GscadCentering.None;
-        learning.LearnsBackground = false;
 
-        SparseDictionary atoms = DictionaryLearner.Learn(whitened, FilterBank.Taps, learning).Dictionary;
+        RuleFactory rule = PatchRule.Factory(PatchSchedule.Thorough);
+        SparseDictionary atoms = DictionaryLearner.Learn(whitened, FilterBank.Taps, learning, rule).Dictionary;
         return Calibrated(dilation, Filters(replaceAtoms?.Invoke(atoms) ?? atoms, whitener), windows);
     }
 

@@ -1,6 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
+using Microsoft.ML.Gscad.Anomalies;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Model.OnnxConverter;

@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Anomalies;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Transforms;

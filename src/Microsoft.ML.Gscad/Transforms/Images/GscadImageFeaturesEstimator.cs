@@ -89,5 +89,5 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     }
 
     private LearnedModel Learn(float[] signals, int length, GscadLearningOptions learning) =>
-        ImageFitting.Learn(_host, signals, length, learning);
+        ImageFitting.Learn(_host, signals, length, learning, PatchRule.Factory(PatchSchedule.Thorough));
 }

@@ -17,10 +17,15 @@ internal static class ImageFitting
         return copy;
     }
 
-    public static LearnedModel Learn(IHost host, float[] patches, int length, GscadLearningOptions options) =>
-        HostedLearning.Run(host, options.Progress, progress =>
+    public static LearnedModel Learn(
+        IHost host,
+        float[] patches,
+        int length,
+        GscadLearningOptions options,
+        RuleFactory rule
+    ) => HostedLearning.Run(host, options.Progress, progress =>
         {
             options.Progress = progress;
-            return DictionaryLearner.Learn(patches, length, options);
+            return DictionaryLearner.Learn(patches, length, options, rule);
         });
 }

@@ -1,5 +1,6 @@
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Tables;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
@@ -80,7 +81,15 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         {
             GscadLearningOptions logged = options.Copy();
             logged.Progress = progress;
-            return DictionaryLearner.Learn(source, logged, $"Column '{Columns.Input}'", earlier);
+            Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
+            var data = TrainingData.Read(source, $"Column '{Columns.Input}'", logged);
+            var learner = new VectorLearner(data, logged)
+            {
+                Purpose = new ModelPurpose(_options.Output == GscadOutput.Features, _options.Coder),
+                Earlier = earlier,
+                Checkpoint = checkpoint,
+            };
+            return learner.Learn(VectorLearner.RuleOf(options.Method));
         }
 
         LearnedModel model = HostedLearning.Run(_host, options.Progress, Learn);
@@ -128,9 +137,5 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         /// With it, the default coder uses no more atoms than ordinary training rows needed.
         /// </summary>
         public string? ErrorColumnName { get; set; }
-
-        internal override bool LearnsFeatures => Output == GscadOutput.Features;
-
-        internal override SparseCoder? GivenCoder => Coder;
     }
 }

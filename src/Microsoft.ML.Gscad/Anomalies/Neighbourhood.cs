@@ -2,9 +2,10 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>One thread's search for the centres nearest to a row, as many as stand for a given share of the training rows.</summary>
 internal sealed class Neighbourhood

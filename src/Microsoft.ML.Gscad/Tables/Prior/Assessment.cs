@@ -1,8 +1,9 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>What a finished dictionary and the background say together: the denoiser, the true noise, and whether rows are sparse.</summary>
 /// <param name="Denoiser">Null where there is no background.</param>
@@ -34,18 +35,17 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     /// <param name="problem">The fit.</param>
     /// <param name="sample">Its sample.</param>
     /// <param name="fit">The sample's background; null when continuing, or if it has none.</param>
-    /// <param name="model">The final atoms and coder.</param>
-    /// <param name="totals">Of the last pass, with that coder.</param>
-    /// <param name="workingNoise">The noise that set the coder's price.</param>
+    /// <param name="atoms">The result of the search.</param>
+    /// <param name="purpose">What the model is for.</param>
     public static Assessment Of(
         LearningProblem problem,
         TrainingSample sample,
         BackgroundFit? fit,
-        CodingModel model,
-        RoundTotals totals,
-        double workingNoise
+        LearnedAtoms atoms,
+        ModelPurpose purpose
     )
     {
+        (LearnedModel model, RoundTotals totals, double workingNoise) = atoms;
         double learnedValues = problem.LearnedValues(model.Dictionary);
         double residualNoise = Math.Min(
             NoiseTracking.ResidualLevel(totals, learnedValues, degreesPerCoefficient: 1),
@@ -95,7 +95,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         Denoiser denoiser = Measured(background);
 
         // A dictionary for features is not pruned to what describes the rows, and so does not tell.
-        if (problem.Options.LearnsFeatures && totals.Rows >= FewestRows)
+        if (purpose.ForFeatures && totals.Rows >= FewestRows)
             return new Assessment(denoiser, noise, GscadStructure.Unknown);
         return new Assessment(
             denoiser,

@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>Continues a background on new rows, however few, as if its old rows were still there.</summary>
 internal static class BackgroundUpdate

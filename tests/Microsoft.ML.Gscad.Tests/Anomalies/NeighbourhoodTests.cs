@@ -1,5 +1,5 @@
 using CsCheck;
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Anomalies;
 
 namespace Microsoft.ML.Gscad.Tests;
 

@@ -1,8 +1,10 @@
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Tables;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>Learns what normal rows look like, and how odd a fresh one can be.</summary>
 /// <param name="options">The scaling, the seed, the threads and the cancellation.</param>
@@ -26,7 +28,7 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
     /// <param name="sample">In random order, flat rows included.</param>
     public AnomalyModel Learn(TrainingSample sample)
     {
-        Preprocessing preprocessing = sample.Standardising(options);
+        Preprocessing preprocessing = new PreprocessingChoice(sample, options, new ModelPurpose()).Standardising();
         int[] ordinary = sample.OrdinaryRows(preprocessing);
         AnomalyModel model = Fit(sample, ordinary, preprocessing);
 
@@ -74,8 +76,10 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
         learning.MinimumAtomCount = Math.Clamp(rows.Rows / RowsPerAtom, 1, FewestAtoms);
         learning.MaximumAtomCount = MostAtoms;
 
-        learning.LearnsBackground = false;
-        return DictionaryLearner.Learn(rows.ToArray(), rows.Columns, learning) with { Summary = null };
+        return DictionaryLearner.Learn(rows.ToArray(), rows.Columns, learning, AdaptiveRule.Factory) with
+        {
+            Summary = null,
+        };
     }
 
     private static void FillGaps(RowMatrix rows, LearnedModel atoms)

@@ -1,7 +1,8 @@
 using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>Each column's spread, and whether the spreads show that the columns are in different units.</summary>
 internal sealed class ColumnScales

@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>The background of a sample, and the noise that its spectrum shows.</summary>
 internal sealed class BackgroundFit

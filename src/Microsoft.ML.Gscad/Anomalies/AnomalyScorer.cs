@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>
 /// One thread's anomaly scores. A row's oddness is the geometric mean of three distances: from what the atoms can say,

@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>
 /// Completes a sample by stochastic EM: each gap is drawn from the Gaussian of the last completion. A best guess would

@@ -1,7 +1,8 @@
 using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>Where normal rows lie: the means of many small clusters. Atoms know only directions, and cannot say how far is far.</summary>
 internal sealed class Centres

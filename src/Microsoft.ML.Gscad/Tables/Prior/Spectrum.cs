@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>The principal components of centred rows with no gaps, split into those that stand out and the plateau under them.</summary>
 internal sealed class Spectrum

@@ -1,4 +1,6 @@
-namespace Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>The bottom of a spectrum, where its components are as alike as those of white noise.</summary>
 /// <param name="Variance">Their level: the noise, and whatever signal hides in it.</param>

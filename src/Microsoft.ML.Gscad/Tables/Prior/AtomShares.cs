@@ -1,7 +1,8 @@
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>
 /// Measures how much weight the atoms' estimate a deserves against the background's b. The error of b + w·(a − b) is a

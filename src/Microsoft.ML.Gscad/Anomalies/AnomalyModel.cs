@@ -1,6 +1,7 @@
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>What normal rows look like.</summary>
 /// <param name="Atoms">Their dictionary and its Lasso. Its preprocessing brings a typical row to length 1.</param>

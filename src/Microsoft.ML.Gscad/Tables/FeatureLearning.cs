@@ -1,7 +1,8 @@
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>How a fit differs when its codes are to be a classifier's features.</summary>
 internal static class FeatureLearning
@@ -25,9 +26,13 @@ internal static class FeatureLearning
     }
 
     /// <summary>The model with its coder for features, a Lasso unless the user gave one, and the length of that coder's codes.</summary>
-    public static LearnedModel WithCoder(LearnedModel model, LearningProblem problem, TrainingSample sample)
+    public static LearnedModel WithCoder(
+        LearnedModel model,
+        LearningProblem problem,
+        TrainingSample sample,
+        SparseCoder? given
+    )
     {
-        SparseCoder? given = problem.Options.GivenCoder;
         if (given is null && problem.Earlier is { TypicalCodeLength: not null } earlier)
             return model with { Coder = earlier.Coder, TypicalCodeLength = earlier.TypicalCodeLength };
 
