@@ -45,6 +45,11 @@ public static class GscadImageCatalog
     /// A lazy view with one row a patch, in values from 0 to 255. Columns other than images are repeated for each patch.
     /// An image smaller than a patch is mirrored out to one.
     /// </summary>
+    /// <remarks>
+    /// The output column is a vector of <see cref="float"/>. Two more columns are added for <see cref="AssemblePatches"/>.
+    /// <c>PatchPosition</c> is a vector of <see cref="int"/> that starts with the image's row number and the patch's left and top.
+    /// <c>PatchTransparency</c> is a vector of <see cref="byte"/> that holds 255 less each pixel's alpha.
+    /// </remarks>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="input">Data with a column of images.</param>
     /// <param name="outputColumnName">The column of patches, each row by row.</param>
@@ -78,5 +83,37 @@ public static class GscadImageCatalog
             Seed: seed ?? HostedLearning.SeedOf(CatalogUtils.GetEnvironment(catalog)) ?? 0
         );
         return new PatchDataView(input, new ColumnNames(outputColumnName, inputColumnName), layout);
+    }
+
+    /// <summary>
+    /// The inverse of <see cref="ExtractPatches"/>: a lazy view with one row an image, in which overlapping patches are averaged.
+    /// It holds one image at a time, and keeps the image's alpha and its other columns.
+    /// </summary>
+    /// <remarks>
+    /// The input column is a vector of <see cref="float"/>, and the output column holds a new <see cref="MLImage"/> that is the caller's
+    /// to dispose. The patches of one image must be next to each other, in any order, and must cover every pixel. Otherwise, reading
+    /// the view throws an <see cref="InvalidOperationException"/>. NaN is a missing value, which the other patches supply.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView patches = ml.Data.ExtractPatches(images, "Patch", "Image");
+    /// var model = ml.Transforms.GscadDictionary("Clean", "Patch").Fit(patches).WithOutput(GscadOutput.Denoised);
+    /// IDataView restored = ml.Data.AssemblePatches(model.Transform(patches), "Restored", "Clean");
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="input">Data from <see cref="ExtractPatches"/>, after any transforms of the patches.</param>
+    /// <param name="outputColumnName">The column of images.</param>
+    /// <param name="inputColumnName">The column of patches, in values from 0 to 255. Null means <paramref name="outputColumnName"/>.</param>
+    public static IDataView AssemblePatches(
+        this DataOperationsCatalog catalog,
+        IDataView input,
+        string outputColumnName,
+        string? inputColumnName = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        ArgumentNullException.ThrowIfNull(input);
+        return new AssembledImageView(input, new ColumnNames(outputColumnName, inputColumnName));
     }
 }

@@ -18,29 +18,26 @@ internal sealed class ImagePixels
         field => field.FieldType == typeof(SKBitmap)
     );
 
-    private readonly byte[] _alpha;
-    private readonly MLPixelFormat _format;
     private readonly string? _tag;
-    private readonly bool _premultiplied;
 
     public ImagePixels(MLImage image)
     {
-        _format = image.PixelFormat;
+        Format = image.PixelFormat;
         _tag = image.Tag;
         Colours = new FloatImage(image.Width, image.Height, ColourCount);
         ReadOnlySpan<byte> bytes = image.Pixels;
-        _alpha = new byte[Colours.PixelCount];
+        Alpha = new byte[Colours.PixelCount];
 
         bool isOpaque = IsDeclaredOpaque(image);
 
         // Decoded files are premultiplied. Pixels that a caller supplied may not be, which shows as a colour above its alpha.
-        _premultiplied = true;
-        for (int i = 0; i < _alpha.Length; i++)
+        IsPremultiplied = true;
+        for (int i = 0; i < Alpha.Length; i++)
         {
             int start = BytesPerPixel * i;
-            _alpha[i] = isOpaque ? byte.MaxValue : bytes[start + AlphaOffset];
+            Alpha[i] = isOpaque ? byte.MaxValue : bytes[start + AlphaOffset];
             byte brightest = Math.Max(bytes[start], Math.Max(bytes[start + 1], bytes[start + 2]));
-            _premultiplied &= brightest <= _alpha[i];
+            IsPremultiplied &= brightest <= Alpha[i];
         }
 
         for (int channel = 0; channel < ColourCount; channel++)
@@ -52,28 +49,42 @@ internal sealed class ImagePixels
         }
     }
 
+    public ImagePixels(FloatImage colours, byte[] alpha, ImageOrigin origin)
+    {
+        Colours = colours;
+        Alpha = alpha;
+        Format = origin.Format;
+        IsPremultiplied = origin.IsPremultiplied;
+    }
+
+    public byte[] Alpha { get; }
+
+    public MLPixelFormat Format { get; }
+
+    public bool IsPremultiplied { get; }
+
     /// <summary>With alpha divided out, so that a transparent edge does not look like a dark one.</summary>
     public FloatImage Colours { get; }
 
     /// <summary>A new image of the given colours, with this one's alpha, format and tag.</summary>
     public MLImage With(FloatImage colours)
     {
-        byte[] bytes = new byte[BytesPerPixel * _alpha.Length];
+        byte[] bytes = new byte[BytesPerPixel * Alpha.Length];
         for (int channel = 0; channel < ColourCount; channel++)
         {
             ReadOnlySpan<float> values = colours.GetChannel(channel);
             int offset = Offset(channel);
             for (int i = 0; i < values.Length; i++)
             {
-                bool isInvisible = _premultiplied && _alpha[i] == 0;
+                bool isInvisible = IsPremultiplied && Alpha[i] == 0;
                 float stored = isInvisible ? 0 : Math.Clamp(values[i], 0, byte.MaxValue) * Coverage(i);
                 bytes[BytesPerPixel * i + offset] = (byte)MathF.Round(stored);
             }
         }
 
-        for (int i = 0; i < _alpha.Length; i++)
-            bytes[BytesPerPixel * i + AlphaOffset] = _alpha[i];
-        MLImage image = MLImage.CreateFromPixels(colours.Width, colours.Height, _format, bytes);
+        for (int i = 0; i < Alpha.Length; i++)
+            bytes[BytesPerPixel * i + AlphaOffset] = Alpha[i];
+        MLImage image = MLImage.CreateFromPixels(colours.Width, colours.Height, Format, bytes);
         image.Tag = _tag;
         return image;
     }
@@ -85,8 +96,8 @@ internal sealed class ImagePixels
     private static bool IsDeclaredOpaque(MLImage image) =>
         BitmapField?.GetValue(image) is SKBitmap { AlphaType: SKAlphaType.Opaque };
 
-    private int Offset(int channel) => _format == MLPixelFormat.Bgra32 ? 2 - channel : channel;
+    private int Offset(int channel) => Format == MLPixelFormat.Bgra32 ? 2 - channel : channel;
 
     /// <summary>The factor that a pixel's stored colours were multiplied by.</summary>
-    private float Coverage(int pixel) => _premultiplied && _alpha[pixel] > 0 ? _alpha[pixel] / Opaque : 1;
+    private float Coverage(int pixel) => IsPremultiplied && Alpha[pixel] > 0 ? Alpha[pixel] / Opaque : 1;
 }

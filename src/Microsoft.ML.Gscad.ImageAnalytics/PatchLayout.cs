@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.ImageAnalytics;
 /// <summary>Which patches <c>ExtractPatches</c> takes from an image.</summary>
 internal sealed record PatchLayout(int PatchSize, int Stride, int MaximumPerImage, int ChannelCount, int Seed)
 {
-    public int Length => PatchSize * PatchSize * ChannelCount;
+    public PatchShape Shape { get; } = new(PatchSize, PatchSize, ChannelCount);
 
     public IEnumerable<(int Left, int Top)> Corners(FloatImage image, SeededRandom random)
     {

@@ -192,7 +192,7 @@ internal static class ImageBenchmarks
     private static (double Psnr, double Atoms) Mean((double Psnr, double Atoms)[] scores) =>
         (scores.Average(score => score.Psnr), scores.Average(score => score.Atoms));
 
-    private static void ScoreRow(int sigma, string label, IEnumerable<(double Psnr, double Atoms)> lazyScores)
+    public static void ScoreRow(int sigma, string label, IEnumerable<(double Psnr, double Atoms)> lazyScores)
     {
         (double Psnr, double Atoms)[] scores = [.. lazyScores];
         Row([

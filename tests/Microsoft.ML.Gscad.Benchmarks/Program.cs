@@ -44,6 +44,10 @@ static string[] Families(string[] arguments) =>
     ("denoise FOLDER SIGMAS MODES", "PSNR at noise levels such as 15,25 in modes such as fast,best,blind,cosines", a =>
         ImageBenchmarks.Denoise(a[0], a[1], a[2])
     ),
+    ("patches CLASSIC_FOLDER SET12_FOLDER", "GscadDictionary on a patch column, beside the paper and the tool", a =>
+        PatchBenchmarks.Run(a[0], a[1])
+    ),
+    ("patch-job IMAGE", "its time and memory from file to file, beside the tool's", a => PatchBenchmarks.Job(a[0])),
     ("qualities FOLDER", "the time of fast over that of best, by size and noise", a => ImageBenchmarks.Qualities(a[0])),
     ("colour FOLDER", "colour against each channel alone", a => ImageBenchmarks.Colour(a[0])),
     ("camera FOLDER", "real noise: files *_real against *_mean", a => ImageBenchmarks.Camera(a[0])),
@@ -91,7 +95,10 @@ static string[] Families(string[] arguments) =>
         "one silo; 'cluster' starts these",
         LoopbackCluster.RunSilo
     ),
-    ("tool ARGUMENTS", "the tool, then its peak memory; 'large' starts this", ScaleBenchmarks.RunTool),
+    ("patch-pipeline INPUT OUTPUT", "that pipeline, then its peak memory; 'patch-job' starts this", a =>
+        PatchBenchmarks.RunPipeline(a[0], a[1])
+    ),
+    ("tool ARGUMENTS", "the tool, then its peak memory; 'large' and 'patch-job' start this", ScaleBenchmarks.RunTool),
 ];
 
 foreach ((string usage, _, Action<string[]> run) in commands)

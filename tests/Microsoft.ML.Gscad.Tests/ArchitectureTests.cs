@@ -14,6 +14,7 @@ public partial class ArchitectureTests
         "Anomalies",
         "Imaging",
         "Series",
+        "Drawing",
         "Transforms",
     ];
 
@@ -45,9 +46,11 @@ public partial class ArchitectureTests
                             .SelectMany(source =>
                                 Declaration().Matches(source.Code).Select(match => match.Groups[1].Value)
                             )
-                            .Append(name)
                     ),
             ];
+            Assert.All(Sources(layer), source =>
+                Assert.DoesNotContain(Layers[(depth + 1)..], name => source.Code.Contains($"Gscad.{name}"))
+            );
             Assert.True(later.Count > 10 || layer == "Transforms");
             Assert.All(Sources(layer), source =>
                 Assert.Empty(

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
@@ -63,7 +64,8 @@ internal static class ModelFile
         var ml = new MLContext();
         var columns = new ColumnNames(OutputColumn, InputColumn);
         var outputs = new VectorOutputs(columns, GscadOutput.Reconstruction, errorColumnName: null);
-        var transformer = new GscadDictionaryTransformer(ml, outputs, model);
+        var layout = new SlotLayout(PatchShape.SquareOf(model.Dictionary.SignalLength), Names: []);
+        var transformer = new GscadDictionaryTransformer(ml, outputs, model, layout);
         var schema = new DataViewSchema.Builder();
         schema.AddColumn(InputColumn, new VectorDataViewType(NumberDataViewType.Single, model.Dictionary.SignalLength));
         using var zip = new MemoryStream();

@@ -10,7 +10,7 @@ internal sealed class DictionaryLearner
     private readonly LearningProblem _problem;
     private readonly Search _search;
     private readonly LearningState _state;
-    private readonly Checkpoint.Run? _checkpoint;
+    private readonly FitCheckpoint? _checkpoint;
 
     /// <param name="data">At least one row is usable.</param>
     /// <param name="problem">What to learn.</param>
@@ -20,7 +20,7 @@ internal sealed class DictionaryLearner
         TrainingData data,
         LearningProblem problem,
         RuleFactory createRule,
-        Checkpoint.Run? checkpoint = null
+        FitCheckpoint? checkpoint = null
     )
     {
         _data = data;
@@ -130,7 +130,7 @@ internal sealed class DictionaryLearner
 
     private void AfterIteration()
     {
-        _checkpoint?.Save(_state);
+        _checkpoint?.Save(_problem, _state);
         _problem.Options.Progress?.Report(_state.History[^1]);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
     /// <summary>A model to continue from.</summary>
     public LearnedModel? Earlier { get; init; }
 
-    public Checkpoint? Checkpoint { get; init; }
+    public FitCheckpoint? Checkpoint { get; init; }
 
     public static RuleFactory RuleOf(GscadMethod method) =>
         method == GscadMethod.Paper ? PaperRule.Factory : AdaptiveRule.Factory;
@@ -28,7 +28,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
         CheckSigns();
         LearningProblem problem = Problem();
-        var learner = new DictionaryLearner(data, problem, createRule, Bind(problem));
+        var learner = new DictionaryLearner(data, problem, createRule, Checkpoint);
         learner.Run();
 
         BackgroundFit? prior = Earlier is null ? BackgroundFit.Of(problem, data.Sample) : null;
@@ -59,15 +59,6 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
             ? FeatureLearning.WithEnoughAtoms(options, data.Sample)
             : options;
         return data.Problem(sized, preprocessing);
-    }
-
-    private Checkpoint.Run? Bind(LearningProblem problem)
-    {
-        if (Checkpoint is null)
-            return null;
-
-        ulong identity = Checkpoint.Identify(problem, data.Survey, Purpose.ForFeatures);
-        return new Checkpoint.Run(Checkpoint, identity, problem.Preprocessing.IsScaled);
     }
 
     private LearnedModel Assessed(LearningProblem problem, LearnedAtoms atoms, BackgroundFit? prior)

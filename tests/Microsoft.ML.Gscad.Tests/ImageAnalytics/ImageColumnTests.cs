@@ -88,7 +88,10 @@ public class ImageColumnTests
         Assert.Equal([0, 3, 5, 7], Outputs(patches).Select(patch => patch[0]));
         Assert.Equal([5, 6, 7, 8, 14], Outputs(patches)[2][..5]);
         Assert.Equal([0, 0, 0, 1], patches.GetColumn<float>("Label"));
-        Assert.Equal(["Label", "Y"], patches.Schema.Select(column => column.Name));
+        Assert.Equal(
+            ["Label", "Y", "PatchPosition", "PatchTransparency"],
+            patches.Schema.Select(column => column.Name)
+        );
     }
 
     [Fact]

@@ -6,7 +6,7 @@ public static class Specimens
     public static TheoryData<string> Format1Names { get; } =
     ["codes", "reconstruction", "given", "pixel-features", "image-features", "denoiser"];
 
-    public static TheoryData<string> Names { get; } =
+    public static TheoryData<string> Format2Names { get; } =
     [
         .. (IEnumerable<string>)Format1Names,
         "denoised",
@@ -18,6 +18,16 @@ public static class Specimens
         "series-features",
         "no-data-denoiser",
     ];
+
+    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format2Names, "patches"];
+
+    internal static IEnumerable<string> NamesIn(int format) =>
+        format switch
+        {
+            1 => Format1Names,
+            2 => Format2Names,
+            _ => Names,
+        };
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name, string output = "Y") =>
         name switch
@@ -33,6 +43,7 @@ public static class Specimens
             "denoised" => Vectors(ml, output, options =>
                 (options.Output, options.Scaling) = (GscadOutput.Denoised, GscadScaling.Columns)
             ),
+            "patches" => Vectors(ml, output, options => options.Output = GscadOutput.Denoised),
             "features" => Vectors(ml, output, options =>
                 (options.Output, options.MaximumAtomCount) = (GscadOutput.Features, 12)
             ),
@@ -95,7 +106,17 @@ public static class Specimens
 
     internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser";
 
-    internal static VectorRow[] Vectors(string name = null) =>
+    internal static VectorRow[] Vectors(string name = null) => name == "patches" ? PatchRows() : PlantedRows(name);
+
+    private static VectorRow[] PatchRows() =>
+        [
+            .. Imaging
+                .PatchSampler.Sample(Photo(24).WithNoise(10).Map(value => value / 255), 4, int.MaxValue, new(1))
+                .Chunk(16)
+                .Select(values => new VectorRow { X = values, Label = values[0] }),
+        ];
+
+    private static VectorRow[] PlantedRows(string name) =>
         [
             .. PlantedAtoms
                 .Gaussian(16, 6, 2, seed: 2)

@@ -91,7 +91,7 @@ public class ConformanceTests
                 $"'{refused}'",
                 "ONNX"
             );
-            if (model.LastTransformer is GscadDictionaryTransformer vectors && name != "denoised")
+            if (model.LastTransformer is GscadDictionaryTransformer { Output: not GscadOutput.Denoised } vectors)
                 OnnxTests.AssertSameInOnnx(vectors.WithCoder(SparseCoder.SoftThreshold(0.1)), data, column);
         });
     }

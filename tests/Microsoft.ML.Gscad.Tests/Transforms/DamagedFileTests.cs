@@ -29,10 +29,10 @@ public class DamagedFileTests(ITestOutputHelper log)
     public void ANewerFormatSaysToUpdate()
     {
         byte[] record = RecordOf(Stored("codes.zip"));
-        record[8] = 3;
+        record[8] = 4;
         AssertRefused<InvalidDataException>(
             () => Loaded(WithRecord(Stored("codes.zip"), Resealed(record))),
-            "version 3",
+            "version 4",
             "Update"
         );
     }
@@ -41,9 +41,10 @@ public class DamagedFileTests(ITestOutputHelper log)
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
+    [InlineData(3)]
     public void MutatedFilesGiveAWorkingModelOrAClearError(int format)
     {
-        string[] names = [.. (IEnumerable<string>)(format == 1 ? Specimens.Format1Names : Specimens.Names)];
+        string[] names = [.. Specimens.NamesIn(format)];
 
         int files = int.Parse(
                 Environment.GetEnvironmentVariable("GSCAD_FUZZ_FILES") ?? "3000",

@@ -13,10 +13,12 @@ public class StoredFormatTests
         get
         {
             TheoryData<int, string> models = [];
-            foreach (string name in Specimens.Format1Names)
-                models.Add(1, name);
-            foreach (string name in Specimens.Names)
-                models.Add(2, name);
+            foreach (int format in (int[])[1, 2, 3])
+            {
+                foreach (string name in Specimens.NamesIn(format))
+                    models.Add(format, name);
+            }
+
             return models;
         }
     }
@@ -62,6 +64,7 @@ public class StoredFormatTests
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
+    [InlineData(3)]
     public void AStoredCheckpointResumes(int format)
     {
         using var folder = new TemporaryFolder();

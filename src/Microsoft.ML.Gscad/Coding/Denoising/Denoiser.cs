@@ -12,4 +12,11 @@ internal sealed record Denoiser(
     SparseCoder GapCoder,
     double AtomShare,
     double GapAtomShare
-);
+)
+{
+    /// <summary>
+    /// For overlapping patches, the most that is removed for each dimension that the code leaves free, in units of the noise variance.
+    /// A larger residual holds detail that has no atom, and averaging removes the noise that is put back with it. Null for other rows.
+    /// </summary>
+    public double? LargestResidual { get; init; }
+}

@@ -50,16 +50,13 @@ internal sealed class SignalDenoiser(
 
     public void Denoise(ReadOnlySpan<float> signal, Span<float> destination)
     {
-        if (!TensorPrimitives.IsNaNAny(signal))
-        {
-            _encoder.Reconstruct(_encoder.EncodeOne(signal, denoiser.Coder), _fromAtoms);
+        int observed = signal.Length - signal.Count(float.NaN);
+        bool isComplete = observed == signal.Length;
+        if (isComplete)
             _filter.EstimateWhole(signal, _fromBackground);
-            Blend(signal, signal.Length, signal, destination);
-            return;
-        }
 
-        _encoder.Reconstruct(EncodeFilled(signal, denoiser.Coder), _fromAtoms);
-        Blend(_filled, signal.Length - signal.Count(float.NaN), signal, destination);
+        ReadOnlySpan<float> filled = isComplete ? signal : Fill(signal);
+        Blend(filled, observed, signal, _encoder.EncodeOne(filled, denoiser.Coder), destination);
     }
 
     /// <summary>Does the background's part for a batch of rows at once.</summary>
@@ -69,15 +66,21 @@ internal sealed class SignalDenoiser(
     [MethodImpl(Simd.Hot)]
     public void DenoiseLoaded(int row, ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
-        _encoder.Reconstruct(code, _fromAtoms);
         _batchFromBackground.AsSpan(row * signal.Length, signal.Length).CopyTo(_fromBackground);
-        Blend(signal, signal.Length, signal, destination);
+        Blend(signal, signal.Length, signal, code, destination);
     }
 
     /// <summary>Takes off the row what the two estimates agree is noise, but never more than noise could be.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Blend(ReadOnlySpan<float> filled, int observed, ReadOnlySpan<float> signal, Span<float> destination)
+    private void Blend(
+        ReadOnlySpan<float> filled,
+        int observed,
+        ReadOnlySpan<float> signal,
+        SignalCode code,
+        Span<float> destination
+    )
     {
+        _encoder.Reconstruct(code, _fromAtoms);
         TensorPrimitives.Lerp(_fromBackground, _fromAtoms, (float)denoiser.AtomShare, _removed);
         TensorPrimitives.Subtract(signal, _removed, _removed);
         if (observed < signal.Length)
@@ -85,8 +88,10 @@ internal sealed class SignalDenoiser(
         TensorPrimitives.Divide(_removed, _entryUnits, _removed);
 
         // A row unlike the training rows has more left over than noise, and keeps most of it.
-        double largestNoise =
-            denoiser.Background.NoiseVariance * (observed + NoiseDeviations * Math.Sqrt(2 * observed));
+        double largestInVariances =
+            denoiser.LargestResidual * Math.Max(observed - code.Atoms.Length, 0)
+            ?? observed + NoiseDeviations * Math.Sqrt(2 * observed);
+        double largestNoise = denoiser.Background.NoiseVariance * largestInVariances;
         float removedEnergy = TensorPrimitives.SumOfSquares(_removed);
         if (!float.IsFinite(removedEnergy))
         {

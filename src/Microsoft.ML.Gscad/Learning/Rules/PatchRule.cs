@@ -97,9 +97,9 @@ internal sealed class PatchRule(LearningProblem problem, double noise, PatchSche
     {
         var lengths = new DescriptionLength(atoms, statistics, state.WorkingNoise);
         double[] profits = new double[statistics.AtomCount];
+        double indexCost = schedule.IndexCostWeight * lengths.EvenIndexCost;
         for (int atom = 0; atom < profits.Length; atom++)
-            profits[atom] =
-                lengths.Saving(atom) - (schedule.EntryCostShare * lengths.EntryCost(atom) + lengths.EvenIndexCost);
+            profits[atom] = lengths.Saving(atom) - (schedule.EntryCostShare * lengths.EntryCost(atom) + indexCost);
         return profits;
     }
 

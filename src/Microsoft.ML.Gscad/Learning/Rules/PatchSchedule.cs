@@ -32,6 +32,9 @@ internal sealed record PatchSchedule(
     /// <summary>The share of an atom's entries that the first rows must pay for. The other rows pay the rest.</summary>
     public double EntryCostShare { get; init; } = 1;
 
+    /// <summary>The weight of what an atom adds to every index. Below 1, it spares atoms that a few strong edges need.</summary>
+    public double IndexCostWeight { get; init; } = 1;
+
     /// <summary>Atoms train for noise of at least this share of a typical row's entries, which keeps the codes short.</summary>
     public double LeastRelativeNoise { get; init; }
 

@@ -21,6 +21,7 @@ internal static class DenoiserFields
         writer.WriteCoder(denoiser.GapCoder);
         writer.Write(denoiser.AtomShare);
         writer.Write(denoiser.GapAtomShare);
+        writer.Write(denoiser.LargestResidual ?? 0);
     }
 
     public static Denoiser ReadDenoiser(this RecordReader reader, int signalLength)
@@ -34,7 +35,10 @@ internal static class DenoiserFields
         );
         Require.Between(denoiser.AtomShare, 0, 1);
         Require.Between(denoiser.GapAtomShare, 0, 1);
-        return denoiser;
+
+        double largestResidual = reader.Version > 2 ? reader.Read<double>() : 0;
+        Require.AtLeast(largestResidual, 0);
+        return denoiser with { LargestResidual = largestResidual > 0 ? largestResidual : null };
     }
 
     private static Background ReadBackground(this RecordReader reader, int signalLength)

@@ -141,6 +141,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         double earlierWeight = (double)earlier.Background.RowCount / latest.Background.RowCount;
         return latest with
         {
+            LargestResidual = earlier.LargestResidual,
             AtomShare = double.Lerp(latest.AtomShare, earlier.AtomShare, earlierWeight),
             GapAtomShare = double.Lerp(latest.GapAtomShare, earlier.GapAtomShare, earlierWeight),
         };

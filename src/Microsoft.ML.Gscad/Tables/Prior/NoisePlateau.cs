@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Learning;
-
 namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>The bottom of a spectrum, where its components are as alike as those of white noise.</summary>

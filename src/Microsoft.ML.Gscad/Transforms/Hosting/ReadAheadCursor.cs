@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Runtime.ExceptionServices;
 using Microsoft.ML.Data;
 
@@ -21,7 +20,7 @@ internal sealed class ReadAheadCursor : DataViewRowCursor
         _batches = new long[batchRows];
         _ids = new HeldColumn<DataViewRowId>(source.GetIdGetter(), batchRows);
         HeldColumn? Hold(DataViewSchema.Column column) =>
-            source.IsColumnActive(column) ? (HeldColumn)Call(nameof(HoldColumn), column.Type.RawType, column) : null;
+            source.IsColumnActive(column) ? HeldColumn.Of(source, column, batchRows) : null;
         _columns = [.. source.Schema.Select(Hold)];
     }
 
@@ -53,13 +52,8 @@ internal sealed class ReadAheadCursor : DataViewRowCursor
 
     public override ValueGetter<DataViewRowId> GetIdGetter() => (ref id) => id = _ids.Values[Current];
 
-    public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column)
-    {
-        TValue[] values = ColumnOf<TValue>(column).Values;
-        if (column.Type is not VectorDataViewType vector)
-            return (ref value) => value = values[Current];
-        return (ValueGetter<TValue>)Call(nameof(CopyingGetter), vector.ItemType.RawType, values);
-    }
+    public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column) =>
+        (ValueGetter<TValue>)ColumnOf<TValue>(column).Getter(() => Current);
 
     public override bool MoveNext()
     {
@@ -78,20 +72,6 @@ internal sealed class ReadAheadCursor : DataViewRowCursor
             _source.Dispose();
         base.Dispose(disposing);
     }
-
-    /// <summary>Calls one of this cursor's generic methods for a type that is known only now.</summary>
-    private object Call(string method, Type type, object argument) =>
-        GetType()
-            .GetMethod(method, BindingFlags.Instance | BindingFlags.NonPublic)!
-            .MakeGenericMethod(type)
-            .Invoke(this, [argument])!;
-
-    private HeldColumn<TValue> HoldColumn<TValue>(DataViewSchema.Column column) =>
-        new(_source.GetGetter<TValue>(column), _batches.Length);
-
-    /// <summary>The caller owns the vector that it gets, and the held one is filled again later.</summary>
-    private ValueGetter<VBuffer<TItem>> CopyingGetter<TItem>(VBuffer<TItem>[] held) =>
-        (ref value) => held[Current].CopyTo(ref value);
 
     private HeldColumn<TValue> ColumnOf<TValue>(DataViewSchema.Column column) =>
         _columns[column.Index] as HeldColumn<TValue>
@@ -126,17 +106,5 @@ internal sealed class ReadAheadCursor : DataViewRowCursor
         foreach (HeldColumn? column in _columns)
             column?.Read(Count);
         Count++;
-    }
-
-    private abstract class HeldColumn
-    {
-        public abstract void Read(int place);
-    }
-
-    private sealed class HeldColumn<TValue>(ValueGetter<TValue> get, int rows) : HeldColumn
-    {
-        public TValue[] Values { get; } = new TValue[rows];
-
-        public override void Read(int place) => get(ref Values[place]);
     }
 }

@@ -2,37 +2,70 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
-/// <summary>One row for each window of each series, or of a column with one sample a row.</summary>
-internal sealed class WindowDataView : PieceDataView
+/// <summary>One row for each window of each series, or of a column with one sample a row. Nothing is cut ahead.</summary>
+internal sealed class WindowDataView : SequentialView
 {
     private readonly ColumnNames _names;
+    private readonly DataViewSchema.Column _input;
+    private readonly CarriedColumns _carried;
     private readonly int _length;
     private readonly int _stride;
 
-    // A series is not carried along, since reading it would copy all of it for each window.
     public WindowDataView(IDataView input, ColumnNames names, int length, int stride, string? startName)
-        : base(
-            input,
-            names,
-            length,
-            column => column.Name != names.Input || column.Type is not VectorDataViewType,
-            startName
-        )
     {
-        SeriesColumn.CheckSamples(names, names.FindInput(input.Schema).Type.GetItemType());
+        _input = names.FindInput(input.Schema);
+        SeriesColumn.CheckSamples(names, _input.Type.GetItemType());
         _names = names;
         _length = length;
         _stride = stride;
+
+        // A series is not carried along, since reading it would copy all of it for each window.
+        bool IsSeries(DataViewSchema.Column column) => column.Name == names.Input && column.Type is VectorDataViewType;
+        _carried = new CarriedColumns(input, column =>
+            column.Name != names.Output && column.Name != startName && !IsSeries(column)
+        );
+
+        var windows = new DataViewSchema.DetachedColumn(
+            names.Output,
+            new VectorDataViewType(NumberDataViewType.Single, length)
+        );
+        Schema = startName is null
+            ? _carried.Before(windows)
+            : _carried.Before(windows, new(startName, NumberDataViewType.Int64));
     }
 
-    protected override IEnumerable<Piece> Cut(DataViewRowCursor source) =>
-        _names.FindInput(source.Schema).Type is VectorDataViewType ? CutEachRow(source) : CutAcrossRows(source);
+    private delegate void WindowCopier(Span<float> destination);
 
-    private IEnumerable<Piece> CutEachRow(DataViewRowCursor source)
+    public override DataViewSchema Schema { get; }
+
+    protected override Pass Open(Func<int, bool> isActive)
+    {
+        DataViewRowCursor source = _carried.OpenSource(isActive, _input);
+        Window current = default;
+        IEnumerable<bool> Rows()
+        {
+            foreach (Window window in _input.Type is VectorDataViewType ? CutEachRow(source) : CutAcrossRows(source))
+            {
+                current = window;
+                yield return true;
+            }
+        }
+
+        ValueGetter<VBuffer<float>> getWindow = (ref destination) =>
+        {
+            VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _length);
+            current.CopyTo(editor.Values);
+            destination = editor.Commit();
+        };
+        ValueGetter<long> getStart = (ref start) => start = current.Start;
+        return new Pass(source, Rows(), _carried.Getters(source, getWindow, getStart));
+    }
+
+    private IEnumerable<Window> CutEachRow(DataViewRowCursor source)
     {
         var column = new SeriesColumn(source, _names);
         Memory<float> rest = default;
-        PieceCopier copy = window =>
+        WindowCopier copy = window =>
         {
             int count = Math.Min(rest.Length, _length);
             rest.Span[..count].CopyTo(window);
@@ -45,17 +78,17 @@ internal sealed class WindowDataView : PieceDataView
             for (long start = 0; start <= lastStart; start += _stride)
             {
                 rest = series[(int)start..];
-                yield return new Piece(copy, start);
+                yield return new Window(copy, start);
             }
         }
     }
 
-    private IEnumerable<Piece> CutAcrossRows(DataViewRowCursor source)
+    private IEnumerable<Window> CutAcrossRows(DataViewRowCursor source)
     {
         ValueGetter<float> getSample = source.GetGetter<float>(_names.FindInput(source.Schema));
         float[] ring = new float[_length];
         long count = 0;
-        PieceCopier copy = window =>
+        WindowCopier copy = window =>
         {
             int oldest = (int)(count % _length);
             ring.AsSpan(oldest).CopyTo(window);
@@ -67,7 +100,7 @@ internal sealed class WindowDataView : PieceDataView
             count++;
             long start = count - _length;
             if (start >= 0 && start % _stride == 0)
-                yield return new Piece(copy, start);
+                yield return new Window(copy, start);
         }
 
         if (count > 0 && count < _length)
@@ -75,4 +108,7 @@ internal sealed class WindowDataView : PieceDataView
                 $"Column '{_names.Input}' has {count} samples, fewer than one window of {_length}. Lower windowLength."
             );
     }
+
+    /// <summary>Valid until the next one is cut.</summary>
+    private readonly record struct Window(WindowCopier CopyTo, long Start);
 }

@@ -1,3 +1,5 @@
+using Microsoft.ML.Gscad.Drawing;
+using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Tables;
@@ -30,7 +32,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     /// <summary>Learns from <paramref name="input"/>, in bounded memory.</summary>
     /// <param name="input">The training data.</param>
     /// <exception cref="InvalidOperationException">No row can be learned from.</exception>
-    public GscadDictionaryTransformer Fit(IDataView input) => Fit(Open(input, earlier: null), _options, earlier: null);
+    public GscadDictionaryTransformer Fit(IDataView input) => Fit(input, _options, earlier: null);
 
     /// <summary>
     /// Continues from a fitted model on new data. Its centring and all its atoms are kept, each atom moving only as far as
@@ -53,7 +55,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
                 nameof(earlier)
             );
         options.NonNegative |= wasNonNegative;
-        return Fit(Open(input, earlier), options, earlier.Model);
+        return Fit(input, options, earlier);
     }
 
     /// <inheritdoc/>
@@ -64,43 +66,49 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     {
         GscadLearningOptions options = _options.Copy();
         options.UseAllRows = true;
-        return Fit(source, options, earlier: null);
+        return Fit(source, options, earlier: null, SlotLayout.Unknown, knownStride: null);
     }
 
-    private BlockSignalSource Open(IDataView input, GscadDictionaryTransformer? earlier)
+    private GscadDictionaryTransformer Fit(
+        IDataView input,
+        GscadLearningOptions options,
+        GscadDictionaryTransformer? earlier
+    )
     {
         ArgumentNullException.ThrowIfNull(input);
         int length = VectorColumns.Check(Columns, input.Schema, earlier?.Dictionary.SignalLength);
-        var workers = new Workers(_options.NumberOfThreads, _options.CancellationToken);
-        return new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), workers);
+        var source = new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), options.Workers);
+        DataViewSchema.Column column = Columns.FindInput(input.Schema);
+        SlotLayout layout = SlotAnnotations.LayoutOf(column).Or(earlier?.Layout);
+        return Fit(source, options, earlier?.Model, layout, SlotAnnotations.PatchStrideOf(column));
     }
 
-    private GscadDictionaryTransformer Fit(ISignalSource source, GscadLearningOptions options, LearnedModel? earlier)
+    private GscadDictionaryTransformer Fit(
+        ISignalSource source,
+        GscadLearningOptions options,
+        LearnedModel? earlier,
+        SlotLayout layout,
+        int? knownStride
+    )
     {
-        LearnedModel Learn(IProgress<GscadIteration> progress)
+        GscadLearningOptions logged = options.Copy();
+        var purpose = new ModelPurpose(_options.Output == GscadOutput.Features, _options.Coder);
+        var learner = new ColumnLearner(logged, purpose, earlier);
+        LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
         {
-            GscadLearningOptions logged = options.Copy();
             logged.Progress = progress;
-            Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
-            var data = TrainingData.Read(source, $"Column '{Columns.Input}'", logged);
-            var learner = new VectorLearner(data, logged)
-            {
-                Purpose = new ModelPurpose(_options.Output == GscadOutput.Features, _options.Coder),
-                Earlier = earlier,
-                Checkpoint = checkpoint,
-            };
-            return learner.Learn(VectorLearner.RuleOf(options.Method));
+            return learner.Learn(source, $"Column '{Columns.Input}'", knownStride);
+        });
+
+        if (learner.LearnedShape is PatchShape shape)
+        {
+            using IChannel channel = _host.Start("Learning");
+            channel.Info($"The rows were learned as image patches of {shape.Width} × {shape.Height} pixels.");
+            layout = new SlotLayout(shape, Names: []);
         }
 
-        LearnedModel model = HostedLearning.Run(_host, options.Progress, Learn);
-        return new GscadDictionaryTransformer(
-            _host,
-            _outputs,
-            model with
-            {
-                Coder = _options.Coder ?? DefaultCoder(model),
-            }
-        );
+        model = model with { Coder = _options.Coder ?? DefaultCoder(model) };
+        return new GscadDictionaryTransformer(_host, _outputs, model, layout);
     }
 
     private SparseCoder DefaultCoder(LearnedModel model)

@@ -2,6 +2,7 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -25,11 +26,17 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     internal const string LoaderSignature = "GscadDictionary";
     private readonly VectorOutputs _outputs;
 
-    internal GscadDictionaryTransformer(IHostEnvironment environment, VectorOutputs outputs, LearnedModel model)
+    internal GscadDictionaryTransformer(
+        IHostEnvironment environment,
+        VectorOutputs outputs,
+        LearnedModel model,
+        SlotLayout? layout = null
+    )
         : base(environment.Register(nameof(GscadDictionaryTransformer)))
     {
         _outputs = outputs;
         Model = model;
+        Layout = layout ?? SlotLayout.Unknown;
         Dictionary = model.AtomsInDataUnits();
     }
 
@@ -59,6 +66,8 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
 
     internal LearnedModel Model { get; }
 
+    internal SlotLayout Layout { get; }
+
     /// <summary>Adds the output column, lazily. With a large dictionary, a cursor reads up to 64 rows ahead and codes them together.</summary>
     /// <param name="input">The rows.</param>
     public new IDataView Transform(IDataView input)
@@ -73,7 +82,12 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     public GscadDictionaryTransformer WithOutput(GscadOutput output, string? outputColumnName = null)
     {
         var names = new ColumnNames(outputColumnName ?? _outputs.Names.Output, _outputs.Names.Input);
-        return new GscadDictionaryTransformer(Host, new VectorOutputs(names, output, _outputs.ErrorColumnName), Model);
+        return new GscadDictionaryTransformer(
+            Host,
+            new VectorOutputs(names, output, _outputs.ErrorColumnName),
+            Model,
+            Layout
+        );
     }
 
     /// <summary>The same atoms, with another coder.</summary>
@@ -81,7 +95,7 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     public GscadDictionaryTransformer WithCoder(SparseCoder coder)
     {
         ArgumentNullException.ThrowIfNull(coder);
-        return new GscadDictionaryTransformer(Host, _outputs, Model with { Coder = coder });
+        return new GscadDictionaryTransformer(Host, _outputs, Model with { Coder = coder }, Layout);
     }
 
     /// <summary>The codes that <c>Transform</c> gives, for a batch of signals and with no <c>IDataView</c>.</summary>
@@ -112,22 +126,37 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     public float[] Reconstruct(ReadOnlySpan<float> codes, ReadOnlySpan<float> means = default) =>
         RowBatches.Reconstruct(Model, codes, means);
 
+    /// <summary>
+    /// Draws the atoms as an SVG document, in the order of <see cref="Dictionary"/>, so the most used comes first. Image patches
+    /// are drawn as tiles, windows and spectra as curves, and the columns of a table as labelled bars.
+    /// </summary>
+    /// <example><code>File.WriteAllText("atoms.svg", model.DrawAtoms());</code></example>
+    public string DrawAtoms() => AtomDrawing.Of(Model, Layout);
+
+    internal GscadDictionaryTransformer WithLayout(SlotLayout layout) => new(Host, _outputs, Model, layout);
+
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
         FromRecord(env, ModelRecord.Load(ctx));
 
     internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record)
     {
-        VectorOutputs outputs = record.ReadSettings(ModelKind.Vectors, settings =>
-            VectorOutputs.Read(record.Columns, settings)
-        );
-        return new GscadDictionaryTransformer(environment, outputs, record.Model);
+        return record.ReadSettings(ModelKind.Vectors, settings =>
+        {
+            var outputs = VectorOutputs.Read(record.Columns, settings);
+            SlotLayout layout =
+                settings.Version > 2
+                    ? SlotLayout.Read(settings, record.Model.Dictionary.SignalLength)
+                    : SlotLayout.Unknown;
+            return new GscadDictionaryTransformer(environment, outputs, record.Model, layout);
+        });
     }
 
     private protected override void SaveModel(ModelSaveContext ctx)
     {
         RecordWriter settings = ModelRecord.NewSettings();
         _outputs.Write(settings);
+        Layout.Write(settings);
         var record = new ModelRecord(ModelKind.Vectors, _outputs.Names, Model, settings.Seal());
         record.Save(ctx, LoaderSignature, GetType());
     }

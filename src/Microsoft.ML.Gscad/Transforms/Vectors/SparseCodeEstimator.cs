@@ -19,7 +19,7 @@ public sealed class SparseCodeEstimator : IEstimator<GscadDictionaryTransformer>
     {
         ArgumentNullException.ThrowIfNull(input);
         _transformer.GetOutputSchema(input.Schema);
-        return _transformer;
+        return _transformer.WithLayout(SlotAnnotations.LayoutOf(_outputs.Names.FindInput(input.Schema)));
     }
 
     /// <inheritdoc/>

@@ -71,12 +71,7 @@ internal sealed record VectorOutputs
     private DataViewSchema.DetachedColumn FlatColumn(int length, Func<IEnumerable<string>> slotNames) =>
         VectorColumns.NamedSlots(Names.Output, new VectorDataViewType(NumberDataViewType.Single, length), slotNames);
 
-    private static IEnumerable<string> EntryNames(DataViewSchema.Column input)
-    {
-        if (!input.HasSlotNames())
-            return Enumerable.Range(0, ((VectorDataViewType)input.Type).Size).Select(entry => $"Entry{entry}");
-        VBuffer<ReadOnlyMemory<char>> names = default;
-        input.GetSlotNames(ref names);
-        return names.DenseValues().Select(name => name.ToString());
-    }
+    private static IEnumerable<string> EntryNames(DataViewSchema.Column input) =>
+        SlotAnnotations.NamesOf(input)
+        ?? Enumerable.Range(0, ((VectorDataViewType)input.Type).Size).Select(entry => $"Entry{entry}");
 }

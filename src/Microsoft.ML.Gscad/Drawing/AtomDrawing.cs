@@ -1,0 +1,65 @@
+using System.Numerics.Tensors;
+using Microsoft.ML.Gscad.Imaging;
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Drawing;
+
+/// <summary>Chooses how a dictionary is drawn, from the layout of its column or else from the atoms themselves.</summary>
+internal static class AtomDrawing
+{
+    private const int SmallestGuessedSide = 5;
+
+    /// <summary>In pictures, values one row apart differ by less than this fraction of what values half a row apart do.</summary>
+    private const double RowSimilarity = 0.8;
+
+    public static string Of(LearnedModel model, SlotLayout layout)
+    {
+        bool isTable =
+            layout.Names.Length > 0 || HasColumnScales(model) || model.Dictionary.SignalLength <= SlotLayout.FewSlots;
+        IAtomPanel panel = PanelFor(model.Dictionary, layout, isTable);
+
+        // In the data's own units, the bar of a column with small numbers would not show.
+        SparseDictionary dictionary = panel is BarPanel ? model.Dictionary : model.AtomsInDataUnits();
+        float[][] atoms =
+        [
+            .. Enumerable.Range(0, dictionary.AtomCount).Select(atom => dictionary.GetAtom(atom).ToArray()),
+        ];
+
+        string caption =
+            atoms.Length == 1
+                ? "1 atom."
+                : $"{atoms.Length} atoms{(model.Summary is null ? "" : ", the most used first")}.";
+        if (panel is BarPanel && HasColumnScales(model))
+            caption += " The columns are standardised.";
+
+        string Tooltip(int atom) =>
+            model.Summary is null ? $"Atom{atom}" : $"Atom{atom}, used by {model.Summary.AtomUsage[atom]} rows";
+        return AtomSheet.Draw(atoms, panel, caption, heading: atom => $"Atom{atom}", Tooltip);
+    }
+
+    public static IAtomPanel PanelFor(SparseDictionary dictionary, SlotLayout layout, bool isTable)
+    {
+        PatchShape? shape = layout.Shape ?? (layout.Names.Length == 0 ? GuessShape(dictionary) : null);
+        if (shape is not null)
+            return new TilePanel(shape);
+        return isTable ? new BarPanel(layout, dictionary.SignalLength) : new CurvePanel(dictionary.SignalLength);
+    }
+
+    private static bool HasColumnScales(LearnedModel model) => model.Preprocessing.Scales.Distinct().Skip(1).Any();
+
+    /// <summary>Values one row apart are neighbours in a picture, but along a curve they are twice as far apart as values half a row apart.</summary>
+    private static PatchShape? GuessShape(SparseDictionary dictionary)
+    {
+        if (PatchShape.SquareOf(dictionary.SignalLength) is not { Width: >= SmallestGuessedSide } shape)
+            return null;
+
+        double Difference(int lag) =>
+            Enumerable
+                .Range(0, dictionary.AtomCount)
+                .Sum(atom =>
+                    TensorPrimitives.Distance(dictionary.GetAtom(atom)[lag..], dictionary.GetAtom(atom)[..^lag])
+                );
+
+        return Difference(shape.Width) < RowSimilarity * Difference(shape.Width / 2) ? shape : null;
+    }
+}

@@ -1,0 +1,144 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Tables;
+
+namespace Microsoft.ML.Gscad.Imaging;
+
+/// <summary>Learns from a vector column of image patches. Whatever the user left unset gets the value that suits patches.</summary>
+/// <param name="data">The rows.</param>
+/// <param name="patches">Their sample.</param>
+/// <param name="given">The user's options.</param>
+internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches, GscadLearningOptions given)
+{
+    /// <summary>
+    /// Atoms are learned for noise of at least this fraction of the contrast. Overlapping patches repeat each fine detail of a
+    /// clean image many times, so at its own noise level every atom would seem to be worth keeping.
+    /// </summary>
+    private const double LeastTrainingNoise = 0.35;
+
+    /// <summary>Float does not resolve noise below this fraction of the contrast.</summary>
+    private const double LeastNoise = 2e-3;
+
+    /// <summary>Averaging the overlaps removes much of the noise that a code keeps, so an atom may enter at this fraction of its usual penalty.</summary>
+    private const double SparsityPenaltyFraction = 0.9;
+
+    /// <summary>For the same reason, an atom stays if it saves this fraction of its description length.</summary>
+    private const double AtomCostFraction = 0.7;
+
+    private static readonly PatchSchedule Schedule = new(
+        FirstRows: 32_768,
+        WarmUpRounds: 4,
+        new PruningPace(LargestCut: 0.5, MarginalShare: 1 / 25.0),
+        PolishRounds: 6,
+        RoundsOnAllRows: 3
+    )
+    {
+        RestsAfterCuts = false,
+        Momentum = 0.8f,
+    };
+
+    /// <summary>
+    /// From 0 for blocks that only touch to 1 for a stride of 1. The atoms' errors differ from patch to patch, so averaging
+    /// the overlaps removes much of them. It does not remove the errors of the Gaussian prior, which is the same filter everywhere.
+    /// </summary>
+    private readonly double _averaged =
+        (1 - 1.0 / patches.Coverage(data.Survey.Counts.Usable)) / (1 - 1.0 / patches.Shape.Width);
+
+    /// <summary>The options that ask for something else than a dictionary of centred patches rule this learner out.</summary>
+    public static bool Suits(GscadLearningOptions options, ModelPurpose purpose, LearnedModel? earlier)
+    {
+        if (purpose.ForFeatures || earlier is { Preprocessing.IsScaled: true })
+            return false;
+
+        bool keepsPixels =
+            options is { NonNegative: false, Scaling: not GscadScaling.Columns, Centering: not GscadCentering.None };
+        bool isPapersDenoising = options is { NoiseStandardDeviation: not null, LassoPenalty: null };
+        return keepsPixels && (options.Method == GscadMethod.Adaptive || isPapersDenoising);
+    }
+
+    /// <param name="earlier">A model to continue from.</param>
+    /// <param name="checkpoint">Where the state is resumed from and saved.</param>
+    public LearnedModel Learn(LearnedModel? earlier, FitCheckpoint? checkpoint)
+    {
+        double noise = given.NoiseStandardDeviation ?? Math.Max(patches.EstimateNoise(), LeastNoise * patches.Contrast);
+        var learner = new VectorLearner(data, Options(noise))
+        {
+            Earlier = earlier,
+            Checkpoint = checkpoint?.ForPatches(given),
+        };
+        LearnedModel model = learner.Learn(Rule(continues: earlier is not null));
+
+        double noiseBound = NoiseBound.SquaredError(noise, data.SignalLength);
+        if (given.Method == GscadMethod.Paper)
+            return WithCoder(
+                model,
+                SparseCoder.Omp(maximumSquaredError: noiseBound),
+                atomShare: 1,
+                largestResidual: null
+            );
+
+        double sparsityPenalty = double.Lerp(1, SparsityPenaltyFraction, _averaged) * model.Coder.AtomPrice;
+        return WithCoder(
+            model,
+            SparseCoder.Omp(minimumGain: sparsityPenalty),
+            atomShare: double.Lerp(model.Denoiser?.AtomShare ?? 1, 1, _averaged),
+            largestResidual: _averaged > 0 ? noiseBound / (noise * noise * data.SignalLength) : null
+        );
+    }
+
+    private static LearnedModel WithCoder(
+        LearnedModel model,
+        SparseCoder coder,
+        double atomShare,
+        double? largestResidual
+    ) =>
+        model with
+        {
+            Coder = coder,
+            Denoiser = model.Denoiser is null
+                ? null
+                : model.Denoiser with
+                {
+                    Coder = coder,
+                    AtomShare = atomShare,
+                    LargestResidual = largestResidual,
+                },
+        };
+
+    private RuleFactory Rule(bool continues)
+    {
+        if (given.Method == GscadMethod.Paper || continues)
+            return VectorLearner.RuleOf(given.Method);
+
+        double costFraction = double.Lerp(1, AtomCostFraction, _averaged);
+        return PatchRule.Factory(
+            Schedule with
+            {
+                LeastNoise = LeastTrainingNoise * patches.Contrast,
+                IndexCostWeight = costFraction,
+                EntryCostShare = costFraction,
+            }
+        );
+    }
+
+    private GscadLearningOptions Options(double noise)
+    {
+        GscadLearningOptions options = given.Copy();
+        options.NoiseStandardDeviation = noise;
+        if (given.Centering == GscadCentering.Automatic)
+            options.Centering = patches.IsCentred ? GscadCentering.None : GscadCentering.SignalMean;
+
+        if (given is { Start: GscadStart.Automatic, InitialDictionary: null })
+            options.Start = patches.Shape.ChannelCount == 1 ? GscadStart.Dct : GscadStart.SampledSignals;
+
+        if (given.Method == GscadMethod.Paper)
+            options.DataWeight ??= PapersDataWeight();
+        return options;
+    }
+
+    /// <summary>The paper's penalty is balanced against all the patches of an image whose values run from 0 to 1.</summary>
+    private double PapersDataWeight()
+    {
+        double rowsPerTrainingRow = given.UseAllRows ? 1 : (double)data.Survey.Counts.Usable / data.Sample.Count;
+        return rowsPerTrainingRow / (patches.Range * patches.Range);
+    }
+}

@@ -1,0 +1,85 @@
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>Ties a checkpoint file to the data and options of one fit. A resumed fit keeps the choices that it began with.</summary>
+/// <param name="file">The file.</param>
+/// <param name="survey">Of the data.</param>
+/// <param name="forFeatures">Whether the codes are to be a classifier's features.</param>
+internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool forFeatures)
+{
+    /// <summary>Stands for an option that is null, in the identity.</summary>
+    private const double NotGiven = -1;
+
+    private GscadLearningOptions? _patchOptions;
+
+    /// <summary>A fit that began on unscaled columns, as all of format 1 did, must end on them.</summary>
+    public bool AllowsScaling => file.Stored?.IsScaled ?? true;
+
+    /// <summary>A fit that did not treat its rows as image patches, as none before format 3 did, must end that way.</summary>
+    public bool AllowsPatches => file.Stored?.AsPatches ?? true;
+
+    /// <summary>A fit of patches is identified by the user's options, since the estimated ones round differently on another processor.</summary>
+    public FitCheckpoint ForPatches(GscadLearningOptions given) =>
+        new(file, survey, forFeatures) { _patchOptions = given };
+
+    /// <summary>Null when there is no file yet.</summary>
+    public LearningState? Resume(LearningProblem problem)
+    {
+        if (file.Stored is not Checkpoint.StoredRun stored)
+            return null;
+
+        SparseDictionary atoms = stored.State.Dictionary;
+        bool fitsProblem = atoms.SignalLength == problem.SignalLength && atoms.AtomCount >= problem.KeptAtoms;
+        if (fitsProblem && stored == RunOf(problem, stored.State))
+            return stored.State;
+
+        throw new InvalidOperationException(
+            $"The checkpoint '{file.Path}' was made from other data or options. Use those again, or delete it or name another file to start anew."
+        );
+    }
+
+    public void Save(LearningProblem problem, LearningState state) => file.Save(RunOf(problem, state));
+
+    private Checkpoint.StoredRun RunOf(LearningProblem problem, LearningState state) =>
+        new(Identify(problem), state, problem.Preprocessing.IsScaled, AsPatches: _patchOptions is not null);
+
+    /// <summary>
+    /// A hash of what decides the result, but for the iteration limit, which a resumed run may raise.
+    /// Stored checkpoints depend on it: a new option may enter only when it is not at its default.
+    /// </summary>
+    private ulong Identify(LearningProblem problem)
+    {
+        GscadLearningOptions options = _patchOptions ?? problem.Options;
+        double?[] settings =
+        [
+            (int)options.Method,
+            options.InitialAtomCount,
+            options.MinimumAtomCount,
+            options.MaximumAtomCount,
+            (int)options.Start,
+            (int)options.Centering,
+            options.NoiseStandardDeviation,
+            options.LassoPenalty,
+            options.ScadLambda,
+            options.ScadShape,
+            options.DataWeight,
+            options.AdmmPenalty,
+            options.MaximumNumberOfAdmmIterations,
+            options.AdmmTolerance,
+            options.MaximumAtomCorrelation,
+            options.ConvergenceTolerance,
+            options.SampleSize,
+            options.UseAllRows ? 1 : 0,
+            options.Seed ?? 0,
+            problem.KeptAtoms,
+            problem.SignalLength,
+        ];
+        SparseDictionary? start = problem.Earlier?.Dictionary ?? options.InitialDictionary;
+        var writer = new RecordWriter(Checkpoint.Signature, version: 1);
+        writer.Write(survey.Fingerprint);
+        writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
+        writer.WriteArray(start is null ? [] : start.Values);
+        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || forFeatures)
+            writer.Write(options.Scaling).Write(options.NonNegative).Write(forFeatures);
+        return writer.Checksum();
+    }
+}
