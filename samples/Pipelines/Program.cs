@@ -2,6 +2,7 @@ using Samples;
 
 Dictionary<string, Action> samples = new()
 {
+    [nameof(DenoisePatches)] = DenoisePatches.Example,
     [nameof(ClassifyTable)] = ClassifyTable.Example,
     [nameof(DetectAnomalies)] = DetectAnomalies.Example,
     [nameof(RecoverDictionary)] = RecoverDictionary.Example,
