@@ -62,6 +62,41 @@ internal static class AnomalyBenchmarks
         Row(["mean", .. Means(figures, "F3")]);
     }
 
+    /// <summary>On sets that come split, with up to 5% of anomalies among their training rows.</summary>
+    public static void RunSplit(string folder)
+    {
+        Header(
+            "set",
+            "clean",
+            "contaminated",
+            "flagged of fresh normal rows",
+            "the same with 30% missing",
+            "the same after repeating each training row"
+        );
+        List<double[]> figures = [];
+        foreach (SplitSet set in SplitSet.ReadAll(folder))
+        {
+            static VectorSet Normal(VectorSet rows) =>
+                rows.Select(Enumerable.Range(0, rows.Count).Where(row => rows.Labels[row] == 0));
+            VectorSet clean = Normal(set.Train);
+            VectorSet fresh = Normal(set.Test);
+            ITransformer model = Ours(clean);
+            figures.Add([
+                Auc(model, set.Test),
+                Auc(Ours(set.Train), set.Test),
+                Flagged(model, fresh),
+                Flagged(model, fresh with { Values = GeneratedRows.WithGaps(fresh.Values, 0.3, seed: 1) }),
+                Flagged(
+                    Ours(clean.Select(Enumerable.Range(0, clean.Count).Select(row => row % (clean.Count / 4)))),
+                    fresh
+                ),
+            ]);
+            Row([set.Name, .. figures[^1].Select(figure => $"{figure:F3}")]);
+        }
+
+        Row(["mean", .. Means(figures, "F3")]);
+    }
+
     private static ITransformer Ours(VectorSet train)
     {
         var ml = new MLContext(seed: 1);

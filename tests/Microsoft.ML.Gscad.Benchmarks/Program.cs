@@ -31,6 +31,12 @@ static string[] Families(string[] arguments) =>
         ClassifierBenchmarks.DefaultTrainers(a[0])
     ),
     ("anomalies FOLDER", "the anomaly trainer beside RandomizedPca", a => AnomalyBenchmarks.Run(a[0])),
+    ("adbench FOLDER", "the anomaly trainer's AUC and false alarms on sets that come split", a =>
+        AnomalyBenchmarks.RunSplit(a[0])
+    ),
+    ("impute FOLDER [SETS]", "imputation of tables beside five nearest neighbours", a =>
+        TableBenchmarks.Impute(a[0], a.ElementAtOrDefault(1) ?? TableBenchmarks.ImputationSets)
+    ),
     ("unmix FOLDER", "three non-negative atoms against Samson's materials", a => VectorBenchmarks.Unmix(a[0])),
     ("series FOLDER", "denoising an ECG and speech", a => SeriesBenchmarks.Denoise(a[0])),
     ("series-features FOLDER [SEED]", "five UCR sets, with learned and random atoms", a =>

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
@@ -6,7 +5,7 @@ using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 
-/// <summary>Learns what normal rows look like, and how odd a fresh one can be.</summary>
+/// <summary>Learns what normal rows look like, and how far from that a fresh one can be.</summary>
 /// <param name="options">The scaling, the seed, the threads and the cancellation.</param>
 /// <param name="contamination">The share of fresh rows to flag.</param>
 internal sealed class AnomalyLearner(GscadLearningOptions options, double contamination)
@@ -18,36 +17,45 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
     private const int MostAtoms = 128;
     private const int RowsPerAtom = 4;
 
-    private const int Folds = 5;
-
-    /// <summary>Folds are held out until about this many of their rows lie past the threshold.</summary>
-    private const int EnoughRowsPastThreshold = 100;
+    // Atoms know only directions, so many small clusters say how far is far.
+    private const int MostCentres = 256;
+    private const int RowsPerCentre = 4;
 
     private readonly Workers _workers = new(options.NumberOfThreads, options.CancellationToken);
 
     /// <param name="sample">In random order, flat rows included.</param>
-    public AnomalyModel Learn(TrainingSample sample)
+    /// <param name="positions">The place of each of its rows in the data.</param>
+    /// <returns>The model, and how its columns were scaled.</returns>
+    public (AnomalyModel Model, GscadScaling Scaling) Learn(TrainingSample sample, long[] positions)
     {
-        Preprocessing preprocessing = new PreprocessingChoice(sample, options, new ModelPurpose()).Standardising();
+        var choice = new PreprocessingChoice(sample, options, new ModelPurpose(ForFeatures: true));
+        GscadScaling scaling = choice.ChooseScaling();
+        Preprocessing preprocessing = choice.Standardising(scaling);
         int[] ordinary = sample.OrdinaryRows(preprocessing);
         AnomalyModel model = Fit(sample, ordinary, preprocessing);
 
-        // A model finds its own rows less odd than fresh ones, so the threshold comes from rows that were held out.
-        List<double> oddness = [];
-        for (int fold = 0; fold < Folds && oddness.Count * contamination < EnoughRowsPastThreshold; fold++)
+        // A model's own rows are closer to it than fresh ones, so the threshold comes from rows that were held out.
+        var folds = new Folds(sample, positions);
+        var calibration = new ThresholdCalibration(sample.SignalLength, contamination, options.Seed ?? 0);
+        for (int fold = 0; fold < Folds.Count && !calibration.HasEnoughRows; fold++)
         {
-            int[] others = Array.FindAll(ordinary, row => row % Folds != fold);
-            int[] heldOut = [.. Enumerable.Range(0, sample.Count).Where(row => row % Folds == fold)];
+            int[] training = Array.FindAll(ordinary, row => folds.Trains(row, fold));
+            int[] heldOut = folds.HeldOut(fold);
             var scorer = new AnomalyScorer(
-                others.Length > 0 && heldOut.Length > 0 ? Fit(sample, others, preprocessing) : model
+                training.Length > 0 && heldOut.Length > 0 ? Fit(sample, training, preprocessing) : model
             );
-            oddness.AddRange(heldOut.Select(row => scorer.Oddness(sample.Row(row))));
+            foreach (int row in heldOut)
+                calibration.Add(scorer, sample.Row(row));
         }
 
-        return model with
-        {
-            Threshold = oddness.Quantile(1 - contamination),
-        };
+        model = calibration.Apply(model);
+        return (
+            model with
+            {
+                ConstantColumns = ConstantColumns.Find(sample, preprocessing, model.Threshold, contamination),
+            },
+            scaling
+        );
     }
 
     private AnomalyModel Fit(TrainingSample sample, int[] rows, Preprocessing preprocessing)
@@ -58,7 +66,17 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
 
         LearnedModel atoms = LearnAtoms(standardised) with { Coder = SparseCoder.Lasso(RoundCoders.RelativePenalty) };
         FillGaps(standardised, atoms);
-        return new AnomalyModel(atoms with { Preprocessing = preprocessing }, Centres.Fit(standardised, _workers));
+        int centreCount = Math.Clamp(rows.Length / RowsPerCentre, 1, MostCentres);
+        return new AnomalyModel(
+            atoms with
+            {
+                Preprocessing = preprocessing,
+            },
+            Centres.Fit(standardised, centreCount, _workers)
+        )
+        {
+            Gaussian = RobustGaussian.Fit(standardised, _workers),
+        };
     }
 
     private LearnedModel LearnAtoms(RowMatrix rows)

@@ -1,14 +1,22 @@
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>What normal rows look like.</summary>
 /// <param name="Atoms">Their dictionary and its Lasso. Its preprocessing brings a typical row to length 1.</param>
 /// <param name="Centres">Where they lie, after that preprocessing.</param>
-/// <param name="Threshold">The oddness that gets a score of ½.</param>
+/// <param name="Threshold">The distance that gets a score of ½.</param>
 internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double Threshold = 1)
 {
+    public MissingValueFactors MissingValueFactors { get; init; } = MissingValueFactors.None;
+
+    public ConstantColumns ConstantColumns { get; init; } = ConstantColumns.None;
+
+    /// <summary>Null for wide or short data, and for a model from before format 3.</summary>
+    public RobustGaussian? Gaussian { get; init; }
+
     public static AnomalyModel Read(LearnedModel atoms, RecordReader settings)
     {
         int length = atoms.Dictionary.SignalLength;
@@ -18,9 +26,20 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
         bool centresFit = shares.Length > 0 && means.Length == (long)shares.Length * length;
         settings.Check(centresFit && !atoms.Preprocessing.Centered, "its centres do not fit its atoms");
         Require.Above(threshold, 0);
-        return new AnomalyModel(atoms, new Centres(RowMatrix.Of(means, length), shares), threshold);
+        return new AnomalyModel(atoms, new Centres(RowMatrix.Of(means, length), shares), threshold)
+        {
+            MissingValueFactors = settings.Version > 2 ? MissingValueFactors.Read(settings) : MissingValueFactors.None,
+            ConstantColumns = settings.Version > 2 ? ConstantColumns.Read(settings, length) : ConstantColumns.None,
+            Gaussian = settings.Version > 2 && settings.ReadFlag() ? RobustGaussian.Read(settings, length) : null,
+        };
     }
 
-    public void WriteSettings(RecordWriter settings) =>
+    public void WriteSettings(RecordWriter settings)
+    {
         settings.WriteArray<float>(Centres.Means.ToArray()).WriteArray<float>(Centres.Shares).Write(Threshold);
+        MissingValueFactors.Write(settings);
+        ConstantColumns.Write(settings);
+        settings.Write(Gaussian is not null);
+        Gaussian?.Write(settings);
+    }
 }

@@ -5,18 +5,21 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>
-/// One thread's anomaly scores. A row's oddness is the geometric mean of three distances: from what the atoms can say,
-/// from the nearest centre, and from the nearest tenth of the training rows.
+/// One thread's anomaly scores. A row's distance is a geometric mean of four: from its reconstruction, from the nearest centre,
+/// from the nearest tenth of the training rows, and from the robust Gaussian if the model has one.
 /// </summary>
 internal sealed class AnomalyScorer(AnomalyModel model)
 {
     /// <summary>So large a neighbourhood cannot be all anomalies, even where they form a cluster of their own.</summary>
     private const float NeighbourhoodShare = 0.1f;
 
-    /// <summary>Float does not resolve a smaller squared distance, and a zero would hide the other two.</summary>
+    /// <summary>The robust Gaussian helps against contamination, but a full weight would blur what the other distances see of clusters.</summary>
+    private const double GaussianWeight = 0.5;
+
+    /// <summary>Float does not resolve a smaller squared distance, and a zero would hide the others.</summary>
     private const double LeastSquaredDistance = 1e-5;
 
-    /// <summary>A longer row is as odd as can be, and its products would leave float's range.</summary>
+    /// <summary>A longer row is as anomalous as can be, and its products would leave float's range.</summary>
     private const float LargestEntry = 1e12f;
 
     private readonly SignalEncoder _encoder = new(
@@ -28,6 +31,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     private readonly float[] _row = new float[model.Centres.Means.Columns];
     private readonly float[] _fit = new float[model.Centres.Means.Columns];
     private readonly float[] _distances = new float[Simd.Pad(model.Centres.Count)];
+    private readonly float[] _whitened = model.Gaussian?.NewScratch() ?? [];
     private readonly Neighbourhood _neighbourhood = new(model.Centres.Shares, NeighbourhoodShare);
 
     /// <summary>Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.</summary>
@@ -36,12 +40,12 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     /// <summary>From 0 to 1, with ½ at the threshold. NaN for a row with an infinity, or with no value at all.</summary>
     public float Score(ReadOnlySpan<float> signal)
     {
-        double oddness = Oddness(signal);
-        return (float)(oddness / (oddness + model.Threshold));
+        double distance = Distance(signal);
+        return (float)(distance / (distance + model.Threshold));
     }
 
     /// <summary>In typical row lengths.</summary>
-    public double Oddness(ReadOnlySpan<float> signal)
+    public double Distance(ReadOnlySpan<float> signal)
     {
         if (TensorPrimitives.IsInfinityAny(signal) || TensorPrimitives.IsNaNAll(signal))
             return double.NaN;
@@ -49,7 +53,18 @@ internal sealed class AnomalyScorer(AnomalyModel model)
 
         (double nearest, double mean) = _neighbourhood.Measure(model.Centres.SquaredDistances(_row, _distances));
         double product = residual * Math.Max(nearest, LeastSquaredDistance) * Math.Max(mean, LeastSquaredDistance);
-        return Math.Sqrt(Math.Cbrt(product));
+        double missingFraction = 1 - (double)_encoder.Prepared(0).Observed / _row.Length;
+        double exponent = 3;
+        if (model.Gaussian is not null)
+        {
+            product *= Math.Pow(
+                Math.Max(model.Gaussian.MeanSquaredDistance(_row, _whitened), LeastSquaredDistance),
+                GaussianWeight
+            );
+            exponent += GaussianWeight;
+        }
+
+        return Math.Pow(product, 1 / (2 * exponent)) / model.MissingValueFactors.At(missingFraction);
     }
 
     /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the nearest centre.</summary>
@@ -72,6 +87,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     {
         model.Atoms.Preprocessing.Standardise(signal, _row);
         TensorPrimitives.Clamp(_row, -LargestEntry, LargestEntry, _row);
+        model.ConstantColumns.Mark(_row);
         _encoder.Reconstruct(_encoder.EncodeOne(_row, model.Atoms.Coder), _fit);
         int observed = _encoder.Prepared(0).Observed;
         if (observed < _row.Length)

@@ -14,6 +14,9 @@ internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preproces
     /// <summary>The root mean square length of the training rows' codes; known only for a model that was fitted for features.</summary>
     public double? TypicalCodeLength { get; init; }
 
+    /// <summary>Null for a model whose atoms were given, or that was saved before format 3.</summary>
+    public Imputer? Imputer { get; init; }
+
     public bool IsNonNegative =>
         Preprocessing is { Offset: [], Centered: false } && TensorPrimitives.Min(Dictionary.Values) >= 0;
 

@@ -19,6 +19,9 @@ internal sealed record Preprocessing(float[] Offset, bool Centered)
 
     public bool IsScaled => Scales.Length > 0;
 
+    /// <summary>Whether the columns are scaled each by its own factor, and not all by one.</summary>
+    public bool HasColumnScales => IsScaled && Scales.AsSpan().ContainsAnyExcept(Scales[0]);
+
     /// <summary>The root mean square of the scales, which turns a noise level into the data's own units.</summary>
     public double TypicalScale => IsScaled ? Vectors.Norm(Scales) / Math.Sqrt(Scales.Length) : 1;
 

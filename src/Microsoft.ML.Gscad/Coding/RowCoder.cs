@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -72,8 +73,17 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
             DenoiseAlone(signals.Slice(row * _length, _length), code, destination);
     }
 
-    /// <summary>The same for a row that is in no batch.</summary>
-    public void DenoiseAlone(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
+    /// <summary>Estimates a row's missing values from the atoms and the Gaussian prior. They are NaN if the row has no value at all.</summary>
+    public void EstimateMissing(ReadOnlySpan<float> signal, Span<float> destination)
+    {
+        if (_model.Denoiser is Denoiser denoiser && !TensorPrimitives.IsNaNAll(signal))
+            DenoiserFor(denoiser).Fill(signal).CopyTo(destination);
+        else
+            Reconstruct(EncodeOne(signal), destination);
+    }
+
+    /// <summary>The same as <see cref="Denoise"/>, for a row that is in no batch.</summary>
+    private void DenoiseAlone(ReadOnlySpan<float> signal, SignalCode code, Span<float> destination)
     {
         if (_model.Denoiser is not Denoiser denoiser || float.IsNaN(code.Mean))
             Reconstruct(code, destination);

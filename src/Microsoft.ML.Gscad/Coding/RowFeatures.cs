@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
@@ -12,9 +11,8 @@ internal sealed class RowFeatures(CodingModel model)
     private readonly FeatureScales _scales = FeatureScales.Of(model);
     private readonly KeptCode _code = new(model.Dictionary.AtomCount);
     private readonly float[] _entries = new float[model.Dictionary.SignalLength];
-    private readonly float[] _estimate = new float[model.Dictionary.SignalLength];
-
-    private RowCoder? _gapCoder;
+    private readonly RowImputer _imputer = new(model);
+    private RowCoder? _coder;
 
     /// <summary>The second half, after <see cref="Compute"/>.</summary>
     public ReadOnlySpan<float> Entries => _entries;
@@ -24,13 +22,11 @@ internal sealed class RowFeatures(CodingModel model)
     /// <param name="code">Its code.</param>
     public SignalCode Compute(ReadOnlySpan<float> signal, SignalCode code)
     {
-        signal.CopyTo(_entries);
+        _imputer.Impute(signal, _entries);
         if (TensorPrimitives.IsNaNAny(signal))
         {
-            _gapCoder ??= new RowCoder(model);
-            _gapCoder.DenoiseAlone(signal, code, _estimate);
-            Vectors.FillGaps(_entries, _estimate);
-            code = _gapCoder.EncodeOne(_entries);
+            _coder ??= new RowCoder(model);
+            code = _coder.EncodeOne(_entries);
         }
 
         TensorPrimitives.Subtract(_entries, _scales.Centre, _entries);

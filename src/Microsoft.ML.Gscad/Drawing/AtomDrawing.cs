@@ -15,7 +15,7 @@ internal static class AtomDrawing
     public static string Of(LearnedModel model, SlotLayout layout)
     {
         bool isTable =
-            layout.Names.Length > 0 || HasColumnScales(model) || model.Dictionary.SignalLength <= SlotLayout.FewSlots;
+            layout.Names.Length > 0 || IsStandardised(model) || model.Dictionary.SignalLength <= SlotLayout.FewSlots;
         IAtomPanel panel = PanelFor(model.Dictionary, layout, isTable);
 
         // In the data's own units, the bar of a column with small numbers would not show.
@@ -29,8 +29,10 @@ internal static class AtomDrawing
             atoms.Length == 1
                 ? "1 atom."
                 : $"{atoms.Length} atoms{(model.Summary is null ? "" : ", the most used first")}.";
-        if (panel is BarPanel && HasColumnScales(model))
-            caption += " The columns are standardised.";
+        if (panel is BarPanel && model.Preprocessing.HasColumnScales)
+            caption += IsStandardised(model)
+                ? " The columns are standardised."
+                : " Each column is in units of its noise.";
 
         string Tooltip(int atom) =>
             model.Summary is null ? $"Atom{atom}" : $"Atom{atom}, used by {model.Summary.AtomUsage[atom]} rows";
@@ -45,7 +47,7 @@ internal static class AtomDrawing
         return isTable ? new BarPanel(layout, dictionary.SignalLength) : new CurvePanel(dictionary.SignalLength);
     }
 
-    private static bool HasColumnScales(LearnedModel model) => model.Preprocessing.Scales.Distinct().Skip(1).Any();
+    private static bool IsStandardised(LearnedModel model) => model.Summary?.Scaling == GscadScaling.Columns;
 
     /// <summary>Values one row apart are neighbours in a picture, but along a curve they are twice as far apart as values half a row apart.</summary>
     private static PatchShape? GuessShape(SparseDictionary dictionary)

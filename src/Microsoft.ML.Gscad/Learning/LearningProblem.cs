@@ -24,6 +24,9 @@ internal sealed record LearningProblem(
 
     public int SampleRows { get; init; }
 
+    /// <summary>What the scales of the preprocessing are.</summary>
+    public GscadScaling Scaling { get; init; } = GscadScaling.None;
+
     /// <summary>Whether the last rounds read more rows than the sample holds.</summary>
     public bool ReadsPastSample { get; init; }
 

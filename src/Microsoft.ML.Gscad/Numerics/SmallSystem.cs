@@ -64,6 +64,31 @@ internal sealed unsafe class SmallSystem(int capacity)
         }
     }
 
+    /// <summary>The logarithm of the matrix's determinant, once it is factored.</summary>
+    public double LogDeterminant()
+    {
+        double sum = 0;
+        for (int i = 0; i < Order; i++)
+            sum -= 2 * Math.Log(LowerRow(i)[i]);
+        return sum;
+    }
+
+    /// <summary>Writes the whole inverse, row by row, once the matrix is factored. The side is used up.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Invert(Span<double> destination)
+    {
+        Span<double> side = Side;
+        for (int column = 0; column < Order; column++)
+        {
+            side.Clear();
+            side[column] = LowerRow(column)[column];
+            for (int i = column + 1; i < Order; i++)
+                side[i] = -Vectors.Dot<double>(LowerRow(i)[column..i], side[column..i]) * LowerRow(i)[i];
+            SolveBackward();
+            side.CopyTo(destination[(column * Order)..]);
+        }
+    }
+
     // Most of these are a few terms long, where a call to TensorPrimitives would cost more than the sum.
     [MethodImpl(Simd.Inline)]
     private static double Dot(double* left, double* right, int count)

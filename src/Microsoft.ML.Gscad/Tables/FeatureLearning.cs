@@ -12,7 +12,7 @@ internal static class FeatureLearning
 
     private const int RowsToMeasure = 1024;
 
-    /// <summary>The options with a floor under the size, unless the user gave a size to start from or to stay above.</summary>
+    /// <summary>The options with a floor under the size, unless the user gave a size to start from or a higher floor.</summary>
     public static GscadLearningOptions WithEnoughAtoms(GscadLearningOptions options, TrainingSample sample)
     {
         if (options is not { Method: GscadMethod.Adaptive, MinimumAtomCount: 1, GivenAtomCount: null })

@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Tables;
@@ -18,13 +17,20 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
     public FitCheckpoint? Checkpoint { get; init; }
 
+    /// <summary>Whether the rows are patches or windows, whose missing values need no Gaussian mixture.</summary>
+    public bool ForPatches { get; init; }
+
+    private PreprocessingChoice Choice => field ??= new PreprocessingChoice(data.Sample, options, Purpose);
+
     public static RuleFactory RuleOf(GscadMethod method) =>
         method == GscadMethod.Paper ? PaperRule.Factory : AdaptiveRule.Factory;
 
     public LearnedModel Learn(RuleFactory createRule)
     {
         if (data.Sample.Count == 0)
-            return Earlier is null ? DictionaryLearner.FlatModel(data, options) : throw data.NothingToLearn();
+            return Earlier is null
+                ? WithImputer(DictionaryLearner.FlatModel(data, options))
+                : throw data.NothingToLearn();
 
         CheckSigns();
         LearningProblem problem = Problem();
@@ -35,7 +41,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         if (prior?.ClearRank is int rank)
             learner.TryOneAtomPerDimension(rank);
 
-        LearnedModel model = Assessed(problem, learner.Finish(), prior);
+        LearnedModel model = WithImputer(Assessed(problem, learner.Finish(), prior));
         return Purpose.ForFeatures ? FeatureLearning.WithCoder(model, problem, data.Sample, Purpose.Coder) : model;
     }
 
@@ -51,14 +57,35 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
     private LearningProblem Problem()
     {
         if (Earlier is not null)
-            return data.Problem(options, Earlier.Preprocessing, Earlier);
+            return data.Problem(options, Earlier.Preprocessing, Earlier) with
+            {
+                Scaling = Earlier.Summary?.Scaling ?? GscadScaling.None,
+            };
 
-        var choice = new PreprocessingChoice(data.Sample, options, Purpose);
-        Preprocessing preprocessing = choice.Choose(mayScale: Checkpoint?.AllowsScaling ?? true);
-        GscadLearningOptions sized = Purpose.ForFeatures
-            ? FeatureLearning.WithEnoughAtoms(options, data.Sample)
-            : options;
-        return data.Problem(sized, preprocessing);
+        GscadScaling scaling = Checkpoint?.Stored is { } run
+            ? new StoredScaling(data.Sample, options, Choice).Of(run)
+            : Choice.ChooseScaling();
+        LearningProblem problem = data.Problem(options, Choice.For(scaling)) with { Scaling = scaling };
+        if (!Purpose.ForFeatures)
+            return problem;
+
+        // Release 1.1 took a given minimum of 1 for none, and its checkpoints must resume that way.
+        LearningProblem floored = problem with { Options = FeatureLearning.WithEnoughAtoms(options, data.Sample) };
+        return options.GivenMinimumAtomCount is null || Checkpoint?.WasMadeFor(floored) == true ? floored : problem;
+    }
+
+    private LearnedModel WithImputer(LearnedModel model)
+    {
+        var learner = new ImputerLearner(data, options.Seed ?? 0);
+        if (Earlier is not null)
+            return model with { Imputer = Earlier.Imputer is null ? null : learner.Continue(Earlier.Imputer) };
+
+        // Where rows are truly sparse, or samples of one signal, the atoms and the Gaussian prior impute better than a mixture.
+        bool isSparse = model is { Summary.Structure: GscadStructure.Sparse, Denoiser.AtomShare: 1 };
+        bool isSignal = ForPatches || (data.Sample.Count > 0 && Choice.Columns.IsOneSignal);
+        if (isSignal)
+            return model with { Imputer = learner.LearnCommonRange() };
+        return model with { Imputer = learner.Learn(withMixture: !isSparse && learner.IsMixtureWorthFitting(Purpose)) };
     }
 
     private LearnedModel Assessed(LearningProblem problem, LearnedAtoms atoms, BackgroundFit? prior)
@@ -67,7 +94,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         double noise = options.NoiseStandardDeviation ?? assessment.Noise * problem.Preprocessing.TypicalScale;
         return atoms.Model with
         {
-            Summary = atoms.Model.Summary!.With(noise, assessment.Structure),
+            Summary = atoms.Model.Summary!.With(noise, assessment.Structure, problem.Scaling),
             Denoiser = assessment.Denoiser,
         };
     }

@@ -86,7 +86,7 @@ public class HardVectorTests
         GscadDictionaryTransformer model = VectorData.Learn([.. bad, .. BarSignals, .. bad], 100);
         Assert.Equal((1502, 2), (model.Summary.RowCount, model.Summary.SkippedRowCount));
         Assert.Equal(BarModel.Dictionary.Values, model.Dictionary.Values);
-        Assert.All(Enum.GetValues<GscadOutput>(), output =>
+        Assert.All(Enum.GetValues<GscadOutput>().Except([GscadOutput.Filled]), output =>
             Assert.All(model.WithOutput(output).Apply(bad, 100), value => Assert.True(float.IsNaN(value)))
         );
     }

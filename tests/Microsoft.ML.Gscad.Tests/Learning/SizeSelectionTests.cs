@@ -131,4 +131,22 @@ public class SizeSelectionTests
         );
         AssertRefused<ArgumentException>(() => ml.Estimator().Fit(ml.Load(BarSignals, 50), BarModel), "50", "100");
     }
+
+    [Theory]
+    [InlineData(11)]
+    [InlineData(12)]
+    [InlineData(13)]
+    public void AtomsAreFoundWhereNoRowLooksLikeOneOfThem(int seed)
+    {
+        var planted = new PlantedAtoms(
+            PlantedAtoms.Gaussian(40, 5, 2, seed).Dictionary.Values.ToArray(),
+            40,
+            2,
+            random => 2 + random.NextDouble()
+        );
+
+        SparseDictionary learned = VectorData.Learn(planted.Signals(1000, 0.03, seed), 40).Dictionary;
+
+        Assert.Equal((5, 5), (learned.AtomCount, planted.Recovered(learned)));
+    }
 }

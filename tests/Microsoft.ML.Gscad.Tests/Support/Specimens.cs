@@ -19,7 +19,7 @@ public static class Specimens
         "no-data-denoiser",
     ];
 
-    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format2Names, "patches"];
+    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format2Names, "patches", "filled"];
 
     internal static IEnumerable<string> NamesIn(int format) =>
         format switch
@@ -44,6 +44,7 @@ public static class Specimens
                 (options.Output, options.Scaling) = (GscadOutput.Denoised, GscadScaling.Columns)
             ),
             "patches" => Vectors(ml, output, options => options.Output = GscadOutput.Denoised),
+            "filled" => Vectors(ml, output, options => options.Output = GscadOutput.Filled),
             "features" => Vectors(ml, output, options =>
                 (options.Output, options.MaximumAtomCount) = (GscadOutput.Features, 12)
             ),
@@ -106,7 +107,19 @@ public static class Specimens
 
     internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser";
 
-    internal static VectorRow[] Vectors(string name = null) => name == "patches" ? PatchRows() : PlantedRows(name);
+    internal static VectorRow[] Vectors(string name = null) =>
+        name switch
+        {
+            "patches" => PatchRows(),
+            "filled" =>
+            [
+                .. GeneratedRows
+                    .WithGaps(MadeUpTables.Clustered(100, 16, seed: 1), 0.1, seed: 1)
+                    .Chunk(16)
+                    .Select(values => new VectorRow { X = values, Label = float.IsNaN(values[0]) ? 0 : values[0] }),
+            ],
+            _ => PlantedRows(name),
+        };
 
     private static VectorRow[] PatchRows() =>
         [

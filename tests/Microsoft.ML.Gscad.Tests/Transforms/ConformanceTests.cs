@@ -91,7 +91,12 @@ public class ConformanceTests
                 $"'{refused}'",
                 "ONNX"
             );
-            if (model.LastTransformer is GscadDictionaryTransformer { Output: not GscadOutput.Denoised } vectors)
+            if (
+                model.LastTransformer is GscadDictionaryTransformer
+                {
+                    Output: not (GscadOutput.Denoised or GscadOutput.Filled)
+                } vectors
+            )
                 OnnxTests.AssertSameInOnnx(vectors.WithCoder(SparseCoder.SoftThreshold(0.1)), data, column);
         });
     }

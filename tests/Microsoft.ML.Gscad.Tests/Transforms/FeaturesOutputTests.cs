@@ -84,6 +84,81 @@ public class FeaturesOutputTests
         Assert.Equal(0, rows.Min(row => row[..120].Min()));
     }
 
+    [Fact]
+    public void AFlagAmongAmountsDecidesTheLabel()
+    {
+        static VectorRow[] Rows(int seed) =>
+            [
+                .. MadeUpTables
+                    .Amounts(300, row => row % 2, seed)
+                    .Chunk(7)
+                    .Select(row => new VectorRow { X = row, Label = row[6] }),
+            ];
+
+        ITransformer model = _ml
+            .Transforms.GscadFeatures("Y", "X")
+            .Append(_ml.Transforms.Conversion.MapValueToKey("Label"))
+            .AppendCacheCheckpoint(_ml)
+            .Append(_ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy(featureColumnName: "Y"))
+            .Fit(_ml.Load(Rows(seed: 1), 7));
+
+        Assert.Equal(
+            1,
+            _ml.MulticlassClassification.Evaluate(model.Transform(_ml.Load(Rows(seed: 2), 7))).MicroAccuracy
+        );
+    }
+
+    [Fact]
+    public void AGivenMinimumOfOneIsRespected()
+    {
+        int Size(Action<GscadDictionaryEstimator.Options> configure) =>
+            VectorData
+                .Learn(BarSignals[..30_000], 100, options =>
+                {
+                    options.Output = GscadOutput.Features;
+                    configure(options);
+                })
+                .Dictionary.AtomCount;
+
+        Assert.Equal(128, Size(_ => { }));
+        Assert.InRange(Size(options => options.MinimumAtomCount = 1), 9, 20);
+    }
+
+    [Fact]
+    public void TextAndScalarColumnsAreRefusedWithTheCallToAdd()
+    {
+        IDataView data = _ml.Data.LoadFromEnumerable([
+            new
+            {
+                Text = "a",
+                Number = 1f,
+                Flag = true,
+            },
+        ]);
+
+        AssertRefused<ArgumentException>(
+            () => _ml.Transforms.GscadFeatures("Text").Fit(data),
+            "'Text'",
+            "OneHotEncoding",
+            "FeaturizeText"
+        );
+        AssertRefused<ArgumentException>(
+            () => _ml.Transforms.Concatenate("Text", "Text").Append(_ml.Transforms.GscadFeatures("Text")).Fit(data),
+            "OneHotEncoding"
+        );
+        AssertRefused<ArgumentException>(
+            () => _ml.AnomalyDetection.Trainers.Gscad("Number").Fit(data),
+            "'Number'",
+            "Concatenate",
+            "ExtractWindows"
+        );
+        AssertRefused<ArgumentException>(
+            () => _ml.Transforms.GscadFeatures("Flag").Fit(data),
+            "ConvertType",
+            "Concatenate"
+        );
+    }
+
     [Theory]
     [InlineData(1, 8)]
     [InlineData(2, 8)]

@@ -50,7 +50,12 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
             return false;
 
         bool keepsPixels =
-            options is { NonNegative: false, Scaling: not GscadScaling.Columns, Centering: not GscadCentering.None };
+            options is
+            {
+                NonNegative: false,
+                Scaling: GscadScaling.Automatic or GscadScaling.None,
+                Centering: not GscadCentering.None
+            };
         bool isPapersDenoising = options is { NoiseStandardDeviation: not null, LassoPenalty: null };
         return keepsPixels && (options.Method == GscadMethod.Adaptive || isPapersDenoising);
     }
@@ -63,6 +68,7 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
         var learner = new VectorLearner(data, Options(noise))
         {
             Earlier = earlier,
+            ForPatches = true,
             Checkpoint = checkpoint?.ForPatches(given),
         };
         LearnedModel model = learner.Learn(Rule(continues: earlier is not null));

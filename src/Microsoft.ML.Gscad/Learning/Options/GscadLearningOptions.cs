@@ -28,7 +28,11 @@ public class GscadLearningOptions
     public int? InitialAtomCount { get; set; }
 
     /// <summary>No rule prunes below this size.</summary>
-    public int MinimumAtomCount { get; set; } = 1;
+    public int MinimumAtomCount
+    {
+        get => GivenMinimumAtomCount ?? 1;
+        set => GivenMinimumAtomCount = value;
+    }
 
     /// <summary>The largest size of the result. Null means the given start's size, or 512 when no start is given.</summary>
     public int? MaximumAtomCount { get; set; }
@@ -102,6 +106,8 @@ public class GscadLearningOptions
     /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
+    internal int? GivenMinimumAtomCount { get; private set; }
+
     internal Workers Workers => new(NumberOfThreads, CancellationToken);
 
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
@@ -124,7 +130,7 @@ public class GscadLearningOptions
         Require.Defined(Start);
         Require.Defined(Centering);
         Require.Defined(Scaling);
-        if (Scaling == GscadScaling.Columns && Centering == GscadCentering.SignalMean)
+        if (Scaling is GscadScaling.Columns or GscadScaling.Noise && Centering == GscadCentering.SignalMean)
         {
             throw new ArgumentException(
                 $"{nameof(Scaling)} is {Scaling} and {nameof(Centering)} is {Centering}, but columns in different units have no common mean. Leave one of them unset."

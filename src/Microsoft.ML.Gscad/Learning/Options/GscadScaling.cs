@@ -1,17 +1,20 @@
 namespace Microsoft.ML.Gscad;
 
-/// <summary>Whether columns are brought to one scale before coding, so that those with large numbers do not hide the others.</summary>
+/// <summary>What each column is divided by before coding, so that columns with large numbers or strong noise do not hide the others.</summary>
 public enum GscadScaling
 {
     /// <summary>
-    /// Where the columns seem to be in different units. Never with <see cref="GscadMethod.Paper"/>, a chosen centring, or
-    /// an option that is given in the data's units.
+    /// Chosen from the data, and reported in <see cref="GscadTrainingSummary.Scaling"/>. Nothing is scaled with
+    /// <see cref="GscadMethod.Paper"/>, a chosen centring, or an option that is given in the data's units.
     /// </summary>
     Automatic = 0,
 
-    /// <summary>Never.</summary>
+    /// <summary>Nothing: the columns keep their units.</summary>
     None = 1,
 
-    /// <summary>Always: each column is divided by its own spread.</summary>
+    /// <summary>Each column is divided by a robust estimate of its standard deviation.</summary>
     Columns = 2,
+
+    /// <summary>Each column is divided by its own noise level, which is what the other columns cannot predict of it.</summary>
+    Noise = 3,
 }

@@ -1,7 +1,7 @@
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
-/// A second search, for rows that lie in a subspace with fewer dimensions than the first search left atoms. Where weights
+/// A second search, for rows that lie in a subspace with no more dimensions than the first search left atoms. Where weights
 /// are alike, the sums of pairs of true atoms each pay for themselves, and no single removal leads to the true ones. So it
 /// searches again with one atom a dimension, and the shorter description wins.
 /// </summary>
@@ -23,11 +23,17 @@ internal static class CompactSearch
     )
     {
         bool applies = first.Rule is AdaptiveRule && !problem.StartsFromLearnedAtoms && state.StopReason is not null;
-        if (!applies || rank >= state.Dictionary.AtomCount || rank < problem.Options.MinimumAtomCount)
+        if (!applies || rank > state.Dictionary.AtomCount || rank < problem.Options.MinimumAtomCount)
             return false;
 
+        RoundStatistics statistics = Measure(first, state);
+        bool codesAreDense = statistics.Totals.NonZeros > statistics.Totals.Rows * rank / 2;
+        if (rank == state.Dictionary.AtomCount && !codesAreDense)
+            return false;
+
+        double length = TotalLength(first, state, statistics);
         if (
-            BestUnder(TotalLength(first, state), problem, first, sample.FirstRows(MostRows), rank)
+            BestUnder(length, state.WorkingNoise, problem, first, sample.FirstRows(MostRows), rank)
             is not LearningState compact
         )
             return false;
@@ -46,6 +52,7 @@ internal static class CompactSearch
     /// <summary>The shortest compact result, if the first beats the length given; else null.</summary>
     private static LearningState? BestUnder(
         double length,
+        double noise,
         LearningProblem problem,
         Search first,
         TrainingSample sample,
@@ -53,42 +60,54 @@ internal static class CompactSearch
     )
     {
         LearningState? best = null;
-        for (int start = 0; start < MostStarts; start++)
+        void Try(int start, SparseDictionary? basis = null)
         {
-            LearningState compact = Run(problem, sample, rank, start);
-            double compactLength = TotalLength(first, compact);
-            if (compactLength < length)
+            Search search = Compact(problem, sample, rank, start);
+            LearningState compact = search.Begin();
+            if (basis is not null)
             {
-                best = compact;
-                length = compactLength;
+                // The early iterations' Lasso codes would mix these atoms again.
+                compact.Dictionary = basis;
+                compact.WorkingNoise = noise;
+                AdaptiveRule.PolishAgain(compact);
             }
 
-            if (best is null)
-                break;
+            search.Run(compact, afterRound: () => { });
+            double compactLength = TotalLength(first, compact, Measure(first, compact));
+            if (compactLength < length)
+                (best, length) = (compact, compactLength);
         }
 
+        if (
+            rank is > 1 and <= SparsestBasis.LargestRank
+            && SparsestBasis.Find(problem, sample, rank) is SparseDictionary basis
+        )
+            Try(start: 0, basis);
+        for (int start = 0; start < MostStarts && (start == 0 || best is not null); start++)
+            Try(start);
         return best;
     }
 
-    private static LearningState Run(LearningProblem problem, TrainingSample sample, int rank, int start)
+    private static Search Compact(LearningProblem problem, TrainingSample sample, int rank, int start)
     {
         GscadLearningOptions options = problem.Options.Copy();
         options.InitialAtomCount = null;
+
         options.MaximumAtomCount = rank;
         options.Seed = (options.Seed ?? 0) + start;
         options.MaximumNumberOfIterations = null;
         LearningProblem compact = problem with { Options = options, ReadsPastSample = false };
         var source = new BlockSignalSource(problem.SignalLength, [sample.Signals], problem.Workers);
-        var search = new Search(compact, new AdaptiveRule(compact), source, "The sample", sample);
-        LearningState state = search.Begin();
-        search.Run(state, afterRound: () => { });
-        return state;
+        return new Search(compact, new AdaptiveRule(compact), source, "The sample", sample);
     }
 
-    /// <summary>Of the sample and the atoms, in nats. Outliers are scaled down, or one would decide the contest.</summary>
-    private static double TotalLength(Search search, LearningState state)
+    /// <summary>Outliers are scaled down, or one would decide the contest.</summary>
+    private static RoundStatistics Measure(Search search, LearningState state) =>
+        search.Measure(state, RowSubset.Sample, AdaptiveRule.LargestNorm(state));
+
+    /// <summary>Of the sample and the atoms, in nats.</summary>
+    private static double TotalLength(Search search, LearningState state, RoundStatistics statistics)
     {
-        RoundStatistics statistics = search.Measure(state, RowSubset.Sample, AdaptiveRule.LargestNorm(state));
         double noise = search.Rule.Noise(state, statistics.Totals);
         double rowLength = DescriptionLength.OfRow(statistics.Totals, noise, search.Rule.FinalCoder(state).AtomPrice);
         var lengths = new DescriptionLength(state.Dictionary.Values.ToArray(), statistics, noise);

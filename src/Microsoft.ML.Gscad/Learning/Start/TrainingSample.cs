@@ -18,6 +18,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
     private const double NearlyAll = 0.95;
 
     private float[]? _columnMedians;
+    private Spikes? _spikes;
     private (float[] Scales, int[] Rows)? _ordinary;
 
     public ReadOnlyMemory<float> Signals => signals;
@@ -46,7 +47,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         return negative / total;
     }
 
-    /// <summary>The first rows, without gross outliers.</summary>
+    /// <summary>The first rows, without gross outliers and without those that hold a spike.</summary>
     public int[] OrdinaryRows(Preprocessing preprocessing)
     {
         if (_ordinary?.Scales != preprocessing.Scales)
@@ -60,7 +61,9 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         int[] rows = [.. Enumerable.Range(0, Math.Min(Count, MostOrdinaryRows))];
         double[] distances = workers.Map(rows.Length, row => Math.Sqrt(MeanSquare(row, medians, preprocessing)));
         double usualReach = distances.Order().ElementAt((int)(NearlyAll * (rows.Length - 1)));
-        return usualReach > 0 ? Array.FindAll(rows, row => distances[row] <= OutlierRatio * usualReach) : rows;
+        int[] near = usualReach > 0 ? Array.FindAll(rows, row => distances[row] <= OutlierRatio * usualReach) : rows;
+        _spikes ??= new Spikes(this);
+        return _spikes.RowsWithout(near);
     }
 
     /// <summary>A row's mean squared distance from a centre, over its observed entries and after any column scales.</summary>
@@ -110,9 +113,9 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
 
     /// <summary>A column's values in the first rows, without those that are missing.</summary>
     [MethodImpl(Simd.Hot)]
-    public float[] Column(int entry)
+    public float[] Column(int entry, int? rowCount = null)
     {
-        float[] values = new float[Inspected];
+        float[] values = new float[rowCount ?? Inspected];
         int count = 0;
         for (int row = 0; row < values.Length; row++)
         {

@@ -7,7 +7,14 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="Fingerprint">A hash of every value, for a checkpoint to know its data by.</param>
 /// <param name="Keys">Increasing.</param>
 /// <param name="Sample">Signal after signal, in the order of the keys.</param>
-internal sealed record SignalSurvey(RowCounts Counts, ulong Fingerprint, ulong[] Keys, float[] Sample)
+/// <param name="FlatRows">The complete rows whose values are all equal.</param>
+internal sealed record SignalSurvey(
+    RowCounts Counts,
+    ulong Fingerprint,
+    ulong[] Keys,
+    float[] Sample,
+    FlatRows FlatRows
+)
 {
     public SignalSurvey Merge(SignalSurvey next, int sampleSize, int signalLength)
     {
@@ -25,6 +32,6 @@ internal sealed record SignalSurvey(RowCounts Counts, ulong Fingerprint, ulong[]
         }
 
         ulong fingerprint = SeededRandom.At((long)Fingerprint, (long)next.Fingerprint);
-        return new SignalSurvey(Counts + next.Counts, fingerprint, keys, sample);
+        return new SignalSurvey(Counts + next.Counts, fingerprint, keys, sample, FlatRows.Merge(next.FlatRows));
     }
 }

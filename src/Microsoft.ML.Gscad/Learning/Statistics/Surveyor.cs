@@ -14,6 +14,7 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     // Keys are inverted, so that the queue's head is the largest.
     private readonly PriorityQueue<int, ulong> _slots = new();
     private readonly XxHash3 _hash = new();
+    private readonly FlatRows.Sampler _flatRows = new(seed);
     private float[] _rows = [];
     private RowCounts _counts;
     private long _candidates;
@@ -27,15 +28,34 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             ReadOnlySpan<float> row = signals.Slice(start, signalLength);
             RowCounts kind = RowCounts.Of(row);
             _counts += kind;
+            if (kind.Usable == 0 && kind.Unusable == 0 && !row.Contains(float.NaN))
+                _flatRows.Add(row[0]);
             if (kind.Unusable > 0 || (kind.Usable == 0 && !samplesFlatRows))
                 continue;
 
             _candidates++;
-            ulong key = SeededRandom.At(seed, ((long)shard << ShardShift) + _candidates);
+            ulong key = KeyOf(_candidates);
             if (TakeSlot(~key, rowsInBlock: signals.Length / signalLength) is int slot)
                 row.CopyTo(_rows.AsSpan(slot * signalLength));
         }
     }
+
+    /// <summary>For each sampled row, how many rows that could have been sampled came before it.</summary>
+    public long[] Positions(SignalSurvey survey)
+    {
+        long[] positions = new long[survey.Keys.Length];
+        for (long candidate = 1; candidate <= _candidates; candidate++)
+        {
+            ulong key = KeyOf(candidate);
+            if (key <= survey.Keys[^1])
+                positions[Array.BinarySearch(survey.Keys, key)] = candidate - 1;
+        }
+
+        return positions;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private ulong KeyOf(long candidate) => SeededRandom.At(seed, ((long)shard << ShardShift) + candidate);
 
     /// <summary>A new slot while the sample has room; then that of the largest key, if this one is smaller.</summary>
     [MethodImpl(Simd.Inline)]
@@ -70,6 +90,6 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             _rows.AsSpan(slot * signalLength, signalLength).CopyTo(sample.AsSpan(_slots.Count * signalLength));
         }
 
-        return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample);
+        return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample, _flatRows.Finish());
     }
 }

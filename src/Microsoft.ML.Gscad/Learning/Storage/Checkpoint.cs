@@ -51,6 +51,7 @@ internal sealed class Checkpoint
         writer.WriteHistory(state.History);
         writer.Write(run.IsScaled);
         writer.Write(run.AsPatches);
+        writer.Write(run.Scaling);
         AtomicFile.Write(Path, writer.Seal());
     }
 
@@ -59,7 +60,8 @@ internal sealed class Checkpoint
             Identity: reader.Read<ulong>(),
             ReadState(reader),
             IsScaled: reader.Version > 1 && reader.ReadFlag(),
-            AsPatches: reader.Version > 2 && reader.ReadFlag()
+            AsPatches: reader.Version > 2 && reader.ReadFlag(),
+            Scaling: reader.Version > 2 ? reader.ReadEnum<GscadScaling>() : GscadScaling.Automatic
         );
 
     private static LearningState ReadState(RecordReader reader)
@@ -94,5 +96,12 @@ internal sealed class Checkpoint
         return state;
     }
 
-    internal sealed record StoredRun(ulong Identity, LearningState State, bool IsScaled, bool AsPatches);
+    /// <summary>Its scaling is <see cref="GscadScaling.Automatic"/> if the format is too old to hold it.</summary>
+    internal sealed record StoredRun(
+        ulong Identity,
+        LearningState State,
+        bool IsScaled,
+        bool AsPatches,
+        GscadScaling Scaling
+    );
 }

@@ -11,11 +11,13 @@ internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool f
 
     private GscadLearningOptions? _patchOptions;
 
-    /// <summary>A fit that began on unscaled columns, as all of format 1 did, must end on them.</summary>
-    public bool AllowsScaling => file.Stored?.IsScaled ?? true;
+    /// <summary>Null when there is no file yet.</summary>
+    public Checkpoint.StoredRun? Stored => file.Stored;
 
     /// <summary>A fit that did not treat its rows as image patches, as none before format 3 did, must end that way.</summary>
     public bool AllowsPatches => file.Stored?.AsPatches ?? true;
+
+    private bool AsPatches => _patchOptions is not null;
 
     /// <summary>A fit of patches is identified by the user's options, since the estimated ones round differently on another processor.</summary>
     public FitCheckpoint ForPatches(GscadLearningOptions given) =>
@@ -29,7 +31,7 @@ internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool f
 
         SparseDictionary atoms = stored.State.Dictionary;
         bool fitsProblem = atoms.SignalLength == problem.SignalLength && atoms.AtomCount >= problem.KeptAtoms;
-        if (fitsProblem && stored == RunOf(problem, stored.State))
+        if (fitsProblem && WasMadeFor(problem))
             return stored.State;
 
         throw new InvalidOperationException(
@@ -37,10 +39,22 @@ internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool f
         );
     }
 
-    public void Save(LearningProblem problem, LearningState state) => file.Save(RunOf(problem, state));
+    public bool WasMadeFor(LearningProblem problem) =>
+        Stored is not null
+        && Stored.Identity == Identify(problem)
+        && Stored.IsScaled == problem.Preprocessing.IsScaled
+        && Stored.AsPatches == AsPatches;
 
-    private Checkpoint.StoredRun RunOf(LearningProblem problem, LearningState state) =>
-        new(Identify(problem), state, problem.Preprocessing.IsScaled, AsPatches: _patchOptions is not null);
+    public void Save(LearningProblem problem, LearningState state) =>
+        file.Save(
+            new Checkpoint.StoredRun(
+                Identify(problem),
+                state,
+                problem.Preprocessing.IsScaled,
+                AsPatches,
+                problem.Scaling
+            )
+        );
 
     /// <summary>
     /// A hash of what decides the result, but for the iteration limit, which a resumed run may raise.

@@ -118,6 +118,10 @@ internal static class ModelFields
         if (model.Denoiser is not null)
             writer.WriteDenoiser(model.Denoiser);
         writer.Write(model.TypicalCodeLength ?? 0);
+
+        writer.Write(model.Imputer is not null);
+        if (model.Imputer is not null)
+            writer.WriteImputer(model.Imputer);
         return writer;
     }
 
@@ -126,7 +130,9 @@ internal static class ModelFields
         SparseDictionary dictionary = reader.ReadDictionary();
         Preprocessing preprocessing = reader.ReadPreprocessing(dictionary.SignalLength);
         SparseCoder coder = reader.ReadCoder();
-        GscadTrainingSummary? summary = reader.ReadFlag() ? reader.ReadSummary(dictionary.AtomCount) : null;
+        GscadTrainingSummary? summary = reader.ReadFlag()
+            ? reader.ReadSummary(dictionary.AtomCount, preprocessing)
+            : null;
         Denoiser? denoiser =
             reader.Version > 1 && reader.ReadFlag() ? reader.ReadDenoiser(dictionary.SignalLength) : null;
         double codeLength = reader.Version > 1 ? reader.Read<double>() : 0;
@@ -134,6 +140,7 @@ internal static class ModelFields
         {
             Denoiser = denoiser,
             TypicalCodeLength = codeLength > 0 ? codeLength : null,
+            Imputer = reader.Version > 2 && reader.ReadFlag() ? reader.ReadImputer(dictionary.SignalLength) : null,
         };
 
         // Throws if the scales take an atom out of float's range.
@@ -151,9 +158,14 @@ internal static class ModelFields
         writer.Write(summary.StopReason);
         writer.Write(summary.NoiseStandardDeviation);
         writer.Write(summary.Structure);
+        writer.Write(summary.Scaling);
     }
 
-    private static GscadTrainingSummary ReadSummary(this RecordReader reader, int atomCount)
+    private static GscadTrainingSummary ReadSummary(
+        this RecordReader reader,
+        int atomCount,
+        Preprocessing preprocessing
+    )
     {
         SizeChanges changes = reader.ReadSizeChanges();
         RowCounts rows = reader.ReadRowCounts();
@@ -164,11 +176,13 @@ internal static class ModelFields
             usage.Length == atomCount && usage.All(users => users >= 0),
             "its usage counts do not fit its atoms"
         );
+        GscadScaling scalingOfOlderFormat = preprocessing.HasColumnScales ? GscadScaling.Columns : GscadScaling.None;
         return new GscadTrainingSummary(changes, rows, trainingRowCount, history, usage)
         {
             StopReason = reader.ReadEnum<GscadStopReason>(),
             NoiseStandardDeviation = reader.Read<double>(),
             Structure = reader.Version > 1 ? reader.ReadEnum<GscadStructure>() : GscadStructure.Unknown,
+            Scaling = reader.Version > 2 ? reader.ReadEnum<GscadScaling>() : scalingOfOlderFormat,
         };
     }
 }

@@ -95,6 +95,14 @@ internal sealed class RecordReader
         return MemoryMarshal.Cast<byte, TValue>(bytes).ToArray();
     }
 
+    /// <summary>A count, and then that many items, each of which takes at least a byte.</summary>
+    public TItem[] ReadList<TItem>(Func<TItem> readItem)
+    {
+        int count = Read<int>();
+        Check(count >= 0 && count <= _rest.Length, "it is cut short");
+        return [.. Enumerable.Range(0, count).Select(_ => readItem())];
+    }
+
     public string? ReadText() => ReadArray<byte>() is { Length: > 0 } bytes ? Encoding.UTF8.GetString(bytes) : null;
 
     private ReadOnlySpan<byte> Take(long count)

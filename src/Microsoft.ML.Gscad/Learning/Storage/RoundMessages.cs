@@ -5,7 +5,7 @@ internal static class RoundMessages
 {
     private const string Signature = "GSCADMSG";
     private const string Name = "A GSCAD training message";
-    private const int Version = 3;
+    private const int Version = 4;
 
     public static byte[] Pack(RoundRequest request)
     {
@@ -43,6 +43,7 @@ internal static class RoundMessages
         writer.Write(survey.Fingerprint);
         writer.WriteArray<ulong>(survey.Keys);
         writer.WriteArray<float>(survey.Sample);
+        writer.Write(survey.FlatRows.Count).WriteArray<float>(survey.FlatRows.Levels);
         return writer.Seal();
     }
 
@@ -104,6 +105,7 @@ internal static class RoundMessages
             Counts: reader.ReadRowCounts(),
             Fingerprint: reader.Read<ulong>(),
             Keys: reader.ReadArray<ulong>(),
-            Sample: reader.ReadArray<float>()
+            Sample: reader.ReadArray<float>(),
+            new FlatRows(Count: reader.Read<long>(), Levels: reader.ReadArray<float>())
         );
 }

@@ -33,6 +33,9 @@ public sealed class GscadTrainingSummary
     /// </summary>
     public double NoiseStandardDeviation { get; internal init; }
 
+    /// <summary>What each column was divided by before coding. It is never <see cref="GscadScaling.Automatic"/>.</summary>
+    public GscadScaling Scaling { get; internal init; } = GscadScaling.None;
+
     /// <summary>Whether the rows have the sparse structure that a dictionary is for.</summary>
     public GscadStructure Structure { get; internal init; }
 
@@ -76,12 +79,13 @@ public sealed class GscadTrainingSummary
 
     internal RowCounts Rows { get; }
 
-    internal GscadTrainingSummary With(double noise, GscadStructure structure) =>
+    internal GscadTrainingSummary With(double noise, GscadStructure structure, GscadScaling scaling) =>
         new(SizeChanges, Rows, TrainingRowCount, Iterations, AtomUsage)
         {
             StopReason = StopReason,
             NoiseStandardDeviation = noise,
             Structure = structure,
+            Scaling = scaling,
         };
 
     /// <summary>One line on the outcome.</summary>
@@ -89,6 +93,12 @@ public sealed class GscadTrainingSummary
         Require.Text(
             $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}"
         )
+        + Scaling switch
+        {
+            GscadScaling.Columns => "; columns standardised",
+            GscadScaling.Noise => "; a noise level for each column",
+            _ => "",
+        }
         + Structure switch
         {
             GscadStructure.LittleSparse => "; little sparse structure",

@@ -76,11 +76,17 @@ internal static class DenoiserLearning
                 LeastNoise = LeastTrainingNoiseShare * training.Spread,
             };
             var data = TrainingData.Read(training.Values, training.Length, learning);
-            LearnedModel learned = new VectorLearner(data, learning).Learn(PatchRule.Factory(schedule));
+            LearnedModel learned = new VectorLearner(data, learning) { ForPatches = true }.Learn(
+                PatchRule.Factory(schedule)
+            );
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
             double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
             double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);
-            return learned with { Denoiser = denoiser with { AtomShare = atomShare, GapAtomShare = gapShare } };
+            return learned with
+            {
+                Imputer = null,
+                Denoiser = denoiser with { AtomShare = atomShare, GapAtomShare = gapShare },
+            };
         }
     }
 

@@ -50,7 +50,8 @@ public sealed class GscadAnomalyTrainer
     {
         ArgumentNullException.ThrowIfNull(input);
         int length = VectorColumns.Check(_names, input.Schema);
-        SignalSurvey survey = Survey(input, length);
+        Surveyor surveyor = Survey(input, length);
+        SignalSurvey survey = surveyor.Finish();
         if (survey.Sample.Length == 0)
         {
             throw new InvalidOperationException(
@@ -60,10 +61,12 @@ public sealed class GscadAnomalyTrainer
 
         GscadLearningOptions learning = _learning.Copy();
         learning.Progress = new InlineProgress<GscadIteration>(_ => _host.CheckAlive());
-        AnomalyModel model = new AnomalyLearner(learning, _contamination).Learn(
-            new TrainingSample(survey.Sample, length, new Workers(learning.NumberOfThreads, learning.CancellationToken))
+        var sample = new TrainingSample(survey.Sample, length, learning.Workers);
+        (AnomalyModel model, GscadScaling scaling) = new AnomalyLearner(learning, _contamination).Learn(
+            sample,
+            surveyor.Positions(survey)
         );
-        LogOutcome(survey, model);
+        LogOutcome(survey, model, scaling);
         return new AnomalyPredictionTransformer<GscadAnomalyModelParameters>(
             _host,
             new GscadAnomalyModelParameters(_host, _names, model),
@@ -92,7 +95,7 @@ public sealed class GscadAnomalyTrainer
     }
 
     /// <summary>A row whose entries are all equal may well be normal, so those are sampled too.</summary>
-    private SignalSurvey Survey(IDataView input, int length)
+    private Surveyor Survey(IDataView input, int length)
     {
         int sampleSize = Math.Min(AnomalyLearner.SampleSize, _learning.SampleSizeFor(length));
         var surveyor = new Surveyor(length, sampleSize, _learning.Seed ?? 0, shard: 0, samplesFlatRows: true);
@@ -102,16 +105,17 @@ public sealed class GscadAnomalyTrainer
             surveyor.Add(block.Span);
         }
 
-        return surveyor.Finish();
+        return surveyor;
     }
 
-    private void LogOutcome(SignalSurvey survey, AnomalyModel model)
+    private void LogOutcome(SignalSurvey survey, AnomalyModel model, GscadScaling scaling)
     {
         using IChannel channel = _host.Start("Learning");
         int rows = survey.Keys.Length;
         channel.Info(
             $"Learned {model.Atoms.Dictionary.AtomCount} atoms and {model.Centres.Count} centres from {rows} rows."
         );
+        HostedLearning.LogScaling(channel, scaling);
         HostedLearning.WarnOfSkippedRows(channel, survey.Counts);
         if (_contamination > 0 && rows * _contamination < 1)
             channel.Warning(
@@ -127,10 +131,10 @@ public sealed class GscadAnomalyTrainer
         /// <summary>A fixed-size vector of floats. NaN is a missing value.</summary>
         public string FeatureColumnName { get; set; } = DefaultColumnNames.Features;
 
-        /// <summary>The share of rows like the training rows that is flagged, from 0 to 0.5.</summary>
+        /// <summary>The fraction of fresh rows like the training rows that is flagged, from 0 to 0.5.</summary>
         public double Contamination { get; set; } = DefaultContamination;
 
-        /// <summary>Whether each column is divided by its own spread.</summary>
+        /// <summary>What each column is divided by. By default, columns are standardised unless they are samples of one signal.</summary>
         public GscadScaling Scaling { get; set; }
 
         /// <summary>Null takes the <c>MLContext</c>'s seed, or 0 where there is none.</summary>

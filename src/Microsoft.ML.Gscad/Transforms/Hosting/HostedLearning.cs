@@ -38,13 +38,19 @@ internal static class HostedLearning
             channel.Warning($"Skipped {rows.Unusable} of {rows.Total} rows, which hold an infinity or only NaN.");
     }
 
+    public static void LogScaling(IChannel channel, GscadScaling scaling)
+    {
+        string divisor = scaling == GscadScaling.Noise ? "noise level" : "standard deviation";
+        if (scaling != GscadScaling.None)
+            channel.Info($"Each column was divided by its own {divisor}. Set Scaling to None to keep their units.");
+    }
+
     private static void LogOutcome(IChannel channel, LearnedModel model)
     {
         GscadTrainingSummary summary = model.Summary!;
         channel.Info($"{summary}.");
         WarnOfSkippedRows(channel, summary.Rows);
-        if (model.Preprocessing.Scales.Distinct().Skip(1).Any())
-            channel.Info("Each column was divided by its own spread. Set Scaling to None to keep their units.");
+        LogScaling(channel, summary.Scaling);
         if (summary.Structure == GscadStructure.LittleSparse)
             channel.Warning(
                 "The data has little sparse structure, so its codes say little more than PCA's would. Use the Denoised output, not the Reconstruction."

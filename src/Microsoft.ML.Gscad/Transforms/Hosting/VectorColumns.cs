@@ -89,18 +89,31 @@ internal static class VectorColumns
 
     private static ArgumentOutOfRangeException NotAVector(ColumnNames names, DataViewType type)
     {
-        string advice =
-            type is NumberDataViewType
-                ? "Join columns with Concatenate, or declare a float[] with [VectorType(n)]."
-                : "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first.";
+        string advice = type switch
+        {
+            NumberDataViewType =>
+                "For a table, join its columns with Transforms.Concatenate, or declare a float[] with [VectorType(n)]. For a series with one sample a row, cut it with Data.ExtractWindows.",
+            TextDataViewType or KeyDataViewType => ConversionAdvice(type),
+            PrimitiveDataViewType => $"{ConversionAdvice(type)} Then join the columns with Transforms.Concatenate.",
+            _ => "Declare a float[] with [VectorType(n)]; for images, use ExtractPatches or ExtractPixels first.",
+        };
         return names.Mismatch($"holds one {type} a row, but a vector of Single is needed. {advice}");
     }
+
+    private static string ConversionAdvice(DataViewType itemType) =>
+        itemType switch
+        {
+            TextDataViewType =>
+                "Encode categories with Transforms.Categorical.OneHotEncoding, and free text with Transforms.Text.FeaturizeText. Load numbers as DataKind.Single.",
+            KeyDataViewType => "Encode its categories with Transforms.Conversion.MapKeyToVector.",
+            _ => "Convert it with Transforms.Conversion.ConvertType.",
+        };
 
     private static void CheckVector(ColumnNames names, DataViewType itemType, bool isFixedSize)
     {
         if (itemType != NumberDataViewType.Single)
             throw names.Mismatch(
-                $"is a vector of {itemType}, but a vector of Single is needed. Convert it with Transforms.Conversion.ConvertType."
+                $"is a vector of {itemType}, but a vector of Single is needed. {ConversionAdvice(itemType)}"
             );
         if (!isFixedSize)
             throw names.Mismatch(

@@ -69,6 +69,14 @@ internal sealed class CursorCoder
         return Coder.Encode(_place, Signal);
     }
 
+    /// <summary>The current row, uncoded, in the caller's buffer.</summary>
+    public ReadOnlySpan<float> ReadCurrent(Span<float> buffer)
+    {
+        _getInput(ref _value);
+        VectorColumns.CopyDense(_value, buffer, _names);
+        return buffer;
+    }
+
     /// <summary>Of the row that was coded last.</summary>
     public void Denoise(SignalCode code, Span<float> destination) => Coder.Denoise(_place, Loaded, code, destination);
 

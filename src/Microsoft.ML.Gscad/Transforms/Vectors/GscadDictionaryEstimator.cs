@@ -92,7 +92,11 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     )
     {
         GscadLearningOptions logged = options.Copy();
-        var purpose = new ModelPurpose(_options.Output == GscadOutput.Features, _options.Coder);
+        var purpose = new ModelPurpose(
+            _options.Output == GscadOutput.Features,
+            _options.Coder,
+            _options.Output == GscadOutput.Filled
+        );
         var learner = new ColumnLearner(logged, purpose, earlier);
         LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
         {

@@ -23,4 +23,10 @@ public enum GscadOutput
     /// scaled to suit ML.NET's trainers. Choose it before fitting, which then keeps more atoms and codes by Lasso.
     /// </summary>
     Features = 4,
+
+    /// <summary>
+    /// The row with its missing values imputed, each within the range that its column had in training (for an image or a spectrum, that all the columns had). Every other value is
+    /// returned bit for bit. For a table of more than 32 columns whose training rows are complete, choose it before fitting, which imputes better.
+    /// </summary>
+    Filled = 5,
 }

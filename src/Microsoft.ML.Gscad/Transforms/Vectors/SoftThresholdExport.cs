@@ -17,10 +17,13 @@ internal static class SoftThresholdExport
         DataViewSchema.DetachedColumn[] columns
     )
     {
-        if (outputs.Output == GscadOutput.Denoised && model.Denoiser is not null)
+        if (
+            outputs.Output == GscadOutput.Filled
+            || (outputs.Output == GscadOutput.Denoised && model.Denoiser is not null)
+        )
         {
             throw new NotSupportedException(
-                $"Column '{outputs.Names.Output}' is GSCAD's Denoised output, which does not export to ONNX."
+                $"Column '{outputs.Names.Output}' is GSCAD's {outputs.Output} output, which does not export to ONNX."
             );
         }
 

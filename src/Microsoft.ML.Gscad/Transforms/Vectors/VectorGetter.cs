@@ -16,6 +16,7 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     /// <summary>Sorting and splitting work in place, so they get a copy.</summary>
     private readonly KeptCode _workingCopy = new(model.Dictionary.AtomCount);
     private RowFeatures? _features;
+    private RowImputer? _imputer;
     private long? _codedPosition;
 
     public void GetCodes(ref VBuffer<float> destination)
@@ -68,6 +69,14 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
         SignalCode code = CurrentCode();
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
         _cursor.Denoise(code, editor.Values);
+        destination = editor.Commit();
+    }
+
+    public void GetFilled(ref VBuffer<float> destination)
+    {
+        _imputer ??= new RowImputer(model);
+        VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
+        _imputer.Impute(_cursor.ReadCurrent(_fit), editor.Values);
         destination = editor.Commit();
     }
 

@@ -31,6 +31,7 @@ internal sealed class VectorMapper(
             GscadOutput.SparseCodes => getter.GetCodes,
             GscadOutput.SplitCodes => getter.GetSplitCodes,
             GscadOutput.Denoised => getter.GetDenoised,
+            GscadOutput.Filled => getter.GetFilled,
             GscadOutput.Features => getter.GetFeatures,
             _ => getter.GetReconstruction,
         };

@@ -1,14 +1,11 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Numerics;
 
-namespace Microsoft.ML.Gscad.Anomalies;
+namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>Where normal rows lie: the means of many small clusters. Atoms know only directions, and cannot say how far is far.</summary>
+/// <summary>The means of clusters of rows, found by k-means.</summary>
 internal sealed class Centres
 {
-    private const int MostCentres = 256;
-    private const int RowsPerCentre = 4;
-
     /// <summary>A lone row may be an anomaly, and must not be a centre.</summary>
     private const int FewestMembers = 2;
     private const int Rounds = 6;
@@ -37,10 +34,10 @@ internal sealed class Centres
 
     /// <summary>A few rounds of k-means.</summary>
     /// <param name="rows">In random order, with no gaps.</param>
+    /// <param name="count">The most centres, and no more than the rows.</param>
     /// <param name="workers">The threads.</param>
-    public static Centres Fit(RowMatrix rows, Workers workers)
+    public static Centres Fit(RowMatrix rows, int count, Workers workers)
     {
-        int count = Math.Clamp(rows.Rows / RowsPerCentre, 1, MostCentres);
         var centres = new Centres(rows.FirstRows(count), new float[count]);
         int[] nearest = new int[rows.Rows];
         for (int round = 0; round < Rounds; round++)

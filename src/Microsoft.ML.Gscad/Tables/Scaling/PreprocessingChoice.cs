@@ -19,44 +19,47 @@ internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOp
     /// <summary>A normal float, whose inverse is one too.</summary>
     private const double SmallestScale = 1e-37;
 
+    public ScalingChoice Columns { get; } = new(sample);
+
+    /// <summary>Whether rows are brought to a typical norm of 1 about the columns' means, as a classifier's features and anomaly scores need.</summary>
+    public bool Standardises =>
+        purpose.ForFeatures && options is { Method: GscadMethod.Adaptive, Centering: not GscadCentering.SignalMean };
+
     /// <summary>A value given in the data's units says that the columns share one, and a chosen centring that nothing else should be done.</summary>
-    private bool LeavesScalingToData =>
-        options
-            is { Scaling: GscadScaling.Automatic, Method: GscadMethod.Adaptive, Centering: GscadCentering.Automatic }
+    public bool LeavesScalingToData =>
+        options is { Method: GscadMethod.Adaptive, Centering: GscadCentering.Automatic }
         && options is { NoiseStandardDeviation: null, LassoPenalty: null, InitialDictionary: null }
         && (purpose.ForFeatures || purpose.Coder is not { HasUnits: true });
 
-    /// <param name="mayScale">False for a checkpoint from before columns were scaled.</param>
-    public Preprocessing Choose(bool mayScale)
+    /// <summary>The user's choice, or else the one that suits the data and the purpose. Never <see cref="GscadScaling.Automatic"/>.</summary>
+    public GscadScaling ChooseScaling()
     {
-        if (
-            purpose.ForFeatures && options is { Method: GscadMethod.Adaptive, Centering: not GscadCentering.SignalMean }
-        )
-        {
-            Preprocessing standardising = Standardising();
-            return options.Scaling == GscadScaling.None ? standardising with { Scales = [] } : standardising;
-        }
-
-        float[] scales = mayScale ? ColumnDivisors() : [];
-        return scales.Length > 0 ? AboutMean(scales) : ChooseCentring();
+        if (options.Scaling != GscadScaling.Automatic)
+            return options.Scaling;
+        if (!LeavesScalingToData)
+            return GscadScaling.None;
+        return purpose.ForFeatures ? Columns.ForDistances() : Columns.ForCodes();
     }
 
-    /// <summary>Centres the columns, evens out those in different units, and brings the median row to length 1.</summary>
-    public Preprocessing Standardising()
+    public Preprocessing For(GscadScaling scaling)
     {
-        Preprocessing centred = AboutMean(ColumnDivisors());
+        if (Standardises)
+            return options.Scaling == GscadScaling.None
+                ? Standardising(scaling) with
+                {
+                    Scales = [],
+                }
+                : Standardising(scaling);
+        return scaling == GscadScaling.None ? ChooseCentring() : AboutMean(Columns.Divisors(scaling));
+    }
+
+    /// <summary>Centres the columns,  scales them, and brings the median row to norm 1.</summary>
+    public Preprocessing Standardising(GscadScaling scaling)
+    {
+        Preprocessing centred = AboutMean(Columns.Divisors(scaling));
         double norm = sample.MedianNorm(centred);
         float Scale(int entry) => (float)Math.Clamp(norm * centred.ScaleOf(entry), SmallestScale, float.MaxValue);
         return centred with { Scales = [.. Enumerable.Range(0, sample.SignalLength).Select(Scale)] };
-    }
-
-    /// <summary>Empty if the columns keep their units.</summary>
-    private float[] ColumnDivisors()
-    {
-        if (options.Scaling != GscadScaling.Columns && !LeavesScalingToData)
-            return [];
-        var scales = new ColumnScales(sample, sample.Workers);
-        return options.Scaling == GscadScaling.Columns || scales.ShowDifferentUnits() ? scales.Divisors : [];
     }
 
     private Preprocessing AboutMean(float[] scales)

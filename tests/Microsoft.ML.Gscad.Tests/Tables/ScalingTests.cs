@@ -1,3 +1,6 @@
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Tables;
+
 namespace Microsoft.ML.Gscad.Tests;
 
 public class ScalingTests
@@ -132,5 +135,28 @@ public class ScalingTests
 
         Assert.True(Train(limit: 5, SparseCoder.Lasso(1)).ColumnScales.IsEmpty);
         Assert.True(Train(limit: null, coder: null).ColumnScales.IsEmpty);
+    }
+
+    [Theory]
+    [InlineData(GscadScaling.None)]
+    [InlineData(GscadScaling.Columns)]
+    public void TheScalingOfAnOlderCheckpointForFeaturesIsReadFromItsAtoms(GscadScaling scaling)
+    {
+        var options = new GscadLearningOptions();
+        var data = TrainingData.Read(Table, Length, options);
+        var choice = new PreprocessingChoice(data.Sample, options, new ModelPurpose(ForFeatures: true));
+        var learner = new DictionaryLearner(data, data.Problem(options, choice.For(scaling)), AdaptiveRule.Factory);
+        learner.Run();
+        var state = new LearningState(learner.Finish().Model.Dictionary);
+
+        var older = new Checkpoint.StoredRun(
+            Identity: 0,
+            state,
+            IsScaled: true,
+            AsPatches: false,
+            GscadScaling.Automatic
+        );
+
+        Assert.Equal(scaling, new StoredScaling(data.Sample, options, choice).Of(older));
     }
 }

@@ -1,0 +1,68 @@
+using MathNet.Numerics.Statistics;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Tables;
+
+/// <summary>
+/// A robust standard deviation for each column: the root mean square distance from the median, over the values that differ
+/// from it. Dividing by the plain one would give a flag or a pixel that is seldom set a huge value where it is.
+/// </summary>
+internal sealed class ColumnSpreads
+{
+    /// <summary>The farthest values, up to this fraction and at least one, may be outliers.</summary>
+    private const double TrimmedFraction = 0.01;
+    private const int FewestValuesToTrim = 20;
+
+    private readonly double[] _setFractions;
+
+    public ColumnSpreads(TrainingSample sample)
+    {
+        float[] medians = sample.ColumnMedians();
+        _setFractions = new double[medians.Length];
+        Values = sample.Workers.Map(medians.Length, column =>
+        {
+            float[] values = sample.Column(column);
+            _setFractions[column] = 1 - values.AsSpan().Count(medians[column]) / Math.Max(values.Length, 1.0);
+            double spread = Of(values, medians[column]);
+
+            // A column that is constant in the first rows may still vary in the others.
+            return spread > 0 || sample.Inspected == sample.Count
+                ? spread
+                : Of(sample.Column(column, sample.Count), medians[column]);
+        });
+    }
+
+    /// <summary>Zero for a constant column.</summary>
+    public double[] Values { get; }
+
+    /// <summary>What to divide each column by: 1 for a constant one.</summary>
+    public float[] Divisors => Array.ConvertAll(Values, spread => float.IsNormal((float)spread) ? (float)spread : 1);
+
+    /// <summary>The columns that are not constant, from the smallest spread to the largest, so that their order in the table plays no part.</summary>
+    public int[] VaryingColumns =>
+        [
+            .. Enumerable
+                .Range(0, Values.Length)
+                .Where(column => float.IsNormal((float)Values[column]))
+                .OrderBy(column => Values[column]),
+        ];
+
+    /// <summary>The fraction of a column's values that differ from its median.</summary>
+    public double SetFraction(int column) => _setFractions[column];
+
+    private static double Of(float[] values, float median)
+    {
+        int setCount = values.Length - values.AsSpan().Count(median);
+        if (setCount == 0)
+            return 0;
+
+        double[] distances = Array.ConvertAll(values, value => Math.Abs((double)value - median));
+        int trimmed = setCount < FewestValuesToTrim ? 0 : (int)Math.Ceiling(TrimmedFraction * setCount);
+        int keptCount = distances.Length - trimmed;
+        double farthestKept = ArrayStatistics.OrderStatisticInplace(distances, keptCount);
+        double[] nearer = Array.FindAll(distances, distance => distance < farthestKept);
+        double energy = Vectors.Dot<double>(nearer, nearer) + (keptCount - nearer.Length) * farthestKept * farthestKept;
+        return Math.Sqrt(energy / (setCount - trimmed));
+    }
+}
