@@ -5,6 +5,7 @@ Dictionary<string, Action> samples = new()
     [nameof(DenoisePatches)] = DenoisePatches.Example,
     [nameof(ClassifyTable)] = ClassifyTable.Example,
     [nameof(MixedTable)] = MixedTable.Example,
+    [nameof(PredictRent)] = PredictRent.Example,
     [nameof(DetectAnomalies)] = DetectAnomalies.Example,
     [nameof(RecoverDictionary)] = RecoverDictionary.Example,
     [nameof(DenoiseSignal)] = DenoiseSignal.Example,

@@ -50,7 +50,12 @@ internal sealed class Parameters(string[] arguments)
             CustomParser = result => ParsePath(result, name),
         };
 
-    public Option<string> Atoms() => File("--atoms", "PNG", "Draw the dictionary's atoms, most used first.");
+    public Option<string> Atoms() =>
+        File(
+            "--atoms",
+            "PNG",
+            "Draw the dictionary's atoms, most used first. A supervised model needs a name that ends in .svg."
+        );
 
     public static Option<double?> Number(string name, string description, double lowest, double highest) =>
         new(name)

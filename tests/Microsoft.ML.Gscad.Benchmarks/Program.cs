@@ -30,6 +30,15 @@ static string[] Families(string[] arguments) =>
     ("trainers FOLDER", "those features in ML.NET's trainers, left at their defaults", a =>
         ClassifierBenchmarks.DefaultTrainers(a[0])
     ),
+    ("supervised FOLDER [SEEDS]", "the classification and regression trainers beside trees and linear models", a =>
+        SupervisedBenchmarks.Tables(a[0], Number(a, 1, 3))
+    ),
+    ("supervised-large FASHION_FOLDER", "the same on a million rows, sparse text and images", a =>
+        SupervisedBenchmarks.Large(a[0])
+    ),
+    ("penalties FOLDER [SEEDS]", "those trainers with L1, and with no penalty", a =>
+        PenaltyAblations.Run(a[0], Number(a, 1, 3))
+    ),
     ("anomalies FOLDER", "the anomaly trainer beside RandomizedPca", a => AnomalyBenchmarks.Run(a[0])),
     ("adbench FOLDER", "the anomaly trainer's AUC and false alarms on sets that come split", a =>
         AnomalyBenchmarks.RunSplit(a[0])

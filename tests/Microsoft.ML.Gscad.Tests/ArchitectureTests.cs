@@ -12,6 +12,7 @@ public partial class ArchitectureTests
         "Learning",
         "Tables",
         "Anomalies",
+        "Supervised",
         "Imaging",
         "Series",
         "Drawing",

@@ -1,3 +1,7 @@
+using System.Text;
+using Microsoft.ML.Gscad.Drawing;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Cli;
@@ -14,17 +18,36 @@ internal static class InspectCommand
 
         if (atomsPath is null)
             return;
-        AtomPicture.Write(atomsPath, ImageFormat.OfExtension(atomsPath), steps[0].Model.AtomsInDataUnits());
+        Draw(steps[0], atomsPath);
         string whichStep = steps.Length > 1 ? ", from the first step" : "";
         terminal.Print($"wrote {atomsPath}{whichStep}");
     }
 
+    private static void Draw(ModelRecord step, string path)
+    {
+        if (step.Kind != ModelKind.Supervised)
+            AtomPicture.Write(path, ImageFormat.OfExtension(path), step.Model.AtomsInDataUnits());
+        else if (Path.GetExtension(path).Equals(".svg", StringComparison.OrdinalIgnoreCase))
+            AtomicFile.Write(path, Encoding.UTF8.GetBytes(SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model)));
+        else
+            throw new InvalidDataException(
+                $"The atoms of a supervised model are drawn with their columns' names, so '{path}' must end in .svg."
+            );
+    }
+
     private static void Describe(Terminal terminal, ModelRecord step)
     {
+        terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
+        if (step.Kind == ModelKind.Supervised)
+        {
+            foreach (string line in SupervisedText.Of(StoredSupervisedModel.Of(step).Model).Split(Environment.NewLine))
+                terminal.Print($"  {line}");
+            return;
+        }
+
         SparseDictionary dictionary = step.Model.Dictionary;
         double percentZero = 100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length;
         string centring = step.Model.Preprocessing.Centered ? ", on centred signals" : "";
-        terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
         terminal.Print(
             $"  atoms: {dictionary.AtomCount} of length {dictionary.SignalLength}, {percentZero:F0}% exact zeros"
         );

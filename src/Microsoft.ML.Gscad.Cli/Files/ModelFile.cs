@@ -40,10 +40,12 @@ internal static class ModelFile
 
     public static SparseDictionary ReadPatchDictionary(string path)
     {
-        ModelRecord[] steps =
-        [
-            .. Read(path).Where(step => step.Kind is not (ModelKind.SeriesDenoising or ModelKind.SeriesFeatures)),
-        ];
+        ModelRecord[] unsupervised = Array.FindAll(Read(path), step => step.Kind != ModelKind.Supervised);
+        if (unsupervised.Length == 0)
+            throw new InvalidDataException($"The model '{path}' was learned from labels, and cannot denoise images.");
+        ModelRecord[] steps = Array.FindAll(unsupervised, step =>
+            step.Kind is not (ModelKind.SeriesDenoising or ModelKind.SeriesFeatures)
+        );
         if (steps.Length == 0)
             throw new InvalidDataException($"The model '{path}' was learned from series, and cannot denoise images.");
         ModelRecord? denoiser = Array.Find(steps, step => step.Kind != ModelKind.ImageFeatures);

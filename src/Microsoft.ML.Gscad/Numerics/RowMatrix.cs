@@ -50,18 +50,54 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
         return first;
     }
 
-    [MethodImpl(Simd.Hot)]
+    /// <summary>A row with the zeros that pad it to whole registers.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Span<float> PaddedRow(int row) => _values.AsSpan(row * _stride, _stride);
+
+    /// <summary>Some rows with their padding, one after another.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Span<float> PaddedRows(int first, int count) => _values.AsSpan(first * _stride, count * _stride);
+
+    /// <summary>Sets some rows to left · right, with no allocation. The right matrix has as many columns as this one.</summary>
+    /// <param name="target">The rows to set.</param>
+    /// <param name="left">Its first rows are used, or its first columns if it is transposed.</param>
+    /// <param name="right">One of its rows for each term of the sums.</param>
+    /// <param name="terms">Those rows.</param>
+    /// <param name="transposeLeft">Whether the left matrix is read transposed.</param>
+    [MethodImpl(Simd.Inline)]
+    public void SetProduct(
+        (int First, int Count) target,
+        RowMatrix left,
+        RowMatrix right,
+        (int First, int Count) terms,
+        bool transposeLeft = false
+    )
+    {
+        fixed (float* leftValues = left._values)
+        fixed (float* rightValues = right.PaddedRows(terms.First, terms.Count))
+        fixed (float* result = PaddedRows(target.First, target.Count))
+        {
+            StridedMatrix strided = transposeLeft ? new(leftValues, 1, left._stride) : new(leftValues, left._stride, 1);
+            MatrixProduct.Multiply(strided, rightValues, _stride, target.Count, terms.Count, _stride, result, _stride);
+        }
+    }
+
     public RowMatrix Transposed()
     {
         var transposed = new RowMatrix(columns, rows);
+        TransposeInto(transposed);
+        return transposed;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public void TransposeInto(RowMatrix transposed)
+    {
         for (int row = 0; row < rows; row++)
         {
             Span<float> values = Row(row);
             for (int column = 0; column < columns; column++)
                 transposed._values[column * transposed._stride + row] = values[column];
         }
-
-        return transposed;
     }
 
     public RowMatrix Times(RowMatrix right, Workers workers)

@@ -19,7 +19,16 @@ public static class Specimens
         "no-data-denoiser",
     ];
 
-    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format2Names, "patches", "filled"];
+    public static TheoryData<string> Names { get; } =
+    [
+        .. (IEnumerable<string>)Format2Names,
+        "patches",
+        "filled",
+        "regression",
+        "binary",
+        "multiclass",
+        "supervised-features",
+    ];
 
     internal static IEnumerable<string> NamesIn(int format) =>
         format switch
@@ -58,6 +67,17 @@ public static class Specimens
                 (options.NonNegative, options.MinimumAtomCount) = (true, 12)
             ),
             "anomalies" => ml.AnomalyDetection.Trainers.Gscad("X").Append(ml.Transforms.Concatenate(output, "Score")),
+            "regression" => ml
+                .Regression.Trainers.Gscad(featureColumnName: "X")
+                .Append(ml.Transforms.Concatenate(output, "Score")),
+            "binary" => Signs(ml)
+                .Append(ml.BinaryClassification.Trainers.Gscad("Sign", "X"))
+                .Append(ml.Transforms.Concatenate(output, "Probability")),
+            "multiclass" => Signs(ml)
+                .Append(ml.Transforms.Conversion.MapValueToKey("Sign"))
+                .Append(ml.MulticlassClassification.Trainers.Gscad("Sign", "X"))
+                .Append(ml.Transforms.CopyColumns(output, "Score")),
+            "supervised-features" => ml.Transforms.GscadSupervisedFeatures(output, "X"),
             "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
             "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
@@ -103,6 +123,9 @@ public static class Specimens
             ),
         };
 
+    internal static bool IsSupervised(string name) =>
+        name is "regression" or "binary" or "multiclass" or "supervised-features";
+
     internal static bool TakesImages(string name) => name == "image-features" || GivesImages(name);
 
     internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser";
@@ -118,8 +141,20 @@ public static class Specimens
                     .Chunk(16)
                     .Select(values => new VectorRow { X = values, Label = float.IsNaN(values[0]) ? 0 : values[0] }),
             ],
+            _ when IsSupervised(name) =>
+            [
+                .. PlantedRows(name)
+                    .Select(row => new VectorRow
+                    {
+                        X = row.X,
+                        Label = Math.Max(Math.Abs(row.X[0]) - Math.Abs(row.X[1]), 0),
+                    }),
+            ],
             _ => PlantedRows(name),
         };
+
+    private static IEstimator<ITransformer> Signs(MLContext ml) =>
+        ml.Transforms.Conversion.ConvertType("Sign", "Label", Microsoft.ML.Data.DataKind.Boolean);
 
     private static VectorRow[] PatchRows() =>
         [

@@ -45,7 +45,7 @@ public class ConformanceTests
         );
         Parallel.For(0, 3, _ => Assert.Equal(expected, ByEngine(ml, model, name)));
 
-        IDataView wrong = ml.Data.LoadFromEnumerable([new { X = "text" }]);
+        IDataView wrong = ml.Data.LoadFromEnumerable([new { X = "text", Label = 1f }]);
         AssertRefused<ArgumentOutOfRangeException>(() => estimator.Fit(wrong), "'X'");
         AssertRefused<ArgumentOutOfRangeException>(() => estimator.GetOutputSchema(ShapeOf(wrong.Schema)), "'X'");
         AssertRefused<ArgumentOutOfRangeException>(() => model.Transform(wrong), "'X'");
@@ -85,6 +85,12 @@ public class ConformanceTests
         Assert.All(["Y", "X"], column =>
         {
             TransformerChain<ITransformer> model = source.Append(Specimens.Estimator(ml, name, column)).Fit(data);
+            if (Specimens.IsSupervised(name))
+            {
+                OnnxTests.AssertSameInOnnx(model, data, column);
+                return;
+            }
+
             string refused = name == "anomalies" ? "X" : column;
             AssertRefused<NotSupportedException>(
                 () => ml.Model.ConvertToOnnx(model, data, new MemoryStream()),

@@ -54,6 +54,17 @@ internal sealed class GscadPenalty(double lambda, double shape)
         return weight;
     }
 
+    /// <summary>
+    /// The proximal step of step · Ψ with the logarithm linearised at the atom, in place. Stochastic gradient descent takes many
+    /// small steps, for which that is close enough. Returns whether any entry is left.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public bool Shrink(Span<float> paddedAtom, double step)
+    {
+        double weight = 1 / (1 + Threshold(paddedAtom, step: 0, paddedAtom));
+        return Threshold(paddedAtom, step * weight, paddedAtom) > 0;
+    }
+
     /// <summary>Writes the thresholded entries, and returns their Σ ψ.</summary>
     [MethodImpl(Simd.Hot)]
     private double Threshold(ReadOnlySpan<float> target, double step, Span<float> destination)

@@ -80,18 +80,9 @@ public sealed class GscadAnomalyTrainer
     {
         VectorColumns.Check(_names, inputSchema);
         return inputSchema.With(
-            Predicted(DefaultColumnNames.Score, NumberDataViewType.Single),
-            Predicted(DefaultColumnNames.PredictedLabel, BooleanDataViewType.Instance)
+            PredictedColumns.Scalar(DefaultColumnNames.Score, NumberDataViewType.Single),
+            PredictedColumns.Scalar(DefaultColumnNames.PredictedLabel, BooleanDataViewType.Instance)
         );
-
-        static SchemaShape.Column Predicted(string name, DataViewType type) =>
-            new(
-                name,
-                SchemaShape.Column.VectorKind.Scalar,
-                type,
-                isKey: false,
-                new SchemaShape(AnnotationUtils.GetTrainerOutputAnnotation())
-            );
     }
 
     /// <summary>A row whose entries are all equal may well be normal, so those are sampled too.</summary>

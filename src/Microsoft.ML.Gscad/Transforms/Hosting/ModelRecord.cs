@@ -11,6 +11,7 @@ internal enum ModelKind
     Anomalies = 3,
     SeriesDenoising = 4,
     SeriesFeatures = 5,
+    Supervised = 6,
 }
 
 /// <summary>

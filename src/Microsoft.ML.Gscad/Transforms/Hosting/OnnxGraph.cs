@@ -30,6 +30,32 @@ internal sealed class OnnxGraph(OnnxContext context)
         return result;
     }
 
+    /// <summary>The given entries of each row.</summary>
+    public string Gather(string input, long[] entries)
+    {
+        string result = Add(
+            "Gather",
+            [input, context.AddInitializer(entries, [entries.Length], "GscadEntries")],
+            out OnnxNode node
+        );
+        node.AddAttribute("axis", EntryAxis);
+        return result;
+    }
+
+    /// <summary>The place of each row's largest entry, as a key, which counts from 1.</summary>
+    public string KeyOfLargest(string input)
+    {
+        string place = Add("ArgMax", [input], out OnnxNode search);
+        search.AddAttribute("axis", EntryAxis);
+        string key = Add("Cast", [Node("Add", place, context.AddInitializer(1L, "GscadOne"))], out OnnxNode cast);
+        cast.AddAttribute("to", typeof(uint));
+        return key;
+    }
+
+    /// <summary>Fills a variable that ML.NET has already declared.</summary>
+    public void Assign(string variable, string values) =>
+        context.CreateNode("Identity", [values], [variable], context.GetNodeName("Identity"), domain: "");
+
     public void Output(DataViewSchema.DetachedColumn column, string values)
     {
         const long AnyRowCount = -1;

@@ -45,9 +45,17 @@ internal static class VectorColumns
         else if (value.Length == 0)
             destination.Fill(float.NaN); // A null array: the whole row is missing.
         else
-            throw new InvalidOperationException(
-                $"A row of column '{names.Input}' has {value.Length} values, but the column is declared with {destination.Length}."
-            );
+            throw WrongLength(names, value.Length, destination.Length);
+    }
+
+    /// <summary>Like <see cref="CopyDense"/>, but a sparse row stays sparse.</summary>
+    public static void RequireLength(ref VBuffer<float> value, int length, ColumnNames names)
+    {
+        if (value.Length == length)
+            return;
+        if (value.Length > 0)
+            throw WrongLength(names, value.Length, length);
+        value = new VBuffer<float>(length, [.. Enumerable.Repeat(float.NaN, length)]);
     }
 
     /// <summary>The schema with the given columns added, or in place of those of the same names.</summary>
@@ -86,6 +94,9 @@ internal static class VectorColumns
         annotations.Add(AnnotationUtils.Kinds.SlotNames, namesType, getNames);
         return new DataViewSchema.DetachedColumn(name, type, annotations.ToAnnotations());
     }
+
+    private static InvalidOperationException WrongLength(ColumnNames names, int length, int declaredLength) =>
+        new($"A row of column '{names.Input}' has {length} values, but the column is declared with {declaredLength}.");
 
     private static ArgumentOutOfRangeException NotAVector(ColumnNames names, DataViewType type)
     {

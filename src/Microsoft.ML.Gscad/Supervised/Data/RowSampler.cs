@@ -1,0 +1,74 @@
+using Microsoft.ML.Gscad.Numerics;
+
+namespace Microsoft.ML.Gscad.Supervised;
+
+/// <summary>Draws a uniform sample of labelled rows in one pass, in memory that does not grow with their number.</summary>
+internal sealed class RowSampler(int seed)
+{
+    private const int MostRows = 1 << 19;
+
+    /// <summary>Counts a sparse row's slots too.</summary>
+    private const long MostValues = 1 << 25;
+
+    // The rows with the smallest random keys stay. Keys are inverted, so that the queue's head is the largest.
+    private readonly PriorityQueue<LabelledRow, ulong> _rows = new();
+    private ulong _largestDropped;
+    private long _valueCount;
+
+    public long RowCount { get; private set; }
+
+    /// <summary>Copies the row if it is sampled.</summary>
+    /// <param name="values">All the values of a dense row, or the explicit ones of a sparse row.</param>
+    /// <param name="slots">The slots of a sparse row's values.</param>
+    /// <param name="isDense">Whether every slot has a value.</param>
+    /// <param name="label">The target, or the index of the class.</param>
+    /// <param name="weight">Positive.</param>
+    public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> slots, bool isDense, float label, float weight)
+    {
+        ulong invertedKey = ~SeededRandom.At(seed, RowCount);
+        RowCount++;
+        if (invertedKey < _largestDropped)
+            return;
+
+        LabelledRow row = Compact(values, slots, isDense, label, weight);
+        _rows.Enqueue(row, invertedKey);
+        _valueCount += Size(row);
+        while (
+            (_rows.Count > MostRows || _valueCount > MostValues)
+            && _rows.TryDequeue(out LabelledRow? dropped, out _largestDropped)
+        )
+            _valueCount -= Size(dropped);
+    }
+
+    /// <summary>In random order.</summary>
+    public LabelledRow[] Finish() =>
+        [.. _rows.UnorderedItems.OrderBy(entry => entry.Priority).Select(entry => entry.Element)];
+
+    private static long Size(LabelledRow row) => row.Values.Length + (row.Slots?.Length ?? 0);
+
+    /// <summary>A dense row that is mostly zeros is stored as a sparse one.</summary>
+    private static LabelledRow Compact(
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<int> slots,
+        bool isDense,
+        float label,
+        float weight
+    )
+    {
+        int setCount = values.Length - values.Count(0f);
+        if (isDense && 2 * setCount >= values.Length)
+            return new LabelledRow(values.ToArray(), Slots: null, label, weight);
+
+        float[] keptValues = new float[setCount];
+        int[] keptSlots = new int[setCount];
+        for (int i = 0, kept = 0; i < values.Length; i++)
+        {
+            if (values[i] == 0)
+                continue;
+            keptValues[kept] = values[i];
+            keptSlots[kept++] = isDense ? i : slots[i];
+        }
+
+        return new LabelledRow(keptValues, keptSlots, label, weight);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using System.Xml.Linq;
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.Gscad.Tests;
+
+public partial class ReadableModelTests : ToolFixture
+{
+    private readonly MLContext _ml = new(seed: 1);
+
+    [Fact]
+    public void ThePrintedFormulasGiveTheModelsPredictions()
+    {
+        LabelledRow[] rows = LabelledRows.Make(500, seed: 1);
+        IDataView data = _ml.Data.LoadFromEnumerable(rows);
+        var model = _ml.Regression.Trainers.Gscad("Value", "X").Fit(data);
+        string[] lines = model.Model.ToString().Split(Environment.NewLine);
+        Assert.Contains(lines, line => line.Contains("log((X[2]", StringComparison.Ordinal));
+
+        // The lowest values of a skewed column are clipped.
+        var compared = rows.Zip(LabelledRows.Scores(model, data)).Where(row => row.First.X[2] > 0.01);
+        Assert.All(compared, row => Assert.Equal(row.Second, Evaluate(lines, "Value", row.First.X), 0.02));
+    }
+
+    [Fact]
+    public void TheToolPrintsAndDrawsWhatTheModelDoes()
+    {
+        IDataView data = _ml.Data.LoadFromEnumerable(LabelledRows.Make(300, seed: 1));
+        var model = _ml
+            .Transforms.Concatenate("Features", "Value", "X")
+            .Append(_ml.BinaryClassification.Trainers.Gscad("Flag"))
+            .Fit(data);
+        GscadBinaryModelParameters learned = model.LastTransformer.Model.SubModel;
+        Assert.Equal("Value", learned.UsedColumns[0]);
+        Assert.Contains(XElement.Parse(learned.DrawAtoms()).Descendants(), element => element.Value == "Value");
+
+        _ml.Model.Save(model, data.Schema, Folder["model.zip"]);
+        Succeeds("inspect", Folder["model.zip"], "--atoms", Folder["atoms.svg"]);
+        Assert.All(learned.ToString().Split(Environment.NewLine), line =>
+            Assert.Contains(line, Output, StringComparison.Ordinal)
+        );
+        Assert.Equal(learned.DrawAtoms(), File.ReadAllText(Folder["atoms.svg"]));
+    }
+
+    private static double Evaluate(string[] lines, string name, float[] row)
+    {
+        string formula = lines.Single(line => line.StartsWith($"{name} = ", StringComparison.Ordinal))[
+            (name.Length + 3)..
+        ];
+        static double Number(Group text) =>
+            double.Parse(text.Value.Replace(" ", "", StringComparison.Ordinal), CultureInfo.InvariantCulture);
+        double Factor(GroupCollection parts)
+        {
+            if (parts["atom"].Success)
+                return Evaluate(lines, parts["atom"].Value, row);
+            double centred = row[(int)Number(parts["slot"])] + Number(parts["offset"]);
+            return parts["divisor"].Success ? Math.Log(centred / Number(parts["divisor"])) : centred;
+        }
+
+        double sum =
+            Number(Constant().Match(formula).Groups[1])
+            + Term().Matches(formula).Sum(term => Number(term.Groups["weight"]) * Factor(term.Groups));
+        return formula.StartsWith("max(0, ", StringComparison.Ordinal) ? Math.Max(sum, 0) : sum;
+    }
+
+    [GeneratedRegex(@"^(?:max\(0, )?([^ )]+)")]
+    private static partial Regex Constant();
+
+    [GeneratedRegex(
+        @"(?<weight>[+-] \S+) \* (?:(?<atom>Atom\d+)|(?:log\()?\(X\[(?<slot>\d+)\] (?<offset>[^)]+)\)(?: / (?<divisor>[^)]+)\))?)"
+    )]
+    private static partial Regex Term();
+}
