@@ -92,12 +92,14 @@ public class AwkwardLabelTests
     [Fact]
     public void InfiniteAndAbsentFeaturesGiveFiniteScores()
     {
-        IDataView data = Rows(500, (index, row) => row.X = index switch
+        static float[] Spoiled(int index, float[] features) =>
+            index switch
             {
                 0 => null,
-                1 => [float.PositiveInfinity, 1e30f, float.NegativeInfinity, .. row.X[3..]],
-                _ => row.X,
-            });
+                1 => [float.PositiveInfinity, 1e30f, float.NegativeInfinity, .. features[3..]],
+                _ => features,
+            };
+        IDataView data = Rows(500, (index, row) => row.X = Spoiled(index, row.X));
         float[] scores = Scores(Trainer(_ml, "Value").Fit(data), data);
         Assert.All(scores, score => Assert.InRange(score, -50, 50));
         Assert.InRange(RelativeError([.. data.GetColumn<float>("Value").Skip(2)], scores[2..]), 0, 0.2);

@@ -72,7 +72,8 @@ internal static class SharedUnit
         double chance = Math.Sqrt(4 * Math.Log(count) * rows);
         var strongest = new (double Product, int From)[count];
         List<int> outside = [.. Enumerable.Range(1, count - 1)];
-        for (int last = 0; outside.Count > 0; )
+        int last = 0;
+        while (outside.Count > 0)
         {
             foreach (int column in outside)
             {
