@@ -4,7 +4,7 @@ using Microsoft.ML.Data;
 
 namespace Samples;
 
-/// <summary>Cleans a noisy heartbeat that drifts and drops out, draws it before and after, and finds the odd stretch in another.</summary>
+/// <summary>Cleans a noisy heartbeat that drifts and drops out, and draws it before and after.</summary>
 internal static class DenoiseSignal
 {
     private const int Length = 20_000;
@@ -32,33 +32,19 @@ internal static class DenoiseSignal
         File.WriteAllText(PlotPath, Plot(noisy[1000..1600], clean[1000..1600]));
         Console.WriteLine($"Drew {PlotPath}");
 
-        // A later recording, with one sample a row, has a flutter from sample 12,310.
-        float[] later = Record();
-        foreach (int time in Enumerable.Range(12_310, 30))
-            later[time] += 0.5f * MathF.Sin(time);
-        IDataView Windows(float[] series, int stride) =>
-            ml.Data.ExtractWindows(
-                ml.Data.LoadFromEnumerable(series.Select(value => new { Signal = value })),
-                "Features",
-                "Signal",
-                windowLength: 50,
-                stride,
-                startColumnName: "Start"
-            );
-        var detector = ml.AnomalyDetection.Trainers.Gscad().Fit(Windows(noisy, stride: 7));
-        IDataView scored = detector.Transform(Windows(later, stride: 50));
-        long oddest = scored
-            .GetColumn<long>("Start")
-            .Zip(scored.GetColumn<float>("Score"))
-            .MaxBy(window => window.Second)
-            .First;
-        Console.WriteLine($"The oddest window starts at sample {oddest}");
+        // The same call cleans a column with one sample a row, as a CSV file gives it.
+        IDataView log = ml.Data.LoadFromEnumerable(Record().Select(value => new { Signal = value }));
+        float[] later =
+        [
+            .. ml.Transforms.GscadDenoiseSeries("Clean", "Signal").Fit(log).Transform(log).GetColumn<float>("Clean"),
+        ];
+        Console.WriteLine($"Mean error of a scalar column: {MeanError(later):F2}");
 
         // Expected output:
         //   Mean error: 0.10 -> 0.03
         //   Values still missing: 0
         //   Drew series.svg
-        //   The oddest window starts at sample 12300
+        //   Mean error of a scalar column: 0.03
     }
 
     /// <summary>A spike and a broad wave, at a pace that varies, on a slow drift.</summary>

@@ -9,6 +9,7 @@ Dictionary<string, Action> samples = new()
     [nameof(DetectAnomalies)] = DetectAnomalies.Example,
     [nameof(RecoverDictionary)] = RecoverDictionary.Example,
     [nameof(DenoiseSignal)] = DenoiseSignal.Example,
+    [nameof(MonitorSeries)] = MonitorSeries.Example,
     [nameof(ClassifyImages)] = ClassifyImages.Example,
 };
 if (args is not [string name] || !samples.TryGetValue(name, out Action? sample))

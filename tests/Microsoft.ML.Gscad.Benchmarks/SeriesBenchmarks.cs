@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
+using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
@@ -79,60 +80,46 @@ internal static class SeriesBenchmarks
         Row(["mean", "", .. Means(accuracies, "F2")]);
     }
 
-    /// <summary>The ECG, repeated under fresh noise.</summary>
+    /// <summary>Fit and Transform of a scalar column that holds the ECG, repeated under fresh noise.</summary>
     public static void Growth(string folder)
     {
         float[] ecg = Recording(folder, "ecg");
         double noise = 0.5 * ecg.PopulationStandardDeviation();
         GscadSeries.Denoise(PlantedAtoms.WithNoise(ecg, noise, seed: 1));
-        Header("samples", "seconds", "most live memory beyond input and output, MB");
-        foreach (int length in (int[])[1_000_000, 3_000_000, 10_000_000])
+        IEnumerable<float> Samples(int length)
         {
             var random = new SeededRandom(length);
-            float[] noisy =
-            [
-                .. Enumerable
-                    .Range(0, length)
-                    .Select(time => (float)(ecg[time % ecg.Length] + noise * random.NextGaussian())),
-            ];
-            var clock = Stopwatch.StartNew();
-            GscadSeries.Denoise(noisy);
-            double seconds = clock.Elapsed.TotalSeconds;
-            (long learning, long denoising) = LiveBytes(noisy);
-            Row([length, $"{seconds:F1}", $"{learning / 1e6:F0} learning, {denoising / 1e6:F0} denoising"]);
+            for (int time = 0; time < length; time++)
+                yield return (float)(ecg[time % ecg.Length] + noise * random.NextGaussian());
         }
-    }
 
-    /// <summary>In a run of its own, since each reading collects the garbage.</summary>
-    private static (long Learning, long Denoising) LiveBytes(float[] series)
-    {
-        var options = new SeriesDenoisingOptions();
-        float[] output = new float[series.Length];
-        long before = GC.GetTotalMemory(forceFullCollection: true);
-        long MostWhile(Task work)
+        Header("samples", "seconds to fit", "seconds to transform", "the process's peak memory, MB");
+        foreach (int length in (int[])[1_000_000, 3_000_000, 10_000_000])
         {
-            long most = 0;
-            while (!work.Wait(TimeSpan.FromSeconds(0.2)))
-                most = Math.Max(most, GC.GetTotalMemory(forceFullCollection: true) - before);
-            return most;
+            var ml = new MLContext(seed: 1);
+            IDataView rows = ml.Data.LoadFromEnumerable(Samples(length).Select(sample => new { X = sample }));
+            var clock = Stopwatch.StartNew();
+            GscadDenoiseSeriesTransformer model = ml.Transforms.GscadDenoiseSeries("Y", "X").Fit(rows);
+            double fitSeconds = clock.Elapsed.TotalSeconds;
+            int count = model.Transform(rows).GetColumn<float>("Y").Count();
+            double transformSeconds = clock.Elapsed.TotalSeconds - fitSeconds;
+            Row([
+                count,
+                $"{fitSeconds:F1}",
+                $"{transformSeconds:F1}",
+                Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000,
+            ]);
         }
-
-        Task<LearnedModel> learning = Task.Run(() => Learn(series, options));
-        long whileLearning = MostWhile(learning);
-        return (
-            whileLearning,
-            MostWhile(Task.Run(() => WindowAverager.For(learning.Result, options.Workers).Denoise(series, output)))
-        );
     }
 
     private static float[] Recording(string folder, string name) =>
         VectorSet.Read(folder, name).Values[..RecordingLength];
 
-    private static LearnedModel Learn(float[] series, SeriesDenoisingOptions options)
+    private static SeriesModel Learn(float[] series, SeriesDenoisingOptions options)
     {
         SeriesSample sample = DenoiserLearning.NewSample(options);
         sample.Add(series);
-        return DenoiserLearning.Learn(sample.Stretches(), options, "The series");
+        return DenoiserLearning.Learn(sample.Stretches(), options, "The series").Model;
     }
 
     private static float[] MovingAverage(float[] series, int reach) =>
@@ -144,11 +131,10 @@ internal static class SeriesBenchmarks
 
     private static float[] WithoutAtoms(float[] noisy, DenoisedSeries result)
     {
-        LearnedModel model = Learn(noisy, new() { WindowLength = result.WindowLength });
+        SeriesModel model = Learn(noisy, new() { WindowLength = result.WindowLength });
+        LearnedModel windows = model.Windows with { Denoiser = model.Windows.Denoiser! with { AtomShare = 0 } };
         float[] estimate = new float[noisy.Length];
-        WindowAverager
-            .For(model with { Denoiser = model.Denoiser! with { AtomShare = 0 } }, Workers.Single)
-            .Denoise(noisy, estimate);
+        new WindowAverager((model with { Windows = windows }).NewDenoiser, Workers.Single).Denoise(noisy, estimate);
         return estimate;
     }
 

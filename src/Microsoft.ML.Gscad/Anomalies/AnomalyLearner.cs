@@ -25,17 +25,23 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
 
     /// <param name="sample">In random order, flat rows included.</param>
     /// <param name="positions">The place of each of its rows in the data.</param>
+    /// <param name="windowChannels">The number of channels, if the rows are known to be windows of a series.</param>
     /// <returns>The model, and how its columns were scaled.</returns>
-    public (AnomalyModel Model, GscadScaling Scaling) Learn(TrainingSample sample, long[] positions)
+    public (AnomalyModel Model, GscadScaling Scaling) Learn(
+        TrainingSample sample,
+        long[] positions,
+        int? windowChannels
+    )
     {
         var choice = new PreprocessingChoice(sample, options, new ModelPurpose(ForFeatures: true));
-        GscadScaling scaling = choice.ChooseScaling();
+        bool mixesUnits = windowChannels > 1 && options.Scaling == GscadScaling.Automatic;
+        GscadScaling scaling = mixesUnits ? GscadScaling.Columns : choice.ChooseScaling();
         Preprocessing preprocessing = choice.Standardising(scaling);
         int[] ordinary = sample.OrdinaryRows(preprocessing);
         AnomalyModel model = Fit(sample, ordinary, preprocessing);
 
         // A model's own rows are closer to it than fresh ones, so the threshold comes from rows that were held out.
-        var folds = new Folds(sample, positions);
+        var folds = new Folds(sample, positions, windowChannels ?? 1);
         var calibration = new ThresholdCalibration(sample.SignalLength, contamination, options.Seed ?? 0);
         for (int fold = 0; fold < Folds.Count && !calibration.HasEnoughRows; fold++)
         {
@@ -53,6 +59,10 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
             model with
             {
                 ConstantColumns = ConstantColumns.Find(sample, preprocessing, model.Threshold, contamination),
+                StuckRuns =
+                    windowChannels is not null || folds.RowsOverlap
+                        ? StuckRuns.Find(sample, windowChannels ?? 1)
+                        : StuckRuns.None,
             },
             scaling
         );

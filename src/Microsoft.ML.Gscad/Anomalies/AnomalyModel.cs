@@ -14,6 +14,8 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
 
     public ConstantColumns ConstantColumns { get; init; } = ConstantColumns.None;
 
+    public StuckRuns StuckRuns { get; init; } = StuckRuns.None;
+
     /// <summary>Null for wide or short data, and for a model from before format 3.</summary>
     public RobustGaussian? Gaussian { get; init; }
 
@@ -31,6 +33,7 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
             MissingValueFactors = settings.Version > 2 ? MissingValueFactors.Read(settings) : MissingValueFactors.None,
             ConstantColumns = settings.Version > 2 ? ConstantColumns.Read(settings, length) : ConstantColumns.None,
             Gaussian = settings.Version > 2 && settings.ReadFlag() ? RobustGaussian.Read(settings, length) : null,
+            StuckRuns = settings.Version > 2 ? StuckRuns.Read(settings, length) : StuckRuns.None,
         };
     }
 
@@ -41,5 +44,6 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
         ConstantColumns.Write(settings);
         settings.Write(Gaussian is not null);
         Gaussian?.Write(settings);
+        StuckRuns.Write(settings);
     }
 }

@@ -30,6 +30,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     );
     private readonly float[] _row = new float[model.Centres.Means.Columns];
     private readonly float[] _fit = new float[model.Centres.Means.Columns];
+    private readonly float[] _differences = new float[model.Centres.Means.Columns];
     private readonly float[] _distances = new float[Simd.Pad(model.Centres.Count)];
     private readonly float[] _whitened = model.Gaussian?.NewScratch() ?? [];
     private readonly Neighbourhood _neighbourhood = new(model.Centres.Shares, NeighbourhoodShare);
@@ -40,7 +41,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     /// <summary>From 0 to 1, with ½ at the threshold. NaN for a row with an infinity, or with no value at all.</summary>
     public float Score(ReadOnlySpan<float> signal)
     {
-        double distance = Distance(signal);
+        double distance = Math.Max(Distance(signal), StuckDistance(signal));
         return (float)(distance / (distance + model.Threshold));
     }
 
@@ -67,20 +68,44 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         return Math.Pow(product, 1 / (2 * exponent)) / model.MissingValueFactors.At(missingFraction);
     }
 
-    /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the nearest centre.</summary>
+    /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the most similar centre.</summary>
     public void Explain(ReadOnlySpan<float> signal, Span<float> contributions)
     {
         float score = Score(signal);
         contributions.Fill(float.IsNaN(score) ? float.NaN : 0);
         if (float.IsNaN(score))
             return;
-        int nearestCentre = Vectors.IndexOfLeast(_distances.AsSpan(0, model.Centres.Count));
+        if (StuckDistance(signal) > Distance(signal))
+        {
+            Span<float> run = contributions[model.StuckRuns.Worst(signal).Slots];
+            run.Fill(score / run.Length);
+            return;
+        }
+
         AddSquaredShares(signal, _fit, contributions);
-        AddSquaredShares(signal, model.Centres.Means.Row(nearestCentre), contributions);
+        AddSquaredShares(signal, model.Centres.Means.Row(MostAgreeingCentre()), contributions);
         float total = TensorPrimitives.Sum(contributions);
         if (total > 0)
             TensorPrimitives.Multiply(contributions, score / total, contributions);
     }
+
+    /// <summary>
+    /// The centre with the least sum of square roots of differences. The nearest centre would spread a fault in some columns over all of them.
+    /// </summary>
+    private int MostAgreeingCentre()
+    {
+        for (int centre = 0; centre < model.Centres.Count; centre++)
+        {
+            TensorPrimitives.Subtract(_row, model.Centres.Means.Row(centre), _differences);
+            TensorPrimitives.Abs(_differences, _differences);
+            TensorPrimitives.Sqrt(_differences, _differences);
+            _distances[centre] = TensorPrimitives.Sum(_differences);
+        }
+
+        return Vectors.IndexOfLeast(_distances.AsSpan(0, model.Centres.Count));
+    }
+
+    private double StuckDistance(ReadOnlySpan<float> signal) => model.Threshold * model.StuckRuns.Worst(signal).Excess;
 
     /// <summary>Leaves the row standardised and filled, and its fit beside it. Returns the squared residual.</summary>
     private double Prepare(ReadOnlySpan<float> signal)

@@ -34,12 +34,13 @@ internal sealed class Folds
 
     /// <param name="sample">The rows.</param>
     /// <param name="positions">The place of each in the data.</param>
-    public Folds(TrainingSample sample, long[] positions)
+    /// <param name="channelCount">If the rows are windows, how many series each holds, one after another.</param>
+    public Folds(TrainingSample sample, long[] positions, int channelCount)
     {
         _sample = sample;
         _positions = positions;
         _totalRows = positions.Max() + 1;
-        _overlap = OverlappingRows();
+        _overlap = OverlappingRows(sample.SignalLength / channelCount);
         _blockLength = Math.Max(
             Math.Clamp(_totalRows / FewestBlocks, 1, LongestBlock),
             Math.Min(OverlapsPerBlock * _overlap, (_totalRows + Count - 1) / Count)
@@ -47,6 +48,8 @@ internal sealed class Folds
         _folds = Array.ConvertAll(positions, FoldAt);
         KeepCopiesTogether();
     }
+
+    public bool RowsOverlap => _overlap > 0;
 
     public int[] HeldOut(int fold) => [.. Enumerable.Range(0, _folds.Length).Where(row => _folds[row] == fold)];
 
@@ -62,7 +65,7 @@ internal sealed class Folds
     private int FoldAt(long position) => (int)(position / _blockLength % Count);
 
     /// <summary>If most rows continue the row before them by one fixed stride, how many rows after each overlap it; else zero.</summary>
-    private int OverlappingRows()
+    private int OverlappingRows(int windowLength)
     {
         Dictionary<long, int> rowAt = _positions.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         int[] strides =
@@ -76,7 +79,7 @@ internal sealed class Folds
             return 0;
 
         (int stride, int count) = strides.CountBy(stride => stride).MaxBy(entry => entry.Value);
-        return stride > 0 && 2 * count > strides.Length ? (_sample.SignalLength - 1) / stride : 0;
+        return stride > 0 && 2 * count > strides.Length ? (windowLength - 1) / stride : 0;
     }
 
     /// <summary>Where the next row's start lies in this one: 0 if nowhere, and null if it is too plain to tell.</summary>

@@ -46,6 +46,13 @@ internal static class Gaps
         }
     }
 
+    public static float[] Bridged(float[] samples)
+    {
+        float[] bridged = [.. samples];
+        Bridge(bridged);
+        return bridged;
+    }
+
     /// <summary>The mean time and value of the samples in a range.</summary>
     private readonly record struct Anchor(double Time, double Value)
     {

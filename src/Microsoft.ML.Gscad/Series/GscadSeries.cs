@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Series;
 
 namespace Microsoft.ML.Gscad;
@@ -7,6 +6,7 @@ namespace Microsoft.ML.Gscad;
 public static class GscadSeries
 {
     /// <summary>Learns from the series' own windows, removes its noise and fills its gaps. The input is never changed.</summary>
+    /// <remarks>Each output uses later samples as well as earlier ones, so it must not be used to train or evaluate a forecaster.</remarks>
     /// <param name="series">The samples. NaN and infinities are gaps.</param>
     /// <param name="options">Null picks the window length and finds the noise.</param>
     /// <exception cref="InvalidOperationException">The series is all gaps, or too short to learn from.</exception>
@@ -19,10 +19,10 @@ public static class GscadSeries
         if (stretches.Length == 0)
             return Unchanged(series);
 
-        LearnedModel model = DenoiserLearning.Learn(stretches, options, "The series");
+        (SeriesModel model, SeriesNoise noise) = DenoiserLearning.Learn(stretches, options, "The series");
         float[] denoised = new float[series.Length];
-        WindowAverager.For(model, options.Workers).Denoise(series, denoised);
-        return new DenoisedSeries(denoised, model.Dictionary, model.Summary);
+        new WindowAverager(model.NewDenoiser, options.Workers).Denoise(series, denoised);
+        return new DenoisedSeries(denoised, model.Windows.Dictionary, model.Windows.Summary, noise.Report);
     }
 
     private static DenoisedSeries Unchanged(ReadOnlySpan<float> flat)
@@ -34,6 +34,11 @@ public static class GscadSeries
             throw new InvalidOperationException(
                 $"The series has nothing to learn from: all {values.Length} of its samples are NaN or infinite."
             );
-        return new DenoisedSeries(values, dictionary: null, summary: null);
+        return new DenoisedSeries(
+            values,
+            dictionary: null,
+            summary: null,
+            "Nothing is removed, because the series is empty or constant."
+        );
     }
 }

@@ -20,6 +20,9 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
     /// <summary>Whether the rows are patches or windows, whose missing values need no Gaussian mixture.</summary>
     public bool ForPatches { get; init; }
 
+    /// <summary>A bound on the noise from outside the rows' spectrum, in which a few equally strong components pass for noise.</summary>
+    public double LargestNoise { get; init; } = double.PositiveInfinity;
+
     private PreprocessingChoice Choice => field ??= new PreprocessingChoice(data.Sample, options, Purpose);
 
     public static RuleFactory RuleOf(GscadMethod method) =>
@@ -37,7 +40,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         var learner = new DictionaryLearner(data, problem, createRule, Checkpoint);
         learner.Run();
 
-        BackgroundFit? prior = Earlier is null ? BackgroundFit.Of(problem, data.Sample) : null;
+        BackgroundFit? prior = Earlier is null ? BackgroundFit.Of(problem, data.Sample, LargestNoise) : null;
         if (prior?.ClearRank is int rank)
             learner.TryOneAtomPerDimension(rank);
 

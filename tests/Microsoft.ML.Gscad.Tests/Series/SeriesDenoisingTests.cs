@@ -208,10 +208,7 @@ public class SeriesDenoisingTests
             () => Fit(Noisy, new() { NoiseStandardDeviation = 0 }),
             "NoiseStandardDeviation"
         );
-        AssertRefused<ArgumentOutOfRangeException>(
-            () => ml.Transforms.GscadDenoiseSeries("X").Fit(ml.Data.LoadFromEnumerable([new { X = 1f }])),
-            "GscadSeries.Denoise"
-        );
+
         AssertRefused<NotSupportedException>(
             () => ml.Model.ConvertToOnnx(Model.Value, ml.Load(Noisy, 100), new MemoryStream()),
             nameof(GscadDenoiseSeriesTransformer),

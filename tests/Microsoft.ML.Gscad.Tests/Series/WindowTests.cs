@@ -49,6 +49,52 @@ public class WindowTests
     }
 
     [Fact]
+    public void SeveralChannelsFollowEachOtherInAWindow()
+    {
+        IDataView samples = _ml.Data.LoadFromEnumerable(
+            Enumerable.Range(0, 3).Select(time => new { A = (float)time, B = 10f * time })
+        );
+        IDataView series = _ml.Data.LoadFromEnumerable([
+            new { A = new float[] { 0, 1, 2 }, B = new float[] { 0, 10, 20 } },
+        ]);
+        Assert.All([samples, series], data =>
+        {
+            IDataView windows = _ml.Data.ExtractWindows(data, "W", ["A", "B"], windowLength: 2);
+            Assert.Equal([0, 1, 0, 10, 1, 2, 10, 20], windows.Flatten("W"));
+            Assert.Equal(["A[0]", "A[1]", "B[0]", "B[1]"], Transforms.SlotAnnotations.NamesOf(windows.Schema["W"]));
+        });
+        Assert.Equal([0, 1, 1, 2], _ml.Data.ExtractWindows(samples, "A", null, 2).Flatten("A"));
+    }
+
+    [Fact]
+    public void ChannelsThatDoNotFitTogetherAreRefused()
+    {
+        IDataView data = _ml.Data.LoadFromEnumerable([
+            new
+            {
+                A = 1f,
+                B = 2f,
+                Long = new float[5],
+                Short = new float[4],
+            },
+        ]);
+        IDataView joined = _ml.Transforms.Concatenate("AB", "A", "B").Fit(data).Transform(data);
+        AssertRefused<ArgumentOutOfRangeException>(
+            () => _ml.Data.ExtractWindows(joined, "W", "AB", 3),
+            "[\"A\", \"B\"]"
+        );
+        AssertRefused<ArgumentOutOfRangeException>(
+            () => _ml.Data.ExtractWindows(data, "W", ["A", "Long"]),
+            "'A'",
+            "'Long'"
+        );
+        AssertRefused<InvalidOperationException>(
+            () => _ml.Data.ExtractWindows(data, "W", ["Long", "Short"], 2).Flatten("W"),
+            "'Short' has 4"
+        );
+    }
+
+    [Fact]
     public void WhatCannotBeCutIsRefused()
     {
         IDataView one = _ml.Data.LoadFromEnumerable([new { X = 1f, Wide = 1.0 }]);

@@ -18,43 +18,55 @@ internal sealed class ChunkDenoiser
 
     private readonly int _windowLength;
     private readonly int _stride;
-    private readonly int _margin;
+    private readonly SampleTreatment _treatment;
+    private readonly double _noise;
+    private readonly List<int> _spikes = [];
     private readonly WindowEstimate _estimate;
 
     /// <summary>A window knows its middle best.</summary>
     private readonly float[] _taper;
     private readonly float[] _window;
+    private readonly float[] _treated;
     private readonly float[] _detail;
     private readonly float[] _baseline;
     private readonly float[] _sums;
     private readonly float[] _weights;
 
-    public ChunkDenoiser(int windowLength, WindowEstimate estimate)
+    public ChunkDenoiser(int windowLength, WindowEstimate estimate, SampleTreatment treatment, double noise)
     {
+        _treatment = treatment;
+        _noise = noise;
         _windowLength = windowLength;
         _stride = Math.Max(windowLength / Overlap, 1);
-        _margin = windowLength + Baseline.Reach(windowLength);
+        Margin = windowLength + Baseline.Reach(windowLength) + IsolatedSpikes.Reach;
         _estimate = estimate;
         _taper = [.. Enumerable.Range(0, windowLength).Select(i => float.SinPi((i + 0.5f) / windowLength))];
         _window = new float[windowLength];
-        _detail = new float[Length + 2 * _margin];
+        _detail = new float[Length + 2 * Margin];
+        _treated = new float[_detail.Length];
         _baseline = new float[_detail.Length];
         _sums = new float[_detail.Length];
         _weights = new float[_detail.Length];
     }
 
-    /// <param name="series">The whole series.</param>
+    /// <summary>How many samples on each side of a chunk are read with it.</summary>
+    public int Margin { get; }
+
+    /// <param name="series">The whole series, or a part that holds the chunk and its margins.</param>
     /// <param name="first">Where the chunk starts in it.</param>
-    /// <param name="destination">Receives the chunk, with NaN deep inside gaps.</param>
+    /// <param name="destination">Receives the chunk, with NaN deep inside long runs of missing values.</param>
+    /// <param name="skipped">How many samples came before that part.</param>
     [MethodImpl(Simd.Hot)]
-    public void Denoise(ReadOnlySpan<float> series, int first, Span<float> destination)
+    public void Denoise(ReadOnlySpan<float> series, int first, Span<float> destination, long skipped = 0)
     {
-        int origin = Math.Max(first - _margin, 0);
+        int origin = Math.Max(first - Margin, 0);
         int offset = first - origin;
-        int count = Math.Min(offset + destination.Length + _margin, series.Length - origin);
+        int count = Math.Min(offset + destination.Length + Margin, series.Length - origin);
         Span<float> detail = _detail.AsSpan(0, count);
         series.Slice(origin, count).CopyTo(detail);
         Gaps.Mark(detail);
+        _treatment.Apply(detail, _spikes);
+        detail.CopyTo(_treated);
         Baseline.Remove(detail, _windowLength, _baseline.AsSpan(0, count), scratch: _sums.AsSpan(0, count));
 
         // A series shorter than a window is a window with a gap.
@@ -66,15 +78,24 @@ internal sealed class ChunkDenoiser
         int startsEnd = Math.Min(offset + destination.Length, lastStart + 1);
         for (int start = Math.Max(offset - _windowLength + 1, 0); start < startsEnd; start++)
         {
-            if ((origin + start) % _stride == 0 || start == lastStart)
+            if ((skipped + origin + start) % _stride == 0 || start == lastStart)
                 AddWindow(start);
         }
 
         for (int i = 0; i < destination.Length; i++)
         {
-            float start = float.IsFinite(series[first + i]) ? series[first + i] : _baseline[offset + i];
-            float estimate = start + _sums[offset + i] / _weights[offset + i];
+            int time = offset + i;
+            float start = float.IsFinite(_treated[time]) ? _treated[time] : _baseline[time];
+            float estimate = start + _sums[time] / _weights[time];
+            if (_treatment.Counts is CountScale counts)
+                estimate = Math.Max(counts.Undo(estimate, _noise), series[first + i] < 0 ? float.MinValue : 0);
             destination[i] = float.IsFinite(estimate) ? estimate : series[first + i];
+        }
+
+        foreach (int time in _spikes)
+        {
+            if (time >= offset && time < offset + destination.Length)
+                destination[time - offset] = series[origin + time];
         }
 
         Gaps.Mark(destination);

@@ -3,8 +3,9 @@ namespace Microsoft.ML.Gscad;
 /// <summary>A denoised series, and what was found on the way. A flat or empty series needs no learning, and has only its values.</summary>
 public sealed class DenoisedSeries
 {
-    internal DenoisedSeries(float[] values, SparseDictionary? dictionary, GscadTrainingSummary? summary)
+    internal DenoisedSeries(float[] values, SparseDictionary? dictionary, GscadTrainingSummary? summary, string report)
     {
+        Report = report;
         Values = values;
         Dictionary = dictionary;
         Summary = summary;
@@ -18,6 +19,9 @@ public sealed class DenoisedSeries
 
     /// <summary>The given or estimated noise, in the data's units; 0 if nothing was learned.</summary>
     public double NoiseStandardDeviation => Summary?.NoiseStandardDeviation ?? 0;
+
+    /// <summary>Sentences that say which kind of noise was found, whether that is uncertain, and why nothing was removed, if so.</summary>
+    public string Report { get; }
 
     /// <summary>The atoms, each one window long.</summary>
     public SparseDictionary? Dictionary { get; }

@@ -8,11 +8,8 @@ namespace Microsoft.ML.Gscad.Series;
 /// <summary>From a sample of series to the model of their windows.</summary>
 internal static class DenoiserLearning
 {
-    private const int SampleCapacity = 1 << 16;
+    public const int SampleCapacity = 1 << 16;
     private const int LongestStretch = 4096;
-
-    /// <summary>Fewer windows cannot tell noise from signal.</summary>
-    private const int FewestWindows = 24;
 
     /// <summary>The first atoms hold no more than this many values for each sample: more would memorise a short series.</summary>
     private const int AtomValuesPerSample = 2;
@@ -27,8 +24,11 @@ internal static class DenoiserLearning
     /// <summary>Overlapping windows average out the atoms' errors far more than the background's, so atoms deserve more weight than in one window.</summary>
     private const double OverlapBonus = 2.5;
 
-    /// <summary>Where atoms have this weight, the background cannot speak for a longer window.</summary>
+    /// <summary>Where the atoms have this weight, the Gaussian prior alone cannot speak for a longer window.</summary>
     private const double LeadingShare = 0.7;
+
+    /// <summary>The true noise is under this many times its estimate, so a stronger component of the windows is signal.</summary>
+    private const double NoiseMargin = 1.2;
 
     /// <summary>How often series with many gaps are filled before the last model is learned.</summary>
     private const int FillingRounds = 2;
@@ -39,28 +39,64 @@ internal static class DenoiserLearning
     /// <param name="stretches">From <see cref="NewSample"/>.</param>
     /// <param name="options">Validated.</param>
     /// <param name="sourceName">How errors name the series, at the start of a sentence.</param>
-    /// <returns>A model with a denoiser and a summary.</returns>
-    public static LearnedModel Learn(float[][] stretches, SeriesDenoisingOptions options, string sourceName)
+    public static (SeriesModel Model, SeriesNoise Noise) Learn(
+        float[][] stretches,
+        SeriesDenoisingOptions options,
+        string sourceName
+    )
     {
         var choice = new WindowChoice(stretches, options);
         int length = options.WindowLength ?? choice.Usual;
         var windows = TrainingWindows.Of(stretches, length, options);
-        if (windows.Count < FewestWindows)
+        if (windows.Count < WindowChoice.FewestWindows)
             throw TooLittle(sourceName, windows, options);
 
-        double noise = options.NoiseStandardDeviation
-            ?? SeriesNoise.Find(stretches, Math.Min(length, choice.Usual), options);
+        var noise = SeriesNoise.Find(stretches, Math.Min(length, choice.Usual), options);
+        float[][] treated = noise.Treatment.AppliedTo(stretches);
+
+        // A series that is flat but for its spikes has only them to learn from.
+        if (TrainingWindows.Of(treated, length, options).Count < WindowChoice.FewestWindows)
+        {
+            noise = noise with { Treatment = noise.Treatment with { SpikeHeight = SampleTreatment.None.SpikeHeight } };
+            treated = noise.Treatment.AppliedTo(stretches);
+        }
+
+        if (options.WindowLength is null && (noise.HasRoughCycles || length == WindowChoice.Shortest))
+        {
+            length = choice.ForCycles();
+
+            // A cycle read backwards has the same harmonics, which gives a short series twice the windows to find them in.
+            if (length > choice.Usual)
+                treated = [.. treated, .. treated.Select(stretch => Enumerable.Reverse(stretch).ToArray())];
+        }
+
+        return (
+            new SeriesModel(LearnTreated(treated, length, noise.Level, options, sourceName), noise.Treatment),
+            noise
+        );
+    }
+
+    private static LearnedModel LearnTreated(
+        float[][] stretches,
+        int length,
+        double noise,
+        SeriesDenoisingOptions options,
+        string sourceName
+    )
+    {
+        var windows = TrainingWindows.Of(stretches, length, options);
         if (windows.HaveGaps)
         {
             // Gaps in a regular pattern hide how neighbours relate. Straight lines say it roughly, and each model fills better than the last.
-            float[][] filled = Array.ConvertAll(stretches, Bridged);
+            float[][] filled = Array.ConvertAll(stretches, Gaps.Bridged);
             for (int round = 0; round < FillingRounds; round++)
                 filled = Filled(stretches, LearnWindows(TrainingWindows.Of(filled, length, options)), options);
             return LearnWindows(TrainingWindows.Of(filled, length, options));
         }
 
         LearnedModel model = LearnWindows(windows);
-        if (options.WindowLength is not null || model.Denoiser!.AtomShare >= LeadingShare)
+        var choice = new WindowChoice(stretches, options);
+        if (options.WindowLength is not null || length != choice.Usual || model.Denoiser!.AtomShare >= LeadingShare)
             return model;
         int chosen = choice.Choose(noise);
         return chosen == length ? model : LearnWindows(TrainingWindows.Of(stretches, chosen, options));
@@ -76,9 +112,11 @@ internal static class DenoiserLearning
                 LeastNoise = LeastTrainingNoiseShare * training.Spread,
             };
             var data = TrainingData.Read(training.Values, training.Length, learning);
-            LearnedModel learned = new VectorLearner(data, learning) { ForPatches = true }.Learn(
-                PatchRule.Factory(schedule)
-            );
+            LearnedModel learned = new VectorLearner(data, learning)
+            {
+                ForPatches = true,
+                LargestNoise = NoiseMargin * noise,
+            }.Learn(PatchRule.Factory(schedule));
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
             double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
             double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);
@@ -90,16 +128,9 @@ internal static class DenoiserLearning
         }
     }
 
-    private static float[] Bridged(float[] stretch)
-    {
-        float[] bridged = [.. stretch];
-        Gaps.Bridge(bridged);
-        return bridged;
-    }
-
     private static float[][] Filled(float[][] stretches, LearnedModel model, SeriesLearningOptions options)
     {
-        var averager = WindowAverager.For(model, options.Workers);
+        var averager = new WindowAverager(new SeriesModel(model, SampleTreatment.None).NewDenoiser, options.Workers);
         return Array.ConvertAll(stretches, stretch =>
         {
             float[] estimate = new float[stretch.Length];
@@ -126,7 +157,7 @@ internal static class DenoiserLearning
         SeriesDenoisingOptions options
     ) =>
         new(
-            $"{sourceName} has too little to learn from: {windows.Count} windows of {windows.Length} samples are neither flat nor missing, and {FewestWindows} that differ are needed. "
+            $"{sourceName} has too little to learn from: {windows.Count} windows of {windows.Length} samples are neither flat nor missing, and {WindowChoice.FewestWindows} that differ are needed. "
                 + (
                     options.WindowLength is null
                         ? "Give longer series, or more."

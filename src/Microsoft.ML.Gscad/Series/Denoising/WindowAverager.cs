@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Series;
@@ -10,18 +9,9 @@ internal delegate void WindowEstimate(ReadOnlySpan<float> window, Span<float> de
 /// Denoises series of any length, as the mean of overlapping windows' estimates. It works in chunks, so its memory does not
 /// grow with the series. One caller at a time.
 /// </summary>
-internal sealed unsafe class WindowAverager(int windowLength, Func<WindowEstimate> createEstimate, Workers workers)
+internal sealed unsafe class WindowAverager(Func<ChunkDenoiser> createDenoiser, Workers workers)
 {
     private readonly ChunkDenoiser?[] _denoisers = new ChunkDenoiser?[workers.Count];
-
-    /// <param name="model">It has a denoiser.</param>
-    /// <param name="workers">They share one series' chunks.</param>
-    public static WindowAverager For(CodingModel model, Workers workers) =>
-        new(
-            model.Dictionary.SignalLength,
-            () => new SignalDenoiser(model.Dictionary, model.Preprocessing, model.Denoiser!).Denoise,
-            workers
-        );
 
     /// <param name="series">NaN and infinities are gaps.</param>
     /// <param name="destination">As long, and apart from it. It has NaN only if the series is all gaps.</param>
@@ -35,17 +25,12 @@ internal sealed unsafe class WindowAverager(int windowLength, Func<WindowEstimat
             // A lambda cannot hold a span.
             float* source = pinnedSeries;
             float* target = pinnedDestination;
-            workers.ForEach(
-                chunks,
-                _denoisers,
-                () => new ChunkDenoiser(windowLength, createEstimate()),
-                (chunk, denoiser) =>
-                {
-                    int first = chunk * ChunkDenoiser.Length;
-                    var part = new Span<float>(target + first, Math.Min(ChunkDenoiser.Length, length - first));
-                    denoiser.Denoise(new ReadOnlySpan<float>(source, length), first, part);
-                }
-            );
+            workers.ForEach(chunks, _denoisers, createDenoiser, (chunk, denoiser) =>
+            {
+                int first = chunk * ChunkDenoiser.Length;
+                var part = new Span<float>(target + first, Math.Min(ChunkDenoiser.Length, length - first));
+                denoiser.Denoise(new ReadOnlySpan<float>(source, length), first, part);
+            });
         }
 
         Gaps.Bridge(destination[..length]);

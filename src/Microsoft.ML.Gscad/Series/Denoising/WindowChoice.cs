@@ -3,12 +3,15 @@ using Microsoft.ML.Gscad.Coding;
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>
-/// Picks the window length: the usual one, unless the background alone is better with longer windows, as it is for steady
-/// tones. A background is quick to fit, and atoms are not.
+/// Picks the window length: the usual one, unless the Gaussian prior alone is better with longer windows, as it is for steady
+/// tones. A prior is quick to fit, and atoms are not.
 /// </summary>
 internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions options)
 {
     public const int Shortest = 8;
+
+    /// <summary>Fewer windows cannot tell noise from signal.</summary>
+    public const int FewestWindows = 16;
 
     /// <summary>Best, or nearly, for heartbeats, speech and steps. The background often prefers shorter windows, but the atoms do not.</summary>
     private const int UsualLength = 64;
@@ -17,13 +20,27 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
     private const int WindowsPerSample = 6;
     private const double LeastStartShare = 0.25;
 
-    /// <summary>A longer window must lower the error by this, over the root of the sample count: less may be chance.</summary>
-    private const double ErrorMargin = 2;
+    // A longer window must lower the estimated error by more than chance does, which grows with the error and falls with the root of the sample count.
+    private const double LeastMargin = 0.5;
+    private const double MarginPerError = 4;
 
     private static readonly int[] Lengths = [Shortest, 16, 32, 64, 128, 256];
 
     /// <summary>The usual length, or the longest that suits shorter data.</summary>
     public int Usual => Lengths.LastOrDefault(length => length <= UsualLength && Suits(length), Shortest);
+
+    /// <summary>
+    /// Cycles stand out of the noise only in a window that holds several. A short series gets a window of half its length, as in singular spectrum analysis.
+    /// </summary>
+    public int ForCycles()
+    {
+        int half = stretches.Max(stretch => stretch.Length) / 2;
+        int WindowCount(int length) => stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
+        int length = Math.Min(half, UsualLength);
+        while (length > Usual && WindowCount(length) < FewestWindows)
+            length--;
+        return Math.Max(length, Usual);
+    }
 
     public int Choose(double noise)
     {
@@ -35,11 +52,14 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
             return UsualLength;
 
         int best = UsualLength;
-        double errorToBeat = usualError - ErrorMargin / Math.Sqrt(stretches.Sum(stretch => stretch.Length));
+        double margin =
+            (LeastMargin + MarginPerError * Math.Max(usualError, 0))
+            / Math.Sqrt(stretches.Sum(stretch => stretch.Length));
+        double errorToBeat = usualError - margin;
         foreach (int length in Lengths.Where(length => length > UsualLength && Suits(length)))
         {
             if (Error(length, risk) is double error && error < errorToBeat)
-                (best, errorToBeat) = (length, error);
+                (best, errorToBeat) = (length, error - margin);
         }
 
         return best;
@@ -63,7 +83,16 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
     {
         var windows = TrainingWindows.Of(source, length, options);
         return !windows.HaveGaps && windows.FitBackground(noise, options) is Background background
-            ? new(length, () => new BackgroundFilter(background, Preprocessing.None).Estimate, options.Workers)
+            ? new(
+                () =>
+                    new(
+                        length,
+                        new BackgroundFilter(background, Preprocessing.None).Estimate,
+                        SampleTreatment.None,
+                        noise
+                    ),
+                options.Workers
+            )
             : null;
     }
 }

@@ -18,12 +18,12 @@ internal sealed class BackgroundFit
     private readonly Spectrum _spectrum;
     private readonly Background _background;
 
-    private BackgroundFit(LearningProblem problem, CentredSample centred)
+    private BackgroundFit(LearningProblem problem, CentredSample centred, double largestNoise)
     {
         _problem = problem;
         RowMatrix rows = GapDrawing.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
         float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
-        _spectrum = new Spectrum(rows, problem.Workers);
+        _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2));
         _background = _spectrum.ToBackground(mean, centred.Unit, leastPlateau: GivenVariance(centred.Unit) ?? 0);
     }
 
@@ -31,11 +31,18 @@ internal sealed class BackgroundFit
     public int? ClearRank => _spectrum.ClearRank + (MeanAddsADimension() ? 1 : 0);
 
     /// <summary>Null if the rows are too few, or all alike.</summary>
-    public static BackgroundFit? Of(LearningProblem problem, TrainingSample sample)
+    /// <param name="problem">The preprocessing and the options.</param>
+    /// <param name="sample">The rows.</param>
+    /// <param name="largestNoise">A known bound on the noise's standard deviation, in preprocessed units.</param>
+    public static BackgroundFit? Of(
+        LearningProblem problem,
+        TrainingSample sample,
+        double largestNoise = double.PositiveInfinity
+    )
     {
         var centred = CentredSample.Of(sample, problem.Preprocessing);
         return centred.Rows.Rows >= FewestRows && float.IsNormal((float)centred.Unit)
-            ? new BackgroundFit(problem, centred)
+            ? new BackgroundFit(problem, centred, largestNoise)
             : null;
     }
 

@@ -36,13 +36,17 @@ internal sealed class Spectrum
     private readonly int _rows;
     private readonly int _columns;
 
-    public Spectrum(RowMatrix centred, Workers workers)
+    /// <param name="centred">The rows.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="largestNoise">A known bound on the noise variance.</param>
+    public Spectrum(RowMatrix centred, Workers workers, double largestNoise = double.PositiveInfinity)
     {
         bool isSmall = PrincipalComponents.IsSmall(centred);
         RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
         PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
         _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers);
         _noise = NoisePlateau.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
+        _noise = _noise with { Variance = Math.Min(_noise.Variance, largestNoise) };
         _totalEnergy = centred.Energy();
         _rowCount = centred.Rows;
         _rows = centred.Rows - 1;

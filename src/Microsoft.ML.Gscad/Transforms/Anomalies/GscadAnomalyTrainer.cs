@@ -64,7 +64,8 @@ public sealed class GscadAnomalyTrainer
         var sample = new TrainingSample(survey.Sample, length, learning.Workers);
         (AnomalyModel model, GscadScaling scaling) = new AnomalyLearner(learning, _contamination).Learn(
             sample,
-            surveyor.Positions(survey)
+            surveyor.Positions(survey),
+            SlotAnnotations.WindowChannelsOf(_names.FindInput(input.Schema))
         );
         LogOutcome(survey, model, scaling);
         return new AnomalyPredictionTransformer<GscadAnomalyModelParameters>(

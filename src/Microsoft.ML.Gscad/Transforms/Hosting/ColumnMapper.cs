@@ -48,10 +48,12 @@ internal class ColumnMapper(
             ctx.RemoveColumn(output.Name);
     }
 
-    protected virtual void WriteGraph(OnnxContext context) =>
-        throw new NotSupportedException(
-            $"The step {parent.GetType().Name} for column '{outputs[0].Name}' does not export to ONNX. Run it in .NET, and export only the steps after it."
+    public static NotSupportedException NoOnnxGraph(string step, string column) =>
+        new(
+            $"The step {step} for column '{column}' does not export to ONNX. Run it in .NET, and export only the steps after it."
         );
+
+    protected virtual void WriteGraph(OnnxContext context) => throw NoOnnxGraph(parent.GetType().Name, outputs[0].Name);
 
     private bool IsAnyActive(Func<int, bool> activeOutput) => Enumerable.Range(0, outputs.Length).Any(activeOutput);
 }

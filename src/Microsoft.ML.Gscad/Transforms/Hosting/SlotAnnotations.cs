@@ -10,6 +10,33 @@ internal static class SlotAnnotations
     /// <summary>An annotation of four integers: a patch's width, height, number of channels and stride.</summary>
     private const string PatchShapeKind = "PatchShape";
 
+    /// <summary>An annotation of one integer: the number of channels in a window of a series.</summary>
+    private const string WindowChannelsKind = "WindowChannels";
+
+    public static DataViewSchema.Annotations DescribingWindows(string[] channels, int length)
+    {
+        var annotations = new DataViewSchema.Annotations.Builder();
+        annotations.AddVector(WindowChannelsKind, NumberDataViewType.Int32, [channels.Length]);
+        if (channels.Length > 1)
+        {
+            ReadOnlyMemory<char>[] names =
+            [
+                .. channels.SelectMany(channel =>
+                    Enumerable.Range(0, length).Select(time => $"{channel}[{time}]".AsMemory())
+                ),
+            ];
+            annotations.AddVector(AnnotationUtils.Kinds.SlotNames, TextDataViewType.Instance, names);
+        }
+
+        return annotations.ToAnnotations();
+    }
+
+    /// <summary>Null unless the column came from ExtractWindows.</summary>
+    public static int? WindowChannelsOf(DataViewSchema.Column column) =>
+        VectorOf<int>(column, WindowChannelsKind) is [int count and > 0] && column.Type.GetVectorSize() % count == 0
+            ? count
+            : null;
+
     public static DataViewSchema.Annotations Describing(PatchShape shape, int stride)
     {
         var annotations = new DataViewSchema.Annotations.Builder();
@@ -55,7 +82,9 @@ internal static class SlotAnnotations
         VectorOf<int>(column, PatchShapeKind) is [_, _, _, int stride and > 0] ? stride : null;
 
     public static SlotLayout LayoutOf(DataViewSchema.Column column) =>
-        SlotLayout.Of(PatchShapeOf(column) ?? ShapeOfDimensions(column), NamesOf(column) ?? []);
+        WindowChannelsOf(column) is not null
+            ? SlotLayout.Unknown
+            : SlotLayout.Of(PatchShapeOf(column) ?? ShapeOfDimensions(column), NamesOf(column) ?? []);
 
     private static PatchShape? PatchShapeOf(DataViewSchema.Column column) =>
         VectorOf<int>(column, PatchShapeKind) is [int width, int height, int channelCount, _]

@@ -1,4 +1,4 @@
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -28,17 +28,52 @@ public sealed class GscadDenoiseSeriesEstimator : IEstimator<GscadDenoiseSeriesT
     /// <exception cref="InvalidOperationException">The series are all flat, missing or too short.</exception>
     public GscadDenoiseSeriesTransformer Fit(IDataView input)
     {
-        float[][] stretches = SeriesFitting.Sample(_host, input, [_names], _options, DenoiserLearning.NewSample)[0];
-        LearnedModel model = DenoiserLearning.Learn(stretches, _options, $"Column '{_names.Input}'");
+        ArgumentNullException.ThrowIfNull(input);
+        float[][] stretches =
+            _names.FindInput(input.Schema).Type is VectorDataViewType
+                ? SeriesFitting.Sample(_host, input, [_names], _options, DenoiserLearning.NewSample)[0]
+                : SampleAcrossRows(input);
+        (SeriesModel model, SeriesNoise noise) = DenoiserLearning.Learn(
+            stretches,
+            _options,
+            $"Column '{_names.Input}'"
+        );
         using IChannel channel = _host.Start("Learning");
-        channel.Info($"Windows of {model.Dictionary.SignalLength} samples: {model.Summary}.");
+        channel.Info($"Windows of {model.Windows.Dictionary.SignalLength} samples: {model.Windows.Summary}.");
+        if (noise.IsDoubtful)
+            channel.Warning($"Column '{_names.Input}': {noise.Report}");
+        else
+            channel.Info($"Column '{_names.Input}': {noise.Report}");
         return new GscadDenoiseSeriesTransformer(_host, _names, model, _options.NumberOfThreads);
     }
 
     /// <inheritdoc/>
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
     {
-        SchemaShape.Column input = SeriesColumn.Check(_names, inputSchema);
+        SchemaShape.Column input = _names.FindInput(inputSchema);
+        SeriesColumn.CheckSamples(_names, input.ItemType);
         return inputSchema.With(new SchemaShape.Column(_names.Output, input.Kind, input.ItemType, isKey: false));
+    }
+
+    private float[][] SampleAcrossRows(IDataView input)
+    {
+        DataViewSchema.Column column = _names.FindInput(input.Schema);
+        SeriesColumn.CheckSamples(_names, column.Type);
+        SeriesSample sample = DenoiserLearning.NewSample(_options);
+        using DataViewRowCursor cursor = input.GetRowCursor(column);
+        long count = 0;
+        foreach (float[] part in SeriesColumn.Samples(cursor, _names).Chunk(DenoiserLearning.SampleCapacity))
+        {
+            _options.CancellationToken.ThrowIfCancellationRequested();
+            _host.CheckAlive();
+            sample.Add(part);
+            count += part.Length;
+        }
+
+        return sample.Stretches() is [_, ..] stretches
+            ? stretches
+            : throw new InvalidOperationException(
+                $"Column '{_names.Input}' has nothing to learn from: its {count} samples are flat or all NaN."
+            );
     }
 }

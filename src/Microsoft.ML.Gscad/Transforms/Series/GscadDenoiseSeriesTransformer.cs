@@ -1,7 +1,6 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
-using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
@@ -18,20 +17,24 @@ using Microsoft.ML.Runtime;
 namespace Microsoft.ML.Gscad;
 
 /// <summary>
-/// Denoises each row's series, of any length, and fills its gaps. One that is all gaps stays NaN. Immutable, and safe to
-/// share between threads.
+/// Denoises series and imputes their missing values. The input is a vector column with one series of any length in each row, or a scalar
+/// column with one sample in each row. It is immutable, and safe to share between threads.
 /// </summary>
-public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase
+/// <remarks>
+/// Each output uses later samples as well as earlier ones, so it must not be used to train or evaluate a forecaster. For the same reason,
+/// a <c>PredictionEngine</c> cannot denoise a scalar column.
+/// </remarks>
+public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase, ITransformer
 {
     internal const string LoaderSignature = "GscadDenoiseSeries";
     private readonly ColumnNames _names;
-    private readonly LearnedModel _model;
+    private readonly SeriesModel _model;
     private readonly int? _threads;
 
     internal GscadDenoiseSeriesTransformer(
         IHostEnvironment environment,
         ColumnNames names,
-        LearnedModel model,
+        SeriesModel model,
         int? threads
     )
         : base(environment.Register(nameof(GscadDenoiseSeriesTransformer)))
@@ -45,10 +48,25 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase
     public int WindowLength => Dictionary.SignalLength;
 
     /// <summary>The atoms, each one window long.</summary>
-    public SparseDictionary Dictionary => _model.Dictionary;
+    public SparseDictionary Dictionary => _model.Windows.Dictionary;
 
     /// <summary>What learning found, the noise included. Its rows are windows.</summary>
-    public GscadTrainingSummary Summary => _model.Summary!;
+    public GscadTrainingSummary Summary => _model.Windows.Summary!;
+
+    /// <summary>Adds the denoised column, lazily. A scalar column is read up to 20,000 rows ahead.</summary>
+    /// <param name="input">The noisy series.</param>
+    public new IDataView Transform(IDataView input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        return IsScalar(input.Schema) ? new DenoisedSampleView(input, _names, _model) : base.Transform(input);
+    }
+
+    /// <summary>The input's columns, and then the denoised one, which has the type of the noisy one.</summary>
+    /// <param name="inputSchema">The schema of the noisy series.</param>
+    public new DataViewSchema GetOutputSchema(DataViewSchema inputSchema) =>
+        IsScalar(inputSchema)
+            ? DenoisedSampleView.OutputSchema(inputSchema, _names)
+            : base.GetOutputSchema(inputSchema);
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadDenoiseSeriesTransformer Create(IHostEnvironment env, ModelLoadContext ctx)
@@ -58,30 +76,42 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase
         {
             settings.Check(record.Model is { Denoiser: not null, Summary: not null }, "it has atoms alone");
             new SeriesDenoisingOptions { WindowLength = record.Model.Dictionary.SignalLength }.Validate();
-            return new GscadDenoiseSeriesTransformer(env, record.Columns, record.Model, threads: null);
+            SampleTreatment treatment = settings.Version > 2 ? SampleTreatment.Read(settings) : SampleTreatment.None;
+            return new GscadDenoiseSeriesTransformer(env, record.Columns, new(record.Model, treatment), threads: null);
         });
     }
 
     private protected override void SaveModel(ModelSaveContext ctx) =>
-        new ModelRecord(ModelKind.SeriesDenoising, _names, _model, ModelRecord.NewSettings().Seal()).Save(
-            ctx,
-            LoaderSignature,
-            GetType()
-        );
+        new ModelRecord(
+            ModelKind.SeriesDenoising,
+            _names,
+            _model.Windows,
+            _model.Treatment.Write(ModelRecord.NewSettings()).Seal()
+        ).Save(ctx, LoaderSignature, GetType());
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
+        // A PredictionEngine comes here. If IsRowToRowMapper were false, ML.NET would refuse it without naming the step or the cause.
+        if (IsScalar(schema))
+        {
+            throw new InvalidOperationException(
+                $"Column '{_names.Input}' has one sample a row, and denoising a sample needs the rows after it, so it cannot be done row by row, as a PredictionEngine does. Call Transform on all the rows, or put the series in a float[]."
+            );
+        }
+
         DataViewSchema.Column input = SeriesColumn.Check(_names, schema);
         return new ColumnMapper(this, [input], [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], row =>
             [CreateGetter(row)]
         );
     }
 
+    private bool IsScalar(DataViewSchema schema) => _names.FindInput(schema).Type is not VectorDataViewType;
+
     private ValueGetter<VBuffer<float>> CreateGetter(DataViewRow row)
     {
         var column = new SeriesColumn(row, _names);
         int declaredLength = _names.FindInput(row.Schema).Type.GetVectorSize();
-        var averager = WindowAverager.For(_model, new Workers(_threads));
+        var averager = new WindowAverager(_model.NewDenoiser, new Workers(_threads));
         return (ref destination) =>
         {
             Span<float> series = column.Read().Span;

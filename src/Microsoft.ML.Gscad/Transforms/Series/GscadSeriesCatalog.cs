@@ -12,10 +12,15 @@ public static class GscadSeriesCatalog
 {
     private const string OverloadsAreDistinct = "One takes a name and the other an array, so no call fits both.";
 
-    /// <summary>Learns from the windows of a column of series, and emits each series denoised, with its gaps filled.</summary>
+    /// <summary>Learns from the windows of a column of series, and emits each series denoised, with its missing values imputed.</summary>
+    /// <remarks>
+    /// The input is a vector of <see cref="float"/> with one series of any length in each row, or a scalar <see cref="float"/> with one sample in
+    /// each row. The output has the same type. Each output uses later samples as well as earlier ones, so it must not be used to train or
+    /// evaluate a forecaster: the forecaster would seem better than it is.
+    /// </remarks>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column to add.</param>
-    /// <param name="inputColumnName">A vector of floats, one series of any length a row. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="inputColumnName">The noisy column. Null means <paramref name="outputColumnName"/>.</param>
     /// <param name="options">Null picks the window length and finds the noise.</param>
     public static GscadDenoiseSeriesEstimator GscadDenoiseSeries(
         this TransformsCatalog catalog,
@@ -48,18 +53,7 @@ public static class GscadSeriesCatalog
         string outputColumnName,
         string[] inputColumnNames,
         SeriesFeatureOptions? options = null
-    )
-    {
-        ArgumentNullException.ThrowIfNull(inputColumnNames);
-        if (
-            inputColumnNames.Length == 0
-            || inputColumnNames.Any(string.IsNullOrWhiteSpace)
-            || inputColumnNames.Distinct().Count() < inputColumnNames.Length
-        )
-            throw new ArgumentException("Name at least one column, and each only once.", nameof(inputColumnNames));
-        ColumnNames[] channels = Array.ConvertAll(inputColumnNames, name => new ColumnNames(outputColumnName, name));
-        return new(CatalogUtils.GetEnvironment(catalog), channels, options);
-    }
+    ) => new(CatalogUtils.GetEnvironment(catalog), Channels(outputColumnName, inputColumnNames), options);
 
     /// <summary>
     /// Turns series into one row for each window, lazily. The other columns are those of the series' row, or of the window's
@@ -72,6 +66,7 @@ public static class GscadSeriesCatalog
     /// <param name="windowLength">The samples in a window.</param>
     /// <param name="stride">The samples from one window's start to the next.</param>
     /// <param name="startColumnName">A column of <see cref="long"/> for where each window starts in its series, from 0. Null adds none.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
     public static IDataView ExtractWindows(
         this DataOperationsCatalog catalog,
         IDataView input,
@@ -80,18 +75,62 @@ public static class GscadSeriesCatalog
         int windowLength = 64,
         int stride = 1,
         string? startColumnName = null
+    ) =>
+        catalog.ExtractWindows(
+            input,
+            outputColumnName,
+            [new ColumnNames(outputColumnName, inputColumnName).Input],
+            windowLength,
+            stride,
+            startColumnName
+        );
+
+    /// <summary>
+    /// Turns several channels of a series into one row for each window, lazily. A window holds the samples of the first channel, then those of
+    /// the second, and so on.
+    /// </summary>
+    /// <typeparam name="TName">Always <see cref="string"/>. It is a type parameter so that a null column name selects the other overload.</typeparam>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="input">The series.</param>
+    /// <param name="outputColumnName">The column of windows.</param>
+    /// <param name="inputColumnNames">One float column for each channel. All have one sample a row, or all have equally long series in each row.</param>
+    /// <param name="windowLength">The samples of each channel in a window.</param>
+    /// <param name="stride">The samples from one window's start to the next.</param>
+    /// <param name="startColumnName">A column of <see cref="long"/> for where each window starts in its series, from 0. Null adds none.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
+    public static IDataView ExtractWindows<TName>(
+        this DataOperationsCatalog catalog,
+        IDataView input,
+        string outputColumnName,
+        TName[] inputColumnNames,
+        int windowLength = 64,
+        int stride = 1,
+        string? startColumnName = null
     )
+        where TName : IComparable<string>
     {
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(input);
-        Require.Between(windowLength, 1, Limits.SignalLength);
+        ColumnNames[] channels = Channels(outputColumnName, inputColumnNames as string[]);
+        Require.Between(windowLength, 1, Limits.SignalLength / channels.Length);
         Require.AtLeast(stride, 1);
-        var names = new ColumnNames(outputColumnName, inputColumnName);
         if (
             startColumnName is not null
             && (string.IsNullOrWhiteSpace(startColumnName) || startColumnName == outputColumnName)
         )
             throw new ArgumentException("The column of starts needs a name of its own.", nameof(startColumnName));
-        return new WindowDataView(input, names, windowLength, stride, startColumnName);
+        return new WindowDataView(input, channels, windowLength, stride, startColumnName);
+    }
+
+    private static ColumnNames[] Channels(string outputColumnName, string[]? inputColumnNames)
+    {
+        ArgumentNullException.ThrowIfNull(inputColumnNames);
+        if (
+            inputColumnNames.Length == 0
+            || inputColumnNames.Any(string.IsNullOrWhiteSpace)
+            || inputColumnNames.Distinct().Count() < inputColumnNames.Length
+        )
+            throw new ArgumentException("Name at least one column, and each only once.", nameof(inputColumnNames));
+        return Array.ConvertAll(inputColumnNames, name => new ColumnNames(outputColumnName, name));
     }
 }

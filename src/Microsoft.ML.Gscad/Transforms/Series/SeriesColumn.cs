@@ -31,6 +31,18 @@ internal sealed class SeriesColumn(DataViewRow row, ColumnNames names)
             );
     }
 
+    /// <summary>The values of a column with one sample a row. Each one moves the cursor.</summary>
+    public static IEnumerable<float> Samples(DataViewRowCursor cursor, ColumnNames names)
+    {
+        ValueGetter<float> getSample = cursor.GetGetter<float>(names.FindInput(cursor.Schema));
+        float sample = 0;
+        while (cursor.MoveNext())
+        {
+            getSample(ref sample);
+            yield return sample;
+        }
+    }
+
     /// <summary>The row's series, valid until the next call. The caller may overwrite it.</summary>
     public Memory<float> Read()
     {
@@ -46,7 +58,7 @@ internal sealed class SeriesColumn(DataViewRow row, ColumnNames names)
         CheckSamples(names, itemType);
         if (!isVector)
             throw names.Mismatch(
-                "holds one sample a row, but a vector with one series a row is needed. Put each series in a float[]; to denoise a single one, call GscadSeries.Denoise."
+                "holds one sample a row, but a vector with one series a row is needed. Put each series in a float[], or cut the column into windows with Data.ExtractWindows."
             );
     }
 }

@@ -5,8 +5,8 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Series;
 
-/// <summary>Finds white noise in series. Signal can only raise an estimate, so the lower of two is taken.</summary>
-internal static class SeriesNoise
+/// <summary>Bounds white noise by medians, which suit a signal that is smooth or quiet for most of the time.</summary>
+internal static class MedianNoise
 {
     /// <summary>The spectrum's window leaves this many samples for each frequency, within the bounds that follow.</summary>
     private const int SamplesPerFrequency = 64;
@@ -22,16 +22,17 @@ internal static class SeriesNoise
     /// <summary>Levels up to this many standard errors above the floor are part of it.</summary>
     private const double FloorWidth = 1.5;
 
-    /// <summary>Of the windows' spread. A series with no noise still needs a level to code to.</summary>
-    private const double LeastShare = 2e-3;
-
     private static readonly double MedianMagnitudeOfNoise = Normal.InvCDF(0, 1, 0.75);
 
-    /// <summary>A standard deviation, above zero.</summary>
+    /// <summary>The lower of two bounds on the standard deviation, and the windows' own.</summary>
     /// <param name="stretches">They have windows of the given length.</param>
     /// <param name="longestWindow">The longest that suits them.</param>
     /// <param name="options">For the seed and the threads.</param>
-    public static double Find(float[][] stretches, int longestWindow, SeriesLearningOptions options)
+    public static (double Noise, double Signal) Find(
+        float[][] stretches,
+        int longestWindow,
+        SeriesLearningOptions options
+    )
     {
         int sampleCount = stretches.Sum(stretch => stretch.Length);
         int wanted = Math.Clamp(sampleCount / SamplesPerFrequency, WindowChoice.Shortest, LongestWindow);
@@ -40,7 +41,7 @@ internal static class SeriesNoise
             ? Plateau(windows, options)
             : SpectrumFloor(windows, sampleCount, options.Workers);
 
-        return Math.Max(Math.Min(floor, FromDifferences(windows)), LeastShare * windows.Spread);
+        return (Math.Min(floor, FromDifferences(windows)), windows.Spread);
     }
 
     /// <summary>Suits steps and spikes, which raise every frequency but few differences.</summary>
@@ -101,6 +102,6 @@ internal static class SeriesNoise
             ? Math.Sqrt(background.NoiseVariance) * background.Unit
             : 0;
 
-    private static double Level(IEnumerable<double> values) =>
-        values.Select(Math.Abs).Median() / MedianMagnitudeOfNoise;
+    /// <summary>The standard deviation of Gaussian values that have the same median magnitude.</summary>
+    public static double Level(IEnumerable<double> values) => values.Select(Math.Abs).Median() / MedianMagnitudeOfNoise;
 }
