@@ -20,10 +20,12 @@ internal static class GscadTool
     public static int Run(string[] arguments, Terminal terminal)
     {
         var parameters = new Parameters(arguments);
-        var root = new Command("gscad", "Denoises and inpaints images with a dictionary learned from the image itself.")
+        var root = new Command("gscad", "Cleans images and CSV files with a dictionary that is learned from the file itself.")
         {
             DenoiseFlags.Command(parameters, terminal),
-            Inpaint(parameters, terminal),
+            TableFlags.Fill(parameters, terminal),
+TableFlags.Anomalies(parameters, terminal),
+Inpaint(parameters, terminal),
             Inspect(parameters, terminal),
             new HelpOption { Recursive = true },
             new VersionOption(),

@@ -20,7 +20,7 @@ internal sealed class Parameters(string[] arguments)
     public static Option<int?> Seed() =>
         WholeNumber(
             "--seed",
-            "Picks other patches to learn from. The default is 0.",
+            "Picks another random sample to learn from. The default is 0.",
             lowest: int.MinValue,
             highest: int.MaxValue
         );
@@ -54,7 +54,7 @@ internal sealed class Parameters(string[] arguments)
         File(
             "--atoms",
             "PNG",
-            "Draw the dictionary's atoms, most used first. A supervised model needs a name that ends in .svg."
+            "Draw the dictionary's atoms, most used first. A supervised model can also be drawn as .svg."
         );
 
     public static Option<double?> Number(string name, string description, double lowest, double highest) =>
@@ -65,7 +65,7 @@ internal sealed class Parameters(string[] arguments)
             CustomParser = result => ParseNumber(result, name, lowest, highest, whole: false),
         };
 
-    private static Option<int?> WholeNumber(string name, string description, int lowest, int highest) =>
+    public static Option<int?> WholeNumber(string name, string description, int lowest, int highest) =>
         new(name)
         {
             Description = description,

@@ -32,7 +32,7 @@ internal sealed record Terminal(
         }
         catch (OutOfMemoryException)
         {
-            Fail("There is not enough memory for this image. Crop or split it.");
+            Fail("There is not enough memory for this file. Crop or split it.");
             return false;
         }
         catch (Exception failure)
@@ -50,8 +50,18 @@ internal sealed record Terminal(
         bool isLarge = page.Width * page.Height >= LargeImagePixels;
         TResult Run(IProgress<double>? bar) => work(isLarge ? CollectingAtEachStep(bar) : bar);
 
-        return ShowsProgress ? WithBar(title, Run) : Run(bar: null);
+        return WithProgress(title, Run);
     }
+
+    public TResult WithProgress<TResult>(string title, Func<IProgress<double>?, TResult> work) =>
+        ShowsProgress ? WithBar(title, work) : work(null);
+
+    public void WithProgress(string title, Action<IProgress<double>?> work) =>
+        WithProgress(title, progress =>
+        {
+            work(progress);
+            return true;
+        });
 
     /// <summary>
     /// Each step on a large image leaves buffers behind, which the runtime would let grow to several times the image
@@ -76,8 +86,9 @@ internal sealed record Terminal(
         Progress display = AnsiConsole.Create(settings).Progress().AutoClear(true);
         return display.Start(bar =>
         {
-            ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1);
-            return work(new InlineProgress<double>(share => task.Value = share));
+            // The bar pulses until the work can say how far it is.
+            ProgressTask task = bar.AddTask(Markup.Escape(title), maxValue: 1).IsIndeterminate();
+            return work(new InlineProgress<double>(fraction => task.IsIndeterminate(false).Value = fraction));
         });
     }
 }

@@ -21,7 +21,7 @@ internal static class DenoiseFlags
 
     public static Command Command(Parameters parameters, Terminal terminal)
     {
-        Argument<string> input = parameters.Path("IN", $"A {ImageFormat.Names} file, or a folder of them.");
+        Argument<string> input = parameters.Path("IN", $"A {ImageFormat.Names} file, a folder of them, or a CSV file.");
         Argument<string> output = parameters.Path("OUT", "The file to write, in its extension's format; or a folder.");
         Option<double?> sigma = Parameters.Number(
             "--sigma",
@@ -69,39 +69,31 @@ internal static class DenoiseFlags
             "--skip-existing",
             "Leave out files whose output exists, to finish an interrupted folder."
         );
-        Option<string> model = parameters.File(
-            "--model",
-            "ZIP",
-            "Use this model's dictionary instead of learning one."
-        );
-        Option<string> saveModel = parameters.File("--save-model", "ZIP", "Save the dictionary as an ML.NET model.");
+        
         Option<string> atoms = parameters.Atoms();
         Option<string> reference = parameters.File("--reference", "CLEAN", "Print the PSNR against this clean image.");
-        Option<int?> seed = Parameters.Seed();
-        Option<int?> threads = Parameters.Threads();
+        var table = new TableFlags(parameters);
+        Option[] forImagesOnly = [strength, quality, stack, keepImpulses, noData, depth, residual, skipExisting, atoms, reference];
 
-        var command = new Command("denoise", "Removes noise.")
-        {
-            input,
-            output,
-            sigma,
-            strength,
-            quality,
-            stack,
-            keepImpulses,
-            noData,
-            depth,
-            residual,
-            skipExisting,
-            model,
-            saveModel,
-            atoms,
-            reference,
-            seed,
-            threads,
-        };
+        var command = new Command("denoise", "Removes noise from an image, a folder of images or a CSV file.") { input, output, sigma };
+        foreach (Option option in forImagesOnly.Concat(table.All))
+            command.Add(option);
         return command.WithAction(parsed =>
         {
+            string inputPath = parsed.GetRequiredValue(input);
+            string outputPath = parsed.GetRequiredValue(output);
+            if (TableCommand.IsTable(inputPath, outputPath))
+            {
+                TableFlags.Refuse(parsed, forImagesOnly, $"is for images, but '{inputPath}' is a CSV file");
+                if (parsed.GetValue(sigma) == 0)
+                    throw new ArgumentException("--sigma must be above 0 for a CSV file.");
+                TableRequest asked = table.Request(parsed, TableTask.Denoise, inputPath, outputPath, sigma);
+                new TableCommand(terminal, asked with { Sigma = parsed.GetValue(sigma) }).Run();
+                return true;
+            }
+
+            TableFlags.Refuse(parsed, table.ForTablesOnly, $"is for a CSV file, and '{inputPath}' is not one");
+
             var options = new ImageDenoisingOptions
             {
                 NoiseStandardDeviation = parsed.GetValue(sigma),
@@ -109,8 +101,8 @@ internal static class DenoiseFlags
                 Quality = parsed.GetValue(quality) == "fast" ? DenoisingQuality.Fast : DenoisingQuality.Best,
                 RemoveImpulses = !parsed.GetValue(keepImpulses),
                 NoDataValue = (float?)parsed.GetValue(noData),
-                Seed = parsed.GetValue(seed),
-                NumberOfThreads = parsed.GetValue(threads),
+                Seed = parsed.GetValue(table.Seed),
+                NumberOfThreads = parsed.GetValue(table.Threads),
                 CancellationToken = terminal.Cancellation,
             };
             var request = new DenoiseRequest(options)
@@ -118,16 +110,13 @@ internal static class DenoiseFlags
                 AsStack = parsed.GetValue(stack),
                 Depth = parsed.GetValue(depth) is string name ? Depths[name] : null,
                 SkipsExisting = parsed.GetValue(skipExisting),
-                ModelPath = parsed.GetValue(model),
-                SaveModelPath = parsed.GetValue(saveModel),
+                ModelPath = parsed.GetValue(table.Model),
+                SaveModelPath = parsed.GetValue(table.SaveModel),
                 AtomsPath = parsed.GetValue(atoms),
                 ResidualPath = parsed.GetValue(residual),
                 ReferencePath = parsed.GetValue(reference),
             };
-            return new DenoiseCommand(terminal, request).Run(
-                parsed.GetRequiredValue(input),
-                parsed.GetRequiredValue(output)
-            );
+            return new DenoiseCommand(terminal, request).Run(inputPath, outputPath);
         });
     }
 }

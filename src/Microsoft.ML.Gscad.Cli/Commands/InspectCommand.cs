@@ -26,13 +26,16 @@ internal static class InspectCommand
     private static void Draw(ModelRecord step, string path)
     {
         if (step.Kind != ModelKind.Supervised)
+        {
             AtomPicture.Write(path, ImageFormat.OfExtension(path), step.Model.AtomsInDataUnits());
-        else if (Path.GetExtension(path).Equals(".svg", StringComparison.OrdinalIgnoreCase))
-            AtomicFile.Write(path, Encoding.UTF8.GetBytes(SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model)));
+            return;
+        }
+
+        byte[] svg = Encoding.UTF8.GetBytes(SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model));
+        if (Path.GetExtension(path).Equals(".svg", StringComparison.OrdinalIgnoreCase))
+            AtomicFile.Write(path, svg);
         else
-            throw new InvalidDataException(
-                $"The atoms of a supervised model are drawn with their columns' names, so '{path}' must end in .svg."
-            );
+            ImageWriter.WriteNew(path, ImageFormat.OfExtension(path), Vips.Decode(() => NetVips.Image.SvgloadBuffer(svg).Flatten()));
     }
 
     private static void Describe(Terminal terminal, ModelRecord step)

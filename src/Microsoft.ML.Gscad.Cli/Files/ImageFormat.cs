@@ -127,7 +127,7 @@ internal sealed record ImageFormat(
         }
     }
 
-    private static ImageFormat? FindByExtension(string path) =>
+    public static ImageFormat? FindByExtension(string path) =>
         Array.Find(All, format =>
             format.Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
         );

@@ -1,0 +1,94 @@
+using System.Globalization;
+
+namespace Microsoft.ML.Gscad.Cli;
+
+/// <summary>Chooses the columns that a command works on, and says what it chose.</summary>
+internal static class ColumnChoice
+{
+    /// <summary>A longer list of names is cut short in the middle.</summary>
+    private const int MostListedNames = 24;
+
+    /// <summary>The chosen columns. Those of a model are in the model's order, and others in the file's.</summary>
+    public static CsvColumn[] Choose(CsvTable table, TableRequest request, TableModel? model)
+    {
+        if (model is not null)
+            return [.. model.ColumnNames.Select(name => Named(table, name) ?? throw NotFound(table, $"The model needs a column '{name}'"))];
+        if (request.Columns is string[] given)
+            return [.. given.Select(name => Given(table, name.Trim())).Distinct().OrderBy(column => column.Index)];
+
+        CsvColumn[] chosen = Array.FindAll(table.Columns, column => ReasonToPass(column, request) is null);
+        return chosen.Length > 0
+            ? chosen
+            : throw new InvalidDataException(
+                $"'{table.File.Path}' has no column of measurements, only {PassedThrough(table, chosen, request)}. Name the columns to use with --columns."
+            );
+    }
+
+    public static void Report(Terminal terminal, CsvTable table, CsvColumn[] used, TableRequest request)
+    {
+        string header = table.Start.Header is CsvRecord record ? $"the header is on line {record.Line}" : "there is no header";
+        terminal.Print($"rows: {table.RowCount}; {header}");
+        if (table.OtherRows.Count > 0)
+            terminal.Print($"not data, and kept as it is: {table.OtherRows}");
+        terminal.Print($"used: {Listed(used.Select(column => column.Name))}");
+        if (used.Length < table.Columns.Length)
+            terminal.Print($"passed through: {PassedThrough(table, used, request)}");
+
+        if (table.ShortRows.Count > 0)
+            terminal.Warn($"Some rows have too few cells, and their last columns are treated as missing: {table.ShortRows}.");
+        foreach (CsvColumn column in table.Columns.Where(column => column.Words.Count > 0))
+        {
+            if (used.Contains(column))
+                terminal.Warn($"Column '{column.Name}' has text where a number belongs, at {column.Words}. It is treated as missing, and left as it is.");
+            else if (column.Kind == ColumnKind.Mixed && request is { Columns: null, ModelPath: null })
+                terminal.Warn($"Column '{column.Name}' is not used, because it has text among its numbers, at {column.Words}. Name it in --columns to use it.");
+        }
+    }
+
+    private static string? ReasonToPass(CsvColumn column, TableRequest request) =>
+        column.Kind switch
+        {
+            _ when AnomalyOutput.IsScoreColumn(column.Name) => "an earlier result",
+            ColumnKind.Numbers when request.Task == TableTask.Denoise && column.Range == 0 => "constant",
+            ColumnKind.Flag when request.Task == TableTask.Denoise => "two values",
+            ColumnKind.Numbers or ColumnKind.Flag => null,
+            ColumnKind.Identifier => "identifier",
+            ColumnKind.Counter => "row number or time",
+            ColumnKind.Time => "date or time",
+            ColumnKind.Mixed => "numbers and text",
+            ColumnKind.Empty => "empty",
+            _ => "text",
+        };
+
+    private static string PassedThrough(CsvTable table, CsvColumn[] used, TableRequest request) =>
+        Listed(table.Columns.Except(used).Select(column => $"{column.Name} ({ReasonToPass(column, request) ?? "not asked for"})"));
+
+    private static CsvColumn Given(CsvTable table, string name)
+    {
+        bool isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out int number);
+        return Named(table, name)
+            ?? (isNumber ? WithNumbers(table.Columns.ElementAtOrDefault(number - 1)) : null)
+            ?? throw NotFound(table, $"--columns names '{name}'");
+    }
+
+    private static CsvColumn? Named(CsvTable table, string name) =>
+        WithNumbers(
+            Array.Find(table.Columns, column => column.Name == name)
+                ?? Array.Find(table.Columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        );
+
+    private static CsvColumn? WithNumbers(CsvColumn? column) =>
+        column is { HasNumbers: false, Words.Count: > 0 }
+            ? throw new InvalidDataException($"Column '{column.Name}' holds no numbers, only text, as at {column.Words}.")
+            : column;
+
+    private static InvalidDataException NotFound(CsvTable table, string need) =>
+        new($"{need}, but '{table.File.Path}' has only {Listed(table.Columns.Select(column => column.Name))}.");
+
+    private static string Listed(IEnumerable<string> items)
+    {
+        string[] all = [.. items];
+        const int Half = MostListedNames / 2;
+        return string.Join(", ", all.Length <= MostListedNames ? all : [.. all[..Half], $"{all.Length - MostListedNames} more", .. all[^Half..]]);
+    }
+}

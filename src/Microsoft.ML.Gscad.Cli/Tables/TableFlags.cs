@@ -1,0 +1,119 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Microsoft.ML.Gscad.Cli;
+
+// Declared here to win over the namespace Microsoft.ML.Command.
+using Command = System.CommandLine.Command;
+
+/// <summary>The arguments and flags of the commands that work on a CSV file. <c>denoise</c> shares some of them with images.</summary>
+internal sealed class TableFlags(Parameters parameters)
+{
+    private const double LargestContamination = 0.5;
+    private const int ShortestWindow = 2;
+    private const int LongestWindow = 1024;
+
+    private static readonly Dictionary<string, char> Separators = new()
+    {
+        ["comma"] = ',',
+        ["semicolon"] = ';',
+        ["tab"] = '\t',
+        ["bar"] = '|',
+        [","] = ',',
+        [";"] = ';',
+        ["|"] = '|',
+    };
+
+    private readonly Option<bool> _series = Parameters.Switch("--series", "Treat each column of a CSV file as a time series, with one sample in each row.");
+    private readonly Option<string> _columns = new("--columns")
+    {
+        HelpName = "A,B",
+        Description = "The columns to use, by name or by number from 1. The default is every column of measurements.",
+    };
+    private readonly Option<int?> _window = Parameters.WholeNumber("--window", "With --series, the number of rows in a window.", ShortestWindow, LongestWindow);
+    private readonly Option<string> _plot = parameters.File("--plot", "PNG", "Draw a CSV file's values with the result.");
+    private readonly Option<string> _separator = Parameters.Choice("--separator", "What separates the cells, if the file does not show it.", [.. Separators.Keys]);
+    private readonly Option<string> _decimal = Parameters.Choice("--decimal", "The decimal mark, if the file does not show it.", "point", "comma");
+    private readonly Option<int?> _headerLine = Parameters.WholeNumber("--header-line", "The line that names the columns, or 0 if there is none.", lowest: 0, highest: int.MaxValue);
+
+    public Option<string> Model { get; } = parameters.File("--model", "ZIP", "Apply this model instead of learning one.");
+
+    public Option<string> SaveModel { get; } = parameters.File("--save-model", "ZIP", "Save what was learned as an ML.NET model.");
+
+    public Option<int?> Seed { get; } = Parameters.Seed();
+
+    public Option<int?> Threads { get; } = Parameters.Threads();
+
+    /// <summary>The flags that mean nothing for an image.</summary>
+    public Option[] ForTablesOnly => [_series, _columns, _window, _plot, _separator, _decimal, _headerLine];
+
+    public Option[] All => [.. ForTablesOnly, Model, SaveModel, Seed, Threads];
+
+    public static Command Fill(Parameters parameters, Terminal terminal) =>
+        new TableFlags(parameters).Command(new("fill", "Imputes the missing values of a CSV file."), TableTask.Fill, terminal);
+
+    public static Command Anomalies(Parameters parameters, Terminal terminal) =>
+        new TableFlags(parameters).Command(new("anomalies", "Appends an anomaly score to each row of a CSV file."), TableTask.Anomalies, terminal);
+
+    /// <summary>Refuses the first of these flags that was given.</summary>
+    public static void Refuse(ParseResult parsed, IEnumerable<Option> options, string reason)
+    {
+        if (options.FirstOrDefault(option => parsed.GetResult(option) is OptionResult { Implicit: false }) is Option given)
+            throw new ArgumentException($"{given.Name} {reason}.");
+    }
+
+    /// <param name="parsed">The command line.</param>
+    /// <param name="task">The command.</param>
+    /// <param name="input">The path to read.</param>
+    /// <param name="output">The path to write.</param>
+    /// <param name="forLearning">The command's own flags that only learning uses.</param>
+    public TableRequest Request(ParseResult parsed, TableTask task, string input, string output, params Option[] forLearning)
+    {
+        if (parsed.GetValue(Model) is not null)
+            Refuse(parsed, [_columns, _window, .. forLearning], "is fixed by the model, so it cannot be given with --model");
+        if (!parsed.GetValue(_series))
+            Refuse(parsed, [_window], "needs --series");
+
+        var hints = new CsvHints(
+            parsed.GetValue(_separator) is string separator ? Separators[separator] : null,
+            parsed.GetValue(_decimal) is string mark ? (mark == "comma" ? ',' : '.') : null,
+            parsed.GetValue(_headerLine)
+        );
+        return new TableRequest(task, input, output, hints)
+        {
+            IsSeries = parsed.GetValue(_series),
+            Columns = parsed.GetValue(_columns)?.Split(','),
+            WindowLength = parsed.GetValue(_window),
+            ModelPath = parsed.GetValue(Model),
+            SaveModelPath = parsed.GetValue(SaveModel),
+            PlotPath = parsed.GetValue(_plot),
+            Seed = parsed.GetValue(Seed),
+            Threads = parsed.GetValue(Threads),
+        };
+    }
+
+    private Command Command(Command command, TableTask task, Terminal terminal)
+    {
+        Argument<string> input = parameters.Path("IN", "The CSV file to read.");
+        Argument<string> output = parameters.Path("OUT", "The CSV file to write.");
+        Option<double?> contamination = Parameters.Number(
+            "--contamination",
+            "The fraction of normal rows that may be flagged. The default is 0.05.",
+            lowest: 0,
+            highest: LargestContamination
+        );
+        contamination.HelpName = "F";
+        Option[] own = task == TableTask.Anomalies ? [contamination] : [];
+        command.Add(input);
+        command.Add(output);
+        foreach (Option option in own.Concat(All))
+            command.Add(option);
+
+        return command.WithAction(parsed =>
+        {
+            TableRequest request = Request(parsed, task, parsed.GetRequiredValue(input), parsed.GetRequiredValue(output), own);
+            new TableCommand(terminal, request with { Contamination = parsed.GetValue(contamination) }).Run();
+            return true;
+        });
+    }
+}

@@ -1,0 +1,79 @@
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Transforms;
+
+namespace Microsoft.ML.Gscad.Cli;
+
+/// <summary>
+/// An ordinary ML.NET model of a table. It is one of three kinds: a concatenation and then a dictionary or an anomaly model; a series denoiser
+/// for each column; or an anomaly model of windows.
+/// </summary>
+/// <param name="ColumnNames">The scalar columns that it reads, in the order of its results.</param>
+/// <param name="Steps">Its transformers.</param>
+/// <param name="InputSchema">What the first of them takes.</param>
+internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, DataViewSchema InputSchema)
+{
+    public bool IsSeries => Steps[0] is not ColumnConcatenatingTransformer;
+
+    public static TableModel Load(MLContext ml, string path, TableRequest request)
+    {
+        ModelRecord[] records = ModelFile.Read(path);
+        TableModel model =
+            Recognise(ml, path, records)
+            ?? throw new InvalidDataException(
+                $"The model '{path}' is not one for a table's columns. Use one from --save-model, or a pipeline of Concatenate and one GSCAD step."
+            );
+        if (records[0].Kind == ModelKind.Anomalies != (request.Task == TableTask.Anomalies))
+        {
+            string purpose = request.Task == TableTask.Anomalies ? "'gscad denoise' and 'gscad fill'" : "'gscad anomalies'";
+            throw new InvalidDataException($"The model '{path}' is one for {purpose}.");
+        }
+
+        return request.IsSeries && !model.IsSeries
+            ? throw new InvalidDataException($"The model '{path}' was learned from rows, not from series. Leave out --series.")
+            : model;
+    }
+
+    public void Save(MLContext ml, string path) =>
+        AtomicFile.Write(path, stream => ml.Model.Save(new TransformerChain<ITransformer>(Steps), InputSchema, stream));
+
+    private static TableModel? Recognise(MLContext ml, string path, ModelRecord[] records)
+    {
+        ITransformer[] steps;
+        DataViewSchema? schema;
+        try
+        {
+            using FileStream file = File.OpenRead(path);
+            steps = [.. Flattened(ml.Model.Load(file, out schema))];
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or FormatException)
+        {
+            // Its other steps need packages that the tool lacks.
+            return null;
+        }
+
+        if (schema is null)
+            return null;
+        string[] scalars = [.. schema.Where(column => column.Type == NumberDataViewType.Single).Select(column => column.Name)];
+        string input = records[0].Columns.Input;
+        string[] names = (steps, records[0].Kind) switch
+        {
+            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) => SlotNames(joiner.GetOutputSchema(schema)[input]),
+            ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length => scalars,
+            _ when steps.All(step => step is GscadDenoiseSeriesTransformer) => [.. records.Select(record => record.Columns.Input)],
+            _ => [],
+        };
+        return names is [_, ..] && names.All(scalars.Contains) && names.Distinct().Count() == names.Length ? new TableModel(names, steps, schema) : null;
+    }
+
+    private static string[] SlotNames(DataViewSchema.Column column)
+    {
+        VBuffer<ReadOnlyMemory<char>> names = default;
+        if (column.HasSlotNames())
+            column.GetSlotNames(ref names);
+        return [.. names.DenseValues().Select(name => name.ToString())];
+    }
+
+    private static IEnumerable<ITransformer> Flattened(ITransformer model) =>
+        model is IEnumerable<ITransformer> chain ? chain.SelectMany(Flattened) : [model];
+}

@@ -1,0 +1,34 @@
+namespace Microsoft.ML.Gscad.Cli;
+
+/// <summary>The commands that work on a CSV file.</summary>
+internal enum TableTask
+{
+    Denoise,
+    Fill,
+    Anomalies,
+}
+
+/// <summary>What the user asked of one CSV file.</summary>
+internal sealed record TableRequest(TableTask Task, string InputPath, string OutputPath, CsvHints Hints)
+{
+    public bool IsSeries { get; init; }
+
+    /// <summary>Names or numbers. Null lets the tool choose.</summary>
+    public string[]? Columns { get; init; }
+
+    public string? ModelPath { get; init; }
+
+    public string? SaveModelPath { get; init; }
+
+    public string? PlotPath { get; init; }
+
+    public double? Sigma { get; init; }
+
+    public double? Contamination { get; init; }
+
+    public int? WindowLength { get; init; }
+
+    public int? Seed { get; init; }
+
+    public int? Threads { get; init; }
+}

@@ -1,0 +1,119 @@
+using Microsoft.ML.Data;
+
+namespace Microsoft.ML.Gscad.Cli;
+
+/// <summary>The output of <c>denoise</c>, which replaces the numbers and the missing values, and of <c>fill</c>, which replaces only the latter.</summary>
+internal sealed class ValueOutput : ITableOutput
+{
+    public const string ResultColumn = "Result";
+
+    private readonly CsvTable _table;
+    private readonly CsvColumn[] _columns;
+    private readonly bool _denoises;
+    private readonly CsvRewriter _rewriter;
+    private readonly IEnumerator<float[]> _results;
+    private long _rowCount;
+    private long _changedCount;
+    private long _imputedCount;
+    private long _stillMissingCount;
+
+    /// <param name="table">The file.</param>
+    /// <param name="columns">One for each of the model's.</param>
+    /// <param name="model">A dictionary, or series denoisers.</param>
+    /// <param name="numbers">The model's input.</param>
+    /// <param name="task">Which of the two commands it is.</param>
+    public ValueOutput(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers, TableTask task)
+    {
+        _table = table;
+        _columns = columns;
+        _denoises = task == TableTask.Denoise;
+        _rewriter = new CsvRewriter(table);
+        _results = (model.IsSeries ? SeriesResults(model, numbers) : RowResults(model, numbers, task)).GetEnumerator();
+        Plot = TablePlot.OfValues(columns, table.RowCount, model.IsSeries, _denoises);
+    }
+
+    public TablePlot Plot { get; }
+
+    public FormattableString Summary
+    {
+        get
+        {
+            string changed = _denoises ? $"changed {_changedCount} numbers, and " : "";
+            string left = _stillMissingCount > 0 ? $"; {_stillMissingCount} are still missing, since nothing is known of their rows" : "";
+            return $"{changed}imputed {_imputedCount} missing values{left}";
+        }
+    }
+
+    public static GscadOutput OutputOf(TableTask task) => task == TableTask.Fill ? GscadOutput.Filled : GscadOutput.Denoised;
+
+    public string[]? NewCells(CsvRecord record)
+    {
+        if (!_table.IsData(record) || !_results.MoveNext())
+            return null;
+
+        string[]? cells = null;
+        for (int slot = 0; slot < _columns.Length; slot++)
+        {
+            CsvColumn column = _columns[slot];
+            double input = column.ValueIn(record);
+            double? result = Result(record, column, input, _results.Current[slot]);
+            Plot.Add(_rowCount, slot, input, result ?? double.NaN);
+            if (result is not double value)
+                continue;
+
+            // Denoised values are more precise than the readings were.
+            int decimals = CsvRewriter.UsefulDecimals(value, column, column.Decimals + (_denoises ? 1 : 0));
+            if (Math.Abs(value - input) < Math.Pow(10, -decimals) / 2)
+                continue;
+            if (cells is null || cells.Length <= column.Index)
+                cells = Widened(cells, record, column.Index + 1);
+            cells[column.Index] = _rewriter.NumberCell(value, decimals, column.ThousandsSeparator, cells[column.Index]);
+            _imputedCount += double.IsNaN(input) ? 1 : 0;
+            _changedCount += double.IsNaN(input) ? 0 : 1;
+        }
+
+        _rowCount++;
+        return cells;
+    }
+
+    public void Dispose() => _results.Dispose();
+
+    private static IEnumerable<float[]> RowResults(TableModel model, IDataView numbers, TableTask task) =>
+        ((GscadDictionaryTransformer)model.Steps[1])
+            .WithOutput(OutputOf(task), ResultColumn)
+            .Transform(model.Steps[0].Transform(numbers))
+            .GetColumn<float[]>(ResultColumn);
+
+    /// <summary>Each denoiser reads the numbers by itself. In a chain, each would hold all the other columns while it looks ahead.</summary>
+    private static IEnumerable<float[]> SeriesResults(TableModel model, IDataView numbers)
+    {
+        List<IEnumerator<float>> series =
+        [
+            .. model.Steps.Select(step => step.Transform(numbers)).Select(view => view.GetColumn<float>(view.Schema[^1]).GetEnumerator()),
+        ];
+        try
+        {
+            while (series.TrueForAll(samples => samples.MoveNext()))
+                yield return [.. series.Select(samples => samples.Current)];
+        }
+        finally
+        {
+            series.ForEach(samples => samples.Dispose());
+        }
+    }
+
+    private string[] Widened(string[]? cells, CsvRecord record, int count) =>
+        cells is null ? record.WrittenCells(_table.Separator, count) : [.. cells, .. Enumerable.Repeat("", count - cells.Length)];
+
+    /// <summary>Null where the cell stays as it is.</summary>
+    private double? Result(CsvRecord record, CsvColumn column, double input, float estimate)
+    {
+        // Only the change is applied, so that digits beyond a float's are kept.
+        if (!double.IsNaN(input))
+            return _denoises && float.IsFinite(estimate) ? input + ((double)estimate - (float)input) : null;
+        if (!CellNumber.IsMissing(record[column.Index]))
+            return null;
+        _stillMissingCount += float.IsFinite(estimate) ? 0 : 1;
+        return float.IsFinite(estimate) ? estimate : null;
+    }
+}
