@@ -20,12 +20,15 @@ internal static class GscadTool
     public static int Run(string[] arguments, Terminal terminal)
     {
         var parameters = new Parameters(arguments);
-        var root = new Command("gscad", "Cleans images and CSV files with a dictionary that is learned from the file itself.")
+        var root = new Command(
+            "gscad",
+            "Cleans images and CSV files with a dictionary that is learned from the file itself."
+        )
         {
             DenoiseFlags.Command(parameters, terminal),
             TableFlags.Fill(parameters, terminal),
-TableFlags.Anomalies(parameters, terminal),
-Inpaint(parameters, terminal),
+            TableFlags.Anomalies(parameters, terminal),
+            Inpaint(parameters, terminal),
             Inspect(parameters, terminal),
             new HelpOption { Recursive = true },
             new VersionOption(),

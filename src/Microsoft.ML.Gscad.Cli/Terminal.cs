@@ -56,8 +56,7 @@ internal sealed record Terminal(
     public TResult WithProgress<TResult>(string title, Func<IProgress<double>?, TResult> work) =>
         ShowsProgress ? WithBar(title, work) : work(null);
 
-    public void WithProgress(string title, Action<IProgress<double>?> work) =>
-        WithProgress(title, progress =>
+    public void WithProgress(string title, Action<IProgress<double>?> work) => WithProgress(title, progress =>
         {
             work(progress);
             return true;

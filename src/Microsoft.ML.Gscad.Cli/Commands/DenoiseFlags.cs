@@ -69,13 +69,30 @@ internal static class DenoiseFlags
             "--skip-existing",
             "Leave out files whose output exists, to finish an interrupted folder."
         );
-        
+
         Option<string> atoms = parameters.Atoms();
         Option<string> reference = parameters.File("--reference", "CLEAN", "Print the PSNR against this clean image.");
         var table = new TableFlags(parameters);
-        Option[] forImagesOnly = [strength, quality, stack, keepImpulses, noData, depth, residual, skipExisting, atoms, reference];
+        Option[] forImagesOnly =
+        [
+            strength,
+            quality,
+            stack,
+            keepImpulses,
+            noData,
+            depth,
+            residual,
+            skipExisting,
+            atoms,
+            reference,
+        ];
 
-        var command = new Command("denoise", "Removes noise from an image, a folder of images or a CSV file.") { input, output, sigma };
+        var command = new Command("denoise", "Removes noise from an image, a folder of images or a CSV file.")
+        {
+            input,
+            output,
+            sigma,
+        };
         foreach (Option option in forImagesOnly.Concat(table.All))
             command.Add(option);
         return command.WithAction(parsed =>

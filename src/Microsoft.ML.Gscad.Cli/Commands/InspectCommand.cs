@@ -35,7 +35,11 @@ internal static class InspectCommand
         if (Path.GetExtension(path).Equals(".svg", StringComparison.OrdinalIgnoreCase))
             AtomicFile.Write(path, svg);
         else
-            ImageWriter.WriteNew(path, ImageFormat.OfExtension(path), Vips.Decode(() => NetVips.Image.SvgloadBuffer(svg).Flatten()));
+            ImageWriter.WriteNew(
+                path,
+                ImageFormat.OfExtension(path),
+                Vips.Decode(() => NetVips.Image.SvgloadBuffer(svg).Flatten())
+            );
     }
 
     private static void Describe(Terminal terminal, ModelRecord step)

@@ -9,7 +9,11 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <param name="ThousandsSeparator">Empty if it has none.</param>
 internal readonly partial record struct CellNumber(double Value, int Decimals, string ThousandsSeparator)
 {
-    private static readonly NumberFormatInfo WithComma = new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." };
+    private static readonly NumberFormatInfo WithComma = new()
+    {
+        NumberDecimalSeparator = ",",
+        NumberGroupSeparator = ".",
+    };
 
     private static readonly HashSet<string> MissingValues = new(
         ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "null", "None", "?"],
@@ -21,7 +25,8 @@ internal readonly partial record struct CellNumber(double Value, int Decimals, s
     /// <summary>Whether the cell is a number with either decimal mark.</summary>
     public static bool IsNumber(string cell) => (Parse(cell, '.') ?? Parse(cell, ',')) is not null;
 
-    public static NumberFormatInfo FormatOf(char decimalMark) => decimalMark == ',' ? WithComma : NumberFormatInfo.InvariantInfo;
+    public static NumberFormatInfo FormatOf(char decimalMark) =>
+        decimalMark == ',' ? WithComma : NumberFormatInfo.InvariantInfo;
 
     public static CellNumber? Parse(string cell, char decimalMark)
     {
@@ -34,12 +39,20 @@ internal readonly partial record struct CellNumber(double Value, int Decimals, s
         if (thousands.Contains(decimalMark))
             return null;
         string ungrouped = thousands.Length > 0 ? cell.Replace(thousands, "", StringComparison.Ordinal) : cell;
-        return ParsePlain(ungrouped, decimalMark) is CellNumber number ? number with { ThousandsSeparator = thousands } : null;
+        return ParsePlain(ungrouped, decimalMark) is CellNumber number
+            ? number with
+            {
+                ThousandsSeparator = thousands,
+            }
+            : null;
     }
 
     private static CellNumber? ParsePlain(string cell, char decimalMark)
     {
-        if (!double.TryParse(cell, NumberStyles.Float, FormatOf(decimalMark), out double value) || !float.IsFinite((float)value))
+        if (
+            !double.TryParse(cell, NumberStyles.Float, FormatOf(decimalMark), out double value)
+            || !float.IsFinite((float)value)
+        )
             return null;
 
         ReadOnlySpan<char> mantissa = cell;
@@ -57,6 +70,8 @@ internal readonly partial record struct CellNumber(double Value, int Decimals, s
     }
 
     /// <summary>Groups of two digits are those of Indian numbers.</summary>
-    [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}(?<thousands>[,. '\u2019\u00A0\u202F])([0-9]{2,3}\k<thousands>)*[0-9]{3}((?!\k<thousands>)[.,][0-9]*)?$")]
+    [GeneratedRegex(
+        @"^[+-]?[1-9][0-9]{0,2}(?<thousands>[,. '\u2019\u00A0\u202F])([0-9]{2,3}\k<thousands>)*[0-9]{3}((?!\k<thousands>)[.,][0-9]*)?$"
+    )]
     private static partial Regex Grouped();
 }

@@ -7,7 +7,9 @@ namespace Microsoft.ML.Gscad.Cli;
 internal static partial class CellTime
 {
     public static bool IsTime(string cell) =>
-        cell.Any(char.IsAsciiDigit) && !CellNumber.IsNumber(cell) && (Seconds(cell, dayFirst: false) ?? Seconds(cell, dayFirst: true)) is not null;
+        cell.Any(char.IsAsciiDigit)
+        && !CellNumber.IsNumber(cell)
+        && (Seconds(cell, dayFirst: false) ?? Seconds(cell, dayFirst: true)) is not null;
 
     /// <summary>Seconds since the year 1, or null if the cell is no date or time.</summary>
     /// <param name="cell">The text.</param>

@@ -59,7 +59,9 @@ internal sealed partial class CsvColumn(int index, string name, char decimalMark
         get
         {
             if (Words.Count > _numberCount)
-                return 2 * Words.First.Count(word => CellTime.IsTime(word.Text)) > Words.First.Count ? ColumnKind.Time : ColumnKind.Text;
+                return 2 * Words.First.Count(word => CellTime.IsTime(word.Text)) > Words.First.Count
+                    ? ColumnKind.Time
+                    : ColumnKind.Text;
             if (!HasNumbers)
                 return ColumnKind.Empty;
             if (Words.Count > Math.Max(MostWordFraction * _numberCount, 1))
@@ -76,7 +78,10 @@ internal sealed partial class CsvColumn(int index, string name, char decimalMark
 
     /// <summary>Whether the numbers have the range and the sum of consecutive whole numbers from 0 or 1.</summary>
     private bool IsShuffledCounter =>
-        _numberCount > FewestEvenSteps && _lowest is 0 or 1 && Range == _numberCount - 1 && _sum == _numberCount * (_lowest + _highest) / 2;
+        _numberCount > FewestEvenSteps
+        && _lowest is 0 or 1
+        && Range == _numberCount - 1
+        && _sum == _numberCount * (_lowest + _highest) / 2;
 
     /// <summary>NaN for a missing value or a word.</summary>
     public double ValueIn(CsvRecord row) => CellNumber.Parse(row[index], decimalMark)?.Value ?? double.NaN;
@@ -96,7 +101,8 @@ internal sealed partial class CsvColumn(int index, string name, char decimalMark
         Decimals = Math.Max(Decimals, number.Decimals);
         if (number.ThousandsSeparator.Length > 0 && ThousandsSeparator.Length == 0)
             ThousandsSeparator = CarriedSeparator().Match(row.CarriedCells[index]).Groups[1].Value;
-        _hasCode |= (cell is ['0', _, ..] || cell.Length > MostDigits) && !cell.AsSpan().ContainsAnyExceptInRange('0', '9');
+        _hasCode |=
+            (cell is ['0', _, ..] || cell.Length > MostDigits) && !cell.AsSpan().ContainsAnyExceptInRange('0', '9');
         Add(number.Value);
     }
 
@@ -116,13 +122,20 @@ internal sealed partial class CsvColumn(int index, string name, char decimalMark
         _highest = Math.Max(_highest, value);
     }
 
-    private bool IsRegular(long steps) => steps >= Math.Max(FewestEvenSteps, (1 - MostIrregularFraction) * (_numberCount - 1));
+    private bool IsRegular(long steps) =>
+        steps >= Math.Max(FewestEvenSteps, (1 - MostIrregularFraction) * (_numberCount - 1));
 
     /// <summary>The whole name, apart from a unit. "Response time" is a measurement.</summary>
-    [GeneratedRegex(@"^(unix[ _]?)?(time|time[ _]?stamp|date|date[ _]?time|epoch)([ _]*[(\[].*|[ _](s|ms|us|ns|sec|min|h|utc))?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(unix[ _]?)?(time|time[ _]?stamp|date|date[ _]?time|epoch)([ _]*[(\[].*|[ _](s|ms|us|ns|sec|min|h|utc))?$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex TimeName();
 
-    [GeneratedRegex(@"time|date|(^|[ _])(t|ts|seconds?|minutes?|hours?|days?|weeks?|years?)($|[ _(\[])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"time|date|(^|[ _])(t|ts|seconds?|minutes?|hours?|days?|weeks?|years?)($|[ _(\[])",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex TimeWord();
 
     [GeneratedRegex(@"(?i:^id[ _]|(^|[ _.-])(id|code|zip|zipcode|postcode|phone)$|[ _](no|nr)\.?$)|[a-z](Id|ID|Code)$")]

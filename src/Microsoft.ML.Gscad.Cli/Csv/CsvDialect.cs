@@ -30,7 +30,10 @@ internal static class CsvDialect
     /// <summary>The separator that leaves the most text in cells that are numbers.</summary>
     public static char Separator(CsvFile file)
     {
-        Dictionary<char, CsvRecord[]> readings = Separators.ToDictionary(separator => separator, separator => Head(file, separator));
+        Dictionary<char, CsvRecord[]> readings = Separators.ToDictionary(
+            separator => separator,
+            separator => Head(file, separator)
+        );
         char best = Separators.MaxBy(separator => NumericLength(readings[separator]));
         bool isOneColumn = readings[best].All(record => record.Count == 1 || !HasNumber(record));
         return best != ',' && isOneColumn && CommasSeparate(readings[best], readings[',']) ? ',' : best;
@@ -75,7 +78,8 @@ internal static class CsvDialect
 
     private static bool IsUsual(char mark, char separator) => mark == '.' && separator != ';';
 
-    private static InvalidDataException UnclearMark(string cause) => new($"{cause}. Give --decimal point or --decimal comma.");
+    private static InvalidDataException UnclearMark(string cause) =>
+        new($"{cause}. Give --decimal point or --decimal comma.");
 
     /// <summary>Lines such as 1,5 could each be one number or two. A header shows which, and so does a line with no comma.</summary>
     private static bool CommasSeparate(CsvRecord[] whole, CsvRecord[] split)
@@ -95,5 +99,11 @@ internal static class CsvDialect
     private static bool HasNumber(CsvRecord record) => NumericLength([record]) > 0;
 
     private static int NumericLength(CsvRecord[] records) =>
-        records.Sum(record => Enumerable.Range(0, record.Count).Select(column => record[column]).Where(CellNumber.IsNumber).Sum(cell => cell.Length));
+        records.Sum(record =>
+            Enumerable
+                .Range(0, record.Count)
+                .Select(column => record[column])
+                .Where(CellNumber.IsNumber)
+                .Sum(cell => cell.Length)
+        );
 }

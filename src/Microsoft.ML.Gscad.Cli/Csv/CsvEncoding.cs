@@ -34,10 +34,14 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
             return new(marked, marked.GetPreamble());
 
         // Digits and separators have a zero byte in UTF-16.
-        bool HasZerosAt(int parity) => 4 * start.Where((value, index) => value == 0 && index % 2 == parity).Count() > start.Length;
+        bool HasZerosAt(int parity) =>
+            4 * start.Where((value, index) => value == 0 && index % 2 == parity).Count() > start.Length;
         if (HasZerosAt(0) != HasZerosAt(1))
             return new(Utf16(bigEndian: HasZerosAt(0)), []);
-        return new(Encoding.Latin1, start.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.GetPreamble() : []);
+        return new(
+            Encoding.Latin1,
+            start.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.GetPreamble() : []
+        );
     }
 
     /// <summary>What carried text says: it is read as UTF-8 if it is valid as such, and otherwise as Windows-1252.</summary>
@@ -49,7 +53,8 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
         return (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
     }
 
-    private static UnicodeEncoding Utf16(bool bigEndian) => new(bigEndian, byteOrderMark: true, throwOnInvalidBytes: true);
+    private static UnicodeEncoding Utf16(bool bigEndian) =>
+        new(bigEndian, byteOrderMark: true, throwOnInvalidBytes: true);
 
     private static string? OtherKindOfFile(byte[] start) =>
         start switch

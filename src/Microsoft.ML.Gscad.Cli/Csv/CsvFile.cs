@@ -21,12 +21,20 @@ internal sealed class CsvFile
         Path = path;
         _cancellation = cancellation;
         if (!File.Exists(path))
-            throw new InvalidDataException(Directory.Exists(path) ? "it is a folder. Name one CSV file." : "there is no such file.");
+            throw new InvalidDataException(
+                Directory.Exists(path) ? "it is a folder. Name one CSV file." : "there is no such file."
+            );
 
         // A pipe has no length either, and opening one could wait for ever.
         var file = new FileInfo(path);
-        if (file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo target ? target is not { Exists: true, Length: > 0 } : file.Length == 0)
-            throw new InvalidDataException("it is empty, or a pipe. The table is read several times, so it must be in a file.");
+        if (
+            file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo target
+                ? target is not { Exists: true, Length: > 0 }
+                : file.Length == 0
+        )
+            throw new InvalidDataException(
+                "it is empty, or a pipe. The table is read several times, so it must be in a file."
+            );
         using FileStream stream = File.OpenRead(path);
         Encoding = CsvEncoding.Of(stream);
     }
@@ -100,6 +108,8 @@ internal sealed class CsvFile
         }
 
         private InvalidDataException TooLong() =>
-            new($"line {RowLine} is longer than the limit of {LongestRow:N0} characters, or has a quote that is never closed.");
+            new(
+                $"line {RowLine} is longer than the limit of {LongestRow:N0} characters, or has a quote that is never closed."
+            );
     }
 }

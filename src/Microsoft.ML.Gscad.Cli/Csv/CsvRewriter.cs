@@ -36,7 +36,6 @@ internal sealed class CsvRewriter(CsvTable table)
         string text =
             decimals > MostFixedDigits || Math.Log10(Math.Abs(value)) > MostFixedDigits
                 ? value.ToString($"G{SignificantDigits}", format)
-
                 // Adding zero turns a negative zero into zero.
                 : (Math.Round(value, decimals) + 0.0)
                     .ToString($"N{decimals}", format)
@@ -52,7 +51,9 @@ internal sealed class CsvRewriter(CsvTable table)
     public static int UsefulDecimals(double value, CsvColumn column, int wanted)
     {
         double size = column.Range > 0 ? Math.Min(Math.Abs(value), column.Range) : Math.Abs(value);
-        return size == 0 ? Math.Min(wanted, SignificantDigits) : Math.Clamp(SignificantDigits - 1 - (int)Math.Floor(Math.Log10(size)), 0, wanted);
+        return size == 0
+            ? Math.Min(wanted, SignificantDigits)
+            : Math.Clamp(SignificantDigits - 1 - (int)Math.Floor(Math.Log10(size)), 0, wanted);
     }
 
     /// <param name="path">Replaced whole or not at all.</param>
@@ -65,7 +66,9 @@ internal sealed class CsvRewriter(CsvTable table)
             stream.Write(encoding.ByteOrderMark);
             foreach (CsvRecord record in table.File.Records(table.Separator, progress))
             {
-                string text = newCells(record) is string[] cells ? string.Join(table.Separator, cells) + record.LineEnd : record.Text;
+                string text = newCells(record) is string[] cells
+                    ? string.Join(table.Separator, cells) + record.LineEnd
+                    : record.Text;
                 stream.Write(encoding.Carrier.GetBytes(text));
             }
         });

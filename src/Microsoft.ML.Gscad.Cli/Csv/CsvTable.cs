@@ -38,7 +38,12 @@ internal sealed partial class CsvTable
     /// <summary>Rows that end before the last column that has a name.</summary>
     public Findings ShortRows { get; } = new();
 
-    public static CsvTable Read(string path, CsvHints hints, IProgress<double>? progress, CancellationToken cancellation)
+    public static CsvTable Read(
+        string path,
+        CsvHints hints,
+        IProgress<double>? progress,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -52,10 +57,15 @@ internal sealed partial class CsvTable
         }
     }
 
-    public IEnumerable<CsvRecord> Rows(IProgress<double>? progress = null) => File.Records(Separator, progress).Where(IsData);
+    public IEnumerable<CsvRecord> Rows(IProgress<double>? progress = null) =>
+        File.Records(Separator, progress).Where(IsData);
 
     public bool IsData(CsvRecord record) =>
-        record.Line >= Start.FirstDataLine && record.Line <= _lastDataLine && !record.IsEmpty && !IsNote(record) && !RepeatsHeader(record);
+        record.Line >= Start.FirstDataLine
+        && record.Line <= _lastDataLine
+        && !record.IsEmpty
+        && !IsNote(record)
+        && !RepeatsHeader(record);
 
     private static IEnumerable<string> UniqueNames(TableStart start)
     {
@@ -76,7 +86,8 @@ internal sealed partial class CsvTable
         || (record.Count == 1 && Start.Width > 1 && !CellNumber.IsNumber(record[0]));
 
     /// <summary>Files that were joined end to end do so.</summary>
-    private bool RepeatsHeader(CsvRecord record) => Start.Header?.CarriedCells.AsSpan().SequenceEqual(record.CarriedCells) == true;
+    private bool RepeatsHeader(CsvRecord record) =>
+        Start.Header?.CarriedCells.AsSpan().SequenceEqual(record.CarriedCells) == true;
 
     private void Survey(IProgress<double>? progress)
     {
@@ -113,7 +124,8 @@ internal sealed partial class CsvTable
         _lastDataLine = _lastAddedLine;
     }
 
-    private static bool IsLabelledAsTotal(CsvRecord row) => Array.Exists(row.CarriedCells, cell => cell is [>= 'A', ..] && TotalLabel().IsMatch(cell));
+    private static bool IsLabelledAsTotal(CsvRecord row) =>
+        Array.Exists(row.CarriedCells, cell => cell is [>= 'A', ..] && TotalLabel().IsMatch(cell));
 
     private void Add(CsvRecord row)
     {

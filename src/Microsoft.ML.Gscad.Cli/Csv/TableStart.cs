@@ -16,8 +16,13 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
     {
         CsvRecord[] head = CsvDialect.Head(file, separator, firstLine: headerLine ?? 1);
         if (head.FirstOrDefault(record => record.Count > CsvFile.MostColumns) is CsvRecord wide)
-            throw new InvalidDataException($"line {wide.Line} has {wide.Count:N0} columns, and the limit is {CsvFile.MostColumns:N0}.");
-        CsvRecord[] withValues = [.. head.Where(record => Enumerable.Range(0, record.Count).Any(column => IsValue(record[column])))];
+            throw new InvalidDataException(
+                $"line {wide.Line} has {wide.Count:N0} columns, and the limit is {CsvFile.MostColumns:N0}."
+            );
+        CsvRecord[] withValues =
+        [
+            .. head.Where(record => Enumerable.Range(0, record.Count).Any(column => IsValue(record[column]))),
+        ];
         if (withValues.Length == 0)
         {
             throw new InvalidDataException(
@@ -47,27 +52,42 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
 
         CsvRecord[] above = [.. head.TakeWhile(record => !HasValues(record))];
         if (above.Length == head.Length)
-            above = [.. head.TakeWhile(record => record.Count != width || !valueColumns.Any(column => IsValue(record[column])))];
-        if (above.Length + 1 < head.Length && HasNumbersAsNames(head[above.Length]) && !HasNumbersAsNames(head[above.Length + 1]))
+            above =
+            [
+                .. head.TakeWhile(record =>
+                    record.Count != width || !valueColumns.Any(column => IsValue(record[column]))
+                ),
+            ];
+        if (
+            above.Length + 1 < head.Length
+            && HasNumbersAsNames(head[above.Length])
+            && !HasNumbersAsNames(head[above.Length + 1])
+        )
             return Below(head[above.Length], head[above.Length]);
 
-        // A row of groups above the names, or of units below them, has fewer different cells.
+        // A row of groups above the names, or of units below them, has fewer different words.
         CsvRecord[] named = Array.FindAll(above, HasNames);
         if (width == 1 && named.Length > 0)
             return Below(named[^1], named[^1]);
         if (named.Length > 0)
-            return Below(named.MaxBy(record => record.CarriedCells.Where(cell => cell.Length > 0).Distinct().Count())!, named[^1]);
+            return Below(named.MaxBy(record => record.CarriedCells.Where(IsWord).Distinct().Count())!, named[^1]);
 
-        CsvRecord first = head.First(record => record.Count == width && valueColumns.Any(column => !IsWord(record[column])));
+        CsvRecord first = head.First(record =>
+            record.Count == width && valueColumns.Any(column => !IsWord(record[column]))
+        );
         return new(Header: null, Math.Min(first.Line, head[above.Length].Line), width);
     }
 
-    private static TableStart Below(CsvRecord header, CsvRecord lastAboveData) => new(header, lastAboveData.Line + 1, header.Count);
+    private static TableStart Below(CsvRecord header, CsvRecord lastAboveData) =>
+        new(header, lastAboveData.Line + 1, header.Count);
 
     private static int[] ValueColumns(CsvRecord[] rows, int width)
     {
         int[] valueCounts = [.. Enumerable.Range(0, width).Select(column => rows.Count(row => IsValue(row[column])))];
-        int[] columns = [.. Enumerable.Range(0, width).Where(column => valueCounts[column] > rows.Count(row => IsWord(row[column])))];
+        int[] columns =
+        [
+            .. Enumerable.Range(0, width).Where(column => valueCounts[column] > rows.Count(row => IsWord(row[column]))),
+        ];
         return columns.Length > 0 ? columns : [Array.IndexOf(valueCounts, valueCounts.Max())];
     }
 
@@ -77,7 +97,9 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
         [
             .. Enumerable
                 .Range(0, record.Count)
-                .Select(column => (CellNumber.Parse(record[column], '.') ?? CellNumber.Parse(record[column], ','))?.Value)
+                .Select(column =>
+                    (CellNumber.Parse(record[column], '.') ?? CellNumber.Parse(record[column], ','))?.Value
+                )
                 .OfType<double>(),
         ];
         if (numbers.Length < FewestEvenNames)

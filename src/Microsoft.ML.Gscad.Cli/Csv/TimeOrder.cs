@@ -12,18 +12,30 @@ internal static class TimeOrder
     public static IEnumerable<string> Warnings(CsvTable table)
     {
         CsvColumn[] times = Array.FindAll(table.Columns, column => column.Kind == ColumnKind.Time);
-        if ((times.FirstOrDefault() ?? Array.Find(table.Columns, column => column.Kind == ColumnKind.Counter)) is not CsvColumn time)
+        if (
+            (times.FirstOrDefault() ?? Array.Find(table.Columns, column => column.Kind == ColumnKind.Counter))
+            is not CsvColumn time
+        )
             return [];
         if (time.Words.Count < table.RowCount / 2)
             return Warnings(table, time, time.ValueIn);
 
-        bool timeOfDayFollows = times is [_, { Words.First: [var clock, ..] }, ..] && clock.Text.Contains(':') && !time.Words.First[0].Text.Contains(':');
+        bool timeOfDayFollows =
+            times is [_, { Words.First: [var clock, ..] }, ..]
+            && clock.Text.Contains(':')
+            && !time.Words.First[0].Text.Contains(':');
         double Seconds(CsvRecord row, bool dayFirst) =>
-            CellTime.Seconds(timeOfDayFollows ? $"{row[time.Index]} {row[times[1].Index]}" : row[time.Index], dayFirst) ?? double.NaN;
+            CellTime.Seconds(timeOfDayFollows ? $"{row[time.Index]} {row[times[1].Index]}" : row[time.Index], dayFirst)
+            ?? double.NaN;
 
         // The reading of 01/02/2024 that makes more steps alike is the right one.
         int CommonestStepCount(bool dayFirst) =>
-            Steps(table, row => Seconds(row, dayFirst)).Take(InspectedSteps).CountBy(step => step.Size).Select(group => group.Value).DefaultIfEmpty().Max();
+            Steps(table, row => Seconds(row, dayFirst))
+                .Take(InspectedSteps)
+                .CountBy(step => step.Size)
+                .Select(group => group.Value)
+                .DefaultIfEmpty()
+                .Max();
         bool isDayFirst = CommonestStepCount(dayFirst: true) > CommonestStepCount(dayFirst: false);
         return Warnings(table, time, row => Seconds(row, isDayFirst));
     }

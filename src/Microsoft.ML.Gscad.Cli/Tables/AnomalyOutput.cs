@@ -34,13 +34,18 @@ internal sealed class AnomalyOutput : ITableOutput
         var detector = (ISingleFeaturePredictionTransformer<object>)model.Steps[^1];
         int windowLength = ((VectorDataViewType)detector.FeatureColumnType).Size / columns.Length;
         if (table.RowCount < windowLength)
-            throw new InvalidDataException($"The model scores windows of {windowLength} rows, but '{table.File.Path}' has only {table.RowCount}.");
+            throw new InvalidDataException(
+                $"The model scores windows of {windowLength} rows, but '{table.File.Path}' has only {table.RowCount}."
+            );
         IDataView vectors = model.IsSeries
             ? ml.Data.ExtractWindows(numbers, detector.FeatureColumnName, model.ColumnNames, windowLength)
             : model.Steps[0].Transform(numbers);
 
         // A row is scored by the window that ends at it, so the first rows have no score.
-        _verdicts = Enumerable.Repeat(Verdict.None, windowLength - 1).Concat(Verdicts(detector, vectors, windowLength)).GetEnumerator();
+        _verdicts = Enumerable
+            .Repeat(Verdict.None, windowLength - 1)
+            .Concat(Verdicts(detector, vectors, windowLength))
+            .GetEnumerator();
     }
 
     public TablePlot Plot { get; }
@@ -76,12 +81,18 @@ internal sealed class AnomalyOutput : ITableOutput
         _flaggedCount += culprit is null ? 0 : 1;
         _highest = score > _highest.Score ? (score, record.Line) : _highest;
         string scoreCell = _rewriter.NumberCell(score, ScoreDecimals);
-        return culprit is int found ? [.. cells, scoreCell, "true", _rewriter.NameCell(_columns[found])] : [.. cells, scoreCell, "false", ""];
+        return culprit is int found
+            ? [.. cells, scoreCell, "true", _rewriter.NameCell(_columns[found])]
+            : [.. cells, scoreCell, "false", ""];
     }
 
     public void Dispose() => _verdicts.Dispose();
 
-    private static IEnumerable<Verdict> Verdicts(ISingleFeaturePredictionTransformer<object> detector, IDataView vectors, int windowLength)
+    private static IEnumerable<Verdict> Verdicts(
+        ISingleFeaturePredictionTransformer<object> detector,
+        IDataView vectors,
+        int windowLength
+    )
     {
         IDataView scored = detector.Transform(vectors);
         DataViewSchema.Column scores = scored.Schema["Score"];
@@ -102,7 +113,9 @@ internal sealed class AnomalyOutput : ITableOutput
             if (isFlagged)
             {
                 getFeatures(ref vector);
-                float[] contributions = ((GscadAnomalyModelParameters)detector.Model).Explain([.. vector.DenseValues()]);
+                float[] contributions = ((GscadAnomalyModelParameters)detector.Model).Explain([
+                    .. vector.DenseValues(),
+                ]);
                 culprit = contributions.Chunk(windowLength).Index().MaxBy(column => column.Item.Sum()).Index;
             }
 

@@ -12,7 +12,12 @@ internal static class ColumnChoice
     public static CsvColumn[] Choose(CsvTable table, TableRequest request, TableModel? model)
     {
         if (model is not null)
-            return [.. model.ColumnNames.Select(name => Named(table, name) ?? throw NotFound(table, $"The model needs a column '{name}'"))];
+            return
+            [
+                .. model.ColumnNames.Select(name =>
+                    Named(table, name) ?? throw NotFound(table, $"The model needs a column '{name}'")
+                ),
+            ];
         if (request.Columns is string[] given)
             return [.. given.Select(name => Given(table, name.Trim())).Distinct().OrderBy(column => column.Index)];
 
@@ -26,7 +31,9 @@ internal static class ColumnChoice
 
     public static void Report(Terminal terminal, CsvTable table, CsvColumn[] used, TableRequest request)
     {
-        string header = table.Start.Header is CsvRecord record ? $"the header is on line {record.Line}" : "there is no header";
+        string header = table.Start.Header is CsvRecord record
+            ? $"the header is on line {record.Line}"
+            : "there is no header";
         terminal.Print($"rows: {table.RowCount}; {header}");
         if (table.OtherRows.Count > 0)
             terminal.Print($"not data, and kept as it is: {table.OtherRows}");
@@ -35,13 +42,19 @@ internal static class ColumnChoice
             terminal.Print($"passed through: {PassedThrough(table, used, request)}");
 
         if (table.ShortRows.Count > 0)
-            terminal.Warn($"Some rows have too few cells, and their last columns are treated as missing: {table.ShortRows}.");
+            terminal.Warn(
+                $"Some rows have too few cells, and their last columns are treated as missing: {table.ShortRows}."
+            );
         foreach (CsvColumn column in table.Columns.Where(column => column.Words.Count > 0))
         {
             if (used.Contains(column))
-                terminal.Warn($"Column '{column.Name}' has text where a number belongs, at {column.Words}. It is treated as missing, and left as it is.");
+                terminal.Warn(
+                    $"Column '{column.Name}' has text where a number belongs, at {column.Words}. It is treated as missing, and left as it is."
+                );
             else if (column.Kind == ColumnKind.Mixed && request is { Columns: null, ModelPath: null })
-                terminal.Warn($"Column '{column.Name}' is not used, because it has text among its numbers, at {column.Words}. Name it in --columns to use it.");
+                terminal.Warn(
+                    $"Column '{column.Name}' is not used, because it has text among its numbers, at {column.Words}. Name it in --columns to use it."
+                );
         }
     }
 
@@ -61,7 +74,11 @@ internal static class ColumnChoice
         };
 
     private static string PassedThrough(CsvTable table, CsvColumn[] used, TableRequest request) =>
-        Listed(table.Columns.Except(used).Select(column => $"{column.Name} ({ReasonToPass(column, request) ?? "not asked for"})"));
+        Listed(
+            table
+                .Columns.Except(used)
+                .Select(column => $"{column.Name} ({ReasonToPass(column, request) ?? "not asked for"})")
+        );
 
     private static CsvColumn Given(CsvTable table, string name)
     {
@@ -79,7 +96,9 @@ internal static class ColumnChoice
 
     private static CsvColumn? WithNumbers(CsvColumn? column) =>
         column is { HasNumbers: false, Words.Count: > 0 }
-            ? throw new InvalidDataException($"Column '{column.Name}' holds no numbers, only text, as at {column.Words}.")
+            ? throw new InvalidDataException(
+                $"Column '{column.Name}' holds no numbers, only text, as at {column.Words}."
+            )
             : column;
 
     private static InvalidDataException NotFound(CsvTable table, string need) =>
@@ -89,6 +108,11 @@ internal static class ColumnChoice
     {
         string[] all = [.. items];
         const int Half = MostListedNames / 2;
-        return string.Join(", ", all.Length <= MostListedNames ? all : [.. all[..Half], $"{all.Length - MostListedNames} more", .. all[^Half..]]);
+        return string.Join(
+            ", ",
+            all.Length <= MostListedNames
+                ? all
+                : [.. all[..Half], $"{all.Length - MostListedNames} more", .. all[^Half..]]
+        );
     }
 }

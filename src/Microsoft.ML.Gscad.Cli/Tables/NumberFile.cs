@@ -61,12 +61,16 @@ internal sealed class NumberFile : IDataView, IDisposable
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
         new Cursor(this, columnsNeeded);
 
-    public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
-        [GetRowCursor(columnsNeeded)];
+    public DataViewRowCursor[] GetRowCursorSet(
+        IEnumerable<DataViewSchema.Column> columnsNeeded,
+        int n,
+        Random? rand = null
+    ) => [GetRowCursor(columnsNeeded)];
 
     public void Dispose() => _file.Dispose();
 
-    private long OffsetOf(long row, int column) => (row / _blockRows * Schema.Count + column) * _blockRows * sizeof(float);
+    private long OffsetOf(long row, int column) =>
+        (row / _blockRows * Schema.Count + column) * _blockRows * sizeof(float);
 
     private void WriteLastBlock(float[] block)
     {
@@ -76,7 +80,10 @@ internal sealed class NumberFile : IDataView, IDisposable
         }
         catch (IOException failure)
         {
-            throw new IOException($"Cannot keep the table's numbers in the temporary folder '{Path.GetTempPath()}': {failure.Message}", failure);
+            throw new IOException(
+                $"Cannot keep the table's numbers in the temporary folder '{Path.GetTempPath()}': {failure.Message}",
+                failure
+            );
         }
     }
 
@@ -96,7 +103,8 @@ internal sealed class NumberFile : IDataView, IDisposable
 
         public override bool IsColumnActive(DataViewSchema.Column column) => _blocks.ContainsKey(column.Index);
 
-        public override ValueGetter<DataViewRowId> GetIdGetter() => (ref id) => id = new DataViewRowId((ulong)_position, 0);
+        public override ValueGetter<DataViewRowId> GetIdGetter() =>
+            (ref id) => id = new DataViewRowId((ulong)_position, 0);
 
         public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column)
         {
@@ -115,7 +123,11 @@ internal sealed class NumberFile : IDataView, IDisposable
             if (_place == 0)
             {
                 foreach ((int column, float[] block) in _blocks)
-                    RandomAccess.Read(numbers._file, MemoryMarshal.AsBytes(block.AsSpan()), numbers.OffsetOf(_position, column));
+                    RandomAccess.Read(
+                        numbers._file,
+                        MemoryMarshal.AsBytes(block.AsSpan()),
+                        numbers.OffsetOf(_position, column)
+                    );
             }
 
             return true;

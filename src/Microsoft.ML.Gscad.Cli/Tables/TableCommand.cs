@@ -21,20 +21,24 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
         {
             Process();
         }
-        catch (InvalidOperationException failure) when (failure.GetBaseException() is OperationCanceledException or IOException)
+        catch (InvalidOperationException failure)
+            when (failure.GetBaseException() is OperationCanceledException or IOException)
         {
             // ML.NET wraps what its worker threads throw.
             ExceptionDispatchInfo.Throw(failure.GetBaseException());
         }
     }
 
-    private static bool HasTableExtension(string path) => Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+    private static bool HasTableExtension(string path) =>
+        Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 
     private void Process()
     {
         CheckOutputs();
         TableModel? given = request.ModelPath is string modelPath ? TableModel.Load(_ml, modelPath, request) : null;
-        CsvTable table = terminal.WithProgress("reading", progress => CsvTable.Read(request.InputPath, request.Hints, progress, terminal.Cancellation));
+        CsvTable table = terminal.WithProgress("reading", progress =>
+            CsvTable.Read(request.InputPath, request.Hints, progress, terminal.Cancellation)
+        );
         CsvColumn[] columns = ColumnChoice.Choose(table, request, given);
         if (given is null)
             CheckLearnable(columns);
@@ -46,7 +50,9 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
         }
         else if (given is null && Array.Find(table.Columns, column => column.Kind == ColumnKind.Time) is CsvColumn time)
         {
-            terminal.Print($"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better.");
+            terminal.Print(
+                $"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better."
+            );
         }
 
         string[] names = given?.ColumnNames ?? [.. columns.Select(column => column.Name)];
@@ -58,11 +64,24 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
 
     private void CheckOutputs()
     {
-        if (request.PlotPath is string plot && !Path.GetExtension(plot).Equals(".png", StringComparison.OrdinalIgnoreCase))
+        if (
+            request.PlotPath is string plot
+            && !Path.GetExtension(plot).Equals(".png", StringComparison.OrdinalIgnoreCase)
+        )
             throw new ArgumentException($"--plot draws a PNG picture, so '{plot}' must end in .png.");
-        if (ImageFormat.FindByExtension(request.OutputPath) is not null || Path.GetExtension(request.OutputPath).StartsWith(".xls", StringComparison.OrdinalIgnoreCase))
-            throw new ArgumentException($"The result is a CSV file like the input, so '{request.OutputPath}' is the wrong name for it.");
-        OutputPaths.Check([request.InputPath, request.ModelPath], request.OutputPath, request.SaveModelPath, request.PlotPath);
+        if (
+            ImageFormat.FindByExtension(request.OutputPath) is not null
+            || Path.GetExtension(request.OutputPath).StartsWith(".xls", StringComparison.OrdinalIgnoreCase)
+        )
+            throw new ArgumentException(
+                $"The result is a CSV file like the input, so '{request.OutputPath}' is the wrong name for it."
+            );
+        OutputPaths.Check(
+            [request.InputPath, request.ModelPath],
+            request.OutputPath,
+            request.SaveModelPath,
+            request.PlotPath
+        );
     }
 
     private void CheckLearnable(CsvColumn[] columns)
@@ -74,10 +93,13 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
 
     private void Write(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers)
     {
-        using ITableOutput output = request.Task == TableTask.Anomalies
-            ? new AnomalyOutput(_ml, table, columns, model, numbers)
-            : new ValueOutput(table, columns, model, numbers, request.Task);
-        terminal.WithProgress("writing", progress => new CsvRewriter(table).Write(request.OutputPath, output.NewCells, progress));
+        using ITableOutput output =
+            request.Task == TableTask.Anomalies
+                ? new AnomalyOutput(_ml, table, columns, model, numbers)
+                : new ValueOutput(table, columns, model, numbers, request.Task);
+        terminal.WithProgress("writing", progress =>
+            new CsvRewriter(table).Write(request.OutputPath, output.NewCells, progress)
+        );
         terminal.Print(output.Summary);
         terminal.Print($"wrote {request.OutputPath}");
         if (request.SaveModelPath is string modelPath)

@@ -24,21 +24,49 @@ internal sealed class TableFlags(Parameters parameters)
         ["|"] = '|',
     };
 
-    private readonly Option<bool> _series = Parameters.Switch("--series", "Treat each column of a CSV file as a time series, with one sample in each row.");
+    private readonly Option<bool> _series = Parameters.Switch(
+        "--series",
+        "Treat each column of a CSV file as a time series, with one sample in each row."
+    );
     private readonly Option<string> _columns = new("--columns")
     {
         HelpName = "A,B",
         Description = "The columns to use, by name or by number from 1. The default is every column of measurements.",
     };
-    private readonly Option<int?> _window = Parameters.WholeNumber("--window", "With --series, the number of rows in a window.", ShortestWindow, LongestWindow);
-    private readonly Option<string> _plot = parameters.File("--plot", "PNG", "Draw a CSV file's values with the result.");
-    private readonly Option<string> _separator = Parameters.Choice("--separator", "What separates the cells, if the file does not show it.", [.. Separators.Keys]);
-    private readonly Option<string> _decimal = Parameters.Choice("--decimal", "The decimal mark, if the file does not show it.", "point", "comma");
-    private readonly Option<int?> _headerLine = Parameters.WholeNumber("--header-line", "The line that names the columns, or 0 if there is none.", lowest: 0, highest: int.MaxValue);
+    private readonly Option<int?> _window = Parameters.WholeNumber(
+        "--window",
+        "With --series, the number of rows in a window.",
+        ShortestWindow,
+        LongestWindow
+    );
+    private readonly Option<string> _plot = parameters.File(
+        "--plot",
+        "PNG",
+        "Draw a CSV file's values with the result."
+    );
+    private readonly Option<string> _separator = Parameters.Choice(
+        "--separator",
+        "What separates the cells, if the file does not show it.",
+        [.. Separators.Keys]
+    );
+    private readonly Option<string> _decimal = Parameters.Choice(
+        "--decimal",
+        "The decimal mark, if the file does not show it.",
+        "point",
+        "comma"
+    );
+    private readonly Option<int?> _headerLine = Parameters.WholeNumber(
+        "--header-line",
+        "The line that names the columns, or 0 if there is none.",
+        lowest: 0,
+        highest: int.MaxValue
+    );
 
-    public Option<string> Model { get; } = parameters.File("--model", "ZIP", "Apply this model instead of learning one.");
+    public Option<string> Model { get; } =
+        parameters.File("--model", "ZIP", "Apply this model instead of learning one.");
 
-    public Option<string> SaveModel { get; } = parameters.File("--save-model", "ZIP", "Save what was learned as an ML.NET model.");
+    public Option<string> SaveModel { get; } =
+        parameters.File("--save-model", "ZIP", "Save what was learned as an ML.NET model.");
 
     public Option<int?> Seed { get; } = Parameters.Seed();
 
@@ -50,15 +78,26 @@ internal sealed class TableFlags(Parameters parameters)
     public Option[] All => [.. ForTablesOnly, Model, SaveModel, Seed, Threads];
 
     public static Command Fill(Parameters parameters, Terminal terminal) =>
-        new TableFlags(parameters).Command(new("fill", "Imputes the missing values of a CSV file."), TableTask.Fill, terminal);
+        new TableFlags(parameters).Command(
+            new("fill", "Imputes the missing values of a CSV file."),
+            TableTask.Fill,
+            terminal
+        );
 
     public static Command Anomalies(Parameters parameters, Terminal terminal) =>
-        new TableFlags(parameters).Command(new("anomalies", "Appends an anomaly score to each row of a CSV file."), TableTask.Anomalies, terminal);
+        new TableFlags(parameters).Command(
+            new("anomalies", "Appends an anomaly score to each row of a CSV file."),
+            TableTask.Anomalies,
+            terminal
+        );
 
     /// <summary>Refuses the first of these flags that was given.</summary>
     public static void Refuse(ParseResult parsed, IEnumerable<Option> options, string reason)
     {
-        if (options.FirstOrDefault(option => parsed.GetResult(option) is OptionResult { Implicit: false }) is Option given)
+        if (
+            options.FirstOrDefault(option => parsed.GetResult(option) is OptionResult { Implicit: false })
+            is Option given
+        )
             throw new ArgumentException($"{given.Name} {reason}.");
     }
 
@@ -67,10 +106,20 @@ internal sealed class TableFlags(Parameters parameters)
     /// <param name="input">The path to read.</param>
     /// <param name="output">The path to write.</param>
     /// <param name="forLearning">The command's own flags that only learning uses.</param>
-    public TableRequest Request(ParseResult parsed, TableTask task, string input, string output, params Option[] forLearning)
+    public TableRequest Request(
+        ParseResult parsed,
+        TableTask task,
+        string input,
+        string output,
+        params Option[] forLearning
+    )
     {
         if (parsed.GetValue(Model) is not null)
-            Refuse(parsed, [_columns, _window, .. forLearning], "is fixed by the model, so it cannot be given with --model");
+            Refuse(
+                parsed,
+                [_columns, _window, .. forLearning],
+                "is fixed by the model, so it cannot be given with --model"
+            );
         if (!parsed.GetValue(_series))
             Refuse(parsed, [_window], "needs --series");
 
@@ -111,7 +160,13 @@ internal sealed class TableFlags(Parameters parameters)
 
         return command.WithAction(parsed =>
         {
-            TableRequest request = Request(parsed, task, parsed.GetRequiredValue(input), parsed.GetRequiredValue(output), own);
+            TableRequest request = Request(
+                parsed,
+                task,
+                parsed.GetRequiredValue(input),
+                parsed.GetRequiredValue(output),
+                own
+            );
             new TableCommand(terminal, request with { Contamination = parsed.GetValue(contamination) }).Run();
             return true;
         });

@@ -12,19 +12,26 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
     private const int MostSeries = 256;
 
     private const int UsualWindowLength = 48;
-    private const int ShortestWindow = 2;
+    private const int ShortestWindow = 3;
 
-    /// <summary>A short series gets a window that fits into it this many times.</summary>
-    private const int WindowsPerSeries = 10;
+    /// <summary>
+    /// A fault is in as many windows as a window has rows. Those must be far fewer than the windows that may be flagged, or the threshold rises
+    /// to their scores. So a short series gets a window that fits into it this many times.
+    /// </summary>
+    private const int WindowsPerSeries = 64;
 
     private const int LongestWindowOfAllChannels = CsvFile.MostColumns;
 
     public static void CheckColumnCount(TableRequest request, int count)
     {
         if (request.IsSeries && count > MostSeries)
-            throw new InvalidDataException($"--series takes up to {MostSeries} columns, but there are {count}. Choose some with --columns.");
+            throw new InvalidDataException(
+                $"--series takes up to {MostSeries} columns, but there are {count}. Choose some with --columns."
+            );
         if (!request.IsSeries && count == 1 && request.Task != TableTask.Anomalies)
-            throw new InvalidDataException("Only one column is used, so a row has no other values to learn from. If the rows are samples in time order, add --series.");
+            throw new InvalidDataException(
+                "Only one column is used, so a row has no other values to learn from. If the rows are samples in time order, add --series."
+            );
     }
 
     public TableModel Fit(IDataView numbers)
@@ -35,15 +42,18 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
         {
             // The dictionary's other warnings concern its codes, which the tool does not write.
             bool isWarning = entry.Kind == ChannelMessageKind.Warning;
-            if (request.Task == TableTask.Anomalies ? isWarning : request.Task == TableTask.Denoise && entry.RawMessage.Contains(NoiseOption))
+            if (
+                request.Task == TableTask.Anomalies
+                    ? isWarning
+                    : request.Task == TableTask.Denoise && entry.RawMessage.Contains(NoiseOption)
+            )
                 warnings.Add(entry.RawMessage.Replace(NoiseOption, "--sigma", StringComparison.Ordinal));
         }
 
         ml.Log += Listen;
         try
         {
-            return terminal.WithProgress("learning", progress =>
-                (request.IsSeries, request.Task) switch
+            return terminal.WithProgress("learning", progress => (request.IsSeries, request.Task) switch
                 {
                     (false, _) => FitRows(numbers, names),
                     (true, TableTask.Anomalies) => FitWindows(numbers, names),
@@ -52,7 +62,10 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
         }
         catch (InvalidOperationException failure) when (failure.InnerException is null)
         {
-            throw new InvalidDataException($"Cannot learn from '{request.InputPath}'. {failure.Message.Replace($"Column '{Features}'", "The table", StringComparison.Ordinal)}", failure);
+            throw new InvalidDataException(
+                $"Cannot learn from '{request.InputPath}'. {failure.Message.Replace($"Column '{Features}'", "The table", StringComparison.Ordinal)}",
+                failure
+            );
         }
         finally
         {
@@ -72,17 +85,30 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
     private TableModel FitWindows(IDataView numbers, string[] names)
     {
         long rowCount = numbers.GetRowCount()!.Value;
-        int longest = (int)Math.Min(rowCount / ShortestWindow, LongestWindowOfAllChannels / names.Length);
-        int length = request.WindowLength ?? (int)Math.Clamp(rowCount / WindowsPerSeries, ShortestWindow, Math.Clamp(longest, ShortestWindow, UsualWindowLength));
+        int longest = (int)Math.Min(rowCount / 2, LongestWindowOfAllChannels / names.Length);
+        int length = request.WindowLength
+            ?? (int)
+                Math.Clamp(
+                    rowCount / WindowsPerSeries,
+                    ShortestWindow,
+                    Math.Clamp(longest, ShortestWindow, UsualWindowLength)
+                );
         if (length > longest)
-            throw new InvalidDataException($"A window of {length} rows is too long for {rowCount} rows of {names.Length} columns. The longest that fits is {longest}.");
+            throw new InvalidDataException(
+                $"A window of {length} rows is too long for {rowCount} rows of {names.Length} columns. The longest that fits is {longest}."
+            );
 
         IDataView windows = ml.Data.ExtractWindows(numbers, Features, names, length);
         return new TableModel(names, [AnomalyTrainer().Fit(windows)], windows.Schema);
     }
 
     /// <summary>A column that cannot be learned from is left out, unless no column can.</summary>
-    private TableModel FitEachSeries(IDataView numbers, string[] names, List<string> warnings, IProgress<double>? progress)
+    private TableModel FitEachSeries(
+        IDataView numbers,
+        string[] names,
+        List<string> warnings,
+        IProgress<double>? progress
+    )
     {
         var options = new SeriesDenoisingOptions
         {
@@ -108,7 +134,11 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
         }
 
         warnings.AddRange(failures);
-        return new TableModel([.. fitted.Select(series => series.Name)], [.. fitted.Select(series => series.Step)], numbers.Schema);
+        return new TableModel(
+            [.. fitted.Select(series => series.Name)],
+            [.. fitted.Select(series => series.Step)],
+            numbers.Schema
+        );
     }
 
     private GscadDictionaryEstimator Dictionary() =>

@@ -18,19 +18,21 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
     public static TableModel Load(MLContext ml, string path, TableRequest request)
     {
         ModelRecord[] records = ModelFile.Read(path);
-        TableModel model =
-            Recognise(ml, path, records)
+        TableModel model = Recognise(ml, path, records)
             ?? throw new InvalidDataException(
                 $"The model '{path}' is not one for a table's columns. Use one from --save-model, or a pipeline of Concatenate and one GSCAD step."
             );
         if (records[0].Kind == ModelKind.Anomalies != (request.Task == TableTask.Anomalies))
         {
-            string purpose = request.Task == TableTask.Anomalies ? "'gscad denoise' and 'gscad fill'" : "'gscad anomalies'";
+            string purpose =
+                request.Task == TableTask.Anomalies ? "'gscad denoise' and 'gscad fill'" : "'gscad anomalies'";
             throw new InvalidDataException($"The model '{path}' is one for {purpose}.");
         }
 
         return request.IsSeries && !model.IsSeries
-            ? throw new InvalidDataException($"The model '{path}' was learned from rows, not from series. Leave out --series.")
+            ? throw new InvalidDataException(
+                $"The model '{path}' was learned from rows, not from series. Leave out --series."
+            )
             : model;
     }
 
@@ -54,16 +56,27 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
 
         if (schema is null)
             return null;
-        string[] scalars = [.. schema.Where(column => column.Type == NumberDataViewType.Single).Select(column => column.Name)];
+        string[] scalars =
+        [
+            .. schema.Where(column => column.Type == NumberDataViewType.Single).Select(column => column.Name),
+        ];
         string input = records[0].Columns.Input;
         string[] names = (steps, records[0].Kind) switch
         {
-            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) => SlotNames(joiner.GetOutputSchema(schema)[input]),
-            ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length => scalars,
-            _ when steps.All(step => step is GscadDenoiseSeriesTransformer) => [.. records.Select(record => record.Columns.Input)],
+            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) => SlotNames(
+                joiner.GetOutputSchema(schema)[input]
+            ),
+            ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length =>
+                scalars,
+            _ when steps.All(step => step is GscadDenoiseSeriesTransformer) =>
+            [
+                .. records.Select(record => record.Columns.Input),
+            ],
             _ => [],
         };
-        return names is [_, ..] && names.All(scalars.Contains) && names.Distinct().Count() == names.Length ? new TableModel(names, steps, schema) : null;
+        return names is [_, ..] && names.All(scalars.Contains) && names.Distinct().Count() == names.Length
+            ? new TableModel(names, steps, schema)
+            : null;
     }
 
     private static string[] SlotNames(DataViewSchema.Column column)

@@ -12,6 +12,9 @@ internal sealed class TablePlot
     private const int PanelHeight = 240;
     private const int MarkerSize = 4;
 
+    /// <summary>The room above the data, as a fraction of their height.</summary>
+    private const double LegendRoom = 0.25;
+
     /// <summary>A row with this many columns is likely a spectrum, and is drawn as a curve.</summary>
     private const int ColumnsOfACurve = 32;
 
@@ -33,22 +36,40 @@ internal sealed class TablePlot
         string result = denoises ? "denoised" : "imputed";
         if (!isSeries && denoises && columns.Length >= ColumnsOfACurve)
         {
-            IEnumerable<long> rows = Enumerable.Range(0, MostPanels).Select(panel => panel * rowCount / MostPanels).Distinct();
-            return new(rows.Select(row => (row, new Panel($"Row {row + 1}", columns.Length, result) { JoinsInput = true, JoinsResult = true })), hasPanelPerRow: true);
+            IEnumerable<long> rows = Enumerable
+                .Range(0, MostPanels)
+                .Select(panel => panel * rowCount / MostPanels)
+                .Distinct();
+            return new(
+                rows.Select(row =>
+                    (row, new Panel($"Row {row + 1}", columns.Length, result) { JoinsInput = true, JoinsResult = true })
+                ),
+                hasPanelPerRow: true
+            );
         }
 
         return new(
             columns
                 .Index()
                 .OrderBy(column => !denoises && column.Item.MissingCount == 0)
-                .Select(column => ((long)column.Index, new Panel(column.Item.Name, rowCount, result) { JoinsInput = isSeries, JoinsResult = isSeries && denoises }))
+                .Select(column =>
+                    (
+                        (long)column.Index,
+                        new Panel(column.Item.Name, rowCount, result)
+                        {
+                            JoinsInput = isSeries,
+                            JoinsResult = isSeries && denoises,
+                        }
+                    )
+                )
         );
     }
 
     /// <summary>The scores are slot 0, and the columns follow.</summary>
     public static TablePlot OfScores(CsvColumn[] columns, long rowCount, bool isSeries)
     {
-        Panel Flagged(string title, string result) => new(title, rowCount, result) { JoinsInput = isSeries, Colour = Colors.Crimson };
+        Panel Flagged(string title, string result) =>
+            new(title, rowCount, result) { JoinsInput = isSeries, Colour = Colors.Crimson };
         IEnumerable<Panel> panels = columns
             .Select(column => Flagged(column.Name, "flagged because of this column"))
             .Prepend(Flagged("Anomaly score", "flagged") with { InputName = "score" });
@@ -79,6 +100,8 @@ internal sealed class TablePlot
             plot.XLabel(_hasPanelPerRow ? "column" : "row");
             plot.Axes.SetLimitsX(0, panel.Length + 1);
             plot.Axes.AutoScaleY();
+            AxisLimits limits = plot.Axes.GetLimits();
+            plot.Axes.SetLimitsY(limits.Bottom, limits.Top + LegendRoom * limits.VerticalSpan);
             plot.ShowLegend(Alignment.UpperRight, ScottPlot.Orientation.Horizontal);
             plot.Layout.Fixed(Margins);
         }

@@ -39,12 +39,16 @@ internal sealed class ValueOutput : ITableOutput
         get
         {
             string changed = _denoises ? $"changed {_changedCount} numbers, and " : "";
-            string left = _stillMissingCount > 0 ? $"; {_stillMissingCount} are still missing, since nothing is known of their rows" : "";
+            string left =
+                _stillMissingCount > 0
+                    ? $"; {_stillMissingCount} are still missing, since nothing is known of their rows"
+                    : "";
             return $"{changed}imputed {_imputedCount} missing values{left}";
         }
     }
 
-    public static GscadOutput OutputOf(TableTask task) => task == TableTask.Fill ? GscadOutput.Filled : GscadOutput.Denoised;
+    public static GscadOutput OutputOf(TableTask task) =>
+        task == TableTask.Fill ? GscadOutput.Filled : GscadOutput.Denoised;
 
     public string[]? NewCells(CsvRecord record)
     {
@@ -89,7 +93,9 @@ internal sealed class ValueOutput : ITableOutput
     {
         List<IEnumerator<float>> series =
         [
-            .. model.Steps.Select(step => step.Transform(numbers)).Select(view => view.GetColumn<float>(view.Schema[^1]).GetEnumerator()),
+            .. model
+                .Steps.Select(step => step.Transform(numbers))
+                .Select(view => view.GetColumn<float>(view.Schema[^1]).GetEnumerator()),
         ];
         try
         {
@@ -103,7 +109,9 @@ internal sealed class ValueOutput : ITableOutput
     }
 
     private string[] Widened(string[]? cells, CsvRecord record, int count) =>
-        cells is null ? record.WrittenCells(_table.Separator, count) : [.. cells, .. Enumerable.Repeat("", count - cells.Length)];
+        cells is null
+            ? record.WrittenCells(_table.Separator, count)
+            : [.. cells, .. Enumerable.Repeat("", count - cells.Length)];
 
     /// <summary>Null where the cell stays as it is.</summary>
     private double? Result(CsvRecord record, CsvColumn column, double input, float estimate)

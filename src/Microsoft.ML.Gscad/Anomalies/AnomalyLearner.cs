@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
@@ -21,6 +22,11 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
     private const int MostCentres = 256;
     private const int RowsPerCentre = 4;
 
+    private const double FenceQuartileRanges = 1.5;
+
+    /// <summary>More rows than this beyond the fence are a rarer kind of normal row.</summary>
+    private const double MostOutlierFraction = 0.05;
+
     private readonly Workers _workers = new(options.NumberOfThreads, options.CancellationToken);
 
     /// <param name="sample">In random order, flat rows included.</param>
@@ -38,23 +44,28 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
         GscadScaling scaling = mixesUnits ? GscadScaling.Columns : choice.ChooseScaling();
         Preprocessing preprocessing = choice.Standardising(scaling);
         int[] ordinary = sample.OrdinaryRows(preprocessing);
-        AnomalyModel model = Fit(sample, ordinary, preprocessing);
+        Lazy<AnomalyModel> ofAllRows = new(() => Fit(sample, ordinary, preprocessing));
 
         // A model's own rows are closer to it than fresh ones, so the threshold comes from rows that were held out.
         var folds = new Folds(sample, positions, windowChannels ?? 1);
         var calibration = new ThresholdCalibration(sample.SignalLength, contamination, options.Seed ?? 0);
+        Dictionary<int, double> heldOutDistances = [];
         for (int fold = 0; fold < Folds.Count && !calibration.HasEnoughRows; fold++)
         {
             int[] training = Array.FindAll(ordinary, row => folds.Trains(row, fold));
             int[] heldOut = folds.HeldOut(fold);
             var scorer = new AnomalyScorer(
-                training.Length > 0 && heldOut.Length > 0 ? Fit(sample, training, preprocessing) : model
+                training.Length > 0 && heldOut.Length > 0 ? Fit(sample, training, preprocessing) : ofAllRows.Value
             );
             foreach (int row in heldOut)
-                calibration.Add(scorer, sample.Row(row));
+                heldOutDistances[row] = calibration.Add(scorer, sample.Row(row));
         }
 
-        model = calibration.Apply(model);
+        // An anomaly among few training rows would get an atom or a centre of its own, and then pass for normal.
+        int[] inliers = [.. ordinary.Except(Outliers(heldOutDistances))];
+        AnomalyModel model = calibration.Apply(
+            inliers.Length > 0 ? Fit(sample, inliers, preprocessing) : ofAllRows.Value
+        );
         return (
             model with
             {
@@ -66,6 +77,15 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
             },
             scaling
         );
+    }
+
+    /// <summary>The rows beyond Tukey's fence, on a logarithmic scale.</summary>
+    private static IEnumerable<int> Outliers(Dictionary<int, double> distances)
+    {
+        double upper = distances.Values.UpperQuartile();
+        double fence = upper * Math.Pow(upper / distances.Values.LowerQuartile(), FenceQuartileRanges);
+        double limit = Math.Max(fence, distances.Values.Quantile(1 - MostOutlierFraction));
+        return distances.Where(row => row.Value > limit).Select(row => row.Key);
     }
 
     private AnomalyModel Fit(TrainingSample sample, int[] rows, Preprocessing preprocessing)

@@ -29,12 +29,17 @@ internal sealed class ThresholdCalibration(int length, double contamination, int
 
     public bool HasEnoughRows => _asGiven.Count * contamination >= EnoughRowsPastThreshold;
 
-    public void Add(AnomalyScorer scorer, ReadOnlySpan<float> heldOut)
+    /// <summary>Returns the row's distance.</summary>
+    public double Add(AnomalyScorer scorer, ReadOnlySpan<float> heldOut)
     {
         _asGiven.Add(Measure(scorer, heldOut));
-        if (_rowsHiddenFrom >= Math.Clamp(ValuesToHideFrom / length, FewestRowsToHideFrom, MostRowsToHideFrom))
-            return;
+        if (_rowsHiddenFrom < Math.Clamp(ValuesToHideFrom / length, FewestRowsToHideFrom, MostRowsToHideFrom))
+            AddWithHiddenValues(scorer, heldOut);
+        return _asGiven[^1].Distance;
+    }
 
+    private void AddWithHiddenValues(AnomalyScorer scorer, ReadOnlySpan<float> heldOut)
+    {
         _rowsHiddenFrom++;
         foreach ((int level, double fraction) in HiddenFractions.Index())
         {

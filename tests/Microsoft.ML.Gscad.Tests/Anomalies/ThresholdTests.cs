@@ -88,6 +88,15 @@ public class ThresholdTests
     }
 
     [Fact]
+    public void AnAnomalyAmongFewTrainingRowsIsStillFlagged()
+    {
+        float[] rows = [.. Gaussian(120, seed: 1).SelectMany(load => (float[])[load, 2 * load, -load, load + 3])];
+        rows = PlantedAtoms.WithNoise(rows, 0.05, seed: 2);
+        rows[1] += 1.5f;
+        Assert.Equal(1, Flagged(rows, rows[..4], length: 4));
+    }
+
+    [Fact]
     public void ANewCombinationOfFewRepeatedStatesIsFlagged()
     {
         float[] states = [.. Enumerable.Range(0, 600).SelectMany(row => (float[])[row % 2, row % 2, row % 3, row % 3])];

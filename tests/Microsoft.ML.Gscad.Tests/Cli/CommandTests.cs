@@ -45,7 +45,10 @@ public class CommandTests : ToolFixture
     public void EveryKindOfModelCanBeInspected(int format, string name)
     {
         Succeeds("inspect", DataPath($"Format{format}/{name}.zip"), "--atoms", "atoms.png");
-        Assert.Contains(name == "anomalies" ? "'X' -> 'Score'" : "'X' -> 'Y'", Output);
+        Assert.Contains(
+            name is "anomalies" or "binary" or "multiclass" or "regression" ? "'X' -> 'Score'" : "'X' -> 'Y'",
+            Output
+        );
         Assert.True(Open("atoms.png").Deviate() > 20);
     }
 
