@@ -20,7 +20,8 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
     /// </summary>
     private const int WindowsPerSeries = 64;
 
-    private const int LongestWindowOfAllChannels = CsvFile.MostColumns;
+    /// <summary>The windows that are learned from must fit in memory.</summary>
+    private const int LongestWindowOfAllChannels = 1024;
 
     public static void CheckColumnCount(TableRequest request, int count)
     {
@@ -76,7 +77,7 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
 
     private TableModel FitRows(IDataView numbers, string[] names)
     {
-        ITransformer joiner = ml.Transforms.Concatenate(Features, names).Fit(numbers);
+        var joiner = ml.Transforms.Concatenate(Features, names).Fit(numbers);
         IDataView rows = joiner.Transform(numbers);
         ITransformer step = request.Task == TableTask.Anomalies ? AnomalyTrainer().Fit(rows) : Dictionary().Fit(rows);
         return new TableModel(names, [joiner, step], numbers.Schema);
