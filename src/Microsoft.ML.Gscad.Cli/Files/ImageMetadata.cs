@@ -1,3 +1,6 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>The kinds of metadata that more than one format can hold.</summary>
@@ -13,7 +16,7 @@ internal enum MetadataKinds
 }
 
 /// <summary>What a file holds beside its pixels, as far as writing another format needs to know.</summary>
-internal sealed record ImageMetadata
+internal sealed partial record ImageMetadata
 {
     public const double MillimetresPerInch = 25.4;
 
@@ -41,15 +44,25 @@ internal sealed record ImageMetadata
     public ImageMetadata For(ImageFormat format, Orientation orientation)
     {
         (double X, double Y)? resolution = CanStateResolution(format) ? Resolution : null;
+        Dictionary<MetadataKinds, byte[]> blocks = Blocks
+            .Where(block => format.Holds.HasFlag(block.Key))
+            .ToDictionary();
+        if (orientation != default && blocks.TryGetValue(MetadataKinds.Xmp, out byte[]? xmp))
+            blocks[MetadataKinds.Xmp] = Encoding.Latin1.GetBytes(
+                XmpOrientation().Replace(Encoding.Latin1.GetString(xmp), "1")
+            );
         return new ImageMetadata
         {
-            Blocks = Blocks.Where(block => format.Holds.HasFlag(block.Key)).ToDictionary(),
+            Blocks = blocks,
             ExifFields = ExifFields,
             Resolution = orientation.IsSideways && resolution is (double x, double y) ? (y, x) : resolution,
         };
     }
 
-    private static string NameOf(MetadataKinds kind) =>
+    [GeneratedRegex("""(?<=tiff:Orientation\s*(>|=\s*["'])\s*)[2-8]""")]
+    private static partial Regex XmpOrientation();
+
+    public static string NameOf(MetadataKinds kind) =>
         kind == MetadataKinds.Profile ? "the colour profile" : $"{kind.ToString().ToUpperInvariant()} data";
 
     private bool CanStateResolution(ImageFormat format) =>

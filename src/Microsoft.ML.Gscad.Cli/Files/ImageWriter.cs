@@ -78,7 +78,14 @@ internal sealed class ImageWriter
 
         ImagePage only = pages.Single();
         ImagePage fitted = FitToFormat(_depths[0].Apply(only.AsDisplayed()), _format);
-        AtomicFile.Write(_path, _format.Create(fitted, _input.Metadata.For(_format, only.Shape.Orientation)));
+        ImageMetadata metadata = _input.Metadata.For(_format, only.Shape.Orientation);
+        byte[] content = _format.Create(fitted, metadata);
+        AtomicFile.Write(_path, content);
+
+        // An encoder silently drops a block that does not suit it, such as a gray profile where it can only write colour.
+        using IImageFile written = _format.Open(new MemoryStream(content));
+        foreach (MetadataKinds kind in metadata.Blocks.Keys.Except(written.Metadata.Blocks.Keys))
+            _warn($"As {_format.Name}, '{_path}' loses {ImageMetadata.NameOf(kind)}.");
     }
 
     private static (double Lowest, double Highest) RangeOf(ImageReader file, float? noData)

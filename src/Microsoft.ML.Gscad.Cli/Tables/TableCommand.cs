@@ -13,6 +13,7 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
     public static bool IsTable(string input, string output) =>
         !Directory.Exists(input)
         && (HasTableExtension(input) || HasTableExtension(output))
+        && ImageFormat.FindByExtension(output) is null
         && !ImageFormat.LooksLikeImage(input);
 
     public void Run()

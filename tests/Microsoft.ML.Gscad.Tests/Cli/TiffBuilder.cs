@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text;
-using TiffLibrary;
 
 namespace Microsoft.ML.Gscad.Tests;
 
@@ -9,6 +8,8 @@ namespace Microsoft.ML.Gscad.Tests;
 internal sealed class TiffBuilder
 {
     private readonly List<(SortedDictionary<int, object> Tags, byte[][] Strips)> _pages = [];
+
+    public byte[] AfterHeader { get; init; } = [];
 
     public static byte[] Bytes<T>(FloatImage image)
         where T : unmanaged, INumberBase<T> =>
@@ -27,11 +28,11 @@ internal sealed class TiffBuilder
     /// <summary>Every directory's tags as text, but for those that say where the values lie.</summary>
     public static string[] Tags(string path)
     {
-        using TiffFileReader reader = TiffFileReader.Open(path);
+        using FileStream file = File.OpenRead(path);
         return
         [
             .. Cli
-                .TiffDirectory.ReadAll(reader, new FileInfo(path).Length)
+                .TiffDirectory.ReadAll(new Cli.TiffSource(file))
                 .SelectMany(
                     (tags, page) =>
                         tags
@@ -74,6 +75,7 @@ internal sealed class TiffBuilder
             return offset;
         }
 
+        Put(AfterHeader);
         foreach ((SortedDictionary<int, object> tags, byte[][] strips) in _pages)
         {
             tags[273] = Array.ConvertAll(strips, Put);

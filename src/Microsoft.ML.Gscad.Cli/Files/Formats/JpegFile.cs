@@ -23,10 +23,12 @@ internal sealed class JpegFile : SingleImageFile
     /// <summary>These lie among the frames' markers, but hold tables.</summary>
     private static readonly byte[] Tables = [0xC4, 0xC8, 0xCC];
 
-    // In a frame's segment: the bits of a value, and the first component's sampling, which is 1 × 1 at full colour resolution.
+    // In a frame's segment: the bits of a value, and the sampling of the first component, and three bytes on of the second.
     private const int PrecisionAt = 4;
     private const int SamplingAt = 11;
-    private const byte FullResolution = 0x11;
+
+    private const int JfifVersionAt = 9;
+    private static readonly byte[] WholeSpectrum = [0, 63, 0];
 
     private readonly Segment[] _segments;
     private readonly Segment _frame;
@@ -83,7 +85,8 @@ internal sealed class JpegFile : SingleImageFile
         if (HasAttachments)
             warn($"loses {Attachments}.");
 
-        bool isSubsampled = _frame.Bytes.Span[SamplingAt] != FullResolution;
+        // The encoder has only 4:2:0 and 4:4:4.
+        bool isSubsampled = _frame.Bytes.Span[SamplingAt..] is [0x22, _, _, 0x11, ..];
         byte[] encoded = Vips.Encode(page, new ImageMetadata(), (image, keep) =>
             image.JpegsaveBuffer(
                 q: Quality,
@@ -115,7 +118,7 @@ internal sealed class JpegFile : SingleImageFile
             if (file.Length - start < MarkerLength + sizeof(ushort))
                 throw Refusal.CutShort();
             byte marker = file[start + 1];
-            if (file[start] != 0xFF || marker == 0xFF)
+            if (file[start] != 0xFF || marker is 0xFF or 0)
             {
                 // Padding between segments.
                 start++;
@@ -145,7 +148,30 @@ internal sealed class JpegFile : SingleImageFile
         return IsMetadata(segment) && bytes.IndexOf("MPF\0"u8) != MarkerLength + sizeof(ushort);
     }
 
-    private Image Load() => Image.JpegloadBuffer(Content, memory: true, failOn: Enums.FailOn.Warning);
+    /// <summary>
+    /// libjpeg only warns of damaged pixels, so a warning must be an error. The harmless causes of one are removed first: bytes between
+    /// segments, an unknown JFIF version, and the fields of a scan's header that only progressive files use.
+    /// </summary>
+    private Image Load()
+    {
+        using var tidy = new MemoryStream();
+        tidy.Write(Content, 0, MarkerLength);
+        foreach ((byte marker, ReadOnlyMemory<byte> original) in _segments)
+        {
+            Span<byte> bytes = original.ToArray();
+            int end = Math.Min(
+                MarkerLength + BinaryPrimitives.ReadUInt16BigEndian(bytes[MarkerLength..]),
+                bytes.Length
+            );
+            if (marker == StartOfScan && _frame.Marker != ProgressiveFrame && end > WholeSpectrum.Length)
+                WholeSpectrum.CopyTo(bytes[(end - WholeSpectrum.Length)..]);
+            if (marker == FirstApplication && end > JfifVersionAt && bytes.IndexOf("JFIF\0"u8) > 0)
+                bytes[JfifVersionAt] = 1;
+            tidy.Write(bytes);
+        }
+
+        return Image.JpegloadBuffer(tidy.ToArray(), memory: true, failOn: Enums.FailOn.Warning);
+    }
 
     private readonly record struct Segment(byte Marker, ReadOnlyMemory<byte> Bytes);
 }

@@ -25,8 +25,9 @@ internal sealed class PngFile : SingleImageFile
     /// <summary>Chunks that only hold for one bit depth and colour type.</summary>
     private static readonly string[] TiedToStorage = ["PLTE", "tRNS", "bKGD", "hIST", "sBIT"];
 
-    /// <summary>Apple's index into the compressed pixels.</summary>
-    private const string PixelIndex = "iDOT";
+    /// <summary>A name that ends in a capital marks a chunk that depends on the pixels. These ones are known to stay true.</summary>
+    private const string StillTrue =
+        "IHDR PLTE IDAT IEND tRNS cHRM gAMA iCCP sBIT sRGB cICP mDCV cLLI bKGD sPLT tIME pCAL sCAL sTER";
 
     private static readonly Dictionary<string, string> OwnParts = new()
     {
@@ -84,10 +85,22 @@ internal sealed class PngFile : SingleImageFile
                     + (dropped.Length > 0 ? $" It loses the chunks {string.Join(", ", dropped)}." : "")
             );
 
+        string[] unsafeToCopy =
+        [
+            .. _chunks
+                .Select(chunk => chunk.Type)
+                .Where(type => char.IsUpper(type[^1]) && !StillTrue.Contains(type))
+                .Except(dropped),
+        ];
+        if (unsafeToCopy.Length > 0)
+            warn($"loses the chunks {string.Join(", ", unsafeToCopy)}, which depend on the old pixels.");
+
         using var file = new MemoryStream();
         file.Write(Content, 0, SignatureLength);
         HashSet<string> replaced = [];
-        foreach (Chunk chunk in _chunks.Where(chunk => chunk.Type != PixelIndex && !dropped.Contains(chunk.Type)))
+        foreach (
+            Chunk chunk in _chunks.Where(chunk => !unsafeToCopy.Contains(chunk.Type) && !dropped.Contains(chunk.Type))
+        )
         {
             if (chunk.Type is not ("IHDR" or "IDAT"))
                 file.Write(chunk.Bytes.Span);

@@ -90,12 +90,7 @@ internal static class Vips
         FloatImage.CheckShape(image.Width, image.Height, channelCount: 1);
         bool isCmyk = image.Interpretation == Enums.Interpretation.Cmyk;
         int channels = image.HasAlpha() ? image.Bands - 1 : image.Bands;
-        SampleDepth depth = image.Format switch
-        {
-            Enums.BandFormat.Uchar => SampleDepth.Byte,
-            Enums.BandFormat.Ushort => SampleDepth.Word,
-            _ => throw Refusal.Unsupported($"{image.Format} values under a lossy compression"),
-        };
+        SampleDepth depth = image.Format == Enums.BandFormat.Uchar ? SampleDepth.Byte : SampleDepth.Word;
         return new PageShape(image.Width, image.Height, channels, image.HasAlpha(), depth)
         {
             Model = isCmyk ? ColourModel.Cmyk : ColourModel.GrayOrRgb,

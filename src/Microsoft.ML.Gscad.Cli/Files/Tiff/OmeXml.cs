@@ -43,8 +43,10 @@ internal static partial class OmeXml
         return renamed;
     }
 
-    public static string AtDepth(string xml, SampleDepth depth)
+    public static string AtDepth(string xml, SampleDepth? depth)
     {
+        if (depth is null)
+            return xml;
         string type = depth.IsInteger ? $"uint{depth.Bits}" : "float";
         string Retype(Match pixels) =>
             SignificantBits().Replace(PixelType().Replace(pixels.Value, type), $"{depth.Bits}");

@@ -60,7 +60,7 @@ internal sealed class TiffChunks(TiffLayout layout, ImagePage page)
             _samples.Pack(_row, bytes);
         }
 
-        return changed ? InFileOrder(layout.Codec.Compress(raw, layout.RowBytes)) : old!;
+        return changed ? InFileOrder(layout.Codec.Compress!(raw, layout.RowBytes)) : old!;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -99,9 +99,18 @@ internal sealed class TiffChunks(TiffLayout layout, ImagePage page)
     private byte[] Decompress(int chunk, byte[] coded)
     {
         byte[] raw = new byte[layout.Place(chunk).Rows * layout.RowBytes];
-        if (coded.Length > 0 && layout.Codec.Decompress(InFileOrder(coded), raw) < raw.Length)
-            throw Refusal.Damaged("a strip or tile holds too few values");
-        return raw;
+        try
+        {
+            return coded.Length == 0 || layout.Codec.Decompress(InFileOrder(coded), raw, layout.RowBytes) == raw.Length
+                ? raw
+                : throw Refusal.Damaged("a strip or tile holds too few values");
+        }
+        catch (Exception failure)
+            when (failure is not (OutOfMemoryException or InvalidDataException { Source: "Microsoft.ML.Gscad.Cli" }))
+        {
+            // The libraries report damage by whichever exception it leads them to.
+            throw Refusal.Damaged(failure.Message.TrimEnd('.'), failure);
+        }
     }
 
     private byte[] InFileOrder(byte[] bytes)

@@ -1,98 +1,111 @@
-using System.Buffers;
 using System.IO.Compression;
-using TiffLibrary;
-using TiffLibrary.Compression;
-using LibTiff = BitMiracle.LibTiff.Classic;
+using BitMiracle.LibTiff.Classic;
+using NetVips;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>A lossless compression of strips and tiles, each from a library.</summary>
-/// <param name="Decompress">Fills the second array from the first, and returns how many bytes it gave.</param>
-/// <param name="Compress">Takes the bytes, and the length of a row.</param>
-internal sealed record TiffCodec(Func<byte[], byte[], int> Decompress, Func<byte[], int, byte[]> Compress)
+/// <summary>A compression of strips and tiles, each from a library.</summary>
+/// <param name="Decompress">Fills the second array from the first, given the length of a row, and returns how many bytes it gave.</param>
+/// <param name="Compress">Takes the bytes, and the length of a row. Null if the compression is only read.</param>
+internal sealed record TiffCodec(Func<byte[], byte[], int, int> Decompress, Func<byte[], int, byte[]>? Compress)
 {
-    private const TiffCompression Zstandard = (TiffCompression)50_000;
-    private const TiffCompression OldZstandard = (TiffCompression)34_926;
+    public const Compression WebP = (Compression)50_001;
+    private const Compression Zstandard = (Compression)50_000;
+    private const Compression OldZstandard = (Compression)34_926;
 
-    public static TiffCodec None { get; } = new((coded, raw) => Fill(new MemoryStream(coded), raw), (raw, _) => raw);
+    public static TiffCodec None { get; } = OfStreams(coded => coded, coded => coded);
 
-    /// <summary>Null for a compression that is lossy, or unknown.</summary>
-    public static TiffCodec? Of(TiffCompression compression) =>
-        compression switch
+    public static TiffCodec Deflate { get; } =
+        OfStreams(
+            coded => new ZLibStream(coded, CompressionMode.Decompress),
+            coded => new ZLibStream(coded, CompressionLevel.Optimal)
+        );
+
+    /// <summary>Only combinations that are known to be read exactly are listed. All others are refused by name.</summary>
+    public static TiffCodec Of(TiffDirectory tags, TiffSamples samples, int width)
+    {
+        var libtiff = new LibtiffChunks(tags, samples.PerPixel, width);
+        bool isBytes = samples.Depth == SampleDepth.Byte;
+        bool isColour = isBytes && samples is { PerPixel: 3, Predictor: <= Predictor.NONE };
+        byte[] tables = tags.Bytes(TiffTag.JPEGTABLES);
+
+        // The tables are a JPEG file of their own, so its end and the chunk's start are left out.
+        Image Jpeg(byte[] coded) =>
+            Image.JpegloadBuffer(
+                tables.Length > 4 ? [.. tables[..^2], .. coded[2..]] : coded,
+                failOn: Enums.FailOn.Warning
+            );
+        return (tags.Compression, tags.Photometric == Photometric.YCBCR) switch
         {
-            TiffCompression.NoCompression => None,
-            TiffCompression.Lzw => From(LzwCompressionAlgorithm.Instance) with { Compress = CompressLzw },
-            TiffCompression.PackBits => From(PackBitsCompressionAlgorithm.Instance),
-            TiffCompression.Deflate or TiffCompression.OldDeflate => From(
-                coded => new ZLibStream(coded, CompressionMode.Decompress),
-                coded => new ZLibStream(coded, CompressionLevel.Optimal)
-            ),
-            Zstandard or OldZstandard => From(
+            (Compression.NONE, false) => None,
+            (Compression.LZW or Compression.PACKBITS, false) => new(libtiff.Decompress, libtiff.Compress),
+            (Compression.ADOBE_DEFLATE or Compression.DEFLATE, false) => Deflate,
+            (Zstandard or OldZstandard, false) => OfStreams(
                 coded => new ZstdSharp.DecompressionStream(coded),
                 coded => new ZstdSharp.CompressionStream(coded)
             ),
-            _ => null,
+            (Compression.CCITTRLE or Compression.CCITTFAX3 or Compression.CCITTFAX4, false)
+                when samples is { Depth.Bits: 1, PerPixel: 1 } => new(libtiff.Decompress, null),
+            (Compression.JPEG, false) when isBytes => new(libtiff.Decompress, null),
+            (Compression.JPEG, true) when isColour => OfVips(Jpeg, samples.PerPixel),
+            (WebP, false) when isBytes && samples.PerPixel is 3 or 4 => OfVips(
+                coded => Image.WebploadBuffer(coded),
+                samples.PerPixel
+            ),
+            (
+                Compression.NONE
+                    or Compression.LZW
+                    or Compression.PACKBITS
+                    or Compression.ADOBE_DEFLATE
+                    or Compression.DEFLATE,
+                true
+            ) when isColour => new(libtiff.DecompressYCbCr, null),
+            _ => throw Refusal.Unsupported(
+                $"{NameOf(tags.Compression)} on {samples.Depth.Name} {tags.Photometric} pixels"
+            ),
+        };
+    }
+
+    private static string NameOf(Compression compression) =>
+        (int)compression switch
+        {
+            6 => "old-style JPEG",
+            33_003 or 33_005 or 34_712 => "JPEG 2000",
+            34_887 => "LERC",
+            34_925 => "LZMA",
+            50_002 => "JPEG XL",
+            _ => $"TIFF compression {compression}",
         };
 
-    /// <summary>TiffLibrary writes an obsolete LZW that libtiff misreads. So LibTiff.NET writes the bytes as a file of one strip.</summary>
-    private static byte[] CompressLzw(byte[] raw, int rowBytes)
+    /// <summary>For chunks that are whole image files. WebP leaves out a fourth band that is opaque.</summary>
+    private static TiffCodec OfVips(Func<byte[], Image> load, int bands)
     {
-        using var file = new MemoryStream();
-        using var tiff = LibTiff.Tiff.ClientOpen("chunk", "w", file, new LibTiff.TiffStream());
-        tiff.SetField(LibTiff.TiffTag.IMAGEWIDTH, rowBytes);
-        tiff.SetField(LibTiff.TiffTag.IMAGELENGTH, raw.Length / rowBytes);
-        tiff.SetField(LibTiff.TiffTag.BITSPERSAMPLE, SampleDepth.Byte.Bits);
-        tiff.SetField(LibTiff.TiffTag.PLANARCONFIG, LibTiff.PlanarConfig.CONTIG);
-        tiff.SetField(LibTiff.TiffTag.COMPRESSION, LibTiff.Compression.LZW);
-        int headerLength = (int)file.Length;
-        if (tiff.WriteEncodedStrip(0, raw, raw.Length) != raw.Length)
-            throw new IOException("its values could not be compressed by LZW.");
-        return file.GetBuffer().AsSpan(headerLength, (int)tiff.RawStripSize(0)).ToArray();
+        int Decompress(byte[] coded, byte[] raw, int rowBytes)
+        {
+            using Image image = load(coded);
+            using Image whole = image.Bands == 3 && bands == 4 ? image.BandjoinConst([byte.MaxValue]) : image.Copy();
+            return whole.Bands == bands && whole.Width * bands == rowBytes
+                ? new MemoryStream(whole.WriteToMemory<byte>()).Read(raw)
+                : 0;
+        }
+
+        return new TiffCodec(Decompress, Compress: null);
     }
 
-    private static int Fill(Stream source, byte[] raw)
+    private static TiffCodec OfStreams(Func<Stream, Stream> reading, Func<Stream, Stream> writing)
     {
-        using (source)
+        int Decompress(byte[] coded, byte[] raw, int rowBytes)
+        {
+            using Stream source = reading(new MemoryStream(coded));
             return source.ReadAtLeast(raw, raw.Length, throwOnEndOfStream: false);
-    }
+        }
 
-    private static TiffCodec From(Func<Stream, Stream> reading, Func<Stream, Stream> writing)
-    {
         byte[] Compress(byte[] raw, int rowBytes)
         {
             using var coded = new MemoryStream();
             using (Stream compressor = writing(coded))
                 compressor.Write(raw);
             return coded.ToArray();
-        }
-
-        return new TiffCodec((coded, raw) => Fill(reading(new MemoryStream(coded)), raw), Compress);
-    }
-
-    private static TiffCodec From<TAlgorithm>(TAlgorithm algorithm)
-        where TAlgorithm : ITiffCompressionAlgorithm, ITiffDecompressionAlgorithm
-    {
-        int Decompress(byte[] coded, byte[] raw)
-        {
-            var asOneRow = new TiffDecompressionContext
-            {
-                BytesPerScanline = raw.Length,
-                ImageSize = new(raw.Length, 1),
-                RequestedScanlines = 1,
-            };
-            return algorithm.Decompress(asOneRow, coded, raw);
-        }
-
-        byte[] Compress(byte[] raw, int rowBytes)
-        {
-            var coded = new ArrayBufferWriter<byte>();
-            var rows = new TiffCompressionContext
-            {
-                BytesPerScanline = rowBytes,
-                ImageSize = new(rowBytes, raw.Length / rowBytes),
-            };
-            algorithm.Compress(rows, raw, coded);
-            return coded.WrittenSpan.ToArray();
         }
 
         return new TiffCodec(Decompress, Compress);

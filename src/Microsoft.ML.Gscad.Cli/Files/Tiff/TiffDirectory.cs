@@ -1,104 +1,109 @@
 using System.Text;
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>One directory of a TIFF: the tags of a page, a thumbnail or a mask.</summary>
-internal sealed class TiffDirectory(
-    TiffFieldReader fields,
-    TiffImageFileDirectory entries,
-    long offset,
-    long fileLength
-)
+/// <summary>One tag of a directory: its entry as the file has it, and where its values lie, which may be within the entry.</summary>
+internal sealed record TiffEntry(TiffTag Tag, TiffType Type, long Count, byte[] Bytes, Extent Values);
+
+/// <summary>One directory of a TIFF: the tags of a page, a thumbnail or a mask. A tag may occur twice, and the first counts.</summary>
+internal sealed class TiffDirectory
 {
     // Tags that the library has no name for.
-    public const TiffTag SubDirectories = (TiffTag)330;
-    public const TiffTag NoData = (TiffTag)42113;
+    public const TiffTag GdalMetadata = (TiffTag)42_112;
+    public const TiffTag NoData = (TiffTag)42_113;
 
-    public long Offset => offset;
+    /// <summary>The bytes of one value, as a digit for each type's number. An unknown type has none.</summary>
+    private const string TypeSizes = "0112481124848400888";
 
-    public TiffImageFileDirectory Entries => entries;
+    private readonly TiffSource _source;
 
-    /// <summary>Thumbnails, overviews and masks are copied as they are.</summary>
-    public bool IsPicture
+    private TiffDirectory(TiffSource source, long offset)
     {
-        get
+        _source = source;
+        int size = source.OffsetBytes;
+        int entryBytes = 2 * sizeof(ushort) + 2 * size;
+        long count = source.Number(source.Read(new Extent(offset, source.CountBytes)));
+        Place = new Extent(offset, source.CountBytes + count * entryBytes + size);
+        byte[] body = source.Read(Place)[source.CountBytes..];
+        Next = source.Number(body.AsSpan(^size));
+
+        TiffEntry Entry(byte[] bytes, int index)
         {
-            const int ReducedOrMask = 0b101;
-            const int OldStyleReduced = 2;
-            bool isAid =
-                (Number(TiffTag.NewSubfileType) & ReducedOrMask) != 0 || Number(TiffTag.SubFileType) == OldStyleReduced;
-            return !isAid
-                && Number(TiffTag.PhotometricInterpretation) != (long)TiffPhotometricInterpretation.TransparencyMask;
+            long type = source.Number(bytes.AsSpan(2, 2));
+            long valueCount = source.Number(bytes.AsSpan(4, size));
+            long length = type < TypeSizes.Length ? valueCount * (TypeSizes[(int)type] - '0') : 0;
+            long start =
+                length > size
+                    ? source.Number(bytes.AsSpan(^size))
+                    : offset + source.CountBytes + (index + 1) * entryBytes - size;
+            return new(
+                (TiffTag)source.Number(bytes.AsSpan(0, 2)),
+                (TiffType)type,
+                valueCount,
+                bytes,
+                new(start, length)
+            );
         }
+
+        Entries = [.. body[..^size].Chunk(entryBytes).Select(Entry)];
     }
 
-    public string Description => Text(TiffTag.ImageDescription);
+    public Extent Place { get; }
+
+    public long Next { get; }
+
+    public TiffEntry[] Entries { get; }
+
+    /// <summary>Whether it is a thumbnail or an overview, of the picture or of its mask.</summary>
+    public bool IsReduced =>
+        ((FileType)Number(TiffTag.SUBFILETYPE)).HasFlag(FileType.REDUCEDIMAGE)
+        || (OFileType)Number(TiffTag.OSUBFILETYPE) == OFileType.REDUCEDIMAGE;
+
+    public bool IsPicture =>
+        !IsReduced
+        && !((FileType)Number(TiffTag.SUBFILETYPE)).HasFlag(FileType.MASK)
+        && Photometric != Photometric.MASK;
+
+    public Photometric Photometric => (Photometric)Number(TiffTag.PHOTOMETRIC, otherwise: (long)Photometric.MINISBLACK);
+
+    public Compression Compression => (Compression)Number(TiffTag.COMPRESSION, otherwise: (long)Compression.NONE);
+
+    public string Description => Text(TiffTag.IMAGEDESCRIPTION);
 
     /// <summary>Every directory in the file's chain.</summary>
-    public static List<TiffDirectory> ReadAll(TiffFileReader reader, long fileLength)
+    public static List<TiffDirectory> ReadAll(TiffSource source)
     {
-        TiffFieldReader fields = reader.CreateFieldReader();
         List<TiffDirectory> directories = [];
         HashSet<long> seen = [];
-        long next = reader.FirstImageFileDirectoryOffset;
-        while (next != 0 && seen.Add(next))
-        {
-            if (next < 0 || next >= fileLength)
-                throw Refusal.CutShort();
-            TiffImageFileDirectory entries = reader.ReadImageFileDirectory(next);
-            directories.Add(new TiffDirectory(fields, entries, next, fileLength));
-            next = entries.NextOffset;
-        }
-
+        long next = source.Number(source.Read(new Extent(source.OffsetBytes, source.OffsetBytes)));
+        for (; next != 0 && seen.Add(next); next = directories[^1].Next)
+            directories.Add(new TiffDirectory(source, next));
         return directories;
     }
 
-    public bool Has(TiffTag tag) => Find(tag).Tag == tag;
+    public TiffEntry? Find(TiffTag tag) => Array.Find(Entries, entry => entry.Tag == tag && entry.Values.Length > 0);
 
-    public long Count(TiffTag tag) => Find(tag).ValueCount;
+    public bool Has(TiffTag tag) => Find(tag) is not null;
 
     public long Number(TiffTag tag, long otherwise = 0) => Numbers(tag) is [long first, ..] ? first : otherwise;
 
+    /// <summary>A fraction counts as two numbers.</summary>
     public long[] Numbers(TiffTag tag) =>
-        Checked(tag) is TiffImageFileDirectoryEntry entry
-            ? [.. fields.ReadLong8Field(entry).Select(number => (long)Math.Min(number, long.MaxValue / 2))]
+        Find(tag) is TiffEntry entry
+            ?
+            [
+                .. Bytes(tag)
+                    .Chunk(entry.Type == TiffType.RATIONAL ? sizeof(uint) : (int)(entry.Values.Length / entry.Count))
+                    .Select(value => _source.Number(value)),
+            ]
             : [];
 
-    public double? Fraction(TiffTag tag)
-    {
-        if (Checked(tag) is not { Type: TiffFieldType.Rational } entry)
-            return null;
-        TiffRational fraction = fields.ReadRationalField(entry).GetFirstOrDefault();
-        return fraction is { Numerator: > 0, Denominator: > 0 }
-            ? (double)fraction.Numerator / fraction.Denominator
-            : null;
-    }
+    public double? Fraction(TiffTag tag) =>
+        Numbers(tag) is [> 0 and var above, > 0 and var below] ? (double)above / below : null;
 
-    /// <summary>A value as it lies in the file, whatever its type.</summary>
-    public byte[] Bytes(TiffTag tag)
-    {
-        if (Checked(tag) is not TiffImageFileDirectoryEntry entry || !entry.TryDetermineValueLength(out long length))
-            return [];
-        return fields
-            .ReadByteField(new TiffImageFileDirectoryEntry(tag, TiffFieldType.Byte, length, entry.ValueOffset))
-            .ToArray();
-    }
+    public byte[] Bytes(TiffTag tag) => _source.Read(Find(tag)?.Values ?? default);
 
     /// <summary>A character for each byte, so that text in any encoding can be edited and written back.</summary>
     public string Text(TiffTag tag) => Encoding.Latin1.GetString(Bytes(tag)).TrimEnd('\0');
-
-    // Some writers do not sort their tags, which the library's own search relies on.
-    private TiffImageFileDirectoryEntry Find(TiffTag tag) => entries.FindEntry(entry => entry.Tag == tag);
-
-    /// <summary>Null if the tag is absent. No count is trusted beyond the file's length.</summary>
-    private TiffImageFileDirectoryEntry? Checked(TiffTag tag)
-    {
-        TiffImageFileDirectoryEntry entry = Find(tag);
-        if (entry.Tag != tag || entry.ValueCount == 0)
-            return null;
-        if (entry.ValueCount < 0 || entry.ValueCount > fileLength)
-            throw Refusal.Damaged($"its tag {tag} is longer than the file");
-        return entry;
-    }
 }

@@ -1,197 +1,164 @@
 using System.Text;
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>
-/// Changes chunks and tags in a copy of a TIFF, and moves nothing else. So tags that point into the file stay true, even
-/// private ones. What is new takes the old one's place if it fits there, and otherwise goes to the end.
+/// Changes chunks and tags in a copy of a TIFF. Bytes that no directory accounts for never move, so private tags that point to them stay true.
+/// What is new takes the old one's place if it fits there, and otherwise goes to the end.
 /// </summary>
+/// <param name="source">The original.</param>
 /// <param name="file">The copy, for reading and writing.</param>
-/// <param name="isBig">Whether it is a BigTIFF.</param>
-/// <param name="isLittleEndian">Its byte order.</param>
-internal sealed class TiffEditor(Stream file, bool isBig, bool isLittleEndian)
+internal sealed class TiffEditor(TiffSource source, Stream file)
 {
-    private readonly Dictionary<TiffDirectory, Dictionary<TiffTag, Field?>> _edits = [];
+    /// <summary>GDAL puts this many bytes between tiles. A longer gap is padding only if it is short and holds zeros.</summary>
+    private const int LongestFiller = 8;
+    private const int LongestPadding = 4096;
 
-    /// <summary>Of an offset, and so of a count and of a value that lies within its entry.</summary>
-    private readonly int _offsetBytes = isBig ? 8 : 4;
+    private readonly Dictionary<TiffDirectory, List<TiffEntry>> _edited = [];
+    private long _keptLength = source.Length;
 
-    /// <summary>Of the number of entries in a directory.</summary>
-    private readonly int _countBytes = isBig ? 8 : 2;
-
-    /// <summary>A tag, a type, a count and a value.</summary>
-    private int EntryBytes => 2 * sizeof(ushort) + 2 * _offsetBytes;
-
-    /// <summary>Packs chunks into the freed stretches, in order, and wipes what is left of those. Returns where each went.</summary>
-    public Extent[] Place(IEnumerable<byte[]> chunks, IEnumerable<Extent> freed)
+    /// <summary>Cuts off the chunks and directories at the file's end, so that writing them again at another size leaves no unused bytes.</summary>
+    public void CutOffTail(IEnumerable<TiffDirectory> chain, Extent[] chunks)
     {
-        // Only the current stretch and the next are tried, so that the chunks stay in order.
-        const int StretchesTried = 2;
-        List<Extent> room = Joined(freed);
-        List<Extent> placed = [];
-        int current = 0;
-        foreach (byte[] chunk in chunks)
+        bool IsPadding(Extent gap) =>
+            gap.Length <= LongestFiller
+            || (gap.Length <= LongestPadding && !source.Read(gap).AsSpan().ContainsAnyExcept((byte)0));
+        IEnumerable<Extent> known = chain
+            .SelectMany(tags => tags.Entries.Select(entry => entry.Values).Append(tags.Place))
+            .Concat(chunks);
+        long firstChunk = chunks
+            .Where(chunk => chunk.Length > 0)
+            .Select(chunk => chunk.Offset)
+            .Append(source.Length)
+            .Min();
+        foreach (Extent part in known.Where(part => part.End <= source.Length).OrderByDescending(part => part.End))
         {
-            int fitting = room.FindIndex(current, Math.Min(StretchesTried, room.Count - current), stretch =>
-                stretch.Length >= chunk.Length
-            );
-            if (chunk.Length == 0 || fitting < 0)
-            {
-                placed.Add(chunk.Length == 0 ? default : new Extent(Append(chunk, aligned: false), chunk.Length));
-                continue;
-            }
-
-            current = fitting;
-            placed.Add(room[current] with { Length = chunk.Length });
-            WriteAt(room[current].Offset, chunk);
-            room[current] = new Extent(placed[^1].End, room[current].Length - chunk.Length);
+            bool straddlesTheCut = part.End > _keptLength;
+            if (straddlesTheCut || (part.Offset >= firstChunk && IsPadding(new(part.End, _keptLength - part.End))))
+                _keptLength = Math.Min(_keptLength, part.Offset);
         }
 
-        room.ForEach(Wipe);
-        return [.. placed];
+        file.SetLength(_keptLength);
+    }
+
+    public bool WasCutOff(Extent extent) => extent.End > _keptLength && extent.End <= source.Length;
+
+    /// <summary>Writes a chunk over the old one if it fits there, and wipes what is left of that. Returns where it went.</summary>
+    public Extent Place(byte[] chunk, Extent room)
+    {
+        bool fits = chunk.Length <= room.Length && !WasCutOff(room);
+        Wipe(fits ? new Extent(room.Offset + chunk.Length, room.Length - chunk.Length) : room);
+        return new Extent(
+            fits ? WriteAt(room.Offset, chunk)
+                : chunk.Length == 0 ? 0
+                : Append(chunk, aligned: false),
+            chunk.Length
+        );
     }
 
     public void SetShorts(TiffDirectory tags, TiffTag tag, params long[] values) =>
-        SetNumbers(tags, tag, TiffFieldType.Short, sizeof(ushort), values);
+        SetNumbers(tags, tag, TiffType.SHORT, sizeof(ushort), values);
 
     public void SetOffsets(TiffDirectory tags, TiffTag tag, long[] values) =>
-        SetNumbers(tags, tag, isBig ? TiffFieldType.Long8 : TiffFieldType.Long, _offsetBytes, values);
+        SetNumbers(tags, tag, source.IsBig ? TiffType.LONG8 : TiffType.LONG, source.OffsetBytes, values);
 
-    /// <summary>From text that has a character for each byte.</summary>
-    public void SetText(TiffDirectory tags, TiffTag tag, string text) =>
-        EditsOf(tags)[tag] = new Field(TiffFieldType.ASCII, text.Length + 1, [.. Encoding.Latin1.GetBytes(text), 0]);
-
-    public void Remove(TiffDirectory tags, params TiffTag[] removed)
+    /// <summary>Edits each text with this tag, which has a character for each byte. Returns whether any changed.</summary>
+    public bool EditTexts(TiffDirectory tags, TiffTag tag, Func<string, string> edit)
     {
-        foreach (TiffTag tag in removed.Where(tags.Has))
-            EditsOf(tags)[tag] = null;
+        bool changed = false;
+        foreach (TiffEntry entry in tags.Entries.Where(entry => entry.Tag == tag))
+        {
+            string original = Encoding.Latin1.GetString(source.Read(entry.Values));
+            string text = edit(original);
+            if (text == original)
+                continue;
+            EntriesOf(tags)[EntriesOf(tags).IndexOf(entry)] = NewEntry(
+                tag,
+                entry.Type,
+                text.Length,
+                Encoding.Latin1.GetBytes(text)
+            );
+            changed = true;
+        }
+
+        return changed;
     }
 
-    /// <summary>Writes the edited directories. They go from the last to the first, since each points to the next.</summary>
-    public void Finish(IReadOnlyList<TiffDirectory> chain)
+    /// <summary>Returns whether there was any to remove.</summary>
+    public bool Remove(TiffDirectory tags, params TiffTag[] removed) =>
+        removed.Any(tags.Has) && EntriesOf(tags).RemoveAll(entry => removed.Contains(entry.Tag)) > 0;
+
+    /// <summary>Writes the directories. They go from the last to the first, since each points to the next.</summary>
+    public void Finish(IEnumerable<TiffDirectory> chain)
     {
         long next = 0;
         foreach (TiffDirectory tags in chain.Reverse())
         {
-            bool isUntouched = !_edits.ContainsKey(tags) && next == tags.Entries.NextOffset;
-            next = isUntouched ? tags.Offset : WriteDirectory(tags, next);
+            IEnumerable<TiffEntry> entries = _edited.GetValueOrDefault(tags)?.OrderBy(entry => entry.Tag).ToArray()
+                ?? tags.Entries;
+            byte[] directory =
+            [
+                .. source.Bytes(entries.Count(), source.CountBytes),
+                .. entries.Select(WithValuesInPlace).SelectMany(entry => entry.Bytes),
+                .. source.Bytes(next, source.OffsetBytes),
+            ];
+            bool fits = !WasCutOff(tags.Place) && directory.Length <= tags.Place.Length;
+            next = fits ? WriteAt(tags.Place.Offset, directory) : Append(directory, aligned: true);
         }
 
-        // The header is as long as two offsets, and ends with the first directory's.
-        WriteAt(_offsetBytes, Number(next, _offsetBytes));
+        WriteAt(source.OffsetBytes, source.Bytes(next, source.OffsetBytes));
     }
 
-    /// <summary>Stretches that touch become one.</summary>
-    private static List<Extent> Joined(IEnumerable<Extent> stretches)
+    private List<TiffEntry> EntriesOf(TiffDirectory tags) =>
+        _edited.TryGetValue(tags, out var entries) ? entries : _edited[tags] = [.. tags.Entries];
+
+    private TiffEntry WithValuesInPlace(TiffEntry entry) =>
+        entry.Values.Length > source.OffsetBytes && WasCutOff(entry.Values)
+            ? NewEntry(entry.Tag, entry.Type, entry.Count, source.Read(entry.Values))
+            : entry;
+
+    private void SetNumbers(TiffDirectory tags, TiffTag tag, TiffType type, int size, long[] values)
     {
-        List<Extent> joined = [];
-        foreach (Extent stretch in stretches.Where(stretch => stretch.Length > 0))
-        {
-            if (joined.Count > 0 && joined[^1].End == stretch.Offset)
-                joined[^1] = joined[^1] with { Length = joined[^1].Length + stretch.Length };
-            else
-                joined.Add(stretch);
-        }
-
-        return joined;
-    }
-
-    private Dictionary<TiffTag, Field?> EditsOf(TiffDirectory tags) =>
-        _edits.TryGetValue(tags, out var edits) ? edits : _edits[tags] = [];
-
-    private void SetNumbers(TiffDirectory tags, TiffTag tag, TiffFieldType type, int size, long[] values)
-    {
-        if (!values.SequenceEqual(tags.Numbers(tag)))
-            EditsOf(tags)[tag] = new Field(type, values.Length, [.. values.SelectMany(value => Number(value, size))]);
-    }
-
-    private long WriteDirectory(TiffDirectory tags, long next)
-    {
-        byte[] oldEntries = new byte[tags.Entries.Count * EntryBytes];
-        file.Position = tags.Offset + _countBytes;
-        file.ReadExactly(oldEntries);
-
-        Dictionary<TiffTag, Field?> edits = EditsOf(tags);
-        List<(TiffTag Tag, byte[] Bytes)> entries =
-        [
-            .. oldEntries.Chunk(EntryBytes).Select(bytes => (TagOf(bytes), bytes)),
-        ];
-        entries.RemoveAll(entry => edits.ContainsKey(entry.Tag));
-        foreach ((TiffTag tag, Field? field) in edits)
-        {
-            if (field is not null)
-                entries.Add((tag, Entry(tag, field)));
-        }
-
-        byte[] directory =
-        [
-            .. Number(entries.Count, _countBytes),
-            .. entries.OrderBy(entry => entry.Tag).SelectMany(entry => entry.Bytes),
-            .. Number(next, _offsetBytes),
-        ];
-        if (entries.Count > tags.Entries.Count)
-            return Append(directory, aligned: true);
-        WriteAt(tags.Offset, directory);
-        return tags.Offset;
+        if (values.SequenceEqual(tags.Numbers(tag)))
+            return;
+        Remove(tags, tag);
+        EntriesOf(tags)
+            .Add(NewEntry(tag, type, values.Length, [.. values.SelectMany(value => source.Bytes(value, size))]));
     }
 
     /// <summary>A long value goes to the end: another directory may share the old one.</summary>
-    private byte[] Entry(TiffTag tag, Field field)
+    private TiffEntry NewEntry(TiffTag tag, TiffType type, long count, byte[] values)
     {
-        byte[] value =
-            field.Bytes.Length <= _offsetBytes
-                ? [.. field.Bytes, .. new byte[_offsetBytes - field.Bytes.Length]]
-                : Number(Append(field.Bytes, aligned: true), _offsetBytes);
-        return
-        [
-            .. Number((long)tag, sizeof(ushort)),
-            .. Number((long)field.Type, sizeof(ushort)),
-            .. Number(field.Count, _offsetBytes),
-            .. value,
-        ];
-    }
-
-    private TiffTag TagOf(byte[] entry) =>
-        (TiffTag)(isLittleEndian ? entry[1] << 8 | entry[0] : entry[0] << 8 | entry[1]);
-
-    private byte[] Number(long value, int size)
-    {
-        byte[] bytes = new byte[size];
-        for (int part = 0; part < size; part++)
-            bytes[isLittleEndian ? part : size - 1 - part] = (byte)(value >> (8 * part));
-        return bytes;
+        int size = source.OffsetBytes;
+        byte[] field =
+            values.Length <= size
+                ? [.. values, .. new byte[size - values.Length]]
+                : source.Bytes(Append(values, aligned: true), size);
+        byte[] head = [.. source.Bytes((long)tag, sizeof(ushort)), .. source.Bytes((long)type, sizeof(ushort))];
+        return new TiffEntry(tag, type, count, [.. head, .. source.Bytes(count, size), .. field], Values: default);
     }
 
     private long Append(byte[] bytes, bool aligned)
     {
         long offset = file.Length + (aligned ? file.Length % 2 : 0);
-        if (!isBig && offset + bytes.Length > uint.MaxValue)
+        if (!source.IsBig && offset + bytes.Length > uint.MaxValue)
             throw new IOException(
                 "it would pass the 4 GB that a classic TIFF can hold. Save the input as BigTIFF first."
             );
-        WriteAt(offset, bytes);
-        return offset;
+        return WriteAt(offset, bytes);
     }
 
-    private void WriteAt(long offset, ReadOnlySpan<byte> bytes)
+    private long WriteAt(long offset, ReadOnlySpan<byte> bytes)
     {
         file.Position = offset;
         file.Write(bytes);
+        return offset;
     }
 
-    private void Wipe(Extent stretch)
+    public void Wipe(Extent stretch)
     {
-        if (stretch.End == file.Length)
-        {
-            file.SetLength(stretch.Offset);
-            return;
-        }
-
-        byte[] zeros = new byte[Math.Min(stretch.Length, ushort.MaxValue)];
-        for (long offset = stretch.Offset; offset < stretch.End; offset += zeros.Length)
-            WriteAt(offset, zeros.AsSpan(0, (int)Math.Min(zeros.Length, stretch.End - offset)));
+        if (!WasCutOff(stretch))
+            WriteAt(stretch.Offset, new byte[stretch.Length]);
     }
-
-    private sealed record Field(TiffFieldType Type, int Count, byte[] Bytes);
 }

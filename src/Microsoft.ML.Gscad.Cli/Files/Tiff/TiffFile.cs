@@ -1,6 +1,5 @@
 using System.Globalization;
 using NetVips;
-using TiffLibrary;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -11,21 +10,22 @@ internal sealed class TiffFile : IImageFile
     private const double LargestRoundingShare = 1.0 / 4096;
 
     private readonly Stream _stream;
-    private readonly TiffFileReader _reader;
+
     private readonly Func<int, int> _channelOf;
 
     public TiffFile(Stream stream)
     {
         _stream = stream;
-        _reader = Parsing(() => TiffFileReader.Open(stream, leaveOpen: true));
-        Directories = Parsing(() => TiffDirectory.ReadAll(_reader, stream.Length));
-        Pictures = Parsing(FindPictures);
+        Source = new TiffSource(stream);
+        Directories = TiffDirectory.ReadAll(Source);
+        Pictures = FindPictures();
         Pages = Array.ConvertAll(Pictures, page => page.Shape);
 
         TiffDirectory first = Pictures[0].Tags;
-        Metadata = Parsing(() => TiffMetadata.Of(Pictures[0], Directories.Count));
-        NoDataValue = Parsing(() => NoDataOf(first));
-        _channelOf = Parsing(() => TiffStacks.Channels(first.Description, Pages[0].Bands));
+        Metadata = TiffMetadata.Of(Pictures[0], Directories.Count);
+        if (double.TryParse(first.Text(TiffDirectory.NoData), CultureInfo.InvariantCulture, out double noData))
+            NoDataValue = (float)noData;
+        _channelOf = TiffStacks.Channels(first.Description, Pages[0].Bands);
     }
 
     public ImageFormat Format => ImageFormat.Tiff;
@@ -35,6 +35,8 @@ internal sealed class TiffFile : IImageFile
     public ImageMetadata Metadata { get; }
 
     public float? NoDataValue { get; }
+
+    public TiffSource Source { get; }
 
     public List<TiffDirectory> Directories { get; }
 
@@ -64,79 +66,26 @@ internal sealed class TiffFile : IImageFile
     public ImagePage Read(int page)
     {
         TiffPage picture = Pictures[page];
-        if (picture.Layout is null)
-            return Vips.Decode(() => Render(picture.Number));
-
-        ImagePage values = ImagePage.Blank(picture.Shape);
+        ImagePage values = ImagePage.Blank(picture.Layout.Shape);
         var chunks = new TiffChunks(picture.Layout, values);
-        Parsing(() =>
-        {
-            foreach ((int number, Extent extent) in picture.Chunks.Index())
-                chunks.Decode(number, ReadBytes(extent), Fill);
-            return chunks;
-        });
+        foreach ((int number, Extent extent) in picture.Chunks.Index())
+            chunks.Decode(number, Source.Read(extent), Fill);
         if (chunks.LargestRounding > 0)
         {
             (double lowest, double highest) = values.ValueRange(NoDataValue);
             LostPrecision |= chunks.LargestRounding > LargestRoundingShare * (highest - lowest);
         }
 
-        return values;
+        return picture.Palette?.Apply(values) ?? values;
     }
 
-    public void Rewrite(Output output, IEnumerable<ImagePage> pages)
-    {
-        _stream.Position = 0;
-        _stream.CopyTo(output.Stream);
-        var editor = new TiffEditor(output.Stream, _reader.IsBigTiff, _reader.IsLittleEndian);
-        new TiffRewriter(this, editor, output, _reader.IsLittleEndian).Run(pages);
-    }
+    public void Rewrite(Output output, IEnumerable<ImagePage> pages) => new TiffRewriter(this, output).Run(pages);
 
-    public byte[] ReadBytes(Extent extent)
-    {
-        byte[] bytes = new byte[extent.Length];
-        _stream.Position = extent.Offset;
-        _stream.ReadExactly(bytes);
-        return bytes;
-    }
-
-    public void Dispose()
-    {
-        _reader.Dispose();
-        _stream.Dispose();
-    }
-
-    /// <summary>The libraries report damage by whichever exception it leads them to.</summary>
-    private static TResult Parsing<TResult>(Func<TResult> parse)
-    {
-        try
-        {
-            return parse();
-        }
-        catch (Exception failure) when (failure is not (OutOfMemoryException or IOException) && !IsOurs(failure))
-        {
-            throw Refusal.Damaged(failure.Message.TrimEnd('.'), failure);
-        }
-    }
-
-    private static bool IsOurs(Exception failure) =>
-        failure is InvalidDataException or ArgumentException
-        && failure.Source?.StartsWith("Microsoft.ML.Gscad", StringComparison.Ordinal) == true;
-
-    private static float? NoDataOf(TiffDirectory tags) =>
-        double.TryParse(tags.Text(TiffDirectory.NoData), CultureInfo.InvariantCulture, out double value)
-            ? (float)value
-            : null;
+    public void Dispose() => _stream.Dispose();
 
     private TiffPage[] FindPictures()
     {
-        TiffPage[] pictures =
-        [
-            .. Directories
-                .Index()
-                .Where(entry => entry.Item.IsPicture)
-                .Select(entry => PictureOf(entry.Item, entry.Index)),
-        ];
+        TiffPage[] pictures = [.. Directories.Where(tags => tags.IsPicture).Select(PictureOf)];
         if (Directories.Count == 0)
             throw Refusal.Damaged("it has no directory");
         if (pictures.Length == 0)
@@ -151,16 +100,9 @@ internal sealed class TiffFile : IImageFile
         return pictures;
     }
 
-    private TiffPage PictureOf(TiffDirectory tags, int number)
+    private TiffPage PictureOf(TiffDirectory tags)
     {
-        TiffLayout? layout = TiffShapes.NeedsRendering(tags) ? null : TiffLayout.Of(tags, _reader.IsLittleEndian);
-        PageShape shape = layout?.Shape ?? Vips.Describe(() => Render(number)).Shape;
-        return new TiffPage(tags, number, shape, layout, TiffPage.ChunksOf(tags, layout));
-    }
-
-    private Image Render(int directory)
-    {
-        _stream.Position = 0;
-        return Image.TiffloadStream(_stream, page: directory, memory: true, failOn: Enums.FailOn.Error);
+        var layout = TiffLayout.Of(tags, Source.IsLittleEndian);
+        return new TiffPage(tags, layout, TiffPage.ChunksOf(tags, layout));
     }
 }

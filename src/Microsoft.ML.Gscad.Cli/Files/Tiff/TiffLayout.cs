@@ -1,14 +1,8 @@
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>A stretch of a file.</summary>
-internal readonly record struct Extent(long Offset, long Length)
-{
-    public long End => Offset + Length;
-}
-
-/// <summary>How a page of plain values is cut into chunks, which are strips or tiles, and how each is coded.</summary>
+/// <summary>How a page is cut into chunks, which are strips or tiles, and how each is coded.</summary>
 /// <param name="Shape">The page.</param>
 /// <param name="Samples">How a chunk's rows hold their values.</param>
 /// <param name="Codec">How a chunk is compressed.</param>
@@ -22,9 +16,6 @@ internal sealed record TiffLayout(
     int ChunkHeight
 )
 {
-    private const int SeparatePlanes = 2;
-    private const int LowBitsFirst = 2;
-
     public bool IsTiled { get; init; }
 
     /// <summary>The place of alpha among a pixel's values; −1 for none.</summary>
@@ -47,38 +38,55 @@ internal sealed record TiffLayout(
     public static TiffLayout Of(TiffDirectory tags, bool isLittleEndian)
     {
         (PageShape shape, int alphaSample) = TiffShapes.Of(tags);
-        TiffCompression compression = TiffShapes.CompressionOf(tags);
-        bool mayPredict = compression is not (TiffCompression.NoCompression or TiffCompression.PackBits);
-        var predictor = mayPredict ? (TiffPredictor)tags.Number(TiffTag.Predictor, otherwise: 1) : TiffPredictor.None;
-        if (predictor > TiffSamples.FloatPredictor || (predictor > TiffPredictor.None && shape.Depth.Bits % 8 != 0))
-            throw Refusal.Unsupported($"TIFF predictor {(int)predictor} at {shape.Depth.Bits} bits");
+        bool mayPredict =
+            tags.Compression
+            is Compression.LZW
+                or Compression.ADOBE_DEFLATE
+                or >= Compression.DEFLATE
+                and not TiffCodec.WebP;
+        var predictor = mayPredict ? (Predictor)tags.Number(TiffTag.PREDICTOR, otherwise: 1) : Predictor.NONE;
+        if (
+            (predictor, shape.Depth)
+            is not (
 
-        int perPixel = tags.Number(TiffTag.PlanarConfiguration) == SeparatePlanes ? 1 : shape.Bands;
-        var samples = new TiffSamples(shape.Depth, perPixel, isLittleEndian, predictor);
-        bool isTiled = tags.Has(TiffTag.TileWidth);
-        long rowsPerStrip = tags.Number(TiffTag.RowsPerStrip) is > 0 and long rows ? rows : shape.Height;
-        long width = isTiled ? tags.Number(TiffTag.TileWidth) : shape.Width;
-        long height = isTiled ? tags.Number(TiffTag.TileLength) : Math.Min(rowsPerStrip, shape.Height);
+                (<= Predictor.NONE, _)
+                or
+                (Predictor.HORIZONTAL, { Bits: 8 or 16 or 32 or 64 })
+                or
+                (Predictor.FLOATINGPOINT, { IsInteger: false })
+            )
+        )
+            throw Refusal.Unsupported($"TIFF predictor {(int)predictor} with {shape.Depth.Name} values");
+
+        // GDAL and ImageMagick write the three bytes of a 24-bit value against the file's byte order.
+        int perPixel = TiffShapes.IsPlanar(tags) ? 1 : shape.Bands;
+        var samples = new TiffSamples(shape.Depth, perPixel, isLittleEndian != (shape.Depth.Bits == 24), predictor);
+
+        bool isTiled = tags.Has(TiffTag.TILEWIDTH);
+        long rowsPerStrip = tags.Number(TiffTag.ROWSPERSTRIP) is > 0 and long rows ? rows : shape.Height;
+        long width = isTiled ? tags.Number(TiffTag.TILEWIDTH) : shape.Width;
+        long height = isTiled ? tags.Number(TiffTag.TILELENGTH) : Math.Min(rowsPerStrip, shape.Height);
         if (Math.Min(width, height) < 1 || Math.Max(width, height) > FloatImage.LongestSide + 1)
             throw Refusal.Damaged($"its tiles are {width} x {height}");
         if (samples.RowBytes(width) * height > Array.MaxLength)
             throw Refusal.Unsupported("a strip or tile of more than 2 GB");
 
-        return new TiffLayout(shape, samples, TiffCodec.Of(compression)!, (int)width, (int)height)
+        return new TiffLayout(shape, samples, TiffCodec.Of(tags, samples, (int)width), (int)width, (int)height)
         {
             IsTiled = isTiled,
             AlphaSample = alphaSample,
-            ReversesBits = tags.Number(TiffTag.FillOrder) == LowBitsFirst,
-            HasSignedColours = TiffShapes.PhotometricOf(tags) == TiffShapes.CieLab,
+            ReversesBits =
+                (FillOrder)tags.Number(TiffTag.FILLORDER) == FillOrder.LSB2MSB && tags.Compression != Compression.JPEG,
+            HasSignedColours = tags.Photometric == Photometric.CIELAB,
         };
     }
 
     /// <summary>The same chunks, holding values of another depth without a predictor.</summary>
-    public TiffLayout AtDepth(SampleDepth depth) =>
+    public TiffLayout AtDepth(SampleDepth depth, bool isLittleEndian) =>
         this with
         {
             Shape = Shape with { Depth = depth },
-            Samples = new TiffSamples(depth, Samples.PerPixel, Samples.IsLittleEndian, TiffPredictor.None),
+            Samples = new TiffSamples(depth, Samples.PerPixel, isLittleEndian, Predictor.NONE),
         };
 
     /// <summary>A chunk's corner, its stored rows, and the first of a pixel's values that it holds.</summary>

@@ -1,84 +1,40 @@
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>Sorts a TIFF's tags into those that other formats can take, and those that they would lose.</summary>
 internal static class TiffMetadata
 {
-    private const int Inch = 2;
-    private const int Centimetre = 3;
     private const double MillimetresPerCentimetre = 10;
 
     private static readonly Dictionary<MetadataKinds, TiffTag> BlockTags = new()
     {
-        [MetadataKinds.Profile] = (TiffTag)34_675,
-        [MetadataKinds.Xmp] = (TiffTag)700,
+        [MetadataKinds.Profile] = TiffTag.ICCPROFILE,
+        [MetadataKinds.Xmp] = TiffTag.XMLPACKET,
     };
-
-    /// <summary>Tags that say how the pixels are stored, or that are carried over by other means.</summary>
-    private static readonly HashSet<int> Structural =
-    [
-        254,
-        255,
-        256,
-        257,
-        258,
-        259,
-        262,
-        266,
-        273,
-        274,
-        277,
-        278,
-        279,
-        280,
-        281,
-        282,
-        283,
-        284,
-        292,
-        293,
-        296,
-        297,
-        317,
-        322,
-        323,
-        324,
-        325,
-        332,
-        338,
-        339,
-        340,
-        341,
-        347,
-        529,
-        530,
-        531,
-        532,
-    ];
 
     public static ImageMetadata Of(TiffPage page, int directoryCount)
     {
         TiffDirectory tags = page.Tags;
         IEnumerable<TiffTag> others = tags
             .Entries.Select(entry => entry.Tag)
-            .Where(tag => !Structural.Contains((int)tag))
+            .Where(tag => !IsStructural(tag))
             .Except(BlockTags.Values);
         List<string> ownParts =
         [
-            .. others.Where(tag => tag != TiffTag.ColorMap || page.Layout is not null).Select(NameOf),
+            .. others.Where(tag => tag != TiffTag.COLORMAP || page.Palette is null).Select(NameOf),
         ];
         if (directoryCount > 1)
             ownParts.Add("thumbnails, overviews or masks");
 
-        (double X, double Y)? perUnit = (tags.Fraction(TiffTag.XResolution), tags.Fraction(TiffTag.YResolution))
+        (double X, double Y)? perUnit = (tags.Fraction(TiffTag.XRESOLUTION), tags.Fraction(TiffTag.YRESOLUTION))
             is (double x, double y)
             ? (x, y)
             : null;
-        double? millimetres = tags.Number(TiffTag.ResolutionUnit, otherwise: Inch) switch
+        double? millimetres = (ResUnit)tags.Number(TiffTag.RESOLUTIONUNIT, otherwise: (long)ResUnit.INCH) switch
         {
-            Inch => ImageMetadata.MillimetresPerInch,
-            Centimetre => MillimetresPerCentimetre,
+            ResUnit.INCH => ImageMetadata.MillimetresPerInch,
+            ResUnit.CENTIMETER => MillimetresPerCentimetre,
             _ => null,
         };
         if (millimetres is null && perUnit is not (null or (1, 1)))
@@ -96,6 +52,19 @@ internal static class TiffMetadata
         };
     }
 
+    /// <summary>Whether a tag says how the pixels are stored, or is carried over by other means.</summary>
+    private static bool IsStructural(TiffTag tag) =>
+        (int)tag
+            is <= 266
+                or (>= 273 and <= 284)
+                or (>= 292 and <= 297)
+                or 317
+                or (>= 322 and <= 325)
+                or 332
+                or (>= 338 and <= 341)
+                or 347
+                or (>= 529 and <= 532);
+
     private static string NameOf(TiffTag tag) =>
         (int)tag switch
         {
@@ -107,6 +76,7 @@ internal static class TiffMetadata
             33_723 => "IPTC data",
             34_665 => "EXIF data",
             34_853 => "GPS data",
+            37_724 => "Photoshop's layers",
             42_113 => "the no-data value",
             50_838 or 50_839 => "ImageJ's labels and lookup tables",
             _ => $"the tag {tag}",

@@ -1,23 +1,28 @@
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>One picture of a TIFF, and where its chunks lie.</summary>
 /// <param name="Tags">Its directory.</param>
-/// <param name="Number">That directory's place in the file's chain.</param>
-/// <param name="Shape">What its values mean.</param>
-/// <param name="Layout">Null if libvips has to render it.</param>
+/// <param name="Layout">How its values are stored.</param>
 /// <param name="Chunks">Its strips or tiles.</param>
-internal sealed record TiffPage(TiffDirectory Tags, int Number, PageShape Shape, TiffLayout? Layout, Extent[] Chunks)
+internal sealed record TiffPage(TiffDirectory Tags, TiffLayout Layout, Extent[] Chunks)
 {
+    public TiffPalette? Palette { get; } = TiffPalette.Of(Tags, Layout.Shape);
+
+    public PageShape Shape => Palette?.Shape ?? Layout.Shape;
+
     /// <summary>Whether it is a further slice that follows the first one's values, with no directory of its own.</summary>
     public bool IsImplied { get; private init; }
 
+    /// <summary>Whether its layout can hold new values without loss.</summary>
+    public bool IsRewritable => Palette is null && Layout.Codec.Compress is not null;
+
     /// <summary>Some writers list tiles under the tags of strips.</summary>
     public static (TiffTag Offsets, TiffTag Lengths) ChunkTags(TiffDirectory tags) =>
-        tags.Has(TiffTag.TileOffsets)
-            ? (TiffTag.TileOffsets, TiffTag.TileByteCounts)
-            : (TiffTag.StripOffsets, TiffTag.StripByteCounts);
+        tags.Has(TiffTag.TILEOFFSETS)
+            ? (TiffTag.TILEOFFSETS, TiffTag.TILEBYTECOUNTS)
+            : (TiffTag.STRIPOFFSETS, TiffTag.STRIPBYTECOUNTS);
 
     public static Extent[] ChunksOf(TiffDirectory tags, TiffLayout? layout)
     {
@@ -44,7 +49,7 @@ internal sealed record TiffPage(TiffDirectory Tags, int Number, PageShape Shape,
         long count = TiffStacks.SlicesInOneDirectory(Tags, Shape);
         if (count <= 1)
             return [this];
-        if (Layout?.Codec != TiffCodec.None)
+        if (Layout.Codec != TiffCodec.None)
             throw new InvalidDataException($"its description promises {count} slices, but it holds only one.");
 
         long sliceBytes = Chunks.Sum(chunk => chunk.Length);

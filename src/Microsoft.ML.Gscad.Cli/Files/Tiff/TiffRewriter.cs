@@ -1,41 +1,41 @@
-using TiffLibrary;
-using Photometric = TiffLibrary.TiffPhotometricInterpretation;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>Puts new pages into a copy of a TIFF, and edits the few tags that would otherwise be untrue.</summary>
-internal sealed class TiffRewriter(TiffFile file, TiffEditor editor, Output output, bool isLittleEndian)
+internal sealed class TiffRewriter(TiffFile file, Output output)
 {
-    /// <summary>Of a page that was rendered, and is stored anew.</summary>
+    /// <summary>Of a page that is stored in a new layout.</summary>
     private const int RowsPerStrip = 64;
 
     private static readonly TiffTag[] TiedToDepth =
     [
-        TiffTag.Predictor,
-        TiffTag.ColorMap,
-        TiffTag.MinSampleValue,
-        TiffTag.MaxSampleValue,
-        TiffTag.SMinSampleValue,
-        TiffTag.SMaxSampleValue,
-        TiffTag.TransferFunction,
+        TiffTag.PREDICTOR,
+        TiffTag.COLORMAP,
+        TiffTag.MINSAMPLEVALUE,
+        TiffTag.MAXSAMPLEVALUE,
+        TiffTag.SMINSAMPLEVALUE,
+        TiffTag.SMAXSAMPLEVALUE,
+        TiffTag.TRANSFERFUNCTION,
     ];
 
     private static readonly TiffTag[] TiedToCoding =
     [
-        TiffTag.TileWidth,
-        TiffTag.TileLength,
-        TiffTag.TileOffsets,
-        TiffTag.TileByteCounts,
-        TiffTag.FillOrder,
-        TiffTag.T4Options,
-        TiffTag.T6Options,
-        TiffTag.JPEGTables,
-        TiffTag.YCbCrCoefficients,
-        TiffTag.YCbCrSubSampling,
-        TiffTag.YCbCrPositioning,
-        TiffTag.ReferenceBlackWhite,
+        TiffTag.TILEWIDTH,
+        TiffTag.TILELENGTH,
+        TiffTag.TILEOFFSETS,
+        TiffTag.TILEBYTECOUNTS,
+        TiffTag.FILLORDER,
+        TiffTag.GROUP3OPTIONS,
+        TiffTag.GROUP4OPTIONS,
+        TiffTag.JPEGTABLES,
+        TiffTag.YCBCRCOEFFICIENTS,
+        TiffTag.YCBCRSUBSAMPLING,
+        TiffTag.YCBCRPOSITIONING,
+        TiffTag.REFERENCEBLACKWHITE,
     ];
 
+    private readonly TiffEditor _editor = new(file.Source, output.Stream);
     private readonly SortedSet<string> _warnings = new(StringComparer.Ordinal);
 
     /// <summary>A writer may store equal chunks once. Their space is then never reused.</summary>
@@ -50,14 +50,26 @@ internal sealed class TiffRewriter(TiffFile file, TiffEditor editor, Output outp
 
     public void Run(IEnumerable<ImagePage> pages)
     {
+        file.Source.CopyTo(output.Stream);
         foreach ((int number, ImagePage page) in pages.Index())
             Write(number, page);
-        EditDescription();
-        editor.Finish(file.Directories);
 
-        bool hasAids = file.Directories.Any(tags => IsReduced(tags) || tags.Has(TiffDirectory.SubDirectories));
-        if (hasAids && _anyChanged)
-            _warnings.Add("keeps its thumbnails and overviews as they were.");
+        // Readers expect an overview to have its picture's depth.
+        TiffDirectory[] chain = [.. file.Directories.Where(tags => _newDepth is null || !tags.IsReduced)];
+        foreach (TiffDirectory aid in chain.Where(tags => !tags.IsPicture))
+            Keep(aid, TiffPage.ChunksOf(aid, layout: null));
+        var annotations = new TiffAnnotations(file, _editor, output, _warnings);
+        bool wasRenamed = annotations.UpdateDescriptions(_newDepth);
+        if (_anyChanged || wasRenamed)
+        {
+            annotations.DropStaleParts(_newDepth);
+            _editor.Finish(chain);
+        }
+        else
+        {
+            file.Source.CopyTo(output.Stream);
+        }
+
         if (file.LostPrecision)
             _warnings.Add(
                 "has values that are too large or too close together for 32-bit floats, so noise may be left. Subtract an offset, or rescale them, first."
@@ -66,106 +78,107 @@ internal sealed class TiffRewriter(TiffFile file, TiffEditor editor, Output outp
             output.Warn(warning);
     }
 
-    private static bool IsReduced(TiffDirectory tags) => !tags.IsPicture && tags.Number(TiffTag.BitsPerSample) > 1;
-
     private void Write(int number, ImagePage page)
     {
         TiffPage old = file.Pictures[number];
-        if (old.Layout is null && page.StoresAs(file.Read(number)))
-            return;
+        bool keepsLayout = old.IsRewritable && page.Shape.Depth == old.Shape.Depth;
+        if (number == 0 && !(keepsLayout && old.Layout.Codec == TiffCodec.None))
+        {
+            IEnumerable<Extent> aids = file
+                .Directories.Where(tags => !tags.IsPicture)
+                .SelectMany(tags => TiffPage.ChunksOf(tags, layout: null));
+            _editor.CutOffTail(file.Directories, [.. file.Pictures.SelectMany(picture => picture.Chunks), .. aids]);
+        }
 
-        bool keepsLayout = old.Layout is not null && page.Shape.Depth == old.Shape.Depth;
-        TiffLayout layout = keepsLayout ? old.Layout! : Relayout(old, page.Shape);
+        if (!old.IsRewritable && page.StoresAs(file.Read(number)))
+        {
+            Keep(old.Tags, old.Chunks);
+            return;
+        }
+
+        TiffLayout layout = keepsLayout ? old.Layout : Relayout(old, page.Shape);
         var coder = new TiffChunks(layout, page);
         byte[] Encode(int chunk)
         {
-            byte[]? before = keepsLayout ? file.ReadBytes(old.Chunks[chunk]) : null;
+            byte[]? before = keepsLayout ? file.Source.Read(old.Chunks[chunk]) : null;
             byte[] after = coder.Encode(chunk, before, file.Fill);
             _anyChanged |= after != before;
             return after;
         }
 
-        IEnumerable<byte[]> chunks = Enumerable.Range(0, layout.ChunkCount).Select(Encode);
-        Extent[] placed = keepsLayout ? editor.Place(chunks, _sharesChunks ? [] : old.Chunks) : MoveToEnd(chunks, old);
-        if (old.IsImplied)
-            return;
-
-        (TiffTag offsets, TiffTag lengths) = old.Layout is null
-            ? (TiffTag.StripOffsets, TiffTag.StripByteCounts)
-            : TiffPage.ChunkTags(old.Tags);
-        if (placed.SequenceEqual(old.Chunks))
-            return;
-        editor.SetOffsets(old.Tags, offsets, Array.ConvertAll(placed, chunk => chunk.Offset));
-        editor.SetOffsets(old.Tags, lengths, Array.ConvertAll(placed, chunk => chunk.Length));
+        // Pages in a new layout follow each other with no gap, as ImageJ expects of a stack.
+        Extent Room(int chunk) => keepsLayout && !_sharesChunks ? old.Chunks[chunk] : default;
+        if (!keepsLayout && !_sharesChunks)
+            Array.ForEach(old.Chunks, _editor.Wipe);
+        Extent[] placed =
+        [
+            .. Enumerable.Range(0, layout.ChunkCount).Select(chunk => _editor.Place(Encode(chunk), Room(chunk))),
+        ];
+        if (!old.IsImplied && !(keepsLayout && placed.SequenceEqual(old.Chunks)))
+            List(
+                old.Tags,
+                placed,
+                !old.IsRewritable ? (TiffTag.STRIPOFFSETS, TiffTag.STRIPBYTECOUNTS) : TiffPage.ChunkTags(old.Tags)
+            );
     }
 
-    /// <summary>Pages in a new layout follow each other with no gap, as ImageJ expects of a stack.</summary>
-    private Extent[] MoveToEnd(IEnumerable<byte[]> chunks, TiffPage old)
+    private void Keep(TiffDirectory tags, Extent[] chunks)
     {
-        editor.Place(chunks: [], _sharesChunks ? [] : old.Chunks);
-        return editor.Place(chunks, freed: []);
+        Extent Kept(Extent chunk) =>
+            _editor.WasCutOff(chunk) ? _editor.Place(file.Source.Read(chunk), room: default) : chunk;
+        List(tags, Array.ConvertAll(chunks, Kept), TiffPage.ChunkTags(tags));
+    }
+
+    private void List(TiffDirectory tags, Extent[] chunks, (TiffTag Offsets, TiffTag Lengths) under)
+    {
+        _editor.SetOffsets(tags, under.Offsets, Array.ConvertAll(chunks, chunk => chunk.Offset));
+        _editor.SetOffsets(tags, under.Lengths, Array.ConvertAll(chunks, chunk => chunk.Length));
     }
 
     private TiffLayout Relayout(TiffPage old, PageShape shape)
     {
         TiffDirectory tags = old.Tags;
-        if (old.Layout?.HasSignedColours == true)
+        if (old.Layout.HasSignedColours && shape.Depth != old.Shape.Depth)
             throw new IOException("the depth of CIELAB colours cannot be changed.");
-        if (old.Layout is not null && tags.Has(TiffTag.ColorMap))
+        if (old.Palette is null && tags.Has(TiffTag.COLORMAP))
         {
             _warnings.Add("loses its lookup table, which only suits the input's depth.");
-            editor.SetShorts(tags, TiffTag.PhotometricInterpretation, (long)Photometric.BlackIsZero);
+            _editor.SetShorts(tags, TiffTag.PHOTOMETRIC, (long)Photometric.MINISBLACK);
         }
 
-        editor.Remove(tags, TiedToDepth);
-        editor.SetShorts(tags, TiffTag.BitsPerSample, [.. Enumerable.Repeat<long>(shape.Depth.Bits, shape.Bands)]);
-        long format = shape.Depth.IsInteger ? TiffShapes.UnsignedFormat : TiffShapes.FloatFormat;
-        editor.SetShorts(tags, TiffTag.SampleFormat, [.. Enumerable.Repeat(format, shape.Bands)]);
-        if (shape.Depth != old.Shape.Depth)
-        {
-            _newDepth = shape.Depth;
-            if (shape.Depth.IsInteger)
-                editor.Remove(tags, TiffDirectory.NoData);
-        }
+        _editor.Remove(tags, TiedToDepth);
+        _editor.SetShorts(tags, TiffTag.BITSPERSAMPLE, [.. Enumerable.Repeat<long>(shape.Depth.Bits, shape.Bands)]);
+        long format = (long)(shape.Depth.IsInteger ? SampleFormat.UINT : SampleFormat.IEEEFP);
+        _editor.SetShorts(tags, TiffTag.SAMPLEFORMAT, [.. Enumerable.Repeat(format, shape.Bands)]);
+        _newDepth = shape.Depth != old.Shape.Depth ? shape.Depth : _newDepth;
 
-        return old.Layout?.AtDepth(shape.Depth) ?? PlainStrips(tags, shape);
+        return old.IsRewritable ? old.Layout.AtDepth(shape.Depth, file.Source.IsLittleEndian) : PlainStrips(old, shape);
     }
 
-    private TiffLayout PlainStrips(TiffDirectory tags, PageShape shape)
+    private TiffLayout PlainStrips(TiffPage old, PageShape shape)
     {
+        TiffDirectory tags = old.Tags;
         _warnings.Add(
             $"is stored as {shape} with Deflate, since the input's palette, few bits or lossy compression cannot hold the new values."
         );
-        Photometric photometric = shape switch
+
+        _editor.Remove(tags, TiedToCoding);
+        _editor.SetShorts(tags, TiffTag.COMPRESSION, (long)Compression.ADOBE_DEFLATE);
+        if (old.Palette is not null || tags.Photometric == Photometric.YCBCR)
+            _editor.SetShorts(
+                tags,
+                TiffTag.PHOTOMETRIC,
+                (long)(shape.ChannelCount == 1 ? Photometric.MINISBLACK : Photometric.RGB)
+            );
+        _editor.SetShorts(tags, TiffTag.SAMPLESPERPIXEL, shape.Bands);
+        _editor.SetShorts(tags, TiffTag.PLANARCONFIG, (long)PlanarConfig.CONTIG);
+        _editor.SetShorts(tags, TiffTag.ROWSPERSTRIP, RowsPerStrip);
+
+        var samples = new TiffSamples(shape.Depth, shape.Bands, file.Source.IsLittleEndian, Predictor.NONE);
+        return new TiffLayout(shape, samples, TiffCodec.Deflate, shape.Width, RowsPerStrip)
         {
-            { Model: ColourModel.Cmyk } => Photometric.Seperated,
-            { ChannelCount: 1 } => Photometric.BlackIsZero,
-            _ => Photometric.RGB,
+            AlphaSample = old.Palette is null ? old.Layout.AlphaSample : shape.ChannelCount,
+            HasSignedColours = old.Layout.HasSignedColours,
         };
-        editor.Remove(tags, TiedToCoding);
-        editor.SetShorts(tags, TiffTag.Compression, (long)TiffCompression.Deflate);
-        editor.SetShorts(tags, TiffTag.PhotometricInterpretation, (long)photometric);
-        editor.SetShorts(tags, TiffTag.SamplesPerPixel, shape.Bands);
-        editor.SetShorts(tags, TiffTag.PlanarConfiguration, (long)TiffPlanarConfiguration.Chunky);
-        editor.SetShorts(tags, TiffTag.RowsPerStrip, RowsPerStrip);
-
-        var samples = new TiffSamples(shape.Depth, shape.Bands, isLittleEndian, TiffPredictor.None);
-        return new TiffLayout(shape, samples, TiffCodec.Of(TiffCompression.Deflate)!, shape.Width, RowsPerStrip)
-        {
-            AlphaSample = shape.ChannelCount,
-        };
-    }
-
-    private void EditDescription()
-    {
-        TiffDirectory first = file.Directories[0];
-        string original = first.Description;
-        if (!OmeXml.IsIn(original))
-            return;
-
-        string renamed = OmeXml.Renamed(original, file.Name, output);
-        string edited = _newDepth is null ? renamed : OmeXml.AtDepth(renamed, _newDepth);
-        if (edited != original)
-            editor.SetText(first, TiffTag.ImageDescription, edited);
     }
 }

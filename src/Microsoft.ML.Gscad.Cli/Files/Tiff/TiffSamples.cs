@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using BitMiracle.LibTiff.Classic;
 using Microsoft.ML.Gscad.Numerics;
-using TiffLibrary;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -9,10 +9,8 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <param name="PerPixel">The values that lie together for one pixel.</param>
 /// <param name="IsLittleEndian">The file's byte order.</param>
 /// <param name="Predictor">What was subtracted before compression.</param>
-internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittleEndian, TiffPredictor Predictor)
+internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittleEndian, Predictor Predictor)
 {
-    public const TiffPredictor FloatPredictor = (TiffPredictor)3;
-
     private readonly int _bits = Depth.Bits;
     private readonly ulong _mask = ulong.MaxValue >> (64 - Depth.Bits);
 
@@ -22,7 +20,7 @@ internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittl
     [MethodImpl(Simd.Hot)]
     public void Unpack(Span<byte> row, Span<ulong> samples)
     {
-        if (Predictor == FloatPredictor)
+        if (Predictor == Predictor.FLOATINGPOINT)
         {
             for (int i = PerPixel; i < row.Length; i++)
                 row[i] += row[i - PerPixel];
@@ -43,7 +41,7 @@ internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittl
             UnpackBits(row, samples);
         }
 
-        if (Predictor != TiffPredictor.HorizontalDifferencing)
+        if (Predictor != Predictor.HORIZONTAL)
             return;
         for (int i = PerPixel; i < samples.Length; i++)
             samples[i] = (samples[i] + samples[i - PerPixel]) & _mask;
@@ -53,7 +51,7 @@ internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittl
     [MethodImpl(Simd.Hot)]
     public void Pack(Span<ulong> samples, Span<byte> row)
     {
-        if (Predictor == TiffPredictor.HorizontalDifferencing)
+        if (Predictor == Predictor.HORIZONTAL)
         {
             for (int i = samples.Length - 1; i >= PerPixel; i--)
                 samples[i] = (samples[i] - samples[i - PerPixel]) & _mask;
@@ -73,7 +71,7 @@ internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittl
             PackBits(samples, row);
         }
 
-        if (Predictor != FloatPredictor)
+        if (Predictor != Predictor.FLOATINGPOINT)
             return;
         for (int i = row.Length - 1; i >= PerPixel; i--)
             row[i] -= row[i - PerPixel];
@@ -110,7 +108,7 @@ internal sealed record TiffSamples(SampleDepth Depth, int PerPixel, bool IsLittl
     {
         int bytes = _bits / 8;
         int fromTop = bytes - 1 - part;
-        if (Predictor == FloatPredictor)
+        if (Predictor == Predictor.FLOATINGPOINT)
             return (fromTop * sampleCount, 1);
         return (IsLittleEndian ? part : fromTop, bytes);
     }

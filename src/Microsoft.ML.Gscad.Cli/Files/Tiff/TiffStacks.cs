@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using TiffLibrary;
+using BitMiracle.LibTiff.Classic;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -14,8 +14,8 @@ internal static partial class TiffStacks
     public static long SlicesInOneDirectory(TiffDirectory tags, PageShape shape)
     {
         string description = tags.Description;
-        if (tags.Has(MetaMorphPlanes))
-            return tags.Count(MetaMorphPlanes);
+        if (tags.Find(MetaMorphPlanes) is TiffEntry planes)
+            return planes.Count;
         if (TruncatedShape().Match(description) is not { Success: true } truncated)
             return ImageJNumber(description, "images");
 
