@@ -36,24 +36,32 @@ internal static class HoleFiller
         if (image.Channels.All(IsWhole))
             return image;
         FloatImage filled = image.Copy();
-        foreach (float[] channel in filled.Channels)
-            Fill(channel, image.Width, image.Height);
+        Fill(filled);
         return filled;
     }
 
-    /// <summary>A copy in which each narrow hole is bridged from both its sides, mostly along the line that changes least.</summary>
-    public static FloatImage Bridged(FloatImage image)
+    public static void Fill(FloatImage image)
     {
-        FloatImage bridged = image.Copy();
-        for (int channel = 0; channel < image.ChannelCount; channel++)
-        {
-            var plane = Plane.Of(image, channel);
-            float[] values = bridged.Channels[channel];
-            for (int pixel = 0; pixel < values.Length; pixel++)
-                values[pixel] = float.IsNaN(values[pixel]) ? Bridge(plane, pixel) : values[pixel];
-        }
+        foreach (float[] channel in image.Channels)
+            Fill(channel, image.Width, image.Height);
+    }
 
-        return bridged;
+    /// <summary>Bridges each narrow hole from both its sides, mostly along the line that changes least.</summary>
+    public static void Bridge(FloatImage image)
+    {
+        foreach ((int channel, float[] values) in image.Channels.Index())
+        {
+            // A bridge rests on known values only, so none is written until all are found.
+            var plane = Plane.Of(image, channel);
+            List<(int Pixel, float Value)> bridges = [];
+            for (int pixel = 0; pixel < values.Length; pixel++)
+            {
+                if (float.IsNaN(values[pixel]) && Bridge(plane, pixel) is float value and not float.NaN)
+                    bridges.Add((pixel, value));
+            }
+
+            bridges.ForEach(bridge => values[bridge.Pixel] = bridge.Value);
+        }
     }
 
     /// <summary>NaN if no line has a known value on both sides.</summary>

@@ -8,7 +8,7 @@ public class NoiseEstimationTests
     private static readonly FloatImage Clean = Photo(256);
 
     private static ImageNoise Estimate(FloatImage image) =>
-        NoiseEstimator.Estimate(image, known: image, Workers.Single);
+        NoiseEstimator.Estimate(image, new KnownPixels(image), Workers.Single);
 
     private static FloatImage Plus(float[] noise) =>
         Clean.With([.. Clean.Values().Zip(noise, (value, error) => value + error)]);
@@ -79,6 +79,43 @@ public class NoiseEstimationTests
         Assert.True(noise.IsCorrelated);
         Assert.InRange(noise.StandardDeviation, 7, 9.5);
         AssertBlindBeatsWhite(noisy);
+    }
+
+    [Theory]
+    [InlineData(false, 10)]
+    [InlineData(true, 8.5)]
+    public void ACamerasBlotchyColourNoiseIsRemoved(bool asJpeg, double leastGain)
+    {
+        const int Side = 384;
+        static float[] Blurred(int seed, double width)
+        {
+            using var white = NetVips.Image.NewFromMemoryCopy<float>(
+                Gaussian(Side * Side, seed),
+                Side,
+                Side,
+                1,
+                NetVips.Enums.BandFormat.Float
+            );
+            using var blurred = white.Gaussblur(width, minAmpl: 0.01, precision: NetVips.Enums.Precision.Float);
+            return (blurred / blurred.Deviate()).WriteToMemory<float>();
+        }
+
+        FloatImage clean = new FloatImage(Side, Side).Repaint((x, y, _) => 20 + 0.4 * x + y / 192 * 60).WithChannels(3);
+        float[] grain = Blurred(seed: 1, width: 0.6);
+        float[] blotches = [.. Enumerable.Range(2, 3).SelectMany(seed => Blurred(seed, width: 1.4))];
+        FloatImage noisy = clean
+            .With([.. clean.Values().Select((value, i) => value + 4 * grain[i % grain.Length] + 3 * blotches[i])])
+            .Stored();
+        if (asJpeg)
+        {
+            var page = Cli.ImagePage.Of(noisy, Cli.SampleDepth.Byte);
+            byte[] jpeg = Cli.Vips.Encode(page, new(), (image, _) => image.JpegsaveBuffer(q: 80));
+            noisy = new Cli.JpegFile(new MemoryStream(jpeg)).Read(0).Colours;
+        }
+
+        DenoisedImage result = GscadImages.Denoise(noisy);
+        Assert.True(result.Noise is { IsCorrelated: true, IsUncertain: false }, $"{result.Noise}");
+        Assert.InRange(result.Image.Psnr(clean) - noisy.Psnr(clean), leastGain, 20);
     }
 
     [Fact]

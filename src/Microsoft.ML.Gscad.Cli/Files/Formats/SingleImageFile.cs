@@ -3,6 +3,8 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <summary>A format of one page, held in memory. If no value changed, the file is written back byte for byte.</summary>
 internal abstract class SingleImageFile : IImageFile
 {
+    private ImagePage? _page;
+
     protected SingleImageFile(Stream stream)
     {
         using (stream)
@@ -24,12 +26,13 @@ internal abstract class SingleImageFile : IImageFile
 
     protected abstract PageShape Shape { get; }
 
-    public ImagePage Read(int page) => Decode();
+    /// <summary>The page is kept, since a second copy to compare the result with would take as much memory again.</summary>
+    public ImagePage Read(int page) => _page ??= Decode();
 
     public void Rewrite(Output output, IEnumerable<ImagePage> pages)
     {
         ImagePage page = pages.Single();
-        output.Stream.Write(page.StoresAs(Decode()) ? Content : WithPixels(page, output.Warn));
+        output.Stream.Write(page.StoresAs(Read(0)) ? Content : WithPixels(page, output.Warn));
     }
 
     /// <summary>The stream was closed once it was read.</summary>

@@ -11,8 +11,8 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <param name="file">The copy, for reading and writing.</param>
 internal sealed class TiffEditor(TiffSource source, Stream file)
 {
-    /// <summary>GDAL puts this many bytes between tiles. A longer gap is padding only if it is short and holds zeros.</summary>
-    private const int LongestFiller = 8;
+    /// <summary>Writers put a few bytes between chunks, to align or to label them. A longer gap is padding only if it is short and holds zeros.</summary>
+    private const int LongestFiller = 16;
     private const int LongestPadding = 4096;
 
     private readonly Dictionary<TiffDirectory, List<TiffEntry>> _edited = [];

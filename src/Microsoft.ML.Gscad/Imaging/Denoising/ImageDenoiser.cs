@@ -44,7 +44,7 @@ internal sealed class ImageDenoiser
         return result;
     }
 
-    /// <summary>Denoises neighbouring pages together. Those that are not kept only lend their patches.</summary>
+    /// <summary>Denoises neighbouring pages together. Those that are not kept only lend their patches. A page alone is used up.</summary>
     public DenoisedImage[] Denoise(PreparedImage[] pages, Range kept, int tileSide)
     {
         if (_example.IsClean)
@@ -56,7 +56,14 @@ internal sealed class ImageDenoiser
         var denoiser = new TileDenoiser(_example, _model.Dictionary, _options, share =>
             Advance(share * progressPerTile)
         );
-        FloatImage[] clean = tiles.Map(noisy, denoiser.SmallestSide, tile => denoiser.Denoise(tile)[kept]);
+
+        // The first tile has measured all that is needed of an image before any of it is replaced.
+        FloatImage[] clean = tiles.Map(
+            noisy,
+            denoiser.SmallestSide,
+            tile => denoiser.Denoise(tile)[kept],
+            inPlace: pages.Length == 1
+        );
         return [.. pages[kept].Zip(clean, (page, result) => Result(page, page.ShapedLikeOriginal(result)))];
     }
 

@@ -20,14 +20,14 @@ internal sealed class NoisyImage
     private double? _contrast;
 
     public NoisyImage(PreparedImage image, ImageDenoisingOptions options)
-        : this(image.Pixels, image.Known, options) { }
+        : this(image.Pixels, image.Survey, options) { }
 
-    public NoisyImage(FloatImage filled, FloatImage known, ImageDenoisingOptions options)
+    public NoisyImage(FloatImage filled, KnownPixels? known, ImageDenoisingOptions options)
     {
         Pixels = filled;
         Found = options.NoiseStandardDeviation is double given
             ? ImageNoise.White(given, Pixels.ChannelCount)
-            : NoiseEstimator.Estimate(Pixels, known, options.Workers);
+            : NoiseEstimator.Estimate(Pixels, known!, options.Workers);
         Noise = Found.Scaled(options.Strength);
 
         double largest = Pixels.Channels.Max(channel => Vectors.Peak(channel));

@@ -18,11 +18,11 @@ internal sealed class PreparedImage
     {
         _original = image;
         _noData = options.NoDataValue ?? float.NaN;
-        Known = keepsShape ? image : image.WithoutRepeatedChannels();
+        Pixels = keepsShape ? image : image.WithoutRepeatedChannels();
         if (options.MendsDefects && !keepsShape)
-            _repeats = RepeatedPixels.Find(Known);
-        Known = _repeats?.Shrink(Known) ?? Known.Copy();
-        foreach (float[] channel in Known.Channels)
+            _repeats = RepeatedPixels.Find(Pixels);
+        Pixels = _repeats?.Shrink(Pixels) ?? Pixels.Copy();
+        foreach (float[] channel in Pixels.Channels)
         {
             if (float.IsNaN(_noData) && HoleFiller.IsWhole(channel))
                 continue;
@@ -30,22 +30,29 @@ internal sealed class PreparedImage
                 channel.AsSpan().Replace(missing, float.NaN);
         }
 
-        ValueLevels? levels = options.MendsDefects ? new ValueLevels(Known) : null;
+        ValueLevels? levels = options.MendsDefects ? new ValueLevels(Pixels) : null;
         if (levels is not null && options.RemoveImpulses)
-            ImpulseCount = Impulses.MarkMissing(Known, levels, options.Workers);
+            ImpulseCount = Impulses.MarkMissing(Pixels, levels, options.Workers);
         if (levels is not null && options.NoiseStandardDeviation is null)
         {
-            _rowStripes = Stripes.Remove(Known, levels, inRows: true);
-            _columnStripes = Stripes.Remove(Known, levels, inRows: false);
+            _rowStripes = Stripes.Remove(Pixels, levels, inRows: true);
+            _columnStripes = Stripes.Remove(Pixels, levels, inRows: false);
         }
 
-        Pixels = HoleFiller.Filled(ImpulseCount > 0 ? HoleFiller.Bridged(Known) : Known);
+        Known = keepsShape ? Pixels.Copy() : null;
+        Survey = keepsShape || options.NoiseStandardDeviation is not null ? null : new KnownPixels(Pixels);
+        if (ImpulseCount > 0)
+            HoleFiller.Bridge(Pixels);
+        HoleFiller.Fill(Pixels);
     }
 
-    /// <summary>NaN where a value is missing, has no data, or was an impulse.</summary>
-    public FloatImage Known { get; }
+    /// <summary>For a page of a stack: the image with NaN where a value is missing, has no data, or was an impulse.</summary>
+    public FloatImage? Known { get; }
 
-    /// <summary>The same with those values filled.</summary>
+    /// <summary>For an image alone, whose noise is to be estimated.</summary>
+    public KnownPixels? Survey { get; }
+
+    /// <summary>A copy of the image, with those values filled.</summary>
     public FloatImage Pixels { get; }
 
     public int ImpulseCount { get; }
@@ -83,6 +90,6 @@ internal sealed class PreparedImage
     public FloatImage WithoutDefects()
     {
         bool wasMended = ImpulseCount > 0 || _rowStripes > 0 || _columnStripes > 0;
-        return wasMended ? ShapedLikeOriginal(Pixels.Copy()) : _original.Copy();
+        return wasMended ? ShapedLikeOriginal(Known is null ? Pixels : Pixels.Copy()) : _original.Copy();
     }
 }

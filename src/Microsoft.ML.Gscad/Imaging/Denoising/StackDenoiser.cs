@@ -54,11 +54,11 @@ internal sealed class StackDenoiser(IReadOnlyList<FloatImage> pages, ImageDenois
         for (int i = 0; i < count; i++)
         {
             PreparedImage page = Prepare((int)((long)pages.Count * i / count));
-            known[i] = Middle(page.Known);
+            known[i] = Middle(page.Known!);
             filled[i] = Middle(page.Pixels);
         }
 
-        return new NoisyImage(Sheet.Join(filled), Sheet.Join(known), options);
+        return new NoisyImage(Sheet.Join(filled), new KnownPixels(Sheet.Join(known)), options);
     }
 
     private PreparedImage Prepare(int index)

@@ -27,6 +27,9 @@ internal static class CorrelatedNoise
     /// <summary>The stricter limit for JPEG, where the slope is the only sign.</summary>
     private const double SteepestJpegSlope = 2.2;
 
+    /// <summary>Strong compression wipes out the middle frequencies of noise too. Up to this slope, the rest of the image may still show that it is weak noise.</summary>
+    private const double SteepestCompressedSlope = 3;
+
     /// <summary>Coefficients count as Gaussian below this <see cref="BrightnessBand.Peakedness"/>; a true Gaussian's is 1.</summary>
     private const double GaussianPeakedness = 1.08;
 
@@ -40,7 +43,7 @@ internal static class CorrelatedNoise
     private const float HighestFromToneCurve = 1.8f;
 
     /// <summary>Null if the bands show white noise, or texture.</summary>
-    public static ImageNoise? Find(BrightnessBand[] bands, FloatImage image)
+    public static CorrelatedReading? Find(BrightnessBand[] bands, FloatImage image)
     {
         BrightnessBand[] measurable = Array.FindAll(bands, band => band.MiddleLevel > 0);
         if (measurable.Length == 0)
@@ -49,16 +52,26 @@ internal static class CorrelatedNoise
         // Detail is strongest at low frequencies, so the half of the bands with the least there is the plainest.
         int half = (bands.Length + 1) / 2;
         BrightnessBand[] plainest = [.. measurable.OrderBy(LowToMiddleRatio).Take(half)];
-        double[][] shapes = [.. Enumerable.Range(0, image.ChannelCount).Select(channel => Shape(plainest, channel))];
         double peakedness = BrightnessBand.Median(plainest, band => band.Peakedness);
-        if (!IsNoise(shapes[0], peakedness, image))
+        double[] brightnessShape = Shape(plainest, channel: 0);
+        bool isNoise = IsNoise(brightnessShape, peakedness, image, SteepestJpegSlope);
+        if (!isNoise && !IsNoise(brightnessShape, peakedness, image, SteepestCompressedSlope))
             return null;
 
         double texturePeakedness = TexturePeakednessRatio * Math.Max(peakedness, 1);
         BrightnessBand[] trusted = Array.FindAll(measurable, band => band.Peakedness < texturePeakedness);
         (double level, BrightnessCurve? curve) = BrightnessCurve.Fit(trusted, band => band.MiddleLevel);
-        double[][] spectra = Array.ConvertAll(shapes, shape => Spectrum(shape, level));
-        return new ImageNoise(spectra, correlated: true, curve?.WithPlausiblePeaks(HighestFromToneCurve));
+        double[][] spectra =
+        [
+            .. Enumerable.Range(0, image.ChannelCount).Select(channel => Spectrum(Shape(plainest, channel), level)),
+        ];
+        var noise = new ImageNoise(spectra, correlated: true, curve?.WithPlausiblePeaks(HighestFromToneCurve));
+        return new CorrelatedReading(
+            noise,
+            measurable.Min(LowToMiddleRatio),
+            BrightnessBand.Median(measurable, LowToMiddleRatio),
+            NeedsEvidence: !isNoise
+        );
     }
 
     private static double LowToMiddleRatio(BrightnessBand band) => band.Level(LowRing, LowRing) / band.MiddleLevel;
@@ -76,7 +89,7 @@ internal static class CorrelatedNoise
         return shape;
     }
 
-    private static bool IsNoise(double[] shape, double peakedness, FloatImage image)
+    private static bool IsNoise(double[] shape, double peakedness, FloatImage image, double steepestJpegSlope)
     {
         double low = BlockSpectra.RingMean(shape, LowRing);
         double middle = BlockSpectra.RingMean(shape, MiddleRing);
@@ -90,7 +103,7 @@ internal static class CorrelatedNoise
         double slope = Math.Sqrt((low - floor) / (middle - floor));
         if (peakedness < GaussianPeakedness && slope < SteepestSlope)
             return true;
-        return slope < SteepestJpegSlope && JpegGrid.Shows(image);
+        return slope < steepestJpegSlope && JpegGrid.Shows(image);
     }
 
     private static double[] Spectrum(double[] shape, double level) =>

@@ -56,6 +56,8 @@ public sealed class ImageNoise
 
     internal BrightnessCurve? Curve { get; }
 
+    internal int ChannelCount => _spectra.Length;
+
     /// <summary>The value of no light at all, where the noise shows it. No estimate belongs below it.</summary>
     internal float? LeastValue { get; private init; }
 
@@ -98,6 +100,14 @@ public sealed class ImageNoise
 
     internal ImageNoise Scaled(double factor) =>
         new(ScaledSpectra(factor), IsCorrelated, Curve) { LeastValue = LeastValue };
+
+    /// <summary>With each standard deviation multiplied by the factor for its channel and frequency.</summary>
+    internal ImageNoise Scaled(Func<int, int, double> factor)
+    {
+        double[] Scale(double[] spectrum, int channel) =>
+            [.. spectrum.Select((variance, frequency) => variance * Math.Pow(factor(channel, frequency), 2))];
+        return new([.. _spectra.Select(Scale)], IsCorrelated, Curve) { IsUncertain = IsUncertain };
+    }
 
     internal ImageNoise WithLeastValue(float value) => new(_spectra, IsCorrelated, Curve) { LeastValue = value };
 

@@ -11,21 +11,24 @@ internal static class NoiseEstimator
     /// <summary>Removing noise of this share of the image's range changes it by less than the eye can see: about 40 dB.</summary>
     private const double HarmlessShare = 0.012;
 
+    /// <summary>Below this fraction of that, a reading may be a clean photograph's own grain or compression, and is never raised.</summary>
+    private const double FaintFraction = 0.5;
+
     /// <param name="image">With its holes filled.</param>
-    /// <param name="known">The same, with NaN where a pixel is missing.</param>
+    /// <param name="known">What was found before they were.</param>
     /// <param name="workers">The threads.</param>
-    public static ImageNoise Estimate(FloatImage image, FloatImage known, Workers workers)
+    public static ImageNoise Estimate(FloatImage image, KnownPixels known, Workers workers)
     {
         ImageNoise none = ImageNoise.White(0, image.ChannelCount);
-        var levels = new ValueLevels(known);
+        ValueLevels levels = known.Levels;
         if (levels.IsBilevel)
             return none;
-        if (PhotonCounts.Find(known, levels) is ImageNoise photons)
+        if (known.Photons is ImageNoise photons)
             return photons;
         if (Math.Min(image.Width, image.Height) < BlockSpectra.Side)
-            return ImageNoise.White(Differences.Level(known, image.Width >= image.Height), image.ChannelCount);
+            return ImageNoise.White(known.DifferenceLevel, image.ChannelCount);
 
-        var choice = new BlockChoice(image, HoleFiller.Holes(known));
+        var choice = new BlockChoice(image, known.Holes);
         if (choice.IsDrawing())
             return none;
         var blocks = new BlockSpectra(image, choice.Squares(BlockSpectra.Side, MostBlocks), workers);
@@ -41,7 +44,7 @@ internal static class NoiseEstimator
     /// <summary>Of the white and the correlated reading, the one that may remove more once each is cut down to its evidence.</summary>
     private static ImageNoise BestSupported(
         BrightnessBand[] bands,
-        FloatImage known,
+        KnownPixels known,
         BlockChoice choice,
         ValueLevels levels,
         Workers workers
@@ -59,16 +62,23 @@ internal static class NoiseEstimator
                 : reading.Doubted(double.Lerp(harmless, Math.Max(reading.StandardDeviation, harmless), trust));
         }
 
-        ImageNoise white = WhiteNoise.Measure(bands, known);
+        ImageNoise white = WhiteNoise.Measure(bands, known.DifferenceLevel);
         if (white.Strongest > harmless && WhiteNoise.IsContradicted(bands, levels))
             white = white.Doubted(harmless);
         else if (!WhiteNoise.IsBeyondDoubt(bands))
             white = Supported(white);
-        if (bands.Length == 1 || CorrelatedNoise.Find(bands, choice.Image) is not ImageNoise found)
+        if (bands.Length == 1 || CorrelatedNoise.Find(bands, choice.Image) is not CorrelatedReading found)
             return white;
 
-        ImageNoise correlated = Supported(found);
+        bool isFaint = found.Noise.StandardDeviation < FaintFraction * harmless;
+        double correlatedTrust = isFaint ? 0 : evidence.Value.Trust(found.Noise);
+        if (found.NeedsEvidence && (correlatedTrust == 0 || found.Noise.StandardDeviation > harmless))
+            return white;
+
+        ImageNoise correlated = Supported(found.Noise);
         bool whiteIsSurer = correlated.IsUncertain && !white.IsUncertain && white.StandardDeviation > harmless;
-        return whiteIsSurer || white.StandardDeviation > correlated.StandardDeviation ? white : correlated;
+        return whiteIsSurer || white.StandardDeviation > correlated.StandardDeviation
+            ? white
+            : found.Corrected(correlated, correlatedTrust);
     }
 }

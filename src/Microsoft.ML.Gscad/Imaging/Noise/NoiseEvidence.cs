@@ -43,6 +43,9 @@ internal sealed class NoiseEvidence
     /// <summary>The same for correlated noise that leaves an image's colours alone, as most textures do.</summary>
     private static readonly (double Trusted, double Refused) UnlikelySpread = (0.045, 0.08);
 
+    /// <summary>The same for a colour JPEG. Its rounding wipes out the noise of some blocks, and most of the noise's colour.</summary>
+    private static readonly (double Trusted, double Refused) JpegSpread = (0.22, 0.32);
+
     /// <summary>The typical group's floor over the quietest group's. Correlated noise changes less with brightness than textures do.</summary>
     private static readonly (double Trusted, double Refused) FloorRatio = (2.7, 3.5);
 
@@ -85,6 +88,9 @@ internal sealed class NoiseEvidence
 
         (double, double) colourSpread = noise.IsColoured ? LikelySpread : UnlikelySpread;
         (double, double) allowedSpread = _image.ChannelCount == 1 ? GraySpread : colourSpread;
+
+        if (_image.ChannelCount > 1 && JpegGrid.Shows(_image))
+            allowedSpread = JpegSpread;
 
         // White noise under a texture evens the regions out, so only the correlated share counts.
         double floorTrust = Falling(spread / noise.CorrelatedShare, allowedSpread);

@@ -72,9 +72,9 @@ internal static class WhiteNoise
         );
     }
 
-    public static ImageNoise Measure(BrightnessBand[] bands, FloatImage known)
+    public static ImageNoise Measure(BrightnessBand[] bands, double typicalPixel)
     {
-        int channelCount = known.ChannelCount;
+        int channelCount = bands[0].Spectra.Length;
         BrightnessBand[] trusted = Trusted(bands);
         if (BrightnessBand.Median(trusted, band => band.HighLevel) == 0)
             return ImageNoise.White(0, channelCount);
@@ -91,7 +91,7 @@ internal static class WhiteNoise
         }
 
         var noise = new ImageNoise(spectra, correlated: false, curve?.WithPlausiblePeaks(HighestFromToneCurve));
-        double typicalPixel = Differences.Level(known, alongRows: true);
+
         bool readsDots = typicalPixel > 0 && noise.Weakest > DotsRatio * typicalPixel;
         return readsDots ? ImageNoise.White(typicalPixel, channelCount) : noise;
     }
