@@ -98,7 +98,11 @@ static string[] Families(string[] arguments) =>
     ),
     ("limits", "memory and cancellation of the largest fits", _ => FitBenchmarks.Limits()),
     ("wide", "coding with 4,096 atoms of length 768", _ => SpeedBenchmarks.Wide()),
-    ("wide-data FASHION_FOLDER JOBS [SCALE] [OTHER_DLL]", "wide, sparse and incomplete rows: denoised,filled,images,counts,text", a => new WideBenchmarks(a[0], Number(a, 2, 1), a.ElementAtOrDefault(3)).Run(a[1])),
+    (
+        "wide-data FASHION_FOLDER JOBS [SCALE] [OTHER_DLL]",
+        "wide, sparse and incomplete rows: denoised,filled,images,counts,text",
+        a => new WideBenchmarks(a[0], Number(a, 2, 1), a.ElementAtOrDefault(3)).Run(a[1])
+    ),
     ("kernels", "own kernels against the libraries'", _ => BenchmarkRunner.Run<KernelBenchmarks>()),
     ("large COLOUR_IMAGE [MEGAPIXELS]", "the tool's memory, time and seams on a large photograph", a =>
         ScaleBenchmarks.LargeImage(a[0], Number(a, 1, 24))

@@ -18,7 +18,11 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
     private readonly MLContext _ml = new(seed: 1);
     private readonly Assembly[] _builds = otherBuild is null
         ? [typeof(GscadCatalog).Assembly]
-        : [typeof(GscadCatalog).Assembly, new AssemblyLoadContext("other").LoadFromAssemblyPath(Path.GetFullPath(otherBuild))];
+        :
+        [
+            typeof(GscadCatalog).Assembly,
+            new AssemblyLoadContext("other").LoadFromAssemblyPath(Path.GetFullPath(otherBuild)),
+        ];
 
     public void Run(string jobs)
     {
@@ -30,7 +34,8 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
                 "denoised" => () => Missing(GscadOutput.Denoised),
                 "filled" => () => Missing(GscadOutput.Filled),
                 "images" => () => Features("features of images", Images(3000 * scale), Images(2000, "t10k")),
-                "counts" => () => Features("features of word counts", Counts(800 * scale, seed: 1), Counts(800, seed: 2)),
+                "counts" => () =>
+                    Features("features of word counts", Counts(800 * scale, seed: 1), Counts(800, seed: 2)),
                 "text" => Text,
                 _ => throw new ArgumentException($"There is no job '{job}'."),
             };
@@ -43,8 +48,13 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
     {
         var random = new SeededRandom(seed);
         int Rank() => (int)Math.Pow(vocabulary, random.NextDouble()) - 1;
-        int Word(int topic) => random.Next(6) == 0 ? (Rank() + (topic + 1) * vocabulary / (TopicCount + 1)) % vocabulary : Rank();
-        return Enumerable.Range(0, count).Select(row => (row % TopicCount, Enumerable.Range(0, length).Select(_ => Word(row % TopicCount)).ToArray()));
+        int Word(int topic) =>
+            random.Next(6) == 0 ? (Rank() + (topic + 1) * vocabulary / (TopicCount + 1)) % vocabulary : Rank();
+        return Enumerable
+            .Range(0, count)
+            .Select(row =>
+                (row % TopicCount, Enumerable.Range(0, length).Select(_ => Word(row % TopicCount)).ToArray())
+            );
     }
 
     private static void Report(string job, string build, double seconds, string quality) =>
@@ -72,10 +82,21 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
         float[] clean = [.. FashionMnist.Read(fashionFolder, "train").Take(1000 * scale).SelectMany(row => row.X)];
         float[] holed = GeneratedRows.WithGaps(clean, 0.2, seed: 1);
         IDataView data = _ml.Load(holed, Pixels);
-        foreach (Assembly build in _builds.Where(build => Enum.IsDefined(build.GetType(typeof(GscadOutput).FullName!)!, $"{output}")))
+        foreach (
+            Assembly build in _builds.Where(build =>
+                Enum.IsDefined(build.GetType(typeof(GscadOutput).FullName!)!, $"{output}")
+            )
+        )
         {
-            (float[] result, double seconds) = Timed(() => Estimator(build, output).Fit(data).Transform(data).GetColumn<float[]>("Y").SelectMany(row => row).ToArray());
-            double error = Enumerable.Range(0, clean.Length).Where(i => float.IsNaN(holed[i])).Average(i => Math.Pow(result[i] - clean[i], 2));
+            IDataView warmUp = _ml.Load(holed[..(150 * Pixels)], Pixels);
+            _ = Estimator(build, output).Fit(warmUp).Transform(warmUp).Flatten("Y");
+            (float[] result, double seconds) = Timed(() =>
+                Estimator(build, output).Fit(data).Transform(data).Flatten("Y")
+            );
+            double error = Enumerable
+                .Range(0, clean.Length)
+                .Where(i => float.IsNaN(holed[i]))
+                .Average(i => Math.Pow(result[i] - clean[i], 2));
             Report($"{output}, 20% missing", NameOf(build), seconds, $"error {Math.Sqrt(error):F4}");
         }
     }
@@ -84,24 +105,37 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
     {
         foreach (Assembly build in _builds)
         {
-            (ITransformer model, double seconds) = Timed(() =>
-            {
-                ITransformer fitted = Estimator(build, GscadOutput.Features).Fit(training);
-                _ = fitted.Transform(training).GetColumn<VBuffer<float>>("Y").Count();
-                return fitted;
-            });
-            Report(job, NameOf(build), seconds, Accuracy(Classifier().Fit(model.Transform(training)), model.Transform(test)));
+            ITransformer model = null!;
+            int FitAndTransform() =>
+                (model = Estimator(build, GscadOutput.Features).Fit(training))
+                    .Transform(training)
+                    .GetColumn<VBuffer<float>>("Y")
+                    .Count();
+
+            // The first turn also compiles the code.
+            double seconds = BestOf(scale == 1 ? 2 : 1, () => Timed(FitAndTransform).Seconds)[0];
+            Report(
+                job,
+                NameOf(build),
+                seconds,
+                Accuracy(Classifier().Fit(model.Transform(training)), model.Transform(test))
+            );
         }
     }
 
     /// <summary>The stock pipeline is FeaturizeText and a linear classifier. Ours has GscadFeatures between them.</summary>
     private void Text()
     {
-        static string Spelled(int word) => string.Concat($"{word * 7919L:D4}".Select(digit => "etaoinshrd"[digit - '0']));
+        static string Spelled(int word) =>
+            string.Concat($"{word * 7919L:D4}".Select(digit => "etaoinshrd"[digit - '0']));
         IDataView Texts(int count, int seed) =>
             _ml.Data.LoadFromEnumerable(
-                Documents(count, vocabulary: 4000, length: 18, seed)
-                    .Select(document => new { Text = string.Join(' ', document.Words.Select(Spelled)), Label = (float)document.Topic })
+                Documents(count, vocabulary: 4000, length: 13, seed)
+                    .Select(document => new
+                    {
+                        Text = string.Join(' ', document.Words.Select(Spelled)),
+                        Label = (float)document.Topic,
+                    })
                     .ToArray()
             );
         (IDataView training, IDataView test) = (Texts(5000 * scale, seed: 1), Texts(2000, seed: 2));
@@ -113,11 +147,18 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
             (ITransformer model, double seconds) = Timed(() =>
             {
                 ITransformer text = _ml.Transforms.Text.FeaturizeText(isStock ? "Y" : "X", "Text").Fit(first);
-                IEstimator<ITransformer> rest = isStock ? Classifier() : Estimator(_builds[0], GscadOutput.Features).Append(Classifier());
+                IEstimator<ITransformer> rest = isStock
+                    ? Classifier()
+                    : Estimator(_builds[0], GscadOutput.Features).Append(Classifier());
                 return text.Append(rest.Fit(text.Transform(training)));
             });
             VBuffer<float> row = model.Transform(test).GetColumn<VBuffer<float>>("Y").First();
-            Report($"text, {row.GetValues().Length} of {row.Length} slots set", isStock ? "stock" : "this", seconds, Accuracy(model, test));
+            Report(
+                $"text, {row.GetValues().Length} of {row.Length} slots set",
+                isStock ? "stock" : "this",
+                seconds,
+                Accuracy(model, test)
+            );
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
@@ -40,6 +41,7 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered, do
         _scratch ??= new MaskScratch(Tables);
         MaskScratch scratch = _scratch;
         mask.CopyTo(scratch.Mask);
+        scratch.ListMissing(observed);
         Span<float> energies = scratch.Energies.Span;
         Tables.Squares.Correlate(mask, energies);
         if (!centered)
@@ -77,14 +79,38 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered, do
     {
         MaskScratch scratch = _scratch!;
 
+        if (scratch.FewMissing.Count > 0)
+            return WithoutMissing(atom);
+
         // (atom − mean) · mask. The means stay zero for a signal that is not centred.
         TensorPrimitives.AddMultiply(Tables.UnitAtom(atom), -scratch.Means[atom], scratch.Mask, scratch.Atom);
         Tables.Atoms.Correlate(scratch.Atom, scratch.Row.Span);
         return scratch.Row.Pointer;
     }
 
+    /// <summary>The whole atom's products, less what the missing entries gave to them.</summary>
+    [MethodImpl(Simd.Hot)]
+    private float* WithoutMissing(int atom)
+    {
+        MaskScratch scratch = _scratch!;
+        Span<float> row = scratch.Row.Span;
+        ReadOnlySpan<float> values = Tables.UnitAtom(atom);
+        ReadOnlySpan<float> whole = Tables.Gram.Span.Slice(atom * Tables.PaddedCount, Tables.PaddedCount);
+        int observed = values.Length - scratch.FewMissing.Count;
+        TensorPrimitives.MultiplyAdd(scratch.Means, -observed * scratch.Means[atom], whole, row);
+        Tables.ByEntry.AddRows(CollectionsMarshal.AsSpan(scratch.FewMissing), scratch.Negated(values), row);
+        return scratch.Row.Pointer;
+    }
+
     private sealed class MaskScratch(CodingTables tables)
     {
+        /// <summary>Subtracting pays for a long signal, and stays accurate while most of it is observed.</summary>
+        private const int ShortestToSubtract = 256;
+        private const double LeastObservedFraction = 0.6;
+
+        /// <summary>The missing entries, if subtracting them is the quicker way; else empty.</summary>
+        public List<int> FewMissing { get; } = [];
+
         public float[] Mask { get; } = new float[tables.SignalLength];
 
         public float[] Atom { get; } = new float[tables.SignalLength];
@@ -94,5 +120,33 @@ internal sealed unsafe class AtomGeometry(CodingTables tables, bool centered, do
         public AlignedBuffer Energies { get; } = new(tables.PaddedCount);
 
         public AlignedBuffer Row { get; } = new(tables.PaddedCount);
+
+        [MethodImpl(Simd.Hot)]
+        public void ListMissing(int observed)
+        {
+            FewMissing.Clear();
+            if (Mask.Length < ShortestToSubtract || observed < LeastObservedFraction * Mask.Length)
+                return;
+
+            // Every entry is written, and only a missing one is kept: a branch here would be mispredicted.
+            CollectionsMarshal.SetCount(FewMissing, Mask.Length - observed + 1);
+            Span<int> missing = CollectionsMarshal.AsSpan(FewMissing);
+            int count = 0;
+            for (int entry = 0; entry < Mask.Length; entry++)
+            {
+                missing[count] = entry;
+                count += 1 - (int)Mask[entry];
+            }
+
+            CollectionsMarshal.SetCount(FewMissing, count);
+        }
+
+        [MethodImpl(Simd.Inline)]
+        public ReadOnlySpan<float> Negated(ReadOnlySpan<float> atom)
+        {
+            for (int i = 0; i < FewMissing.Count; i++)
+                Atom[i] = -atom[FewMissing[i]];
+            return Atom;
+        }
     }
 }

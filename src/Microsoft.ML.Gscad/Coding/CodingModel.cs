@@ -17,6 +17,12 @@ internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preproces
     /// <summary>Null for a model whose atoms were given, or that was saved before format 3.</summary>
     public Imputer? Imputer { get; init; }
 
+    /// <summary>Whether it was fitted for the features of sparse rows, which it scales to a typical norm of 1 and does not centre.</summary>
+    public bool HasSparseFeatures =>
+        Denoiser is null
+        && TypicalCodeLength is not null
+        && Preprocessing is { Offset: [], Centered: false, IsScaled: true };
+
     public bool IsNonNegative =>
         Preprocessing is { Offset: [], Centered: false } && TensorPrimitives.Min(Dictionary.Values) >= 0;
 

@@ -14,6 +14,7 @@ internal sealed class CodingTables
 
     private readonly float[] _unitAtoms;
     private readonly Lazy<PackedMatrix> _squares;
+    private readonly Lazy<RowMatrix> _byEntry;
     private AlignedBuffer? _gram;
     private object? _gramLock;
 
@@ -37,6 +38,7 @@ internal sealed class CodingTables
 
         Atoms = new PackedMatrix(_unitAtoms, signalLength);
         _squares = new Lazy<PackedMatrix>(PackSquares);
+        _byEntry = new Lazy<RowMatrix>(() => RowMatrix.Of(_unitAtoms, signalLength).Transposed());
     }
 
     public int SignalLength { get; }
@@ -49,6 +51,9 @@ internal sealed class CodingTables
 
     /// <summary>The squared entries of the unit atoms: a mask's product with them gives the masked energies.</summary>
     public PackedMatrix Squares => _squares.Value;
+
+    /// <summary>For each entry, its value in every unit atom: all that a product over a few entries has to read.</summary>
+    public RowMatrix ByEntry => _byEntry.Value;
 
     /// <summary>Converts a unit atom's coefficient to the given atom's. Zero for a zero atom.</summary>
     public AlignedBuffer InverseNorms { get; }

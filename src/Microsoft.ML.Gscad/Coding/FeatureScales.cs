@@ -18,7 +18,7 @@ internal sealed record FeatureScales(float[] Centre, float[] EntryGains, float C
         int length = model.Dictionary.SignalLength;
         Preprocessing preprocessing = model.Preprocessing;
         Background? background = model.Denoiser?.Background;
-        double rowLength = background?.Unit * Math.Sqrt(length) ?? TypicalLength;
+        double rowLength = background?.Unit * Math.Sqrt(length) ?? (model.HasSparseFeatures ? 1 : TypicalLength);
         float[] centre = background?.Mean
             ?? (preprocessing.Offset.Length > 0 ? preprocessing.Offset : new float[length]);
         float[] entryGains =

@@ -73,6 +73,16 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
             DenoiseAlone(signals.Slice(row * _length, _length), code, destination);
     }
 
+    /// <summary>Does nothing, and returns false, unless the row has both values and missing ones, and the model has a Gaussian prior.</summary>
+    public bool TryDenoiseIncomplete(int row, ReadOnlySpan<float> signal, Span<float> destination)
+    {
+        int observed = _encoder.Prepared(row).Observed;
+        if (observed == _length || observed == 0 || _model.Denoiser is not Denoiser denoiser)
+            return false;
+        DenoiserFor(denoiser).Denoise(signal, destination);
+        return true;
+    }
+
     /// <summary>Estimates a row's missing values from the atoms and the Gaussian prior. They are NaN if the row has no value at all.</summary>
     public void EstimateMissing(ReadOnlySpan<float> signal, Span<float> destination)
     {

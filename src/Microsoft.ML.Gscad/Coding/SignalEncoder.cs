@@ -94,6 +94,21 @@ internal sealed unsafe class SignalEncoder
         return Encode(row: 0, coder);
     }
 
+    /// <summary>Codes a row from its non-zeros alone.</summary>
+    /// <param name="columns">Where they are.</param>
+    /// <param name="values">Already preprocessed, and of an ordinary size.</param>
+    /// <param name="coder">How to code it.</param>
+    public SignalCode EncodeSparse(ReadOnlySpan<int> columns, ReadOnlySpan<float> values, SparseCoder coder)
+    {
+        _firstRow = 0;
+        _prepared[0] = new PreparedSignal(Mean: 0, Vectors.Energy(values), Scale: 1, Observed: _length);
+        _slots[0] = _prepared[0].Energy > coder.IdleEnergy ? 0 : NoSlot;
+        Span<float> correlations = _correlations.Span[.._tables.PaddedCount];
+        correlations.Clear();
+        _tables.ByEntry.AddRows(columns, values, correlations);
+        return Encode(row: 0, coder);
+    }
+
     [MethodImpl(Simd.Hot)]
     public SignalCode Encode(int row, SparseCoder coder, int maximumAtoms = int.MaxValue)
     {

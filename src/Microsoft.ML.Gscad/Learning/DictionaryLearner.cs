@@ -16,11 +16,13 @@ internal sealed class DictionaryLearner
     /// <param name="problem">What to learn.</param>
     /// <param name="createRule">How to learn it.</param>
     /// <param name="checkpoint">Where the state is resumed from and saved; null for nowhere.</param>
+    /// <param name="start">A search to go on from; null for a new one.</param>
     public DictionaryLearner(
         TrainingData data,
         LearningProblem problem,
         RuleFactory createRule,
-        FitCheckpoint? checkpoint = null
+        FitCheckpoint? checkpoint = null,
+        LearningState? start = null
     )
     {
         _data = data;
@@ -32,7 +34,7 @@ internal sealed class DictionaryLearner
             data.SignalLength,
             StartingAtoms.CountFor(problem, _search.Rule, data.Sample)
         );
-        _state = checkpoint?.Resume(problem) ?? _search.Begin();
+        _state = start ?? checkpoint?.Resume(problem) ?? _search.Begin();
     }
 
     /// <summary>Learns only atoms, from signals that need no more preparation than the options' centring.</summary>

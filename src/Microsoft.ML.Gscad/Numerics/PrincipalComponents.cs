@@ -12,7 +12,7 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
     public const int LargestExactOrder = 512;
 
     /// <summary>Each step multiplies a weaker component's error by its energy over a stronger one's.</summary>
-    private const int RefiningSteps = 3;
+    public const int RefiningSteps = 3;
 
     public static bool IsSmall(RowMatrix matrix) => Math.Min(matrix.Rows, matrix.Columns) <= LargestExactOrder;
 
@@ -41,10 +41,15 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
     }
 
     /// <summary>Subspace iteration (Halko, Martinsson and Tropp 2011), from directions that are roughly right.</summary>
-    public static PrincipalComponents Refine(RowMatrix matrix, RowMatrix start, Workers workers)
+    public static PrincipalComponents Refine(
+        RowMatrix matrix,
+        RowMatrix start,
+        Workers workers,
+        int steps = RefiningSteps
+    )
     {
         var components = new PrincipalComponents([], start);
-        for (int step = 0; step < RefiningSteps; step++)
+        for (int step = 0; step < steps; step++)
         {
             RowMatrix scores = matrix.Times(components.Directions.Transposed(), workers);
             RowMatrix rowWeights = Orthonormal(scores.Transposed(), workers);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
@@ -146,6 +147,29 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
                 result,
                 _stride
             );
+    }
+
+    /// <summary>sums += Σ weights[i] · row places[i]. The sums have a padded row's length.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AddRows(ReadOnlySpan<int> places, ReadOnlySpan<float> weights, Span<float> sums)
+    {
+        // Four rows at a time share each load and store of the sums.
+        Span<Vector<float>> totals = Vectors.Registers(sums[.._stride]);
+        int i = 0;
+        for (; i + 4 <= places.Length; i += 4)
+        {
+            ReadOnlySpan<Vector<float>> a = Vectors.Registers(PaddedRow(places[i]));
+            ReadOnlySpan<Vector<float>> b = Vectors.Registers(PaddedRow(places[i + 1]));
+            ReadOnlySpan<Vector<float>> c = Vectors.Registers(PaddedRow(places[i + 2]));
+            ReadOnlySpan<Vector<float>> d = Vectors.Registers(PaddedRow(places[i + 3]));
+            (Vector<float> forA, Vector<float> forB) = (new(weights[i]), new(weights[i + 1]));
+            (Vector<float> forC, Vector<float> forD) = (new(weights[i + 2]), new(weights[i + 3]));
+            for (int at = 0; at < totals.Length; at++)
+                totals[at] += a[at] * forA + b[at] * forB + (c[at] * forC + d[at] * forD);
+        }
+
+        for (; i < places.Length; i++)
+            Vectors.AddScaled<float>(PaddedRow(places[i]), weights[i], sums[.._stride]);
     }
 
     /// <summary>The products of every two columns, as a square matrix in double.</summary>

@@ -36,8 +36,19 @@ internal static class FeatureLearning
         if (given is null && problem.Earlier is { TypicalCodeLength: not null } earlier)
             return model with { Coder = earlier.Coder, TypicalCodeLength = earlier.TypicalCodeLength };
 
+        return given is null
+            ? WithLasso(model, sample, problem.Options.NonNegative)
+            : WithCodeLength(model with { Coder = given }, sample);
+    }
+
+    public static LearnedModel WithLasso(LearnedModel model, TrainingSample sample, bool nonNegative = false)
+    {
         double penalty = RoundCoders.RelativePenalty * sample.MedianNorm(model.Preprocessing);
-        model = model with { Coder = given ?? SparseCoder.Lasso(penalty, problem.Options.NonNegative) };
+        return WithCodeLength(model with { Coder = SparseCoder.Lasso(penalty, nonNegative) }, sample);
+    }
+
+    private static LearnedModel WithCodeLength(LearnedModel model, TrainingSample sample)
+    {
         var coder = new RowCoder(model);
         double energy = sample
             .OrdinaryRows(model.Preprocessing)

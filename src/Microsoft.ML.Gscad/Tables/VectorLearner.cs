@@ -37,15 +37,50 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
         CheckSigns();
         LearningProblem problem = Problem();
-        var learner = new DictionaryLearner(data, problem, createRule, Checkpoint);
-        learner.Run();
-
         BackgroundFit? prior = Earlier is null ? BackgroundFit.Of(problem, data.Sample, LargestNoise) : null;
-        if (prior?.ClearRank is int rank)
+        LearningState? found = prior is null ? null : QuickSearch(problem, prior);
+        var learner = new DictionaryLearner(data, problem, createRule, Checkpoint, found);
+        learner.Run();
+        if (found is null && prior?.ClearRank is int rank)
             learner.TryOneAtomPerDimension(rank);
 
         LearnedModel model = WithImputer(Assessed(problem, learner.Finish(), prior));
         return Purpose.ForFeatures ? FeatureLearning.WithCoder(model, problem, data.Sample, Purpose.Coder) : model;
+    }
+
+    /// <summary>For wide rows, a search on a simpler form of them, which the real rows then finish. Null if none suits.</summary>
+    private LearningState? QuickSearch(LearningProblem problem, BackgroundFit prior)
+    {
+        bool isWide = data.SignalLength >= SpanLearning.NarrowestRow && data.Sample.Count > 2 * SpanLearning.Dimensions;
+        if (!isWide || Checkpoint is not null || options.Method != GscadMethod.Adaptive)
+            return null;
+
+        // Rows that lie in a clear subspace may have true atoms, which need the exact search.
+        if (
+            SpanLearning.Suits(options, Purpose, data.SignalLength)
+            && prior.ClearRank is null or > SpanLearning.Dimensions
+        )
+            return SpanLearning.Search(problem, data.Sample, prior.LeadingDirections(SpanLearning.Dimensions));
+        if (
+            problem.ReadsPastSample
+            || prior.ClearRank < Spectrum.DirectionLimit(data.SignalLength)
+            || prior.WellCompletedRows() is not float[] rows
+        )
+            return null;
+
+        // A complete row is coded from the atoms' products alone, many times faster than one with missing values.
+        var completed = TrainingData.Read(rows, data.SignalLength, options);
+        LearningProblem whole = problem with { SampleRows = completed.Sample.Count };
+        var search = new Search(whole, new AdaptiveRule(whole), completed.Source, data.Name, completed.Sample);
+        FitMemory.Check(
+            completed.Sample.Count,
+            data.SignalLength,
+            StartingAtoms.CountFor(whole, search.Rule, completed.Sample)
+        );
+        LearningState state = search.Begin();
+        search.Run(state, () => options.Progress?.Report(state.History[^1]));
+        AdaptiveRule.PolishAgain(state);
+        return state;
     }
 
     private void CheckSigns()

@@ -14,14 +14,19 @@ internal sealed class BackgroundFit
     /// <summary>Atoms that leave less than this share of the plateau have shown that the rest of it is signal.</summary>
     private const double ClearlyLowerShare = 0.75;
 
+    /// <summary>Drawn values are as uncertain as the noise floor. Below this fraction of an entry's variance, they hide little structure.</summary>
+    private const double LargestFloorOfGoodDraws = 0.2;
+
     private readonly LearningProblem _problem;
     private readonly Spectrum _spectrum;
     private readonly Background _background;
+    private readonly RowMatrix? _completed;
 
     private BackgroundFit(LearningProblem problem, CentredSample centred, double largestNoise)
     {
         _problem = problem;
         RowMatrix rows = GapDrawing.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
+        _completed = rows == centred.Rows ? null : rows;
         float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
         _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2));
         _background = _spectrum.ToBackground(mean, centred.Unit, leastPlateau: GivenVariance(centred.Unit) ?? 0);
@@ -45,6 +50,25 @@ internal sealed class BackgroundFit
             ? new BackgroundFit(problem, centred, largestNoise)
             : null;
     }
+
+    /// <summary>The sample with its missing values drawn from the prior; null if it has none, or if the prior predicts them poorly.</summary>
+    public float[]? WellCompletedRows()
+    {
+        if (_completed is null || _background.Plateau > LargestFloorOfGoodDraws)
+            return null;
+        float[] units = _background.EntryUnits(_problem.Preprocessing);
+        float[] rows = _completed.ToArray();
+        for (int start = 0; start < rows.Length; start += units.Length)
+            TensorPrimitives.MultiplyAdd(
+                rows.AsSpan(start, units.Length),
+                units,
+                _background.Mean,
+                rows.AsSpan(start, units.Length)
+            );
+        return rows;
+    }
+
+    public RowMatrix LeadingDirections(int count) => _spectrum.Leading(count);
 
     /// <summary>How many principal components fit the rows as well as codes that leave this squared error in an entry.</summary>
     public int ComponentsToMatch(double errorPerEntry) =>

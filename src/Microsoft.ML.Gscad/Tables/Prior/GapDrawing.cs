@@ -15,6 +15,9 @@ internal static class GapDrawing
     private const int FewestRounds = 3;
     private const int MostRounds = 30;
 
+    /// <summary>A large sample stops early, once an iteration lowers the noise floor by less than this fraction.</summary>
+    private const double ConvergedFall = 0.1;
+
     /// <summary>Returns the rows themselves if they have no gaps.</summary>
     /// <param name="rows">About their mean, with NaN where they are missing.</param>
     /// <param name="seed">For the draws.</param>
@@ -26,11 +29,17 @@ internal static class GapDrawing
             return rows;
         RowMatrix completed = DrawFromColumns(rows, new SeededRandom(seed));
         int rounds = Math.Min(FewestRounds + (int)(RoundsPerMissingShare * missingShare), MostRounds);
+        double lastPlateau = double.PositiveInfinity;
         for (int round = 0; round < rounds; round++)
         {
             float[] mean = CentredSample.RemoveMean(completed);
-            Background background = new Spectrum(completed, workers).ToBackground(mean, unit: 1);
+            Background background = new Spectrum(completed, workers, refiningSteps: 1).ToBackground(mean, unit: 1);
             completed = Draw(rows, background, mean, (long)SeededRandom.At(seed, round), workers);
+
+            // Only a large sample has a noise floor that is steady enough to show convergence.
+            if (!PrincipalComponents.IsSmall(rows) && background.Plateau > (1 - ConvergedFall) * lastPlateau)
+                break;
+            lastPlateau = background.Plateau;
         }
 
         return completed;

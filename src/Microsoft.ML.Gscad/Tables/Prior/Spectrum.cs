@@ -39,12 +39,18 @@ internal sealed class Spectrum
     /// <param name="centred">The rows.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="largestNoise">A known bound on the noise variance.</param>
-    public Spectrum(RowMatrix centred, Workers workers, double largestNoise = double.PositiveInfinity)
+    /// <param name="refiningSteps">Of the subspace iteration, for a large matrix.</param>
+    public Spectrum(
+        RowMatrix centred,
+        Workers workers,
+        double largestNoise = double.PositiveInfinity,
+        int refiningSteps = PrincipalComponents.RefiningSteps
+    )
     {
         bool isSmall = PrincipalComponents.IsSmall(centred);
         RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
         PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
-        _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers);
+        _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers, refiningSteps);
         _noise = NoisePlateau.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
         _noise = _noise with { Variance = Math.Min(_noise.Variance, largestNoise) };
         _totalEnergy = centred.Energy();
@@ -93,6 +99,9 @@ internal sealed class Spectrum
     }
 
     private int NearEdgeCount => _components.Energies.Take(Rank).Count(energy => energy < NearEdgeRatio * Edge(Rank));
+
+    /// <summary>The strongest directions, whether or not they stand out.</summary>
+    public RowMatrix Leading(int count) => _components.Directions.FirstRows(count);
 
     public static int DirectionLimit(int length) => Math.Min(MostDirections, MostDirectionValues / length);
 

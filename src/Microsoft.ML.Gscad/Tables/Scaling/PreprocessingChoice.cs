@@ -17,7 +17,7 @@ internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOp
     private const double RoundingShare = 1e-12;
 
     /// <summary>A normal float, whose inverse is one too.</summary>
-    private const double SmallestScale = 1e-37;
+    public const double SmallestScale = 1e-37;
 
     public ScalingChoice Columns { get; } = new(sample);
 

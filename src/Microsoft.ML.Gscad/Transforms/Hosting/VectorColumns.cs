@@ -33,7 +33,7 @@ internal static class VectorColumns
             );
         if (vector.Size > longest)
             throw names.Mismatch(
-                $"has vectors of length {vector.Size}, past the limit of {longest}. Cut them into patches or windows."
+                $"has vectors of length {vector.Size}, past the limit of {longest}. Cut them into patches or windows, or for text lower MaximumNgramsCount."
             );
         return vector.Size;
     }

@@ -13,6 +13,15 @@ internal sealed class ColumnLearner(GscadLearningOptions options, ModelPurpose p
     /// <summary>The shape of the rows, if they were learned as image patches.</summary>
     public PatchShape? LearnedShape { get; private set; }
 
+    /// <summary>Null unless the model is for the features of wide, sparse rows.</summary>
+    public LearnedModel? LearnSparse(SparseColumn? column, int length) =>
+        earlier is null
+        && options.Scaling != GscadScaling.Noise
+        && SpanLearning.Suits(options, purpose, length)
+        && column is { IsSparse: true }
+            ? new SparseFeatureLearner(length, options).Learn(column.Rows())
+            : null;
+
     /// <param name="source">The rows.</param>
     /// <param name="name">How errors name them, at the start of a sentence.</param>
     /// <param name="knownStride">The stride, if the column's annotation says that they are patches.</param>

@@ -11,6 +11,7 @@ internal sealed class CursorCoder
     /// <summary>From this many values on, a dictionary leaves the processor's nearest cache, and each row alone would fetch it anew.</summary>
     private const int FewestValuesToReadAhead = 1 << 14;
 
+    private readonly DataViewRow _row;
     private readonly DataViewSchema.Column _input;
     private readonly ColumnNames _names;
     private readonly ValueGetter<VBuffer<float>> _getInput;
@@ -24,6 +25,7 @@ internal sealed class CursorCoder
 
     public CursorCoder(DataViewRow row, DataViewSchema.Column input, CodingModel model, ColumnNames names)
     {
+        _row = row;
         _input = input;
         _names = names;
         _getInput = row.GetGetter<VBuffer<float>>(input);
@@ -50,11 +52,29 @@ internal sealed class CursorCoder
     [MethodImpl(Simd.Hot)]
     public SignalCode EncodeCurrent()
     {
+        LoadCurrent();
+        return Coder.Encode(_place, Signal);
+    }
+
+    /// <summary>A row with missing values is denoised without its own code, which would take as long again.</summary>
+    public bool TryDenoiseIncomplete(Span<float> destination)
+    {
+        LoadCurrent();
+        return Coder.TryDenoiseIncomplete(_place, Signal, destination);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void LoadCurrent()
+    {
         if (_ahead is null)
         {
+            if (_loadedFrom == _row.Position)
+                return;
             _getInput(ref _value);
             VectorColumns.CopyDense(_value, _signals, _names);
-            return Coder.EncodeOne(_signals);
+            Coder.Rows(_signals).MoveNext();
+            _loadedFrom = _row.Position;
+            return;
         }
 
         ReadOnlySpan<VBuffer<float>> held = _ahead.Held<VBuffer<float>>(_input);
@@ -66,7 +86,6 @@ internal sealed class CursorCoder
         // A row of the wrong length is refused in its own turn.
         if (held[_place].Length != _length)
             VectorColumns.CopyDense(held[_place], _signals.AsSpan(_place * _length, _length), _names);
-        return Coder.Encode(_place, Signal);
     }
 
     /// <summary>The current row, uncoded, in the caller's buffer.</summary>

@@ -80,7 +80,14 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         var source = new BlockSignalSource(length, CursorBlocks.Read(input, Columns, length, _host), options.Workers);
         DataViewSchema.Column column = Columns.FindInput(input.Schema);
         SlotLayout layout = SlotAnnotations.LayoutOf(column).Or(earlier?.Layout);
-        return Fit(source, options, earlier?.Model, layout, SlotAnnotations.PatchStrideOf(column));
+        return Fit(
+            source,
+            options,
+            earlier?.Model,
+            layout,
+            SlotAnnotations.PatchStrideOf(column),
+            new SparseColumn(input, Columns, length, _host)
+        );
     }
 
     private GscadDictionaryTransformer Fit(
@@ -88,7 +95,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         GscadLearningOptions options,
         LearnedModel? earlier,
         SlotLayout layout,
-        int? knownStride
+        int? knownStride,
+        SparseColumn? sparse = null
     )
     {
         GscadLearningOptions logged = options.Copy();
@@ -101,7 +109,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
         {
             logged.Progress = progress;
-            return learner.Learn(source, $"Column '{Columns.Input}'", knownStride);
+            return learner.LearnSparse(sparse, source.SignalLength)
+                ?? learner.Learn(source, $"Column '{Columns.Input}'", knownStride);
         });
 
         if (learner.LearnedShape is PatchShape shape)

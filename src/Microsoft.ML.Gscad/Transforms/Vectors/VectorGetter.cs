@@ -66,9 +66,9 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
 
     public void GetDenoised(ref VBuffer<float> destination)
     {
-        SignalCode code = CurrentCode();
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, _fit.Length);
-        _cursor.Denoise(code, editor.Values);
+        if (!_cursor.TryDenoiseIncomplete(editor.Values))
+            _cursor.Denoise(CurrentCode(), editor.Values);
         destination = editor.Commit();
     }
 

@@ -32,6 +32,12 @@ internal sealed class VectorMapper(
             GscadOutput.SplitCodes => getter.GetSplitCodes,
             GscadOutput.Denoised => getter.GetDenoised,
             GscadOutput.Filled => getter.GetFilled,
+            GscadOutput.Features when model.HasSparseFeatures => new SparseFeatureGetter(
+                row,
+                input,
+                model,
+                getter.GetFeatures
+            ).Get,
             GscadOutput.Features => getter.GetFeatures,
             _ => getter.GetReconstruction,
         };
