@@ -55,30 +55,6 @@ internal static class ClassifierBenchmarks
         Row(["mean", "", .. Means(accuracies, "F1")]);
     }
 
-    public static void DefaultTrainers(string folder)
-    {
-        Func<MLContext, IEstimator<ITransformer>>[] trainers =
-        [
-            ml => ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy(featureColumnName: "X"),
-            ml => ml.MulticlassClassification.Trainers.SdcaMaximumEntropy(featureColumnName: "X"),
-        ];
-        Header("set", "L-BFGS, standardised", "L-BFGS, Features", "SDCA, standardised", "SDCA, Features");
-        List<double[]> accuracies = [];
-        foreach (string name in TrainingRows.Keys)
-        {
-            VectorSet set = VectorSet.Read(folder, name);
-            VectorSet[] inputs = [Standardised(set), Transformed(set, Fit(set, coder: null))];
-            accuracies.Add([
-                .. from trainer in trainers
-                from input in inputs
-                select 100 * LinearClassifier.Evaluate(Train(input), Test(input), trainer).MicroAccuracy,
-            ]);
-            Row([name, .. accuracies[^1].Select(accuracy => $"{accuracy:F1}")]);
-        }
-
-        Row(["mean", .. Means(accuracies, "F1")]);
-    }
-
     public static VectorSet Train(VectorSet set) => set.First(TrainingRows[set.Name]);
 
     public static VectorSet Test(VectorSet set) =>

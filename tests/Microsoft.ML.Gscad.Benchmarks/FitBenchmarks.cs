@@ -1,12 +1,11 @@
 using System.Diagnostics;
-using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Tables;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 
-/// <summary>What a fit of vectors costs, and what its outputs cost.</summary>
+/// <summary>What a fit of vectors costs.</summary>
 internal static class FitBenchmarks
 {
     private const int Length = 64;
@@ -39,46 +38,6 @@ internal static class FitBenchmarks
             $"{seconds[0] / seconds[2]:F2}",
             $"{seconds[0] / seconds[1]:F2}"
         );
-    }
-
-    public static void Outputs(string folder, string names)
-    {
-        Header("set", "codes, µs a row", "Denoised / codes", "anomaly score / codes", "anomaly score / its own codes");
-        foreach (string name in names.Split(','))
-        {
-            VectorSet set = VectorSet.Read(folder, name);
-            var ml = new MLContext(seed: 1);
-            IDataView training = ml.Load(set.Values, set.Length);
-            IDataView data = ml.Load(
-                [.. Enumerable.Repeat(set.Values, 1 + Rows / set.Count).SelectMany(values => values)],
-                set.Length
-            );
-            GscadDictionaryTransformer model = ml.Estimator().Fit(training);
-            var detector = ml.AnomalyDetection.Trainers.Gscad(featureColumnName: "X").Fit(training);
-            var ownOutputs = new VectorOutputs(
-                new ColumnNames("Y", "X"),
-                GscadOutput.SparseCodes,
-                errorColumnName: null
-            );
-            var ownCodes = new GscadDictionaryTransformer(ml, ownOutputs, detector.Model.Atoms);
-
-            // These passes are short, and the first ones end before the runtime has compiled them well.
-            double[] seconds = BestOf(
-                10,
-                () => Drain<VBuffer<float>>(model.Transform(data), "Y"),
-                () => Drain<VBuffer<float>>(model.WithOutput(GscadOutput.Denoised).Transform(data), "Y"),
-                () => Drain<float>(detector.Transform(data), "Score"),
-                () => Drain<VBuffer<float>>(ownCodes.Transform(data), "Y")
-            );
-            double perRow = seconds[0] / (set.Count * (1 + Rows / set.Count));
-            Row(
-                name,
-                $"{perRow * 1e6:F1}",
-                $"{seconds[1] / seconds[0]:F1}",
-                $"{seconds[2] / seconds[0]:F1}",
-                $"{seconds[2] / seconds[3]:F1}"
-            );
-        }
     }
 
     /// <summary>Each fit is cancelled at several moments. Live memory is read after a full collection, a few times a second, in the last run.</summary>
@@ -127,16 +86,4 @@ internal static class FitBenchmarks
         cancellation.Cancel();
         return Timed(() => Task.WaitAny(fit)).Seconds;
     }
-
-    private static double Drain<TValue>(IDataView data, string name) =>
-        Timed(() =>
-        {
-            // A plain GetRowCursor may spread the rows over threads.
-            using DataViewRowCursor cursor = data.GetRowCursorSet([data.Schema[name]], 1).Single();
-            ValueGetter<TValue> get = cursor.GetGetter<TValue>(data.Schema[name]);
-            TValue value = default!;
-            while (cursor.MoveNext())
-                get(ref value);
-            return value;
-        }).Seconds;
 }

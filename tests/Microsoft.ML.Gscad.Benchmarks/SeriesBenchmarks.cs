@@ -80,6 +80,21 @@ internal static class SeriesBenchmarks
         Row(["mean", "", .. Means(accuracies, "F2")]);
     }
 
+    public static void ClassifySplit(string folder)
+    {
+        Header("set", "accuracy");
+        foreach (SplitSet set in SplitSet.ReadAll(folder))
+        {
+            var ml = new MLContext(seed: 1);
+            ITransformer model = ml.Transforms.GscadSeriesFeatures("Y", "X").Fit(set.Train.Load(ml));
+            double accuracy = LinearClassifier.Accuracy(
+                ClassifierBenchmarks.Transformed(set.Train, model),
+                ClassifierBenchmarks.Transformed(set.Test, model)
+            );
+            Row(set.Name, $"{accuracy:F2}");
+        }
+    }
+
     /// <summary>Fit and Transform of a scalar column that holds the ECG, repeated under fresh noise.</summary>
     public static void Growth(string folder)
     {

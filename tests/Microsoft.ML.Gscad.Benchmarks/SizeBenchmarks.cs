@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
@@ -51,22 +50,6 @@ internal static class SizeBenchmarks
             );
             Case($"bars, σ = 0.01{name}", seed => PlantedAtoms.Family("bars", seed), rows, 0.01, null, scale);
         }
-    }
-
-    public static void RealData(string photo, string fashionFolder)
-    {
-        Header(
-            "data",
-            "rows",
-            "atoms",
-            "non-zeros a row",
-            "error / signal energy",
-            "exact zeros in atoms",
-            "iterations",
-            "seconds"
-        );
-        Real("8 × 8 patches", PatchesOf(ReadImage(photo)), 64);
-        Real("Fashion-MNIST rows", [.. FashionMnist.Read(fashionFolder, "train").SelectMany(row => row.X)], 784);
     }
 
     private static string Cell(string family, int start, double noise, GscadMethod method, int runs)
@@ -131,27 +114,6 @@ internal static class SizeBenchmarks
             string.Join(" ", runs.Select(run => run.Learned.AtomCount)),
             $"{runs.Average(run => (double)run.Planted.Recovered(run.Learned) / run.Planted.Dictionary.AtomCount):P1}",
             $"{runs.Average(run => run.Planted.ZeroPatternAgreement(run.Learned)):P1}"
-        );
-    }
-
-    private static void Real(string name, float[] signals, int length)
-    {
-        (GscadDictionaryTransformer model, double seconds) = Timed(() => VectorData.Learn(signals, length));
-        GscadTrainingSummary summary = model.Summary!;
-        double error = Math.Pow(
-            TensorPrimitives.Distance(signals, model.WithOutput(GscadOutput.Reconstruction).Apply(signals, length))
-                / TensorPrimitives.Norm(signals),
-            2
-        );
-        Row(
-            name,
-            summary.RowCount,
-            model.Dictionary.AtomCount,
-            $"{(double)summary.AtomUsage.Sum() / summary.TrainingRowCount:F1}",
-            $"{error:P3}",
-            $"{(double)model.Dictionary.Values.Count(0f) / model.Dictionary.Values.Length:P0}",
-            summary.Iterations.Count,
-            $"{seconds:F0}"
         );
     }
 }

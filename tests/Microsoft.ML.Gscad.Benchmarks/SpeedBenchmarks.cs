@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad.Cli;
 using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
@@ -40,17 +39,6 @@ internal sealed class SpeedBenchmarks
             .Dictionary;
     }
 
-    public static void Wide()
-    {
-        var planted = PlantedAtoms.Gaussian(768, 4096, 10, seed: 1);
-        CompareCoders(
-            planted.Signals(8192, 0.01, seed: 1),
-            planted.Dictionary,
-            NoiseBound.SquaredError(0.01, 768),
-            repeats: 1
-        );
-    }
-
     public void Coders()
     {
         CompareCoders(_patches, _dictionary, Bound, repeats: 3);
@@ -67,105 +55,6 @@ internal sealed class SpeedBenchmarks
             $"\nOne PredictionEngine call, OMP with 10 atoms: {BestOf(3, () => Timed(() => rows.Sum(row => engine.Predict(row).Y.GetValues().Length)).Seconds)[0] / rows.Length * 1e6:F2} µs"
         );
     }
-
-    public void Jobs(string? tool, string? bm3d)
-    {
-        using var peers = new Peers(_patches, _dictionary);
-        using var folder = new TemporaryFolder();
-        WriteImage(folder["noisy.tif"], _noisy, SampleDepth.Float);
-        double Program(string? path, params string[] arguments) =>
-            path is null
-                ? double.NaN
-                : Timed(() =>
-                {
-                    using var process = new ChildProcess(path, arguments);
-                    return process.Finish();
-                }).Seconds;
-        double Tool(string quality) =>
-            Program(
-                tool,
-                "denoise",
-                folder["noisy.tif"],
-                folder["ours.tif"],
-                "--sigma",
-                $"{Sigma}",
-                "--quality",
-                quality
-            );
-        double Spams(int threads, int blasThreads) =>
-            peers.Run("spams", "learn", Bound, int.MaxValue, threads, blasThreads) is var run && run.Objective > Bound
-                ? double.PositiveInfinity
-                : run.Seconds;
-
-        double[] seconds = BestOf(
-            3,
-            () => Denoise(_noisy, DenoisingQuality.Fast),
-            () => Tool("fast"),
-            () => Spams(2, 1),
-            () => Spams(1, 2),
-            () => Denoise(_noisy, DenoisingQuality.Best),
-            () => Tool("best"),
-            () => Program(bm3d, folder["noisy.tif"], $"{Sigma}", folder["theirs.tif"])
-        );
-        Header("job", "warm, s", "the tool, s", "the peer, s", "warm / peer", "tool / peer");
-        foreach (
-            (string name, double warm, double cold, double peer) in ((string, double, double, double)[])
-                [
-                    ("fast, against SPAMS trainDL and omp", seconds[0], seconds[1], Math.Min(seconds[2], seconds[3])),
-                    ("best, against BM3D", seconds[4], seconds[5], seconds[6]),
-                ]
-        )
-        {
-            Row(name, $"{warm:F2}", $"{cold:F2}", $"{peer:F2}", $"{warm / peer:F2}", $"{cold / peer:F2}");
-        }
-    }
-
-    public void Growth()
-    {
-        float[] tenth = PatchesOf(_noisy, _patches.Length / 640),
-            all = PatchesOf(_noisy);
-        FloatImage wide = _noisy.Crop(0, 0, 5 * _noisy.Width, 2 * _noisy.Height);
-        float[] tenfold = [.. Enumerable.Repeat(_patches, 10).SelectMany(patches => patches)];
-        double Fit(float[] signals, int threads) =>
-            Timed(() =>
-                VectorData.Learn(signals, 64, options =>
-                    (options.NumberOfThreads, options.UseAllRows, options.InitialAtomCount) = (threads, true, 128)
-                )
-            ).Seconds;
-        double Code(float[] signals, int threads) =>
-            Timed(() => _dictionary.Encode(signals, SparseCoder.Omp(10), threads)).Seconds;
-
-        Header("job", "two cores' speed-up", "time for ten times the data");
-        Ratios("Fit", 2, () => Fit(tenth, 1), () => Fit(tenth, 2), () => Fit(all, 2));
-        Ratios("batch coding", 5, () => Code(_patches, 1), () => Code(_patches, 2), () => Code(tenfold, 2));
-        foreach (DenoisingQuality quality in Enum.GetValues<DenoisingQuality>())
-            Ratios(
-                $"denoising, {quality}",
-                2,
-                () => Denoise(_noisy, quality, 1),
-                () => Denoise(_noisy, quality),
-                () => Denoise(wide, quality)
-            );
-
-        static void Ratios(string name, int repeats, params Func<double>[] jobs)
-        {
-            double[] seconds = BestOf(repeats, jobs);
-            Row(name, $"{seconds[0] / seconds[1]:F2}", $"{seconds[2] / seconds[1]:F1}");
-        }
-    }
-
-    private static double Denoise(FloatImage image, DenoisingQuality quality, int threads = 2) =>
-        Timed(() =>
-            GscadImages.Denoise(
-                image,
-                new ImageDenoisingOptions
-                {
-                    NoiseStandardDeviation = Sigma,
-                    Quality = quality,
-                    NumberOfThreads = threads,
-                }
-            )
-        ).Seconds;
 
     private static void CompareCoders(float[] signals, SparseDictionary dictionary, double bound, int repeats)
     {

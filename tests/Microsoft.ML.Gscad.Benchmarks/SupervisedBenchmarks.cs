@@ -58,7 +58,8 @@ internal static class SupervisedBenchmarks
 
         Header("median ratio", "Fit to FastTree's", "one prediction to LightGbm's", "zip to LightGbm's");
         Row(["", .. Enumerable.Range(0, 3).Select(cost => $"{Median(costs.Select(row => row[cost])):F3}")]);
-        NoiseColumns(SplitSet.Read(folder, "value-fried"), seeds);
+        if (File.Exists(Path.Combine(folder, "value-fried.csv.gz")))
+            NoiseColumns(SplitSet.Read(folder, "value-fried"), seeds);
     }
 
     /// <summary>A million rows, images, and sparse text.</summary>

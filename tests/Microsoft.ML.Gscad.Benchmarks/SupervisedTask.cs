@@ -8,6 +8,9 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
     public static readonly string[] TrainerNames = ["Gscad", "LightGbm", "FastTree", "linear"];
 
     private readonly DataViewType _labelType = train.Schema["Label"].Type;
+    private readonly bool _hasMissingValues = train
+        .GetColumn<VBuffer<float>>("Features")
+        .Any(row => row.GetValues().Contains(float.NaN));
 
     public bool IsRegression => _labelType is NumberDataViewType;
 
@@ -107,11 +110,14 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
 
     private IEstimator<ITransformer> Trainer(string name)
     {
-        IEstimator<ITransformer> standardise = ml
-            .Transforms.ReplaceMissingValues(
-                "Features",
-                replacementMode: ML.Transforms.MissingValueReplacingEstimator.ReplacementMode.Mean
-            )
+        // FastTree would skip every row that has a missing value.
+        IEstimator<ITransformer> impute = ml.Transforms.ReplaceMissingValues(
+            "Features",
+            replacementMode: ML.Transforms.MissingValueReplacingEstimator.ReplacementMode.Mean
+        );
+        IEstimator<ITransformer> WithImputed(IEstimator<ITransformer> trainer) =>
+            _hasMissingValues ? impute.AppendCacheCheckpoint(ml).Append(trainer) : trainer;
+        IEstimator<ITransformer> standardise = impute
             .Append(ml.Transforms.NormalizeMeanVariance("Features", fixZero: false))
             .AppendCacheCheckpoint(ml);
         return (name, _labelType) switch
@@ -122,10 +128,10 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
             ("LightGbm", NumberDataViewType) => ml.Regression.Trainers.LightGbm(),
             ("LightGbm", BooleanDataViewType) => ml.BinaryClassification.Trainers.LightGbm(),
             ("LightGbm", _) => ml.MulticlassClassification.Trainers.LightGbm(),
-            ("FastTree", NumberDataViewType) => ml.Regression.Trainers.FastTree(),
-            ("FastTree", BooleanDataViewType) => ml.BinaryClassification.Trainers.FastTree(),
-            ("FastTree", _) => ml.MulticlassClassification.Trainers.OneVersusAll(
-                ml.BinaryClassification.Trainers.FastTree()
+            ("FastTree", NumberDataViewType) => WithImputed(ml.Regression.Trainers.FastTree()),
+            ("FastTree", BooleanDataViewType) => WithImputed(ml.BinaryClassification.Trainers.FastTree()),
+            ("FastTree", _) => WithImputed(
+                ml.MulticlassClassification.Trainers.OneVersusAll(ml.BinaryClassification.Trainers.FastTree())
             ),
             (_, NumberDataViewType) => standardise.Append(
                 ml.Regression.Trainers.Sdca(

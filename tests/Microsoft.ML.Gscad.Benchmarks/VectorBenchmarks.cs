@@ -62,37 +62,6 @@ internal static class VectorBenchmarks
         Row(["mean", "", "", "", .. Means(gains, "F2")]);
     }
 
-    public static void Unmix(string folder)
-    {
-        VectorSet pixels = VectorSet.Read(folder, "samson");
-        float[][] materials = VectorSet.ReadLines(folder, "samson-materials");
-        var truth = new PlantedAtoms([.. materials.SelectMany(line => line[^pixels.Length..])], pixels.Length, 1, _ =>
-            1
-        );
-        Header("atoms", "seed", "each material's angle to its nearest atom, degrees", "mean");
-        foreach (bool nonNegative in (bool[])[true, false])
-        {
-            foreach (int seed in Enumerable.Range(1, 5))
-            {
-                SparseDictionary atoms = VectorData
-                    .Learn(pixels.Values, pixels.Length, options =>
-                        (options.NonNegative, options.InitialAtomCount, options.Seed) = (nonNegative, 3, seed)
-                    )
-                    .Dictionary;
-                double[] angles =
-                [
-                    .. truth.Matches(atoms).Select(match => double.RadiansToDegrees(Math.Acos(match.Cosine))),
-                ];
-                Row(
-                    $"{atoms.AtomCount} {(nonNegative ? "non-negative" : "signed")}",
-                    seed,
-                    string.Join(", ", angles.Select(angle => $"{angle:F1}")),
-                    $"{angles.Average():F2}"
-                );
-            }
-        }
-    }
-
     private static void Fill(string folder)
     {
         Header("set", "missing", "5 neighbours", "probabilistic PCA", "Reconstruction", "no atoms", "Denoised");

@@ -83,12 +83,14 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     public SignalSurvey Finish()
     {
         ulong[] keys = new ulong[_slots.Count];
-        float[] sample = new float[keys.Length * signalLength];
-        while (_slots.TryDequeue(out int slot, out ulong inverted))
-        {
-            keys[_slots.Count] = ~inverted;
-            _rows.AsSpan(slot * signalLength, signalLength).CopyTo(sample.AsSpan(_slots.Count * signalLength));
-        }
+        int[] slots = new int[keys.Length];
+        foreach ((int index, (int slot, ulong inverted)) in _slots.UnorderedItems.Index())
+            (keys[index], slots[index]) = (~inverted, slot);
+        Array.Sort(keys, slots);
+
+        float[] sample = GC.AllocateUninitializedArray<float>(keys.Length * signalLength);
+        for (int row = 0; row < slots.Length; row++)
+            _rows.AsSpan(slots[row] * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
 
         return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample, _flatRows.Finish());
     }
