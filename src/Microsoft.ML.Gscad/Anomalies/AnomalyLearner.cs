@@ -69,7 +69,13 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
         return (
             model with
             {
-                ConstantColumns = ConstantColumns.Find(sample, preprocessing, model.Threshold, contamination),
+                ConstantColumns = ConstantColumns.Find(
+                    sample,
+                    folds.OriginalRows,
+                    preprocessing,
+                    model.Threshold,
+                    contamination
+                ),
                 StuckRuns =
                     windowChannels is not null || folds.RowsOverlap
                         ? StuckRuns.Find(sample, windowChannels ?? 1)

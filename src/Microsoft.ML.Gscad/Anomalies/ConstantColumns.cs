@@ -23,6 +23,7 @@ internal sealed record ConstantColumns(int[] Columns, float Distance)
     /// </summary>
     public static ConstantColumns Find(
         TrainingSample sample,
+        int[] originalRows,
         Preprocessing preprocessing,
         double threshold,
         double contamination
@@ -32,7 +33,7 @@ internal sealed record ConstantColumns(int[] Columns, float Distance)
         int[] observed = new int[medians.Length];
         int[] changes = new int[medians.Length];
         int[] lastChangingRow = new int[medians.Length];
-        for (int row = 0; row < sample.Count; row++)
+        foreach (int row in originalRows)
         {
             ReadOnlySpan<float> values = sample.Row(row);
             for (int column = 0; column < values.Length; column++)
@@ -47,7 +48,7 @@ internal sealed record ConstantColumns(int[] Columns, float Distance)
 
         int[] changedOnce = [.. Enumerable.Range(0, medians.Length).Where(column => changes[column] == 1)];
         int soleChangers = changedOnce.Select(column => lastChangingRow[column]).Distinct().Count();
-        bool changesAreRare = soleChangers <= Math.Max(contamination / 2, LeastToleratedFraction) * sample.Count;
+        bool changesAreRare = soleChangers <= Math.Max(contamination / 2, LeastToleratedFraction) * originalRows.Length;
         double SizeOfChange(int column) =>
             Math.Abs((double)sample.Row(lastChangingRow[column])[column] - medians[column])
             / preprocessing.ScaleOf(column);

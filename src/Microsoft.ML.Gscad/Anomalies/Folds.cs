@@ -28,6 +28,7 @@ internal sealed class Folds
     private readonly TrainingSample _sample;
     private readonly long[] _positions;
     private readonly int[] _folds;
+    private readonly HashSet<int> _laterCopies = [];
     private readonly long _overlap;
     private readonly long _blockLength;
     private readonly long _totalRows;
@@ -50,6 +51,9 @@ internal sealed class Folds
     }
 
     public bool RowsOverlap => _overlap > 0;
+
+    /// <summary>The rows, with only the first of those that are copies of each other.</summary>
+    public int[] OriginalRows => [.. Enumerable.Range(0, _folds.Length).Except(_laterCopies)];
 
     public int[] HeldOut(int fold) => [.. Enumerable.Range(0, _folds.Length).Where(row => _folds[row] == fold)];
 
@@ -112,6 +116,7 @@ internal sealed class Folds
         {
             foreach (int row in rows)
                 _folds[row] = _folds[rows[0]];
+            _laterCopies.UnionWith(rows[1..]);
         }
     }
 }

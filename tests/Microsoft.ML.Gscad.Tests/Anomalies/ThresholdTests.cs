@@ -132,8 +132,10 @@ public class ThresholdTests
         Assert.True(scores[..20].Min() > scores[20..].Max());
     }
 
-    [Fact]
-    public void NewWordsAreNotAnomaliesWhereTrainingRowsOftenHaveThem()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void NewWordsAreNotAnomaliesWhereTrainingRowsOftenHaveThem(int copies)
     {
         static float[] Documents(int count, int seed)
         {
@@ -146,6 +148,8 @@ public class ThresholdTests
             ];
         }
 
-        Assert.InRange(Flagged(Documents(300, seed: 1), Documents(1000, seed: 2), 400), 0.02, 0.1);
+        float[] training = [.. Enumerable.Repeat(Documents(300, seed: 1), copies).SelectMany(rows => rows)];
+
+        Assert.InRange(Flagged(training, Documents(1000, seed: 2), 400), 0.02, 0.1);
     }
 }
