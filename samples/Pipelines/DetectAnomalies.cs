@@ -3,7 +3,7 @@ using Microsoft.ML.Data;
 
 namespace Samples;
 
-/// <summary>Learns a room's normal sensor readings, then flags odd ones and names the sensor at fault.</summary>
+/// <summary>Learns a room's normal sensor readings, then flags anomalies and names the sensor at fault.</summary>
 internal static class DetectAnomalies
 {
     private static readonly string[] Sensors = ["temperature", "humidity", "carbon dioxide", "sound", "light", "power"];
@@ -25,13 +25,13 @@ internal static class DetectAnomalies
         using var engine = ml.Model.CreatePredictionEngine<Reading, Verdict>(model);
         Console.WriteLine($"Ordinary reading flagged: {engine.Predict(ordinary).PredictedLabel}");
         Console.WriteLine($"Faulty reading flagged: {engine.Predict(faulty).PredictedLabel}");
-        float[] blame = model.Model.Explain(faulty.Values);
-        Console.WriteLine($"Most to blame: {Sensors[Array.IndexOf(blame, blame.Max())]}");
+        float[] contributions = model.Model.Explain(faulty.Values);
+        Console.WriteLine($"Most responsible: {Sensors[Array.IndexOf(contributions, contributions.Max())]}");
 
         // Expected output:
         //   Ordinary reading flagged: False
         //   Faulty reading flagged: True
-        //   Most to blame: carbon dioxide
+        //   Most responsible: carbon dioxide
     }
 
     private static Reading Read(float people, Random random)

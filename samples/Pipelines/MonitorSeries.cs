@@ -49,8 +49,8 @@ internal static class MonitorSeries
                 continue;
             if (row.Time > lastAlarm + WindowLength)
             {
-                float[] blame = model.Model.Explain(row.Features);
-                int culprit = row.Time - WindowLength + 1 + Array.IndexOf(blame, blame.Max());
+                float[] contributions = model.Model.Explain(row.Features);
+                int culprit = row.Time - WindowLength + 1 + Array.IndexOf(contributions, contributions.Max());
                 Console.WriteLine($"A fault began near sample {Math.Round(culprit / 50.0) * 50}.");
             }
 

@@ -75,7 +75,7 @@ internal static class GscadTool
 
     private static Command Inpaint(Parameters parameters, Terminal terminal)
     {
-        Argument<string> input = parameters.Path("IN", "The image with gaps.");
+        Argument<string> input = parameters.Path("IN", "The image with missing pixels.");
         Argument<string> mask = parameters.Path("MASK", "An image of the same size, white where a pixel is missing.");
         Argument<string> output = parameters.Path("OUT", "The file to write.");
         Option<int?> seed = Parameters.Seed();

@@ -67,10 +67,10 @@ internal sealed record Terminal(
     /// before it collected them.
     /// </summary>
     private static InlineProgress<double> CollectingAtEachStep(IProgress<double>? bar) =>
-        new(share =>
+        new(fraction =>
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            bar?.Report(share);
+            bar?.Report(fraction);
         });
 
     private TResult WithBar<TResult>(string title, Func<IProgress<double>?, TResult> work)

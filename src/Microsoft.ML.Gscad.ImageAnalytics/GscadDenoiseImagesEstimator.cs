@@ -85,7 +85,7 @@ public sealed class GscadDenoiseImagesEstimator : IEstimator<GscadDenoiseImagesT
         if (patches.Length == 0)
             return PatchDictionary.Unlearned(_options, noiseLevel);
 
-        GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressShare: 1, effort);
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, noiseLevel, progressFraction: 1, effort);
         return ImageFitting.Learn(_host, patches, patchLength, learning, effort.Rule);
     }
 }

@@ -3,6 +3,7 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.ImageAnalytics;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 

@@ -23,10 +23,10 @@ internal sealed class ClusterSignalSource : ISignalSource
         byte[] question = new ShardQuestion(QuestionKind.SignalLength, column).Pack();
         int[] lengths = Array.ConvertAll(AskAll(_ => question), answer => BitConverter.ToInt32(answer));
         SignalLength = lengths[0];
-        int odd = Array.FindIndex(lengths, length => length != SignalLength);
-        if (odd >= 0)
+        int mismatch = Array.FindIndex(lengths, length => length != SignalLength);
+        if (mismatch >= 0)
             throw new InvalidDataException(
-                $"Shard '{shards[odd]}' has vectors of length {lengths[odd]}, but shard '{shards[0]}' has length {SignalLength}."
+                $"Shard '{shards[mismatch]}' has vectors of length {lengths[mismatch]}, but shard '{shards[0]}' has length {SignalLength}."
             );
     }
 
@@ -36,19 +36,19 @@ internal sealed class ClusterSignalSource : ISignalSource
     {
         var question = new ShardQuestion(QuestionKind.Survey, _column) { SampleSize = sampleSize, Seed = seed };
         return ReadAll(number => (question with { ShardNumber = number }).Pack())
-            .Select(RoundMessages.UnpackSurvey)
+            .Select(IterationMessages.UnpackSurvey)
             .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
     }
 
-    public RoundStatistics Collect(RoundRequest request)
+    public IterationStatistics Collect(IterationRequest request)
     {
         byte[] question = new ShardQuestion(QuestionKind.Statistics, _column)
         {
-            Request = RoundMessages.Pack(request),
+            Request = IterationMessages.Pack(request),
         }.Pack();
-        var total = new RoundStatistics(request);
+        var total = new IterationStatistics(request);
         foreach (byte[] answer in ReadAll(_ => question))
-            total.Add(RoundMessages.UnpackStatistics(answer, request));
+            total.Add(IterationMessages.UnpackStatistics(answer, request));
         return total;
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Cluster;
 
@@ -22,7 +23,7 @@ internal sealed record ShardQuestion(QuestionKind Kind, string Column)
 
     public int Seed { get; init; }
 
-    /// <summary>For statistics: a packed <see cref="RoundRequest"/>.</summary>
+    /// <summary>For statistics: a packed <see cref="IterationRequest"/>.</summary>
     public byte[] Request { get; init; } = [];
 
     public static ShardQuestion Unpack(byte[] message) =>
@@ -51,7 +52,7 @@ internal sealed record ShardQuestion(QuestionKind Kind, string Column)
         Kind switch
         {
             QuestionKind.SignalLength => BitConverter.GetBytes(source.SignalLength),
-            QuestionKind.Survey => RoundMessages.Pack(source.Survey(SampleSize, Seed)),
-            _ => RoundMessages.Pack(source.Collect(RoundMessages.UnpackRequest(Request))),
+            QuestionKind.Survey => IterationMessages.Pack(source.Survey(SampleSize, Seed)),
+            _ => IterationMessages.Pack(source.Collect(IterationMessages.UnpackRequest(Request))),
         };
 }

@@ -39,10 +39,10 @@ internal static class GeneratedRows
         return values;
     }
 
-    public static float[] WithGaps(float[] values, double share, int seed)
+    public static float[] WithMissing(float[] values, double fraction, int seed)
     {
         var random = new SeededRandom(seed);
-        return Array.ConvertAll(values, value => random.NextDouble() < share ? float.NaN : value);
+        return Array.ConvertAll(values, value => random.NextDouble() < fraction ? float.NaN : value);
     }
 
     /// <summary>The fall in squared error from the noisy values to the estimate, in dB.</summary>

@@ -114,9 +114,9 @@ internal sealed class LoopbackCluster : IDisposable
                 .Select(shard => shard.Survey(sampleSize, seed))
                 .Aggregate((merged, next) => merged.Merge(next, sampleSize, SignalLength));
 
-        public RoundStatistics Collect(RoundRequest request)
+        public IterationStatistics Collect(IterationRequest request)
         {
-            var total = new RoundStatistics(request);
+            var total = new IterationStatistics(request);
             Array.ForEach(shards, shard => total.Add(shard.Collect(request)));
             return total;
         }

@@ -127,7 +127,7 @@ internal sealed class PlantedAtoms(float[] values, int length, int atomsPerSigna
 
     public int Recovered(SparseDictionary learned) => Matches(learned).Count(match => match.Cosine > 0.99);
 
-    /// <summary>The share of entries that are zero in a planted atom exactly when they are in its match.</summary>
+    /// <summary>The fraction of entries that are zero in a planted atom exactly when they are in its match.</summary>
     public double ZeroPatternAgreement(SparseDictionary learned) =>
         Matches(learned)
             .Select(

@@ -27,10 +27,10 @@ internal static class TestImages
                     .Average()
         );
 
-    public static FloatImage WithMissing(this FloatImage image, double share, int seed = 1)
+    public static FloatImage WithMissing(this FloatImage image, double fraction, int seed = 1)
     {
         var random = new Numerics.SeededRandom(seed);
-        bool[] missing = [.. Enumerable.Range(0, image.PixelCount).Select(_ => random.NextDouble() < share)];
+        bool[] missing = [.. Enumerable.Range(0, image.PixelCount).Select(_ => random.NextDouble() < fraction)];
         return image.With([.. image.Values().Select((value, i) => missing[i % missing.Length] ? float.NaN : value)]);
     }
 

@@ -29,7 +29,7 @@ internal static class AnomalyBenchmarks
                 Auc(model, set.Test),
                 Auc(Ours(set.Train), set.Test),
                 Flagged(model, fresh),
-                Flagged(model, fresh with { Values = GeneratedRows.WithGaps(fresh.Values, 0.3, seed: 1) }),
+                Flagged(model, fresh with { Values = GeneratedRows.WithMissing(fresh.Values, 0.3, seed: 1) }),
                 Flagged(
                     Ours(clean.Select(Enumerable.Range(0, clean.Count).Select(row => row % (clean.Count / 4)))),
                     fresh
@@ -61,8 +61,8 @@ internal static class AnomalyBenchmarks
             .GetColumn<float>("Score")
             .Select(score => (double)score)
             .Ranks();
-        double odd = test.Labels.Sum();
-        double oddRanks = ranks.Where((_, row) => test.Labels[row] == 1).Sum();
-        return (oddRanks - odd * (odd + 1) / 2) / (odd * (test.Count - odd));
+        double anomalyCount = test.Labels.Sum();
+        double anomalyRanks = ranks.Where((_, row) => test.Labels[row] == 1).Sum();
+        return (anomalyRanks - anomalyCount * (anomalyCount + 1) / 2) / (anomalyCount * (test.Count - anomalyCount));
     }
 }

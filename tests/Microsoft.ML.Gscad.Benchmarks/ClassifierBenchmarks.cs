@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.Benchmarks;
 /// <summary>The Features output before a linear classifier, beside what a user could give it instead.</summary>
 internal static class ClassifierBenchmarks
 {
-    private const double PcaVarianceShare = 0.95;
+    private const double PcaVarianceFraction = 0.95;
 
     /// <summary>Each set's first rows train, and the rest test.</summary>
     public static readonly Dictionary<string, int> TrainingRows = new()
@@ -94,7 +94,7 @@ internal static class ClassifierBenchmarks
     {
         VectorSet train = Train(set);
         float[] means = train.ColumnMeans();
-        double[] spreads =
+        double[] deviations =
         [
             .. means.Select(
                 (mean, column) =>
@@ -102,23 +102,23 @@ internal static class ClassifierBenchmarks
             ),
         ];
         float Standardise(float value, int column) =>
-            spreads[column] > 0 ? (float)((value - means[column]) / spreads[column]) : 0;
+            deviations[column] > 0 ? (float)((value - means[column]) / deviations[column]) : 0;
         return set with { Values = [.. set.Values.Select((value, i) => Standardise(value, i % set.Length))] };
     }
 
     private static VectorSet PrincipalScores(VectorSet set)
     {
         float[] means = Train(set).ColumnMeans();
-        Matrix<double> train = VectorPeers.Centred(Train(set), means);
-        double energyLeft = PcaVarianceShare * Math.Pow(train.FrobeniusNorm(), 2);
+        Matrix<double> train = VectorBaselines.Centred(Train(set), means);
+        double energyLeft = PcaVarianceFraction * Math.Pow(train.FrobeniusNorm(), 2);
         List<Vector<double>> kept = [];
-        foreach (Vector<double> direction in VectorPeers.PrincipalDirections(train).TakeWhile(_ => energyLeft > 0))
+        foreach (Vector<double> direction in VectorBaselines.PrincipalDirections(train).TakeWhile(_ => energyLeft > 0))
         {
             kept.Add(direction);
             energyLeft -= Math.Pow((train * direction).L2Norm(), 2);
         }
 
-        Matrix<double> scores = VectorPeers.Centred(set, means) * Matrix<double>.Build.DenseOfColumnVectors(kept);
+        Matrix<double> scores = VectorBaselines.Centred(set, means) * Matrix<double>.Build.DenseOfColumnVectors(kept);
         return set.WithRows(scores.ToSingle().ToRowMajorArray());
     }
 }

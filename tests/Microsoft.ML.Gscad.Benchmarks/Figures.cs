@@ -77,7 +77,10 @@ internal static class Figures
                 Line(
                     colour,
                     2,
-                    [Point(0, start), .. summary.Iterations.Select(round => Point(round.Number, round.AtomCount))]
+                    [
+                        Point(0, start),
+                        .. summary.Iterations.Select(iteration => Point(iteration.Number, iteration.AtomCount)),
+                    ]
                 ),
                 Label(Point(60, 47 - 3.5 * number), name, "end", colour),
             ]);

@@ -17,7 +17,7 @@ internal static class FitBenchmarks
     {
         var planted = PlantedAtoms.Gaussian(Length, Atoms, atomsPerSignal: 5, seed: 1);
         float[] signals = planted.Signals(Rows, noise: 0.02, seed: 1);
-        using var peers = new Peers(signals, planted.Dictionary);
+        using var baselines = new PythonBaselines(signals, planted.Dictionary);
         var ml = new MLContext(seed: 1);
         IDataView data = ml.Load(signals, Length);
         GscadDictionaryTransformer model = ml.Estimator().Fit(data);
@@ -28,7 +28,7 @@ internal static class FitBenchmarks
             3,
             () => Fit(1),
             () => Fit(2),
-            () => peers.Run("spams", "train", setting: 0.15, Rows).Seconds
+            () => baselines.Run("spams", "train", setting: 0.15, Rows).Seconds
         );
         Header("atoms", "recovered", "one core, s", "/ SPAMS's trainDL", "two cores' speed-up");
         Row(

@@ -65,8 +65,8 @@ internal static class ImageBenchmarks
             FloatImage clean = ReadImage(path);
             Row([
                 Path.GetFileNameWithoutExtension(path),
-                .. ((double[])[0.5, 0.8]).Select(share =>
-                    $"{GscadImages.Inpaint(clean.WithMissing(share)).Psnr(clean):F2}"
+                .. ((double[])[0.5, 0.8]).Select(fraction =>
+                    $"{GscadImages.Inpaint(clean.WithMissing(fraction)).Psnr(clean):F2}"
                 ),
             ]);
         }

@@ -9,14 +9,14 @@ internal static class LinearClassifier
 {
     private const int Folds = 3;
 
-    /// <summary>As shares of a row's mean squared distance from the mean, so that no kind of feature is favoured by its scale.</summary>
+    /// <summary>As fractions of a row's mean squared distance from the mean, so that no kind of feature is favoured by its scale.</summary>
     private static readonly double[] Penalties = [1, 0.1, 0.01, 0.001];
 
     /// <summary>In percent, on the test rows.</summary>
     public static double Accuracy(VectorSet train, VectorSet test)
     {
         float[] means = train.ColumnMeans();
-        double rowLength = train.Spread * Math.Sqrt(train.Length);
+        double rowLength = train.Deviation * Math.Sqrt(train.Length);
         VectorSet Normalised(VectorSet set) =>
             set with
             {

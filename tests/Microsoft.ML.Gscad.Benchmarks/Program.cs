@@ -17,7 +17,7 @@ static string[] Families(string[] arguments) =>
         SizeBenchmarks.Table1(GscadMethod.Paper, Number(a, 0, 100), Families(a))
     ),
     ("recovery", "Gaussian atoms, scale, row count and zero pattern", _ => SizeBenchmarks.Recovery()),
-    ("vectors FOLDER", "denoising and filling of real vectors beside PCA, and the size from few rows", a =>
+    ("vectors FOLDER", "denoising and imputation of real vectors beside PCA, and the size from few rows", a =>
         VectorBenchmarks.Run(a[0])
     ),
     ("classify FOLDER [SETS]", "features of tables, spectra and pixels beside the raw columns", a =>

@@ -112,28 +112,32 @@ internal static class ScaleBenchmarks
             );
         }
 
-        Header("round", "bytes to each shard", "bytes back", "ms to unpack and merge one answer");
-        foreach (bool judges in (bool[])[false, true])
+        Header("iteration", "bytes to each shard", "bytes back", "ms to unpack and merge one answer");
+        foreach (bool estimatesCosts in (bool[])[false, true])
         {
-            var request = new RoundRequest(dictionary, Coding.Preprocessing.None, SparseCoder.Omp(minimumGain: 0.01))
+            var request = new IterationRequest(
+                dictionary,
+                Coding.Preprocessing.None,
+                SparseCoder.Omp(minimumGain: 0.01)
+            )
             {
-                JudgesAtoms = judges,
-                WorstSignalCount = judges ? dictionary.AtomCount / 2 : 0,
+                EstimatesRemovalCosts = estimatesCosts,
+                WorstSignalCount = estimatesCosts ? dictionary.AtomCount / 2 : 0,
             };
-            RoundStatistics total = new BlockSignalSource(
+            IterationStatistics total = new BlockSignalSource(
                 Length,
                 [planted.Signals(1000, 0.02, seed: 1)],
                 Workers.Single
             ).Collect(request);
-            byte[] answer = RoundMessages.Pack(total);
+            byte[] answer = IterationMessages.Pack(total);
             double merging = BestOf(50, () => Timed(() =>
                 {
-                    total.Add(RoundMessages.UnpackStatistics(answer, request));
+                    total.Add(IterationMessages.UnpackStatistics(answer, request));
                     return total;
                 }).Seconds)[0];
             Row(
-                judges ? "judging" : "plain",
-                RoundMessages.Pack(request).Length,
+                estimatesCosts ? "pruning" : "plain",
+                IterationMessages.Pack(request).Length,
                 answer.Length,
                 $"{merging * 1000:F2}"
             );

@@ -30,16 +30,16 @@ internal static class SeriesBenchmarks
         foreach (string name in Recordings)
         {
             float[] clean = Recording(folder, name);
-            foreach (double share in (double[])[0.15, 0.5])
+            foreach (double fraction in (double[])[0.15, 0.5])
             {
-                double noise = share * clean.PopulationStandardDeviation();
+                double noise = fraction * clean.PopulationStandardDeviation();
                 float[] noisy = PlantedAtoms.WithNoise(clean, noise, seed: 1);
                 DenoisedSeries result = GscadSeries.Denoise(noisy);
                 double Gain(float[] estimate) => GeneratedRows.Gain(clean, noisy, estimate);
                 double bestAverage = Enumerable.Range(0, 16).Max(reach => Gain(MovingAverage(noisy, reach)));
                 Row([
                     name,
-                    share,
+                    fraction,
                     result.WindowLength,
                     result.Dictionary!.AtomCount,
                     $"{result.NoiseStandardDeviation / noise:F2}",
@@ -53,7 +53,7 @@ internal static class SeriesBenchmarks
         float[] ecg = Recording(folder, "ecg");
         double change = ecg.Zip(GscadSeries.Denoise(ecg).Values, (before, after) => before - after).RootMeanSquare();
         Console.WriteLine(
-            $"With no noise added, the ECG changes by {change / ecg.PopulationStandardDeviation():P2} of its spread."
+            $"With no noise added, the ECG changes by {change / ecg.PopulationStandardDeviation():P2} of its standard deviation."
         );
     }
 
@@ -147,7 +147,7 @@ internal static class SeriesBenchmarks
     private static float[] WithoutAtoms(float[] noisy, DenoisedSeries result)
     {
         SeriesModel model = Learn(noisy, new() { WindowLength = result.WindowLength });
-        LearnedModel windows = model.Windows with { Denoiser = model.Windows.Denoiser! with { AtomShare = 0 } };
+        LearnedModel windows = model.Windows with { Denoiser = model.Windows.Denoiser! with { AtomWeight = 0 } };
         float[] estimate = new float[noisy.Length];
         new WindowAverager((model with { Windows = windows }).NewDenoiser, Workers.Single).Denoise(noisy, estimate);
         return estimate;

@@ -18,7 +18,7 @@ internal static class SizeBenchmarks
 
     public static void Table1(GscadMethod method, int runs, string[] families)
     {
-        Console.WriteLine("Mean size (s.d.), and the median score's gap to the true dictionary's in dB.");
+        Console.WriteLine("Mean size (s.d.), and the median score's loss against the true dictionary's in dB.");
         Header(["atoms", "start", .. NoiseLevels.Select(noise => $"σ = {noise}")]);
         foreach ((int start, string[] published) in Published)
         {
@@ -54,7 +54,7 @@ internal static class SizeBenchmarks
 
     private static string Cell(string family, int start, double noise, GscadMethod method, int runs)
     {
-        (double Size, double Gap)[] results =
+        (double Size, double Loss)[] results =
         [
             .. ParallelEnumerable
                 .Range(0, runs)
@@ -78,7 +78,7 @@ internal static class SizeBenchmarks
                     );
                 }),
         ];
-        return $"{results.Average(run => run.Size):F2} ({results.Select(run => run.Size).StandardDeviation():F2}) {Median(results.Select(run => run.Gap)):F2}";
+        return $"{results.Average(run => run.Size):F2} ({results.Select(run => run.Size).StandardDeviation():F2}) {Median(results.Select(run => run.Loss)):F2}";
     }
 
     private static void Case(

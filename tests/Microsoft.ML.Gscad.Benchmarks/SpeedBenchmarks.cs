@@ -61,7 +61,7 @@ internal sealed class SpeedBenchmarks
         int length = dictionary.SignalLength,
             rows = signals.Length / length,
             fewRows = rows / 100;
-        using var peers = new Peers(signals, dictionary);
+        using var baselines = new PythonBaselines(signals, dictionary);
         var ml = new MLContext();
         IDataView data = ml.Load(signals, length);
         Console.WriteLine(
@@ -98,7 +98,7 @@ internal sealed class SpeedBenchmarks
             {
                 for (int attempt = 0; attempt < 10; attempt++)
                 {
-                    (double seconds, double theirs) = peers.Run("spams", job, setting, rows);
+                    (double seconds, double theirs) = baselines.Run("spams", job, setting, rows);
                     if (!(Math.Abs((agreement = objective / theirs) - 1) > 1e-3))
                         return seconds;
                 }
@@ -115,7 +115,7 @@ internal sealed class SpeedBenchmarks
                 () => Correlate(signals, dictionary),
                 Spams
             );
-            double sklearn = peers.Run("sklearn", job, setting, fewRows).Seconds * rows / fewRows;
+            double sklearn = baselines.Run("sklearn", job, setting, fewRows).Seconds * rows / fewRows;
             Row(
                 name,
                 $"{Enumerable.Range(0, rows).Average(row => codes.GetIndices(row).Length):F1}",

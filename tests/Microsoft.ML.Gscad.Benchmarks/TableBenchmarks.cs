@@ -38,7 +38,7 @@ internal static class TableBenchmarks
         ];
         float[] Standardised(float[] values) =>
             [.. values.Select((value, i) => (float)(value / deviations[i % whole.Length]))];
-        VectorSet holed = whole with { Values = GeneratedRows.WithGaps(whole.Values, HiddenFraction, seed) };
+        VectorSet holed = whole with { Values = GeneratedRows.WithMissing(whole.Values, HiddenFraction, seed) };
         float[] truth = Standardised(whole.Values);
         double Error(float[] standardised) =>
             Math.Sqrt(
@@ -55,7 +55,9 @@ internal static class TableBenchmarks
         (GscadDictionaryTransformer model, double seconds) = Timed(() =>
             VectorData.Learn(holed.Values, holed.Length, options => options.Output = GscadOutput.Filled)
         );
-        double neighbours = Error(VectorPeers.FillFromNeighbours(holed with { Values = Standardised(holed.Values) }));
+        double neighbours = Error(
+            VectorBaselines.ImputeFromNeighbours(holed with { Values = Standardised(holed.Values) })
+        );
         float[][] estimates =
         [
             holed.ColumnMeanRows(),

@@ -3,13 +3,13 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 
-/// <summary>Denoising and filling of real vectors, with default options, beside PCA.</summary>
+/// <summary>Denoising and imputation of real vectors, with default options, beside PCA.</summary>
 internal static class VectorBenchmarks
 {
     public const string DefaultSets = "ecg,speech,tecator,arrowhead,ecg5000,samson,digits,orl";
-    private const int RowsToFill = 1000;
-    private const int GapLength = 12;
-    private static readonly double[] NoiseShares = [0.15, 0.5];
+    private const int RowsToImpute = 1000;
+    private const int MissingRunLength = 12;
+    private static readonly double[] NoiseFractions = [0.15, 0.5];
     private static readonly int[] PcaRanks = [8, 16, 32];
 
     // Math.NET's threads only slow matrices this small.
@@ -38,20 +38,20 @@ internal static class VectorBenchmarks
         List<double[]> gains = [];
         foreach (VectorSet clean in names.Split(',').Select(name => VectorSet.Read(folder, name)))
         {
-            foreach (double share in NoiseShares)
+            foreach (double fraction in NoiseFractions)
             {
-                double noise = share * clean.Spread;
+                double noise = fraction * clean.Deviation;
                 float[] noisy = PlantedAtoms.WithNoise(clean.Values, noise, seed: 1);
                 GscadDictionaryTransformer model = VectorData.Learn(noisy, clean.Length);
                 double[] errors =
                 [
-                    VectorPeers.BestRankPcaError(clean, clean with { Values = noisy }),
+                    VectorBaselines.BestRankPcaError(clean, clean with { Values = noisy }),
                     .. Estimates(model, noisy).Select(clean.SquaredError),
                 ];
                 gains.Add(Array.ConvertAll(errors, error => 10 * Math.Log10(clean.SquaredError(noisy) / error)));
                 Row([
                     clean.Name,
-                    share,
+                    fraction,
                     model.Dictionary.AtomCount,
                     $"{model.Summary!.NoiseStandardDeviation / noise:F2}",
                     .. gains[^1].Select(gain => $"{gain:F2}"),
@@ -65,7 +65,7 @@ internal static class VectorBenchmarks
     private static void Fill(string folder)
     {
         Header("set", "missing", "5 neighbours", "probabilistic PCA", "Reconstruction", "no atoms", "Denoised");
-        (string Name, double? Share)[] cases =
+        (string Name, double? Fraction)[] cases =
         [
             ("ecg", 0.2),
             ("ecg", 0.5),
@@ -74,10 +74,10 @@ internal static class VectorBenchmarks
             ("samson", 0.5),
             ("digits", 0.2),
         ];
-        foreach ((string name, double? share) in cases)
+        foreach ((string name, double? fraction) in cases)
         {
-            VectorSet whole = VectorSet.Read(folder, name).First(RowsToFill);
-            VectorSet holed = whole with { Values = WithGaps(whole, share) };
+            VectorSet whole = VectorSet.Read(folder, name).First(RowsToImpute);
+            VectorSet holed = whole with { Values = WithMissing(whole, fraction) };
             double Error(float[] filled) =>
                 Math.Sqrt(
                     whole
@@ -87,14 +87,14 @@ internal static class VectorBenchmarks
 
             double[] errors =
             [
-                Error(VectorPeers.FillFromNeighbours(holed)),
-                PcaRanks.AsParallel().Min(rank => Error(VectorPeers.FillByProbabilisticPca(holed, rank))),
+                Error(VectorBaselines.ImputeFromNeighbours(holed)),
+                PcaRanks.AsParallel().Min(rank => Error(VectorBaselines.ImputeByProbabilisticPca(holed, rank))),
                 .. Estimates(VectorData.Learn(holed.Values, holed.Length), holed.Values).Select(Error),
             ];
             double errorOfMeans = Error(holed.ColumnMeanRows());
             Row([
                 name,
-                share is null ? $"a gap of {GapLength}" : $"{100 * share}%",
+                fraction is null ? $"a run of {MissingRunLength}" : $"{100 * fraction}%",
                 .. errors.Select(error => $"{error / errorOfMeans:F3}"),
             ]);
         }
@@ -161,7 +161,7 @@ internal static class VectorBenchmarks
     {
         CodingModel noAtoms = model.Model with
         {
-            Denoiser = model.Model.Denoiser! with { AtomShare = 0, GapAtomShare = 0 },
+            Denoiser = model.Model.Denoiser! with { AtomWeight = 0, ImputationAtomWeight = 0 },
         };
         return
         [
@@ -171,15 +171,17 @@ internal static class VectorBenchmarks
         ];
     }
 
-    /// <summary>Entries missing at random, or with no share, one gap in each row.</summary>
-    private static float[] WithGaps(VectorSet set, double? share)
+    /// <summary>Entries missing at random, or with no fraction, one run of missing values in each row.</summary>
+    private static float[] WithMissing(VectorSet set, double? fraction)
     {
         var random = new SeededRandom(1);
-        if (share is not null)
-            return Array.ConvertAll(set.Values, value => random.NextDouble() < share ? float.NaN : value);
+        if (fraction is not null)
+            return Array.ConvertAll(set.Values, value => random.NextDouble() < fraction ? float.NaN : value);
         float[] holed = [.. set.Values];
         for (int row = 0; row < set.Count; row++)
-            holed.AsSpan(row * set.Length + random.Next(set.Length - GapLength + 1), GapLength).Fill(float.NaN);
+            holed
+                .AsSpan(row * set.Length + random.Next(set.Length - MissingRunLength + 1), MissingRunLength)
+                .Fill(float.NaN);
         return holed;
     }
 }

@@ -11,7 +11,7 @@ internal sealed record VectorSet(string Name, float[] Values, int Length, float[
     public int Count => Values.Length / Length;
 
     /// <summary>The root mean square about the column means.</summary>
-    public double Spread => Math.Sqrt(SquaredError(ColumnMeanRows()) / Values.Length);
+    public double Deviation => Math.Sqrt(SquaredError(ColumnMeanRows()) / Values.Length);
 
     /// <summary>A recording is cut into rows of 64.</summary>
     public static VectorSet Read(string folder, string name)

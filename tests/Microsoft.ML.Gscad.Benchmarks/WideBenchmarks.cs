@@ -80,7 +80,7 @@ internal sealed class WideBenchmarks(string fashionFolder, int scale, string? ot
     private void Missing(GscadOutput output)
     {
         float[] clean = [.. FashionMnist.Read(fashionFolder, "train").Take(1000 * scale).SelectMany(row => row.X)];
-        float[] holed = GeneratedRows.WithGaps(clean, 0.2, seed: 1);
+        float[] holed = GeneratedRows.WithMissing(clean, 0.2, seed: 1);
         IDataView data = _ml.Load(holed, Pixels);
         foreach (
             Assembly build in _builds.Where(build =>

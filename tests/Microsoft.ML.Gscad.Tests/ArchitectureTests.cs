@@ -8,6 +8,7 @@ public partial class ArchitectureTests
     private static readonly string[] Layers =
     [
         "Numerics",
+        "Storage",
         "Coding",
         "Learning",
         "Tables",

@@ -11,8 +11,8 @@ internal sealed class Hints(Terminal terminal, ImageDenoisingOptions options)
     /// <summary>A result that spans fewer whole numbers than this loses much of its gain to rounding.</summary>
     private const double FewestLevels = 32;
 
-    // An end of the range probably means no data if this share of the pixels has it, this many ranges away from all others.
-    private const double NoDataShare = 0.005;
+    // An end of the range probably means no data if this fraction of the pixels has it, this many ranges away from all others.
+    private const double NoDataFraction = 0.005;
     private const double NoDataDistance = 5;
 
     public void Give(DenoisedPage page, SampleDepth written)
@@ -28,7 +28,7 @@ internal sealed class Hints(Terminal terminal, ImageDenoisingOptions options)
             Warn(
                 $"The image has only {levels} levels, so rounding to whole numbers undoes much of the denoising. Write a .tif with --depth float."
             );
-        if (options.NoDataValue is null && options.MendsDefects)
+        if (options.NoDataValue is null && options.RepairsDefects)
             Array.ForEach([(float)lowest, (float)highest], end => AboutNoData(page.Noisy, end));
     }
 
@@ -48,7 +48,7 @@ internal sealed class Hints(Terminal terminal, ImageDenoisingOptions options)
     {
         if (
             page.Shape.Depth == SampleDepth.Byte
-            || page.Colours.Channels[0].AsSpan().Count(end) < NoDataShare * page.Colours.PixelCount
+            || page.Colours.Channels[0].AsSpan().Count(end) < NoDataFraction * page.Colours.PixelCount
         )
             return;
         (double lowest, double highest) = page.ValueRange(noData: end);

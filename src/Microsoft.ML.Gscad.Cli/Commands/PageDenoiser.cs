@@ -9,14 +9,14 @@ internal sealed record DenoisedPage(ImagePage Noisy, ImagePage Clean, DenoisedIm
 /// <summary>Denoises a file's pages as they are asked for: each alone, or as stacks.</summary>
 internal sealed class PageDenoiser(ImageReader file, ImageDenoisingOptions options, IProgress<double>? progress)
 {
-    private double _shareDone;
+    private double _fractionDone;
 
     public static void CheckStack(ImageReader file)
     {
-        int odd = file.Pages.TakeWhile(page => page == file.Pages[0]).Count();
-        if (odd < file.Pages.Count)
+        int mismatch = file.Pages.TakeWhile(page => page == file.Pages[0]).Count();
+        if (mismatch < file.Pages.Count)
             throw new ArgumentException(
-                $"--stack needs pages of one kind, but page {odd + 1} of '{file.Path}' is {file.Pages[odd]}, and the first is {file.Pages[0]}. Leave the flag out."
+                $"--stack needs pages of one kind, but page {mismatch + 1} of '{file.Path}' is {file.Pages[mismatch]}, and the first is {file.Pages[0]}. Leave the flag out."
             );
     }
 
@@ -27,10 +27,10 @@ internal sealed class PageDenoiser(ImageReader file, ImageDenoisingOptions optio
         for (int number = 0; number < file.Pages.Count; number++)
         {
             ImagePage page = file.Read(number);
-            double share = 1.0 / file.Pages.Count / page.Parts.Length;
+            double fraction = 1.0 / file.Pages.Count / page.Parts.Length;
             yield return Finished(
                 page,
-                Array.ConvertAll(page.Parts, part => GscadImages.Denoise(part, OptionsFor(share)))
+                Array.ConvertAll(page.Parts, part => GscadImages.Denoise(part, OptionsFor(fraction)))
             );
         }
     }
@@ -42,9 +42,9 @@ internal sealed class PageDenoiser(ImageReader file, ImageDenoisingOptions optio
         IEnumerator<DenoisedImage>[] StacksOf(IEnumerable<int> channel)
         {
             int[] pages = [.. channel];
-            double share = (double)pages.Length / file.Pages.Count / parts;
+            double fraction = (double)pages.Length / file.Pages.Count / parts;
             IEnumerator<DenoisedImage> Stack(int part) =>
-                GscadImages.DenoiseStack(new PartOfPages(file, pages, part), OptionsFor(share)).GetEnumerator();
+                GscadImages.DenoiseStack(new PartOfPages(file, pages, part), OptionsFor(fraction)).GetEnumerator();
             return [.. Enumerable.Range(0, parts).Select(Stack)];
         }
 
@@ -60,16 +60,16 @@ internal sealed class PageDenoiser(ImageReader file, ImageDenoisingOptions optio
         }
     }
 
-    /// <summary>For a job that is this share of the whole file's.</summary>
-    private ImageDenoisingOptions OptionsFor(double share)
+    /// <summary>For a job that is this fraction of the whole file's.</summary>
+    private ImageDenoisingOptions OptionsFor(double fraction)
     {
         ImageDenoisingOptions own = options.Copy<ImageDenoisingOptions>();
         double reported = 0;
         own.Progress = new InlineProgress<double>(done =>
         {
-            _shareDone += share * (done - reported);
+            _fractionDone += fraction * (done - reported);
             reported = done;
-            progress?.Report(_shareDone);
+            progress?.Report(_fractionDone);
         });
         return own;
     }

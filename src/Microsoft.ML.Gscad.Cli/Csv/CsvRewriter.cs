@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Cli;
 

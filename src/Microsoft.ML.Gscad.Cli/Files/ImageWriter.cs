@@ -1,5 +1,5 @@
-using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Cli;
 

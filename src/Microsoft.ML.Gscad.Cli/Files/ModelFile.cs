@@ -3,6 +3,7 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Cli;

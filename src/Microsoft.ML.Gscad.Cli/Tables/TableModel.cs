@@ -1,5 +1,5 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Cli;

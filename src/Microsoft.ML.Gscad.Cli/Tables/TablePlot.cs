@@ -1,4 +1,4 @@
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using ScottPlot;
 using ScottPlot.Plottables;
 

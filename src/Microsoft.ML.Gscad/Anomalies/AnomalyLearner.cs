@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>Learns what normal rows look like, and how far from that a fresh one can be.</summary>
 /// <param name="options">The scaling, the seed, the threads and the cancellation.</param>
-/// <param name="contamination">The share of fresh rows to flag.</param>
+/// <param name="contamination">The fraction of fresh rows to flag.</param>
 internal sealed class AnomalyLearner(GscadLearningOptions options, double contamination)
 {
     public const int SampleSize = 16_384;
@@ -100,8 +100,11 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
         foreach ((int index, int row) in rows.Index())
             preprocessing.Standardise(sample.Row(row), standardised.Row(index));
 
-        LearnedModel atoms = LearnAtoms(standardised) with { Coder = SparseCoder.Lasso(RoundCoders.RelativePenalty) };
-        FillGaps(standardised, atoms);
+        LearnedModel atoms = LearnAtoms(standardised) with
+        {
+            Coder = SparseCoder.Lasso(IterationCoders.RelativePenalty),
+        };
+        ReplaceMissing(standardised, atoms);
         int centreCount = Math.Clamp(rows.Length / RowsPerCentre, 1, MostCentres);
         return new AnomalyModel(
             atoms with
@@ -136,7 +139,7 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
         };
     }
 
-    private static void FillGaps(RowMatrix rows, LearnedModel atoms)
+    private static void ReplaceMissing(RowMatrix rows, LearnedModel atoms)
     {
         var coder = new RowCoder(atoms);
         float[] fit = new float[rows.Columns];
@@ -145,7 +148,7 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
             if (!rows.Row(row).Contains(float.NaN))
                 continue;
             coder.Reconstruct(coder.EncodeOne(rows.Row(row)), fit);
-            Vectors.FillGaps(rows.Row(row), fit);
+            Vectors.ReplaceMissing(rows.Row(row), fit);
         }
     }
 }

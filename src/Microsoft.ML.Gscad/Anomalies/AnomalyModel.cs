@@ -1,11 +1,12 @@
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 
 /// <summary>What normal rows look like.</summary>
-/// <param name="Atoms">Their dictionary and its Lasso. Its preprocessing brings a typical row to length 1.</param>
+/// <param name="Atoms">Their dictionary and its Lasso. Its preprocessing brings a typical row to norm 1.</param>
 /// <param name="Centres">Where they lie, after that preprocessing.</param>
 /// <param name="Threshold">The distance that gets a score of ½.</param>
 internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double Threshold = 1)
@@ -23,12 +24,12 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
     {
         int length = atoms.Dictionary.SignalLength;
         float[] means = settings.ReadArray<float>();
-        float[] shares = settings.ReadArray<float>();
+        float[] fractions = settings.ReadArray<float>();
         double threshold = settings.Read<double>();
-        bool centresFit = shares.Length > 0 && means.Length == (long)shares.Length * length;
+        bool centresFit = fractions.Length > 0 && means.Length == (long)fractions.Length * length;
         settings.Check(centresFit && !atoms.Preprocessing.Centered, "its centres do not fit its atoms");
         Require.Above(threshold, 0);
-        return new AnomalyModel(atoms, new Centres(RowMatrix.Of(means, length), shares), threshold)
+        return new AnomalyModel(atoms, new Centres(RowMatrix.Of(means, length), fractions), threshold)
         {
             MissingValueFactors = settings.Version > 2 ? MissingValueFactors.Read(settings) : MissingValueFactors.None,
             ConstantColumns = settings.Version > 2 ? ConstantColumns.Read(settings, length) : ConstantColumns.None,
@@ -39,7 +40,7 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
 
     public void WriteSettings(RecordWriter settings)
     {
-        settings.WriteArray<float>(Centres.Means.ToArray()).WriteArray<float>(Centres.Shares).Write(Threshold);
+        settings.WriteArray<float>(Centres.Means.ToArray()).WriteArray<float>(Centres.Fractions).Write(Threshold);
         MissingValueFactors.Write(settings);
         ConstantColumns.Write(settings);
         settings.Write(Gaussian is not null);

@@ -11,7 +11,7 @@ namespace Microsoft.ML.Gscad.Anomalies;
 internal sealed class AnomalyScorer(AnomalyModel model)
 {
     /// <summary>So large a neighbourhood cannot be all anomalies, even where they form a cluster of their own.</summary>
-    private const float NeighbourhoodShare = 0.1f;
+    private const float NeighbourhoodFraction = 0.1f;
 
     /// <summary>The robust Gaussian helps against contamination, but a full weight would blur what the other distances see of clusters.</summary>
     private const double GaussianWeight = 0.5;
@@ -19,7 +19,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     /// <summary>Float does not resolve a smaller squared distance, and a zero would hide the others.</summary>
     private const double LeastSquaredDistance = 1e-5;
 
-    /// <summary>A longer row is as anomalous as can be, and its products would leave float's range.</summary>
+    /// <summary>A row with a larger norm is as anomalous as can be, and its products would leave float's range.</summary>
     private const float LargestEntry = 1e12f;
 
     private readonly SignalEncoder _encoder = new(
@@ -33,7 +33,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     private readonly float[] _differences = new float[model.Centres.Means.Columns];
     private readonly float[] _distances = new float[Simd.Pad(model.Centres.Count)];
     private readonly float[] _whitened = model.Gaussian?.NewScratch() ?? [];
-    private readonly Neighbourhood _neighbourhood = new(model.Centres.Shares, NeighbourhoodShare);
+    private readonly Neighbourhood _neighbourhood = new(model.Centres.Fractions, NeighbourhoodFraction);
 
     /// <summary>Lasso leaves at least its penalty of any row that it codes. A row near the mean must not pass for better explained.</summary>
     private readonly double _leastResidual = Math.Pow(model.Atoms.Coder.L1Weight, 2);
@@ -45,7 +45,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         return (float)(distance / (distance + model.Threshold));
     }
 
-    /// <summary>In typical row lengths.</summary>
+    /// <summary>In units of a typical row's norm.</summary>
     public double Distance(ReadOnlySpan<float> signal)
     {
         if (TensorPrimitives.IsInfinityAny(signal) || TensorPrimitives.IsNaNAll(signal))
@@ -82,8 +82,8 @@ internal sealed class AnomalyScorer(AnomalyModel model)
             return;
         }
 
-        AddSquaredShares(signal, _fit, contributions);
-        AddSquaredShares(signal, model.Centres.Means.Row(MostAgreeingCentre()), contributions);
+        AddSquaredFractions(signal, _fit, contributions);
+        AddSquaredFractions(signal, model.Centres.Means.Row(MostAgreeingCentre()), contributions);
         float total = TensorPrimitives.Sum(contributions);
         if (total > 0)
             TensorPrimitives.Multiply(contributions, score / total, contributions);
@@ -107,7 +107,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
 
     private double StuckDistance(ReadOnlySpan<float> signal) => model.Threshold * model.StuckRuns.Worst(signal).Excess;
 
-    /// <summary>Leaves the row standardised and filled, and its fit beside it. Returns the squared residual.</summary>
+    /// <summary>Leaves the row standardised and imputed, and its fit beside it. Returns the squared residual.</summary>
     private double Prepare(ReadOnlySpan<float> signal)
     {
         model.Atoms.Preprocessing.Standardise(signal, _row);
@@ -116,19 +116,19 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         _encoder.Reconstruct(_encoder.EncodeOne(_row, model.Atoms.Coder), _fit);
         int observed = _encoder.Prepared(0).Observed;
         if (observed < _row.Length)
-            Vectors.FillGaps(_row, _fit);
+            Vectors.ReplaceMissing(_row, _fit);
 
         double distance = TensorPrimitives.Distance(_row, _fit);
         return Math.Max(distance * distance * _row.Length / observed, _leastResidual);
     }
 
-    private void AddSquaredShares(ReadOnlySpan<float> signal, ReadOnlySpan<float> expected, Span<float> shares)
+    private void AddSquaredFractions(ReadOnlySpan<float> signal, ReadOnlySpan<float> expected, Span<float> fractions)
     {
         double total = Math.Max(Math.Pow(TensorPrimitives.Distance(_row, expected), 2), LeastSquaredDistance);
-        for (int entry = 0; entry < shares.Length; entry++)
+        for (int entry = 0; entry < fractions.Length; entry++)
         {
             if (!float.IsNaN(signal[entry]))
-                shares[entry] += (float)(Math.Pow(_row[entry] - expected[entry], 2) / total);
+                fractions[entry] += (float)(Math.Pow(_row[entry] - expected[entry], 2) / total);
         }
     }
 }

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 

@@ -109,7 +109,7 @@ internal sealed unsafe class ActiveSet<T>
             new Span<float>(source, (int)count).CopyTo(new Span<float>(destination, (int)count));
     }
 
-    /// <summary>Adds an atom that has more than <see cref="SmallestPivot"/> outside the span. Returns 1 / its length there.</summary>
+    /// <summary>Adds an atom that has more than <see cref="SmallestPivot"/> outside the span. Returns 1 / its norm there.</summary>
     /// <param name="atom">The atom to add.</param>
     /// <param name="isLast">Skips the work on the other atoms; then only the coefficients and the error may be asked for.</param>
     [MethodImpl(Simd.Hot)]

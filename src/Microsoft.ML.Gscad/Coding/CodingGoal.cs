@@ -4,7 +4,7 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <param name="Kind">The algorithm.</param>
 /// <param name="MaximumAtoms">At most the active set's capacity.</param>
 /// <param name="MaximumSquaredError">The error to stop at.</param>
-/// <param name="AtomPrice">See <see cref="SparseCoder.AtomPrice"/>.</param>
+/// <param name="SparsityPenalty">See <see cref="SparseCoder.SparsityPenalty"/>.</param>
 /// <param name="L1Weight">See <see cref="SparseCoder.L1Weight"/>.</param>
 /// <param name="NegligibleGain">A smaller drop in the error is rounding.</param>
 /// <param name="NonNegative">Whether coefficients must be positive.</param>
@@ -12,7 +12,7 @@ internal readonly record struct CodingGoal(
     CoderKind Kind,
     int MaximumAtoms,
     float MaximumSquaredError,
-    float AtomPrice,
+    float SparsityPenalty,
     float L1Weight,
     float NegligibleGain,
     bool NonNegative

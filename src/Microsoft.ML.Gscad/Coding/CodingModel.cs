@@ -11,8 +11,8 @@ internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preproces
     /// <summary>Null for a model that has only its atoms: a given one, one of image patches, or one of format 1.</summary>
     public Denoiser? Denoiser { get; init; }
 
-    /// <summary>The root mean square length of the training rows' codes; known only for a model that was fitted for features.</summary>
-    public double? TypicalCodeLength { get; init; }
+    /// <summary>The root mean square norm of the training rows' codes; known only for a model that was fitted for features.</summary>
+    public double? TypicalCodeNorm { get; init; }
 
     /// <summary>Null for a model whose atoms were given, or that was saved before format 3.</summary>
     public Imputer? Imputer { get; init; }
@@ -20,7 +20,7 @@ internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preproces
     /// <summary>Whether it was fitted for the features of sparse rows, which it scales to a typical norm of 1 and does not centre.</summary>
     public bool HasSparseFeatures =>
         Denoiser is null
-        && TypicalCodeLength is not null
+        && TypicalCodeNorm is not null
         && Preprocessing is { Offset: [], Centered: false, IsScaled: true };
 
     public bool IsNonNegative =>

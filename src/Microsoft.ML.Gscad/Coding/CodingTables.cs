@@ -4,7 +4,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>What the coders precompute. They work on unit-length copies of the atoms, so that one tolerance suits any dictionary.</summary>
+/// <summary>What the coders precompute. They work on unit-norm copies of the atoms, so that one tolerance suits any dictionary.</summary>
 internal sealed class CodingTables
 {
     // The rows of the Gram matrix that one product computes: few enough to share a small dictionary out, and enough to stream a large one.

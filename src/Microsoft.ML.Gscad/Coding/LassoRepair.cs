@@ -4,16 +4,16 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>
-/// Checks a Lasso code in double, and mends it by feature-sign steps (Lee et al. 2007), each of which lowers the objective.
+/// Checks a Lasso code in double, and repairs it by feature-sign steps (Lee et al. 2007), each of which lowers the objective.
 /// The path needs this where atoms are nearly dependent, as near twins are: float cannot tell when such an atom should enter.
 /// </summary>
 internal sealed unsafe class LassoRepair(AtomGeometry geometry)
 {
-    /// <summary>A correlation may pass its bound by this share of it, which costs about that share of the objective at most.</summary>
+    /// <summary>A correlation may pass its bound by this fraction of it, which costs about that fraction of the objective at most.</summary>
     public const float BoundTolerance = 5e-4f;
 
-    /// <summary>And by this share of the signal's and the code's size, which is the rounding of the products in float.</summary>
-    private const float RoundingShare = 2e-6f;
+    /// <summary>And by this fraction of the signal's and the code's size, which is the rounding of the products in float.</summary>
+    private const float RoundingFraction = 2e-6f;
 
     /// <summary>Keeps a step finite where the chosen atoms are dependent. It shortens steps, and does not move their goal.</summary>
     private const double Ridge = 1e-6;
@@ -30,7 +30,7 @@ internal sealed unsafe class LassoRepair(AtomGeometry geometry)
     private SmallSystem _system = new(Simd.Block);
 
     /// <summary>Returns the new count of atoms. A code that is right already is left as it is.</summary>
-    public int Mend(in LassoProblem problem, int count, int[] atoms, float* coefficients, ref float squaredError)
+    public int Repair(in LassoProblem problem, int count, int[] atoms, float* coefficients, ref float squaredError)
     {
         for (int i = 0; i < count; i++)
         {
@@ -51,7 +51,7 @@ internal sealed unsafe class LassoRepair(AtomGeometry geometry)
         return count;
     }
 
-    /// <summary>Where the error's bound set λ, the mended code needs another one. Returns the squared error.</summary>
+    /// <summary>Where the error's bound set λ, the repaired code needs another one. Returns the squared error.</summary>
     private double MeetErrorBound(in LassoProblem problem)
     {
         double lambda = problem.Lambda;
@@ -80,7 +80,7 @@ internal sealed unsafe class LassoRepair(AtomGeometry geometry)
     {
         for (int step = 0; ; step++)
         {
-            double rounding = RoundingShare * (Math.Sqrt(problem.Energy) + Correlate(problem));
+            double rounding = RoundingFraction * (Math.Sqrt(problem.Energy) + Correlate(problem));
             if (step == MostSteps)
                 return true;
             if (AreOnBounds(lambda, rounding))

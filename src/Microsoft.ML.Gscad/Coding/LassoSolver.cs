@@ -15,10 +15,10 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     /// <summary>Exact arithmetic never revisits a set; this bound on the path's length only guards against rounding.</summary>
     private const int EventsPerAtom = 16;
 
-    /// <summary>A squared correlation under this share of <see cref="CodingGoal.NegligibleGain"/> is rounding.</summary>
-    private const float NegligibleCorrelationShare = 1e-3f;
+    /// <summary>A squared correlation under this fraction of <see cref="CodingGoal.NegligibleGain"/> is rounding.</summary>
+    private const float NegligibleCorrelationFraction = 1e-3f;
 
-    /// <summary>As a share of the atom's weight. It keeps λ finite for a correlation that moves in step with its bound.</summary>
+    /// <summary>As a fraction of the atom's weight. It keeps λ finite for a correlation that moves in step with its bound.</summary>
     private const float SmallestClosingRate = 1e-6f;
 
     /// <summary>An atom that enters with less of its energy outside the span magnifies rounding too much to trust the path.</summary>
@@ -168,7 +168,7 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     {
         bool spansEverything = set.Count == set.Capacity && set.Capacity < Limits.AtomsPerCode;
         float correlation = set.ResidualCorrelations[atom];
-        return spansEverything || correlation * correlation < NegligibleCorrelationShare * goal.NegligibleGain;
+        return spansEverything || correlation * correlation < NegligibleCorrelationFraction * goal.NegligibleGain;
     }
 
     /// <summary>The λ at which the present set meets the goal: its L1 weight, or its bound on the error if that comes first.</summary>
@@ -192,8 +192,8 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
         // From here on the atom's correlation stays on its bound, so its slope must become its signed weight.
         float missingSlope = sign * tables.InverseNorms.Pointer[atom] - _slopes.Pointer[atom];
         _isDoubtful |= set.OutsideEnergies[atom] < SmallestTrustedPivot;
-        float inverseLength = set.Append(atom);
-        float entry = missingSlope * inverseLength;
+        float inverseNorm = set.Append(atom);
+        float entry = missingSlope * inverseNorm;
         set.Companion[position] = entry;
         return entry;
     }

@@ -4,12 +4,12 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>Orthogonal matching pursuit, with backward steps when atoms have a price.</summary>
+/// <summary>Orthogonal matching pursuit, with backward steps when atoms have a sparsity penalty.</summary>
 internal static unsafe class OmpSolver<T>
     where T : unmanaged, ISimd<T>
 {
-    /// <summary>An atom leaves only if it saves less than this share of its price, so that rounding cannot cycle it in and out.</summary>
-    private const float RemovalPriceShare = 0.999f;
+    /// <summary>An atom leaves only if it saves less than this fraction of its sparsity penalty, so that rounding cannot cycle it in and out.</summary>
+    private const float RemovalPenaltyFraction = 0.999f;
 
     /// <summary>Continues from whatever the set holds. <paramref name="scratch"/> has room for its padded capacity.</summary>
     [MethodImpl(Simd.Hot)]
@@ -21,13 +21,13 @@ internal static unsafe class OmpSolver<T>
             return;
         }
 
-        // Each exchange lowers error + price · count; the bound only guards against rounding.
+        // Each exchange lowers error + penalty · count; the bound only guards against rounding.
         for (int exchanges = 0; ; exchanges++)
         {
             AddAtoms(set, goal, scratch);
-            if (goal.AtomPrice == 0 || set.Count < 2 || exchanges == set.Capacity)
+            if (goal.SparsityPenalty == 0 || set.Count < 2 || exchanges == set.Capacity)
                 return;
-            bool removed = RemoveCheapAtom(set, goal.AtomPrice, scratch);
+            bool removed = RemoveCheapAtom(set, goal.SparsityPenalty, scratch);
             if (!removed)
                 return;
         }
@@ -48,11 +48,11 @@ internal static unsafe class OmpSolver<T>
                 atom = BestAtom(set, orderRecursive: true, scratch, out score);
             float correlation = set.ResidualCorrelations[atom];
             float gain = correlation * correlation / set.OutsideEnergies[atom];
-            if (!(score > 0 && gain > goal.AtomPrice && gain > goal.NegligibleGain))
+            if (!(score > 0 && gain > goal.SparsityPenalty && gain > goal.NegligibleGain))
                 return;
 
-            // With a price, a backward step may follow any atom, so none is known to be the last.
-            bool isLast = goal.AtomPrice == 0 && MeetsGoalWithOneMore(set, goal, gain);
+            // With a sparsity penalty, a backward step may follow any atom, so none is known to be the last.
+            bool isLast = goal.SparsityPenalty == 0 && MeetsGoalWithOneMore(set, goal, gain);
             isChosen = goal.Kind == CoderKind.Omp && !isLast;
             if (isChosen)
                 (atom, score) = AppendAndChoose(set, atom, scratch);
@@ -81,13 +81,13 @@ internal static unsafe class OmpSolver<T>
             while (set.Count < goal.MaximumAtoms && set.SquaredError > goal.MaximumSquaredError)
             {
                 int atom = BestAtom(set, orderRecursive: true, scratch, out float gain, positiveOnly: true);
-                if (!(gain > goal.AtomPrice && gain > goal.NegligibleGain))
+                if (!(gain > goal.SparsityPenalty && gain > goal.NegligibleGain))
                     break;
                 set.Append(atom);
                 BarNegativeAtoms(set, scratch);
             }
 
-            if (set.Count < 2 || exchanges == set.Capacity || !RemoveCheapAtom(set, goal.AtomPrice, scratch))
+            if (set.Count < 2 || exchanges == set.Capacity || !RemoveCheapAtom(set, goal.SparsityPenalty, scratch))
                 return;
         }
     }
@@ -164,9 +164,9 @@ internal static unsafe class OmpSolver<T>
         return T.IfGreater(outsideEnergy, T.Broadcast(ActiveSet<T>.SmallestPivot), scores, default);
     }
 
-    /// <summary>The backward step: takes out the atom that saves the least error, if that is less than its price.</summary>
+    /// <summary>The backward step: takes out the atom that saves the least error, if that is less than its sparsity penalty.</summary>
     [MethodImpl(Simd.Hot)]
-    private static bool RemoveCheapAtom(ActiveSet<T> set, float atomPrice, float* errors)
+    private static bool RemoveCheapAtom(ActiveSet<T> set, float sparsityPenalty, float* errors)
     {
         set.RemovalErrors(errors);
         int cheapest = 0;
@@ -176,7 +176,7 @@ internal static unsafe class OmpSolver<T>
                 cheapest = i;
         }
 
-        if (!(errors[cheapest] < RemovalPriceShare * atomPrice))
+        if (!(errors[cheapest] < RemovalPenaltyFraction * sparsityPenalty))
             return false;
         set.Remove(cheapest);
         return true;

@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>How a raw signal became the one that the solvers see: ((raw − offset) / column scales − mean) · scale, with zeros where it is missing.</summary>
 /// <param name="Mean">In raw units.</param>
-/// <param name="Energy">The prepared signal's squared length.</param>
+/// <param name="Energy">The prepared signal's squared norm.</param>
 /// <param name="Scale">A power of two that keeps squares within float's range; almost always one.</param>
 /// <param name="Observed">The entries that are not NaN; zero if the signal cannot be coded.</param>
 internal readonly record struct PreparedSignal(float Mean, float Energy, double Scale, int Observed)

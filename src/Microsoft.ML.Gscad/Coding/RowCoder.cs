@@ -4,16 +4,16 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>One thread's use of a model on users' rows. Cursors and batch calls both go through it, and so agree.</summary>
+/// <summary>One thread's use of a model on a caller's rows. Cursors and batch calls both go through it, and so agree.</summary>
 internal sealed class RowCoder(CodingModel model, int batchRows = 1)
 {
     private readonly SignalEncoder _encoder = new(model.Dictionary, model.Preprocessing, batchRows, model.Coder);
     private readonly int _length = model.Dictionary.SignalLength;
     private CodingModel _model = model;
     private SignalDenoiser? _denoiser;
-    private GapGuard? _gapGuard;
+    private OvershootGuard? _overshootGuard;
 
-    /// <summary>The first row of the batch whose background part is done, if any.</summary>
+    /// <summary>The first row of the batch whose prior part is done, if any.</summary>
     private int? _filteredFrom;
 
     /// <summary>Goes over to another model of the same dictionary, if its buffers suit that one too.</summary>
@@ -51,14 +51,14 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
         if (observed == _length || observed == 0 || !_model.Coder.IsOmp)
             return _encoder.Encode(row, _model.Coder);
         if (_model.Denoiser is Denoiser denoiser)
-            return DenoiserFor(denoiser).EncodeFilled(signal, _model.Coder);
-        _gapGuard ??= new GapGuard(_model.Dictionary, _model.Preprocessing);
-        return _gapGuard.Encode(_encoder, row, signal, _model.Coder);
+            return DenoiserFor(denoiser).EncodeImputed(signal, _model.Coder);
+        _overshootGuard ??= new OvershootGuard(_model.Dictionary, _model.Preprocessing);
+        return _overshootGuard.Encode(_encoder, row, signal, _model.Coder);
     }
 
     public void Reconstruct(SignalCode code, Span<float> destination) => _encoder.Reconstruct(code, destination);
 
-    /// <summary>The best estimate of a clean row. With no background, that is its reconstruction.</summary>
+    /// <summary>The best estimate of a clean row. With no Gaussian prior, that is its reconstruction.</summary>
     /// <param name="row">The row's number.</param>
     /// <param name="signals">What <see cref="Rows"/> was given.</param>
     /// <param name="code">The row's code, from this coder.</param>
@@ -101,7 +101,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
             DenoiserFor(denoiser).Denoise(signal, destination);
     }
 
-    /// <summary>The first row of a batch to come here does the background's part for all.</summary>
+    /// <summary>The first row of a batch to come here does the prior's part for all.</summary>
     [MethodImpl(Simd.Inline)]
     private void DenoiseInBatch(
         SignalDenoiser denoiser,

@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <summary>One thread's path from raw signals to codes. It correlates a batch at once, and allocates nothing per signal.</summary>
 internal sealed unsafe class SignalEncoder
 {
-    /// <summary>A drop in the error of less than this share of the signal's energy is rounding.</summary>
-    private const float NegligibleGainShare = 1e-10f;
+    /// <summary>A drop in the error of less than this fraction of the signal's energy is rounding.</summary>
+    private const float NegligibleGainFraction = 1e-10f;
 
     /// <summary>The slot of a signal that gets an empty code without being correlated.</summary>
     private const int NoSlot = -1;
@@ -151,8 +151,8 @@ internal sealed unsafe class SignalEncoder
 
     /// <summary>See <see cref="Solvers.CostWithout"/>. It refers to the last code, unsorted, and is in raw squared units.</summary>
     [MethodImpl(Simd.Inline)]
-    public double CostWithout(int position, out ReadOnlySpan<int> mendedAtoms) =>
-        _solvers.CostWithout(position, _goal, out mendedAtoms) / (_scale * _scale);
+    public double CostWithout(int position, out ReadOnlySpan<int> recodedAtoms) =>
+        _solvers.CostWithout(position, _goal, out recodedAtoms) / (_scale * _scale);
 
     public void Reconstruct(SignalCode code, Span<float> destination) =>
         _preprocessing.Reconstruct(_dictionary, code.Atoms, code.Values, code.Mean, destination);
@@ -162,15 +162,15 @@ internal sealed unsafe class SignalEncoder
     {
         double squaredScale = signal.Scale * signal.Scale;
 
-        // The error is summed over the observed entries alone, so its bound shrinks with their share.
+        // The error is summed over the observed entries alone, so its bound shrinks with their fraction.
         double errorScale = signal.Observed < _length ? squaredScale * signal.Observed / _length : squaredScale;
         return new CodingGoal(
             coder.Kind,
             MaximumAtoms: Math.Min(coder.MaximumAtoms, maximumAtoms),
             MaximumSquaredError: (float)(coder.MaximumSquaredError * errorScale),
-            AtomPrice: (float)(coder.AtomPrice * squaredScale),
+            SparsityPenalty: (float)(coder.SparsityPenalty * squaredScale),
             L1Weight: (float)(coder.L1Weight * signal.Scale),
-            NegligibleGain: NegligibleGainShare * signal.Energy,
+            NegligibleGain: NegligibleGainFraction * signal.Energy,
             coder.NonNegative
         );
     }
@@ -200,7 +200,7 @@ internal sealed unsafe class SignalEncoder
                     _masks[usedSlots * length + i] = float.IsNaN(raw[i]) ? 0 : 1;
             }
 
-            // The idle energy is that of a whole signal, and says nothing of one with gaps.
+            // The idle energy is that of a whole signal, and says nothing of one with missing values.
             if (signal.RawEnergy > (masked ? 0 : idleEnergy))
             {
                 _slots[row] = usedSlots;

@@ -26,10 +26,10 @@ internal abstract unsafe class Solvers
     );
 
     /// <summary>
-    /// After an OMP solve: how much error + price · count rises if one chosen atom is barred and the code is mended.
-    /// It continues from the factorisation instead of recoding. <paramref name="mendedAtoms"/> is the mended code's support.
+    /// After an OMP solve: how much error + penalty · count rises if one chosen atom is barred and the row is recoded.
+    /// It continues from the factorisation instead of starting again. <paramref name="recodedAtoms"/> is the new code's support.
     /// </summary>
-    public abstract float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> mendedAtoms);
+    public abstract float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> recodedAtoms);
 
     private sealed class AtWidth<T>(AtomGeometry geometry, int capacity) : Solvers
         where T : unmanaged, ISimd<T>
@@ -70,7 +70,7 @@ internal abstract unsafe class Solvers
         }
 
         [MethodImpl(Simd.Hot)]
-        public override float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> mendedAtoms)
+        public override float CostWithout(int position, in CodingGoal goal, out ReadOnlySpan<int> recodedAtoms)
         {
             _trial ??= new ActiveSet<T>(geometry, capacity);
             ActiveSet<T> trial = _trial;
@@ -79,10 +79,10 @@ internal abstract unsafe class Solvers
             trial.Remove(position);
             trial.OutsideEnergies[set.Atoms[position]] = ActiveSet<T>.Barred;
             OmpSolver<T>.Run(trial, goal, _scratch.Pointer);
-            mendedAtoms = trial.Atoms.AsSpan(0, trial.Count);
+            recodedAtoms = trial.Atoms.AsSpan(0, trial.Count);
             float addedError = trial.SquaredError - set.SquaredError;
             int addedAtoms = trial.Count - set.Count;
-            return addedError + goal.AtomPrice * addedAtoms;
+            return addedError + goal.SparsityPenalty * addedAtoms;
         }
 
         [MethodImpl(Simd.Inline)]
@@ -103,7 +103,7 @@ internal abstract unsafe class Solvers
                 return set.Count;
 
             _repair ??= new LassoRepair(geometry);
-            return _repair.Mend(
+            return _repair.Repair(
                 new LassoProblem(correlations, energy, goal, lambda),
                 set.Count,
                 atoms,

@@ -34,11 +34,11 @@ public sealed class SparseCoder
 
     internal double MaximumSquaredError { get; }
 
-    /// <summary>The weight of sparsity, as model files store it: <see cref="AtomPrice"/> for OMP, else <see cref="L1Weight"/>.</summary>
+    /// <summary>The weight of sparsity, as model files store it: <see cref="SparsityPenalty"/> for OMP, else <see cref="L1Weight"/>.</summary>
     internal double Penalty { get; }
 
     /// <summary>The squared error that an atom must save for OMP to use it. Zero for the other coders.</summary>
-    internal double AtomPrice
+    internal double SparsityPenalty
     {
         [MethodImpl(Simd.Inline)]
         get => IsOmp ? Penalty : 0;
@@ -63,7 +63,7 @@ public sealed class SparseCoder
     }
 
     /// <summary>A signal with at most this energy gets an empty code on any dictionary.</summary>
-    internal double IdleEnergy => Math.Max(MaximumSquaredError, AtomPrice);
+    internal double IdleEnergy => Math.Max(MaximumSquaredError, SparsityPenalty);
 
     /// <summary>Whether a setting is in the data's units, and so means something else once columns are scaled.</summary>
     internal bool HasUnits => MaximumSquaredError > 0 || Penalty > 0;

@@ -13,9 +13,9 @@ public sealed class SparseDictionary
     private readonly float[] _values;
     private readonly Lazy<CodingTables> _tables;
 
-    /// <summary>Copies the atoms. They need not have unit length, and may repeat or be zero.</summary>
+    /// <summary>Copies the atoms. They need not have unit norm, and may repeat or be zero.</summary>
     /// <param name="values">Atom after atom.</param>
-    /// <param name="signalLength">The length of one atom.</param>
+    /// <param name="signalLength">The dimension of one atom.</param>
     /// <exception cref="ArgumentException">The values are not finite, are not a whole number of atoms, or are too many.</exception>
     public SparseDictionary(ReadOnlySpan<float> values, int signalLength)
     {
@@ -34,10 +34,10 @@ public sealed class SparseDictionary
         _tables = new Lazy<CodingTables>(() => new CodingTables(_values, signalLength));
     }
 
-    /// <summary>The number of atoms, which is the length of a code.</summary>
+    /// <summary>The number of atoms, which is the dimension of a code.</summary>
     public int AtomCount { get; }
 
-    /// <summary>The length of an atom, and of the signals that it codes.</summary>
+    /// <summary>The dimension of an atom, and of the signals that it codes.</summary>
     public int SignalLength { get; }
 
     internal ReadOnlySpan<float> Values => _values;

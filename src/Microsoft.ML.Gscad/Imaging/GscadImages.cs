@@ -34,7 +34,7 @@ public static class GscadImages
     }
 
     /// <summary>Fills the values that are NaN or infinite. All others are kept exactly.</summary>
-    /// <param name="image">The image with gaps.</param>
+    /// <param name="image">The image with missing pixels.</param>
     /// <param name="options">Null takes the defaults.</param>
     public static FloatImage Inpaint(FloatImage image, ImageLearningOptions? options = null)
     {

@@ -8,10 +8,10 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal static class HoleFiller
 {
     /// <summary>A pixel's centre lies this far from its coarse cell's centre toward the next one's.</summary>
-    private const float NeighbourShare = 0.25f;
+    private const float NeighbourFraction = 0.25f;
 
-    /// <summary>A change along a line that is under this share of the neighbours' range says little about an edge.</summary>
-    private const double ChanceChangeShare = 0.3;
+    /// <summary>A change along a line that is under this fraction of the neighbours' range says little about an edge.</summary>
+    private const double ChanceChangeFraction = 0.3;
 
     public static bool IsWhole(float[] channel) => TensorPrimitives.IsFiniteAll<float>(channel);
 
@@ -74,7 +74,7 @@ internal static class HoleFiller
             return float.NaN;
 
         double chanceChange = Math.Max(
-            ChanceChangeShare * (TensorPrimitives.Max(neighbours) - (double)TensorPrimitives.Min(neighbours)),
+            ChanceChangeFraction * (TensorPrimitives.Max(neighbours) - (double)TensorPrimitives.Min(neighbours)),
             float.Epsilon
         );
         double sum = 0;
@@ -121,9 +121,9 @@ internal static class HoleFiller
             int nextColumn = NeighbourCell(x, coarseWidth);
             int row = y / 2 * coarseWidth;
             int nextRow = NeighbourCell(y, coarseHeight) * coarseWidth;
-            float inRow = float.Lerp(coarse[row + column], coarse[row + nextColumn], NeighbourShare);
-            float inNextRow = float.Lerp(coarse[nextRow + column], coarse[nextRow + nextColumn], NeighbourShare);
-            pixels[i] = float.Lerp(inRow, inNextRow, NeighbourShare);
+            float inRow = float.Lerp(coarse[row + column], coarse[row + nextColumn], NeighbourFraction);
+            float inNextRow = float.Lerp(coarse[nextRow + column], coarse[nextRow + nextColumn], NeighbourFraction);
+            pixels[i] = float.Lerp(inRow, inNextRow, NeighbourFraction);
         }
     }
 

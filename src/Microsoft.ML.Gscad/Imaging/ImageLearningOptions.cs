@@ -7,8 +7,8 @@ namespace Microsoft.ML.Gscad;
 /// <summary>What every job that learns from images' patches can be told.</summary>
 public class ImageLearningOptions
 {
-    /// <summary>In this many rounds of learning, the progress still to report falls by a factor of e.</summary>
-    private const double TypicalRounds = 10;
+    /// <summary>In this many iterations of learning, the progress still to report falls by a factor of e.</summary>
+    private const double TypicalIterations = 10;
 
     /// <summary>The side of a patch, from 2 to 32. Null is 8, or 5 for features.</summary>
     public int? PatchSize { get; set; }
@@ -44,8 +44,8 @@ public class ImageLearningOptions
         Require.AtLeast(NumberOfThreads, 1);
     }
 
-    /// <summary>The number of rounds is not known ahead, so progress nears <paramref name="share"/> without reaching it.</summary>
-    internal GscadLearningOptions ForPatches(double share) =>
+    /// <summary>The number of iterations is not known ahead, so progress nears <paramref name="fraction"/> without reaching it.</summary>
+    internal GscadLearningOptions ForPatches(double fraction) =>
         new()
         {
             InitialAtomCount = InitialAtomCount,
@@ -56,8 +56,8 @@ public class ImageLearningOptions
             Seed = Seed,
             NumberOfThreads = NumberOfThreads,
             CancellationToken = CancellationToken,
-            Progress = new InlineProgress<GscadIteration>(round =>
-                Progress?.Report(share * (1 - Math.Exp(-round.Number / TypicalRounds)))
+            Progress = new InlineProgress<GscadIteration>(iteration =>
+                Progress?.Report(fraction * (1 - Math.Exp(-iteration.Number / TypicalIterations)))
             ),
         };
 }

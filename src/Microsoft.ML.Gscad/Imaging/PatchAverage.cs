@@ -12,7 +12,7 @@ internal sealed class PatchAverage
     /// <summary>Rows are read and written as whole registers, so patch buffers need this much room past their end.</summary>
     public const int Slack = Simd.Block;
 
-    /// <summary>The window's weight falls by this share from a patch's middle to its rim.</summary>
+    /// <summary>The window's weight falls by this fraction from a patch's middle to its rim.</summary>
     private const float WindowFall = 0.55f;
 
     /// <summary>The rows are shared out in at most this many bands, however many threads there are.</summary>
@@ -28,7 +28,7 @@ internal sealed class PatchAverage
 
     // What is the same over a whole patch is summed at its top-left corner only, and spread at the end.
     private readonly float[] _cornerWeights;
-    private float[]? _cornerKeptShares;
+    private float[]? _cornerKeptFractions;
     private float[]? _pixelWeights;
 
     /// <summary>The window over a patch's row, and zeros over the rest of its last register.</summary>
@@ -52,7 +52,7 @@ internal sealed class PatchAverage
         _window.CopyTo(_rowMask, 0);
     }
 
-    private float[] CornerKeptShares => _cornerKeptShares ??= NewPlane();
+    private float[] CornerKeptFractions => _cornerKeptFractions ??= NewPlane();
 
     /// <summary>
     /// Shares the rows of patches out in bands, and averages all that <paramref name="estimateRow"/> adds, which may lie up to
@@ -97,18 +97,18 @@ internal sealed class PatchAverage
     }
 
     /// <summary>
-    /// Adds one channel of a patch. Give every channel of a patch the same weight. <paramref name="keptShare"/> is the share of
+    /// Adds one channel of a patch. Give every channel of a patch the same weight. <paramref name="keptFraction"/> is the fraction of
     /// the patch's noise that a non-local pass keeps for the next; it is averaged like the pixels.
     /// </summary>
     [MethodImpl(Simd.Inline)]
-    public unsafe void Add(int channel, int left, int top, float* patch, float weight, float keptShare = 0)
+    public unsafe void Add(int channel, int left, int top, float* patch, float weight, float keptFraction = 0)
     {
         int corner = (top - _top) * _width + left;
         if (channel == 0)
         {
             _cornerWeights[corner] += weight;
-            if (keptShare != 0)
-                CornerKeptShares[corner] += weight * keptShare;
+            if (keptFraction != 0)
+                CornerKeptFractions[corner] += weight * keptFraction;
         }
 
         ref float sums = ref _sums[channel][corner];
@@ -133,12 +133,12 @@ internal sealed class PatchAverage
         return new FloatImage(_sums, _width, _rows);
     }
 
-    /// <summary>For each pixel, the share of its noise to keep. Call it only once.</summary>
-    public float[] ToKeptShares()
+    /// <summary>For each pixel, the fraction of its noise to keep. Call it only once.</summary>
+    public float[] ToKeptFractions()
     {
-        float[] keptShares = Spread(CornerKeptShares);
-        DivideByWeights(keptShares);
-        return keptShares;
+        float[] keptFractions = Spread(CornerKeptFractions);
+        DivideByWeights(keptFractions);
+        return keptFractions;
     }
 
     private static float[] Window(int size)
@@ -177,8 +177,8 @@ internal sealed class PatchAverage
         for (int channel = 0; channel < _sums.Length; channel++)
             AddRows(band._sums[channel], _sums[channel]);
         AddRows(band._cornerWeights, _cornerWeights);
-        if (band._cornerKeptShares is not null)
-            AddRows(band._cornerKeptShares, CornerKeptShares);
+        if (band._cornerKeptFractions is not null)
+            AddRows(band._cornerKeptFractions, CornerKeptFractions);
     }
 
     private void DivideByWeights(float[] sums)

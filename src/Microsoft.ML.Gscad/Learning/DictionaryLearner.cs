@@ -66,7 +66,7 @@ internal sealed class DictionaryLearner
     /// <summary>Codes the rows once more, to count each atom's usage, and orders the atoms by it.</summary>
     public LearnedAtoms Finish()
     {
-        RoundStatistics lastPass = _search.Measure(_state, RowSubset.All);
+        IterationStatistics lastPass = _search.Measure(_state, RowSubset.All);
         long[] usage = [.. lastPass.Usage.Select((count, atom) => (long)count + _problem.EarlierUsage(atom))];
         int[] kept = AtomsWithinLimit(_problem, usage);
         int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];

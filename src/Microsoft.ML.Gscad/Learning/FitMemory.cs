@@ -5,7 +5,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>What a fit holds in memory at once. docs/scale.md gives the formula, and the benchmark 'limits' checks it.</summary>
 internal static class FitMemory
 {
-    /// <summary>The sample as it is gathered, sorted, and centred for the background.</summary>
+    /// <summary>The sample as it is gathered, sorted, and centred for the prior.</summary>
     private const int BytesPerSampleValue = 16;
 
     /// <summary>The sums and the update's system in double, its iterates, and the coder's tables before and after.</summary>
@@ -16,7 +16,7 @@ internal static class FitMemory
     private const int BytesPerEntry = 4096;
 
     /// <summary>A fit is refused only if it lacks more than the formula could be wrong by.</summary>
-    private const double CertainShare = 0.6;
+    private const double CertainFraction = 0.6;
 
     private const double BytesPerGigabyte = 1e9;
 
@@ -30,7 +30,7 @@ internal static class FitMemory
     public static void Check(int sampleRows, int length, int atoms, long availableBytes)
     {
         double needed = Bytes(sampleRows, length, atoms);
-        if (CertainShare * needed <= availableBytes)
+        if (CertainFraction * needed <= availableBytes)
             return;
         throw new InvalidOperationException(
             Require.Text(

@@ -4,4 +4,4 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="Model">The atoms, their coder and the summary.</param>
 /// <param name="Totals">Of the last pass, with that coder.</param>
 /// <param name="WorkingNoise">The noise level that set the coder's sparsity penalty, in preprocessed units.</param>
-internal sealed record LearnedAtoms(LearnedModel Model, RoundTotals Totals, double WorkingNoise);
+internal sealed record LearnedAtoms(LearnedModel Model, IterationTotals Totals, double WorkingNoise);

@@ -10,6 +10,6 @@ internal sealed record LearnedModel(
     GscadTrainingSummary? Summary
 ) : CodingModel(Dictionary, Preprocessing, Coder)
 {
-    /// <summary>See <see cref="RoundTotals.LongestOrdinaryCode"/>. Known only straight after learning.</summary>
+    /// <summary>See <see cref="IterationTotals.LongestOrdinaryCode"/>. Known only straight after learning.</summary>
     public int LongestOrdinaryCode { get; init; } = int.MaxValue;
 }

@@ -27,7 +27,7 @@ internal sealed record LearningProblem(
     /// <summary>What the scales of the preprocessing are.</summary>
     public GscadScaling Scaling { get; init; } = GscadScaling.None;
 
-    /// <summary>Whether the last rounds read more rows than the sample holds.</summary>
+    /// <summary>Whether the last iterations read more rows than the sample holds.</summary>
     public bool ReadsPastSample { get; init; }
 
     /// <summary>The user's noise level, in preprocessed units.</summary>
@@ -68,15 +68,15 @@ internal sealed record LearningProblem(
     /// <summary>How many of the earlier model's rows used the atom.</summary>
     public long EarlierUsage(int atom) => IsKept(atom) ? Earlier?.Summary?.AtomUsage[atom] ?? 0 : 0;
 
-    /// <summary>This data's share of all the uses of atoms, the earlier model's included.</summary>
-    public double NewShare(RoundStatistics statistics)
+    /// <summary>This data's fraction of all the uses of atoms, the earlier model's included.</summary>
+    public double NewFraction(IterationStatistics statistics)
     {
         double newUses = Math.Max(statistics.Totals.NonZeros, 1);
         return newUses / (newUses + (Earlier?.Summary?.AtomUsage.Sum() ?? 0));
     }
 
     /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom of average weight.</summary>
-    public void RecallEarlierRows(RoundStatistics statistics)
+    public void RecallEarlierRows(IterationStatistics statistics)
     {
         if (Earlier?.Summary is null)
             return;

@@ -5,7 +5,7 @@ internal sealed class Search
 {
     private readonly LearningProblem _problem;
     private readonly TrainingSample _sample;
-    private readonly RoundShortcuts? _shortcuts;
+    private readonly IterationShortcuts? _shortcuts;
 
     /// <param name="problem">What to learn.</param>
     /// <param name="rule">How to learn it.</param>
@@ -24,7 +24,7 @@ internal sealed class Search
         _sample = sample;
         Rule = rule;
         Rows = new TrainingRows(source, sourceName, sample.Signals, problem, Rule.FirstRowCount);
-        _shortcuts = Rule is AdaptiveRule ? new RoundShortcuts(problem, Rows, Rule.FirstRowCount) : null;
+        _shortcuts = Rule is AdaptiveRule ? new IterationShortcuts(problem, Rows, Rule.FirstRowCount) : null;
     }
 
     public ILearningRule Rule { get; }
@@ -40,30 +40,37 @@ internal sealed class Search
         return state;
     }
 
-    /// <summary>Runs rounds until the rule stops, or the iteration limit does.</summary>
-    public void Run(LearningState state, Action afterRound)
+    /// <summary>Runs iterations until the rule stops, or the iteration limit does.</summary>
+    public void Run(LearningState state, Action afterIteration)
     {
         while (state.StopReason is null && state.History.Count < _problem.Options.IterationLimit)
         {
-            RoundRequest request = Constrained(Rule.Plan(state));
-            RoundStatistics statistics = _shortcuts?.Collect(state, request) ?? Rows.Collect(state.Rows, request);
+            IterationRequest request = Constrained(Rule.Plan(state));
+            IterationStatistics statistics = _shortcuts?.Collect(state, request) ?? Rows.Collect(state.Rows, request);
             _problem.RecallEarlierRows(statistics);
             double objective = Rule.Advance(state, request, statistics);
             state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
-            afterRound();
+            afterIteration();
         }
     }
 
     /// <summary>Codes rows with the coder that follows from the state, and changes nothing.</summary>
-    public RoundStatistics Measure(LearningState state, RowSubset rows, double largestNorm = double.PositiveInfinity) =>
+    public IterationStatistics Measure(
+        LearningState state,
+        RowSubset rows,
+        double largestNorm = double.PositiveInfinity
+    ) =>
         Rows.Collect(
             rows,
-            new RoundRequest(state.Dictionary, _problem.Preprocessing, FinalCoder(state)) { LargestNorm = largestNorm }
+            new IterationRequest(state.Dictionary, _problem.Preprocessing, FinalCoder(state))
+            {
+                LargestNorm = largestNorm,
+            }
         );
 
     public SparseCoder FinalCoder(LearningState state) => Constrained(Rule.FinalCoder(state));
 
-    private RoundRequest Constrained(RoundRequest request) =>
+    private IterationRequest Constrained(IterationRequest request) =>
         request with
         {
             Coder = Constrained(request.Coder),

@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad.Numerics;
 /// <summary>A positive definite system with one right-hand side, solved once for every row: in double, with no allocation.</summary>
 internal sealed unsafe class SmallSystem(int capacity)
 {
-    /// <summary>The entries come from float sums, so a smaller share of a diagonal entry is their rounding.</summary>
-    private const double SmallestPivotShare = 1e-7;
+    /// <summary>The entries come from float sums, so a smaller fraction of a diagonal entry is their rounding.</summary>
+    private const double SmallestPivotFraction = 1e-7;
 
     private readonly double[] _matrix = new double[capacity * capacity];
     private readonly double[] _side = new double[capacity];
@@ -42,7 +42,7 @@ internal sealed unsafe class SmallSystem(int capacity)
                     row[j] = (row[j] - Dot(row, earlier, j)) * earlier[j];
                 }
 
-                double pivot = Math.Max(row[i] - Dot(row, row, i), SmallestPivotShare * row[i]);
+                double pivot = Math.Max(row[i] - Dot(row, row, i), SmallestPivotFraction * row[i]);
                 row[i] = 1 / Math.Sqrt(pivot);
                 side[i] = (side[i] - Dot(row, side, i)) * row[i];
             }

@@ -68,7 +68,7 @@ internal static class Vectors
     public static ReadOnlySpan<Vector<float>> Registers(ReadOnlySpan<float> values) =>
         MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    /// <summary>Scales to unit length and returns the former length. A zero vector stays zero.</summary>
+    /// <summary>Scales to unit norm and returns the former norm. A zero vector stays zero.</summary>
     [MethodImpl(Simd.Hot)]
     public static double Normalize(Span<float> values)
     {
@@ -90,7 +90,7 @@ internal static class Vectors
     public static float Peak(ReadOnlySpan<float> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));
 
     /// <summary>Replaces each NaN by the filler's entry.</summary>
-    public static void FillGaps(Span<float> values, ReadOnlySpan<float> filler)
+    public static void ReplaceMissing(Span<float> values, ReadOnlySpan<float> filler)
     {
         for (int i = 0; i < values.Length; i++)
         {

@@ -5,11 +5,11 @@ namespace Microsoft.ML.Gscad;
 /// <summary>Denoising of one evenly sampled series, with no pipeline.</summary>
 public static class GscadSeries
 {
-    /// <summary>Learns from the series' own windows, removes its noise and fills its gaps. The input is never changed.</summary>
+    /// <summary>Learns from the series' own windows, removes its noise and imputes its missing values. The input is never changed.</summary>
     /// <remarks>Each output uses later samples as well as earlier ones, so it must not be used to train or evaluate a forecaster.</remarks>
-    /// <param name="series">The samples. NaN and infinities are gaps.</param>
+    /// <param name="series">The samples. NaN and infinities are missing values.</param>
     /// <param name="options">Null picks the window length and finds the noise.</param>
-    /// <exception cref="InvalidOperationException">The series is all gaps, or too short to learn from.</exception>
+    /// <exception cref="InvalidOperationException">Every sample is missing, or the series is too short to learn from.</exception>
     public static DenoisedSeries Denoise(ReadOnlySpan<float> series, SeriesDenoisingOptions? options = null)
     {
         options = (options ?? new()).Own<SeriesDenoisingOptions>(contextSeed: null);
@@ -28,8 +28,8 @@ public static class GscadSeries
     private static DenoisedSeries Unchanged(ReadOnlySpan<float> flat)
     {
         float[] values = flat.ToArray();
-        Gaps.Mark(values);
-        Gaps.Bridge(values);
+        MissingSamples.Mark(values);
+        MissingSamples.Bridge(values);
         if (values.Contains(float.NaN))
             throw new InvalidOperationException(
                 $"The series has nothing to learn from: all {values.Length} of its samples are NaN or infinite."

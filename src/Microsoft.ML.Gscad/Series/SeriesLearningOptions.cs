@@ -16,7 +16,7 @@ public abstract class SeriesLearningOptions
     /// <summary>Stops learning, and <see cref="GscadSeries.Denoise"/>, with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
-    internal IProgress<GscadIteration>? Rounds { get; set; }
+    internal IProgress<GscadIteration>? Iterations { get; set; }
 
     internal Workers Workers => new(NumberOfThreads, CancellationToken);
 
@@ -35,7 +35,7 @@ public abstract class SeriesLearningOptions
     internal GscadLearningOptions ForWindows(double noise) =>
         new()
         {
-            Progress = Rounds,
+            Progress = Iterations,
             NoiseStandardDeviation = noise,
 
             Scaling = GscadScaling.None,

@@ -22,7 +22,7 @@ internal sealed class SeriesSample(int capacity, int longestStretch, int seed)
             Offer(series[(int)(part * series.Length / parts)..(int)((part + 1) * series.Length / parts)]);
     }
 
-    /// <summary>In the order they came. Each starts and ends with a sample, and has NaN in its gaps.</summary>
+    /// <summary>In the order they came. Each starts and ends with a sample, and has NaN where one is missing.</summary>
     public float[][] Stretches() =>
         [.. _kept.UnorderedItems.OrderBy(item => item.Element.Number).Select(item => item.Element.Samples)];
 
@@ -33,7 +33,7 @@ internal sealed class SeriesSample(int capacity, int longestStretch, int seed)
         if (key < _highestDroppedKey)
             return;
 
-        Span<float> samples = Gaps.Trimmed(stretch.ToArray());
+        Span<float> samples = MissingSamples.Trimmed(stretch.ToArray());
         if (samples.IsEmpty || RowCounts.Of(samples).Usable == 0)
             return;
         _kept.Enqueue((number, samples.ToArray()), key);

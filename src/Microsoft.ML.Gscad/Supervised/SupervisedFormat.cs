@@ -1,5 +1,6 @@
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Supervised;
 

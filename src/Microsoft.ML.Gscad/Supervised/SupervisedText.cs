@@ -50,8 +50,8 @@ internal static class SupervisedText
         if (column.IsIndicator)
             return $"{name} is 1 where the value is missing, and otherwise 0.";
 
-        double spread = column.IsLogarithmic ? column.Scale * Math.Exp(column.Centre) : column.Scale;
-        return $"{name} is clipped to [{Offset(column.Lowest, spread)}, {Offset(column.Highest, spread)}], and a missing value counts as {Offset(column.ImputedValue, spread)}.";
+        double deviation = column.IsLogarithmic ? column.Scale * Math.Exp(column.Centre) : column.Scale;
+        return $"{name} is clipped to [{Offset(column.Lowest, deviation)}, {Offset(column.Highest, deviation)}], and a missing value counts as {Offset(column.ImputedValue, deviation)}.";
     }
 
     /// <summary>The unit's non-zero entries, with the most influential first.</summary>
@@ -76,8 +76,8 @@ internal static class SupervisedText
     /// <summary>Columns stay centred, since rounded coefficients of a year or a timestamp would not cancel against the constant.</summary>
     private static string Centred(InputColumn column, string name)
     {
-        string Less(double origin, double spread) =>
-            $"({name} {(origin < 0 ? '+' : '-')} {Offset(Math.Abs(origin), spread)})";
+        string Less(double origin, double deviation) =>
+            $"({name} {(origin < 0 ? '+' : '-')} {Offset(Math.Abs(origin), deviation)})";
         if (column.IsIndicator)
             return name;
         if (!column.IsLogarithmic)
@@ -85,10 +85,10 @@ internal static class SupervisedText
         return $"log({Less(column.LogOrigin, (double)column.Lowest - column.LogOrigin)} / {Number(Math.Exp(column.Centre))})";
     }
 
-    /// <summary>A value with enough digits to resolve its spread.</summary>
-    private static string Offset(double value, double spread) =>
-        spread > 0
-            ? Number(value, SignificantDigits + (int)Math.Log10(Math.Max(Math.Abs(value) / spread, 1)))
+    /// <summary>A value with enough digits to resolve its standard deviation.</summary>
+    private static string Offset(double value, double deviation) =>
+        deviation > 0
+            ? Number(value, SignificantDigits + (int)Math.Log10(Math.Max(Math.Abs(value) / deviation, 1)))
             : Require.Text($"{(float)value}");
 
     /// <summary>Rounds first, so that 157000 does not become 1.57E+05.</summary>

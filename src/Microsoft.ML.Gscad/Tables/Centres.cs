@@ -8,17 +8,17 @@ internal sealed class Centres
 {
     /// <summary>A lone row may be an anomaly, and must not be a centre.</summary>
     private const int FewestMembers = 2;
-    private const int Rounds = 6;
+    private const int Iterations = 6;
 
     private readonly PackedMatrix _packed;
     private readonly float[] _energies;
 
     /// <param name="means">A centre a row.</param>
-    /// <param name="shares">The share of the training rows that each stands for.</param>
-    public Centres(RowMatrix means, float[] shares)
+    /// <param name="fractions">The fraction of the training rows that each stands for.</param>
+    public Centres(RowMatrix means, float[] fractions)
     {
         Means = means;
-        Shares = shares;
+        Fractions = fractions;
         _packed = new PackedMatrix(means.ToArray(), means.Columns);
         _energies =
         [
@@ -28,19 +28,19 @@ internal sealed class Centres
 
     public RowMatrix Means { get; }
 
-    public float[] Shares { get; }
+    public float[] Fractions { get; }
 
-    public int Count => Shares.Length;
+    public int Count => Fractions.Length;
 
-    /// <summary>A few rounds of k-means.</summary>
-    /// <param name="rows">In random order, with no gaps.</param>
+    /// <summary>A few iterations of k-means.</summary>
+    /// <param name="rows">In random order, with no missing values.</param>
     /// <param name="count">The most centres, and no more than the rows.</param>
     /// <param name="workers">The threads.</param>
     public static Centres Fit(RowMatrix rows, int count, Workers workers)
     {
         var centres = new Centres(rows.FirstRows(count), new float[count]);
         int[] nearest = new int[rows.Rows];
-        for (int round = 0; round < Rounds; round++)
+        for (int iteration = 0; iteration < Iterations; iteration++)
         {
             workers.ForEach(
                 rows.Rows,

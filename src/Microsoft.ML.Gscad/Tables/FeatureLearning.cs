@@ -25,7 +25,7 @@ internal static class FeatureLearning
         return floored;
     }
 
-    /// <summary>The model with its coder for features, a Lasso unless the user gave one, and the length of that coder's codes.</summary>
+    /// <summary>The model with its coder for features, a Lasso unless the user gave one, and the typical norm of that coder's codes.</summary>
     public static LearnedModel WithCoder(
         LearnedModel model,
         LearningProblem problem,
@@ -33,27 +33,27 @@ internal static class FeatureLearning
         SparseCoder? given
     )
     {
-        if (given is null && problem.Earlier is { TypicalCodeLength: not null } earlier)
-            return model with { Coder = earlier.Coder, TypicalCodeLength = earlier.TypicalCodeLength };
+        if (given is null && problem.Earlier is { TypicalCodeNorm: not null } earlier)
+            return model with { Coder = earlier.Coder, TypicalCodeNorm = earlier.TypicalCodeNorm };
 
         return given is null
             ? WithLasso(model, sample, problem.Options.NonNegative)
-            : WithCodeLength(model with { Coder = given }, sample);
+            : WithCodeNorm(model with { Coder = given }, sample);
     }
 
     public static LearnedModel WithLasso(LearnedModel model, TrainingSample sample, bool nonNegative = false)
     {
-        double penalty = RoundCoders.RelativePenalty * sample.MedianNorm(model.Preprocessing);
-        return WithCodeLength(model with { Coder = SparseCoder.Lasso(penalty, nonNegative) }, sample);
+        double penalty = IterationCoders.RelativePenalty * sample.MedianNorm(model.Preprocessing);
+        return WithCodeNorm(model with { Coder = SparseCoder.Lasso(penalty, nonNegative) }, sample);
     }
 
-    private static LearnedModel WithCodeLength(LearnedModel model, TrainingSample sample)
+    private static LearnedModel WithCodeNorm(LearnedModel model, TrainingSample sample)
     {
         var coder = new RowCoder(model);
         double energy = sample
             .OrdinaryRows(model.Preprocessing)
             .Take(RowsToMeasure)
             .Average(row => Math.Pow(Vectors.Norm(coder.EncodeOne(sample.Row(row)).Values), 2));
-        return model with { TypicalCodeLength = energy > 0 ? Math.Sqrt(energy) : null };
+        return model with { TypicalCodeNorm = energy > 0 ? Math.Sqrt(energy) : null };
     }
 }

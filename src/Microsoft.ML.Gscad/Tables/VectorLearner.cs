@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Tables;
 internal sealed class VectorLearner(TrainingData data, GscadLearningOptions options)
 {
     /// <summary>Noise takes some of a non-negative signal below zero; centring takes half.</summary>
-    private const double MostNegativeShare = 0.4;
+    private const double MostNegativeFraction = 0.4;
 
     public ModelPurpose Purpose { get; init; } = new();
 
@@ -37,19 +37,19 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
         CheckSigns();
         LearningProblem problem = Problem();
-        BackgroundFit? prior = Earlier is null ? BackgroundFit.Of(problem, data.Sample, LargestNoise) : null;
-        LearningState? found = prior is null ? null : QuickSearch(problem, prior);
+        PriorFit? priorFit = Earlier is null ? PriorFit.Of(problem, data.Sample, LargestNoise) : null;
+        LearningState? found = priorFit is null ? null : QuickSearch(problem, priorFit);
         var learner = new DictionaryLearner(data, problem, createRule, Checkpoint, found);
         learner.Run();
-        if (found is null && prior?.ClearRank is int rank)
+        if (found is null && priorFit?.ClearRank is int rank)
             learner.TryOneAtomPerDimension(rank);
 
-        LearnedModel model = WithImputer(Assessed(problem, learner.Finish(), prior));
+        LearnedModel model = WithImputer(Assessed(problem, learner.Finish(), priorFit));
         return Purpose.ForFeatures ? FeatureLearning.WithCoder(model, problem, data.Sample, Purpose.Coder) : model;
     }
 
     /// <summary>For wide rows, a search on a simpler form of them, which the real rows then finish. Null if none suits.</summary>
-    private LearningState? QuickSearch(LearningProblem problem, BackgroundFit prior)
+    private LearningState? QuickSearch(LearningProblem problem, PriorFit priorFit)
     {
         bool isWide = data.SignalLength >= SpanLearning.NarrowestRow && data.Sample.Count > 2 * SpanLearning.Dimensions;
         if (!isWide || Checkpoint is not null || options.Method != GscadMethod.Adaptive)
@@ -58,13 +58,13 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         // Rows that lie in a clear subspace may have true atoms, which need the exact search.
         if (
             SpanLearning.Suits(options, Purpose, data.SignalLength)
-            && prior.ClearRank is null or > SpanLearning.Dimensions
+            && priorFit.ClearRank is null or > SpanLearning.Dimensions
         )
-            return SpanLearning.Search(problem, data.Sample, prior.LeadingDirections(SpanLearning.Dimensions));
+            return SpanLearning.Search(problem, data.Sample, priorFit.LeadingDirections(SpanLearning.Dimensions));
         if (
             problem.ReadsPastSample
-            || prior.ClearRank < Spectrum.DirectionLimit(data.SignalLength)
-            || prior.WellCompletedRows() is not float[] rows
+            || priorFit.ClearRank < Spectrum.DirectionLimit(data.SignalLength)
+            || priorFit.WellCompletedRows() is not float[] rows
         )
             return null;
 
@@ -85,7 +85,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
     private void CheckSigns()
     {
-        if (options.NonNegative && data.Sample.NegativeShare() > MostNegativeShare)
+        if (options.NonNegative && data.Sample.NegativeFraction() > MostNegativeFraction)
             throw new InvalidOperationException(
                 $"{data.Name} lies about as much below zero as above it, or more, so {nameof(options.NonNegative)} atoms cannot add up to it. "
                     + "Give the values before any centring, or leave the option unset."
@@ -119,16 +119,16 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
             return model with { Imputer = Earlier.Imputer is null ? null : learner.Continue(Earlier.Imputer) };
 
         // Where rows are truly sparse, or samples of one signal, the atoms and the Gaussian prior impute better than a mixture.
-        bool isSparse = model is { Summary.Structure: GscadStructure.Sparse, Denoiser.AtomShare: 1 };
+        bool isSparse = model is { Summary.Structure: GscadStructure.Sparse, Denoiser.AtomWeight: 1 };
         bool isSignal = ForPatches || (data.Sample.Count > 0 && Choice.Columns.IsOneSignal);
         if (isSignal)
             return model with { Imputer = learner.LearnCommonRange() };
         return model with { Imputer = learner.Learn(withMixture: !isSparse && learner.IsMixtureWorthFitting(Purpose)) };
     }
 
-    private LearnedModel Assessed(LearningProblem problem, LearnedAtoms atoms, BackgroundFit? prior)
+    private LearnedModel Assessed(LearningProblem problem, LearnedAtoms atoms, PriorFit? priorFit)
     {
-        var assessment = Assessment.Of(problem, data.Sample, prior, atoms, Purpose);
+        var assessment = Assessment.Of(problem, data.Sample, priorFit, atoms, Purpose);
         double noise = options.NoiseStandardDeviation ?? assessment.Noise * problem.Preprocessing.TypicalScale;
         return atoms.Model with
         {

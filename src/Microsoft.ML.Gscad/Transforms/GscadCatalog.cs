@@ -43,7 +43,7 @@ public static class GscadCatalog
 
     /// <summary>
     /// Learns features of a vector column for a linear classifier. It is <c>GscadDictionary</c> with
-    /// <see cref="GscadOutput.Features"/>, and needs no normaliser or filling of gaps before or after it.
+    /// <see cref="GscadOutput.Features"/>, and needs no normaliser and no imputation before or after it.
     /// </summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>

@@ -6,15 +6,15 @@ namespace Microsoft.ML.Gscad.Tests;
 public class NeighbourhoodTests
 {
     [Fact]
-    public void TheMeanIsThatOfTheNearestShareOfRows() =>
+    public void TheMeanIsThatOfTheNearestFractionOfRows() =>
         ForAll(Gen.Select(Gen.Int[0, 40], Gen.Int[1, 9]).Array[1, 256], 200, centres =>
         {
             // With ten rows for each member, the nearest tenth is a whole number of rows.
             float[] rows = [.. centres.SelectMany(centre => Enumerable.Repeat((float)centre.Item1, 10 * centre.Item2))];
             float[] distances = [.. centres.Select(centre => (float)centre.Item1)];
-            float[] shares = [.. centres.Select(centre => 10f * centre.Item2 / rows.Length)];
+            float[] fractions = [.. centres.Select(centre => 10f * centre.Item2 / rows.Length)];
             double expected = rows.Order().Take(rows.Length / 10).Average();
-            (float nearest, double mean) = new Neighbourhood(shares, 0.1f).Measure(distances);
+            (float nearest, double mean) = new Neighbourhood(fractions, 0.1f).Measure(distances);
             Assert.Equal(distances.Min(), nearest);
             Assert.Equal(expected, mean, tolerance: 1e-3);
         });

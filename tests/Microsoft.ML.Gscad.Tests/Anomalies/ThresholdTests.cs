@@ -46,7 +46,7 @@ public class ThresholdTests
     [InlineData(0.6)]
     public void MissingValuesInTestRowsDoNotRaiseThem(double missing) =>
         Assert.InRange(
-            Flagged(MadeUpTables.Clustered(800, Length, seed: 1), GeneratedRows.WithGaps(Fresh, missing, seed: 1)),
+            Flagged(MadeUpTables.Clustered(800, Length, seed: 1), GeneratedRows.WithMissing(Fresh, missing, seed: 1)),
             0.025,
             0.08
         );

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Tests;
 

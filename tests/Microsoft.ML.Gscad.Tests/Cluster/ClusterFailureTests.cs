@@ -56,7 +56,7 @@ public sealed class ClusterFailureTests : IDisposable
         using var cluster = new LoopbackCluster(_folder.Root, siloCount: 1);
         ClusterSignalSource source = Source(cluster, Shards);
         source.Survey(sampleSize: 100, seed: 1);
-        var request = new RoundRequest(Planted.Dictionary, Coding.Preprocessing.None, SparseCoder.Omp(2));
+        var request = new IterationRequest(Planted.Dictionary, Coding.Preprocessing.None, SparseCoder.Omp(2));
         Assert.Equal(16_000, source.Collect(request).Totals.Rows);
 
         float[] changed = Planted.Signals(2000, 0.02, seed: 5);
@@ -87,8 +87,8 @@ public sealed class ClusterFailureTests : IDisposable
 
         // A question of several pieces.
         var atoms = new SparseDictionary(Gaussian(40 * 65_536, seed: 1), 65_536);
-        RoundStatistics statistics = Source(cluster, ["wide.idv"])
-            .Collect(new RoundRequest(atoms, Coding.Preprocessing.None, SparseCoder.Omp(1)));
+        IterationStatistics statistics = Source(cluster, ["wide.idv"])
+            .Collect(new IterationRequest(atoms, Coding.Preprocessing.None, SparseCoder.Omp(1)));
         Assert.Equal([1, 1, 0], statistics.Usage[..3]);
     }
 
@@ -111,7 +111,7 @@ public sealed class ClusterFailureTests : IDisposable
         return Estimator().FitAllRows(new ClusterSignalSource(caller, Shards, "X", default));
     }
 
-    /// <summary>Strikes once the silos have taken on most of the first round's shards, and are working through them.</summary>
+    /// <summary>Strikes once the silos have taken on most of the first iteration's shards, and are working through them.</summary>
     private sealed class Watch(Action strike)
     {
         private const int JobsBeforeTheStrike = 8 + 8 + 7;

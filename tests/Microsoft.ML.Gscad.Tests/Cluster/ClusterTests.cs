@@ -34,20 +34,20 @@ public sealed class ClusterTests : IDisposable
         );
 
         using var cluster = new LoopbackCluster(_folder["shards"], siloCount: 2);
-        GscadDictionaryTransformer spread = await estimator.FitOnClusterAsync(cluster.Client, Shards);
-        Assert.Equal(local.Dictionary.Values.ToArray(), spread.Dictionary.Values.ToArray());
+        GscadDictionaryTransformer distributed = await estimator.FitOnClusterAsync(cluster.Client, Shards);
+        Assert.Equal(local.Dictionary.Values.ToArray(), distributed.Dictionary.Values.ToArray());
         float[] clean = Planted.Signals(200, 0, seed: 99);
         float[] noisy = PlantedAtoms.WithNoise(clean, 0.02, seed: 99);
-        Assert.Equal(local.Denoise(noisy), spread.Denoise(noisy));
-        Assert.InRange(GeneratedRows.Gain(clean, noisy, spread.Denoise(noisy)), 5, 10);
-        Assert.InRange(spread.Summary.NoiseStandardDeviation, 0.019, 0.021);
+        Assert.Equal(local.Denoise(noisy), distributed.Denoise(noisy));
+        Assert.InRange(GeneratedRows.Gain(clean, noisy, distributed.Denoise(noisy)), 5, 10);
+        Assert.InRange(distributed.Summary.NoiseStandardDeviation, 0.019, 0.021);
         SimpleGrainStatistic[] placed = await cluster.Client.GetGrain<IManagementGrain>(0).GetSimpleGrainStatistics();
         Assert.True(
             placed.Count(silo => silo.GrainType.Contains("ShardGrain") && silo.ActivationCount > 0) == 2,
             string.Join("; ", placed.Select(silo => $"{silo.SiloAddress} {silo.ActivationCount} {silo.GrainType}"))
         );
 
-        Assert.IsType<GscadDictionaryTransformer>(Loaded(Saved(spread, null)));
+        Assert.IsType<GscadDictionaryTransformer>(Loaded(Saved(distributed, null)));
     }
 
     [Fact]

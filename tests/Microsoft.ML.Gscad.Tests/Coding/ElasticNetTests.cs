@@ -20,14 +20,14 @@ public class ElasticNetTests
             300,
             drawn =>
             {
-                (int length, int count, double l1, double l2, bool nonNegative, bool hasGaps, int seed) = drawn;
+                (int length, int count, double l1, double l2, bool nonNegative, bool hasMissing, int seed) = drawn;
                 var dictionary = new SparseDictionary(
                     [.. Gaussian(count * length, seed).Select((value, i) => value * (0.2f + i / length % 4 * 0.3f))],
                     length
                 );
                 float[] signal =
                 [
-                    .. Gaussian(length, ~seed).Select((value, i) => hasGaps && i % 3 == 1 ? float.NaN : value),
+                    .. Gaussian(length, ~seed).Select((value, i) => hasMissing && i % 3 == 1 ? float.NaN : value),
                 ];
                 var coder = SparseCoder.ElasticNet(l1, l2, nonNegative);
                 float[] code = Dense(dictionary.Encode(signal, coder));

@@ -26,11 +26,11 @@ public class LassoTests
     public void ErrorConstrainedCodesSitOnTheBoundAndOnThePath() =>
         ForAll(Gen.Select(Gen.Int[4, 30], Gen.Double[0.05, 0.9], Gen.Int), 100, drawn =>
         {
-            (int length, double share, int seed) = drawn;
+            (int length, double fraction, int seed) = drawn;
             var dictionary = new SparseDictionary(Gaussian(2 * length * length, seed), length);
             float[] signal = Gaussian(length, ~seed);
-            var coder = SparseCoder.LassoToError(share * TensorPrimitives.SumOfSquares(signal));
-            Assert.Equal(share, Math.Pow(RelativeError(signal, Rebuilt(dictionary, signal, coder)), 2), 1e-4);
+            var coder = SparseCoder.LassoToError(fraction * TensorPrimitives.SumOfSquares(signal));
+            Assert.Equal(fraction, Math.Pow(RelativeError(signal, Rebuilt(dictionary, signal, coder)), 2), 1e-4);
             double penalty = Correlations(dictionary, signal, coder).Max(Math.Abs);
             AssertClose(
                 Dense(dictionary.Encode(signal, SparseCoder.Lasso(penalty))),

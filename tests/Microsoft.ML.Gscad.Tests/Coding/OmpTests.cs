@@ -7,10 +7,10 @@ namespace Microsoft.ML.Gscad.Tests;
 public class OmpTests
 {
     [Fact]
-    public void PricedCodesAreLeastSquaresFitsInWhichEveryAtomPays() =>
+    public void PenalisedCodesAreLeastSquaresFitsInWhichEveryAtomPays() =>
         ForAll(Gen.Select(Gen.Int[8, 60], Gen.Double[0.05, 1], Gen.Int), 60, drawn =>
         {
-            (int length, double price, int seed) = drawn;
+            (int length, double sparsityPenalty, int seed) = drawn;
             var dictionary = new SparseDictionary(
                 [.. Gaussian(2 * length * length, seed).Select(value => value + 0.7f)],
                 length
@@ -28,18 +28,19 @@ public class OmpTests
                     );
 
             var encoder = new SignalEncoder(dictionary, Preprocessing.None);
-            SignalCode code = encoder.EncodeOne(signal, SparseCoder.Omp(minimumGain: price));
+            SignalCode code = encoder.EncodeOne(signal, SparseCoder.Omp(minimumGain: sparsityPenalty));
             (int[] chosen, double error) = (code.Atoms.ToArray(), code.SquaredError);
             Assert.Equal(LeastSquaresError(chosen), error, 5e-3);
             for (int position = 0; position < chosen.Length; position += 3)
             {
                 Assert.True(
-                    LeastSquaresError([.. chosen.Where(atom => atom != chosen[position])]) > error + 0.99 * price - 5e-3
+                    LeastSquaresError([.. chosen.Where(atom => atom != chosen[position])])
+                        > error + 0.99 * sparsityPenalty - 5e-3
                 );
-                double cost = encoder.CostWithout(position, out ReadOnlySpan<int> mended);
-                Assert.DoesNotContain(chosen[position], mended.ToArray());
+                double cost = encoder.CostWithout(position, out ReadOnlySpan<int> recoded);
+                Assert.DoesNotContain(chosen[position], recoded.ToArray());
                 Assert.Equal(
-                    LeastSquaresError(mended.ToArray()) - error + price * (mended.Length - chosen.Length),
+                    LeastSquaresError(recoded.ToArray()) - error + sparsityPenalty * (recoded.Length - chosen.Length),
                     cost,
                     5e-3
                 );

@@ -125,15 +125,15 @@ public class DenoisingTests
     public void ThreadsChangeNothingAndProgressRisesToOne()
     {
         FloatImage noisy = ColourPhoto(70).WithNoise(15);
-        List<double> shares = [];
+        List<double> fractions = [];
         Assert.Equal(
             GscadImages.Denoise(noisy, new() { NumberOfThreads = 1 }).Image.Values(),
             GscadImages
-                .Denoise(noisy, new() { NumberOfThreads = 3, Progress = new InlineProgress<double>(shares.Add) })
+                .Denoise(noisy, new() { NumberOfThreads = 3, Progress = new InlineProgress<double>(fractions.Add) })
                 .Image.Values()
         );
-        Assert.Equal(shares.Order(), shares);
-        Assert.True(shares.Count > 10 && shares[^1] == 1);
+        Assert.Equal(fractions.Order(), fractions);
+        Assert.True(fractions.Count > 10 && fractions[^1] == 1);
     }
 
     [Fact]

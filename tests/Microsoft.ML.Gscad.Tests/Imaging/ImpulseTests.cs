@@ -9,10 +9,10 @@ public class ImpulseTests
 
     private static int Count(FloatImage image) => new PreparedImage(image, new()).ImpulseCount;
 
-    private static FloatImage Specked(FloatImage image, double share, Func<SeededRandom, float, double> speck)
+    private static FloatImage Specked(FloatImage image, double fraction, Func<SeededRandom, float, double> speck)
     {
         var random = new SeededRandom(5);
-        return image.Map(value => random.NextDouble() < share ? (float)speck(random, value) : value).Stored();
+        return image.Map(value => random.NextDouble() < fraction ? (float)speck(random, value) : value).Stored();
     }
 
     private static FloatImage Median3By3(FloatImage image) =>
@@ -37,10 +37,10 @@ public class ImpulseTests
     [InlineData(0.05, 0, true)]
     [InlineData(0.05, 10, true)]
     [InlineData(0.2, 0, true)]
-    public void StuckPixelsAreCountedAndRemovedBetterThanByAMedian(double share, double noise, bool hasPepper)
+    public void StuckPixelsAreCountedAndRemovedBetterThanByAMedian(double fraction, double noise, bool hasPepper)
     {
         FloatImage clean = Clean.Map(value => 40 + value * 0.6f);
-        FloatImage noisy = Specked(clean.WithNoise(noise), share, (random, _) =>
+        FloatImage noisy = Specked(clean.WithNoise(noise), fraction, (random, _) =>
             hasPepper ? 255 * random.Next(2) : 255
         );
         DenoisedImage result = GscadImages.Denoise(noisy);

@@ -8,12 +8,12 @@ public class InpaintingTests
     [InlineData(0.5, false)]
     [InlineData(0.8, false)]
     [InlineData(0.5, true)]
-    public void GapsAreFilledBetterThanBySmoothingAndKnownPixelsStay(double share, bool colour)
+    public void MissingPixelsAreFilledBetterThanBySmoothingAndKnownOnesStay(double fraction, bool colour)
     {
         FloatImage clean = colour ? ColourPhoto(64) : Photo(),
-            holed = clean.WithMissing(share),
+            holed = clean.WithMissing(fraction),
             filled = GscadImages.Inpaint(holed);
-        Assert.InRange(filled.Psnr(clean) - HoleFiller.Filled(holed).Psnr(clean), share > 0.5 ? 1.5 : 2, 20);
+        Assert.InRange(filled.Psnr(clean) - HoleFiller.Filled(holed).Psnr(clean), fraction > 0.5 ? 1.5 : 2, 20);
         Assert.All(holed.Values().Zip(filled.Values()), pair =>
             Assert.True(float.IsNaN(pair.First) ? float.IsFinite(pair.Second) : pair.First == pair.Second)
         );

@@ -48,7 +48,7 @@ public class StackTests
     [Fact]
     public void ThreadsChangeNothingAndProgressRisesToOne()
     {
-        List<double> shares = [];
+        List<double> fractions = [];
         float[][] Run(int threads, IProgress<double> progress) =>
             [
                 .. GscadImages
@@ -58,9 +58,9 @@ public class StackTests
                     )
                     .Select(page => page.Image.Values()),
             ];
-        Assert.Equal(Run(1, progress: null), Run(3, new InlineProgress<double>(shares.Add)));
-        Assert.Equal(shares.Order(), shares);
-        Assert.Equal(1, shares[^2], 1e-6);
+        Assert.Equal(Run(1, progress: null), Run(3, new InlineProgress<double>(fractions.Add)));
+        Assert.Equal(fractions.Order(), fractions);
+        Assert.Equal(1, fractions[^2], 1e-6);
     }
 
     [Fact]

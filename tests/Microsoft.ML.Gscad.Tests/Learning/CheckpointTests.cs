@@ -13,18 +13,18 @@ public sealed class CheckpointTests : IDisposable
     {
         using (var child = ChildProcess.OfSelf(["train", _folder["run"]]))
             child.WaitForLine("15");
-        List<int> rounds = [];
+        List<int> iterations = [];
         GscadDictionaryTransformer resumed = Train(_folder["run"], options =>
-            options.Progress = new InlineProgress<GscadIteration>(round => rounds.Add(round.Number))
+            options.Progress = new InlineProgress<GscadIteration>(iteration => iterations.Add(iteration.Number))
         );
-        Assert.Equal(16, rounds[0]);
+        Assert.Equal(16, iterations[0]);
         AssertSame(Train(null), resumed);
     }
 
     [Theory]
     [InlineData(GscadMethod.Adaptive)]
     [InlineData(GscadMethod.Paper)]
-    public void StoppingAfterEveryRoundChangesNothing(GscadMethod method)
+    public void StoppingAfterEveryIterationChangesNothing(GscadMethod method)
     {
         GscadDictionaryTransformer unbroken = Train(null, options =>
                 (options.Method, options.ConvergenceTolerance) = (method, 0.03)
@@ -65,10 +65,10 @@ public sealed class CheckpointTests : IDisposable
     }
 
     internal static void TrainUntilKilled(string path) => Train(path, options => options.Progress =
-                new InlineProgress<GscadIteration>(round =>
+                new InlineProgress<GscadIteration>(iteration =>
                 {
-                    Console.WriteLine(round.Number);
-                    if (round.Number == 15)
+                    Console.WriteLine(iteration.Number);
+                    if (iteration.Number == 15)
                         Console.In.ReadToEnd();
                 }));
 

@@ -42,15 +42,19 @@ public class DeterminismTests
     [Fact]
     public void UnequalBatchesAndShardsGiveTheStatisticsOfOneBatch()
     {
-        var request = new RoundRequest(Bars.Dictionary, Preprocessing.MeanRemoved, SparseCoder.Omp(minimumGain: 0.004))
+        var request = new IterationRequest(
+            Bars.Dictionary,
+            Preprocessing.MeanRemoved,
+            SparseCoder.Omp(minimumGain: 0.004)
+        )
         {
             UpdateCoder = SparseCoder.Lasso(0.3),
-            JudgesAtoms = true,
+            EstimatesRemovalCosts = true,
             WorstSignalCount = 5,
         };
-        RoundStatistics Collect(params ReadOnlyMemory<float>[] blocks) =>
+        IterationStatistics Collect(params ReadOnlyMemory<float>[] blocks) =>
             new BlockSignalSource(100, blocks, new Workers(2)).Collect(
-                RoundMessages.UnpackRequest(RoundMessages.Pack(request))
+                IterationMessages.UnpackRequest(IterationMessages.Pack(request))
             );
         ReadOnlyMemory<float>[] parts =
         [
@@ -60,10 +64,10 @@ public class DeterminismTests
             BarSignals.AsMemory(33_300..),
         ];
 
-        RoundStatistics whole = Collect(BarSignals),
+        IterationStatistics whole = Collect(BarSignals),
             merged = new(request);
         Array.ForEach(parts, part =>
-            merged.Add(RoundMessages.UnpackStatistics(RoundMessages.Pack(Collect(part)), request))
+            merged.Add(IterationMessages.UnpackStatistics(IterationMessages.Pack(Collect(part)), request))
         );
         Assert.Equal(whole.Sums, Collect(parts).Sums);
         Assert.All(whole.Sums.SelectMany(sums => sums).Zip(merged.Sums.SelectMany(sums => sums)), pair =>
@@ -80,20 +84,20 @@ public class DeterminismTests
     public void ProgressIsReportedAndCancellationStops()
     {
         using var cancellation = new CancellationTokenSource();
-        List<int> rounds = [];
+        List<int> iterations = [];
         Assert.ThrowsAny<OperationCanceledException>(() =>
             LearnBars(options =>
                 (options.CancellationToken, options.Progress) = (
                     cancellation.Token,
-                    new InlineProgress<GscadIteration>(round =>
+                    new InlineProgress<GscadIteration>(iteration =>
                     {
-                        rounds.Add(round.Number);
-                        if (round.Number == 3)
+                        iterations.Add(iteration.Number);
+                        if (iteration.Number == 3)
                             cancellation.Cancel();
                     })
                 )
             )
         );
-        Assert.Equal([1, 2, 3], rounds);
+        Assert.Equal([1, 2, 3], iterations);
     }
 }

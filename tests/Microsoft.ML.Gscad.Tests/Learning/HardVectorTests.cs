@@ -69,7 +69,7 @@ public class HardVectorTests
     [Theory]
     [InlineData(0)]
     [InlineData(50)]
-    public void MissingValuesAreLearnedAroundAndFilled(float level)
+    public void MissingValuesAreLearnedAroundAndImputed(float level)
     {
         var random = new Numerics.SeededRandom(1);
         float[] clean = Bars.Signals(1500, 0, seed: 1),
@@ -114,9 +114,9 @@ public class HardVectorTests
     [Theory]
     [InlineData(0, 10)]
     [InlineData(30, 11)]
-    public void ALargeOffsetDoesNotHideTheStructure(float spread, int mostAtoms)
+    public void ALargeOffsetDoesNotHideTheStructure(float deviation, int mostAtoms)
     {
-        float[] offsets = [.. Gaussian(100, seed: 2).Select(value => 1000 + spread * value)],
+        float[] offsets = [.. Gaussian(100, seed: 2).Select(value => 1000 + deviation * value)],
             shifted = [.. BarSignals.Select((value, i) => value + offsets[i % 100])];
         GscadDictionaryTransformer model = VectorData.Learn(shifted, 100);
         Assert.InRange(model.Dictionary.AtomCount, 8, mostAtoms);

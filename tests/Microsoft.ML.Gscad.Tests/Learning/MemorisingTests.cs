@@ -82,7 +82,7 @@ public class MemorisingTests
     [Fact]
     public void TheSummaryAndTheLogSayWhenADictionaryDoesNotSuit()
     {
-        static (GscadStructure, string) Judge(float[] signals, int length)
+        static (GscadStructure, string) Assess(float[] signals, int length)
         {
             var ml = new MLContext(seed: 1);
             List<string> log = [];
@@ -91,17 +91,17 @@ public class MemorisingTests
             return (ml.Estimator().Fit(ml.Load(signals, length)).Summary.Structure, string.Join(" ", log));
         }
 
-        Assert.Equal((GscadStructure.Sparse, ""), Judge(BarSignals[..30_000], 100));
+        Assert.Equal((GscadStructure.Sparse, ""), Assess(BarSignals[..30_000], 100));
         foreach (
             float[] dense in (float[][])[Gaussian(32_000, seed: 1), GeneratedRows.Curves(1000, 32, decay: 1, seed: 1)]
         )
         {
-            (GscadStructure structure, string log) = Judge(dense, 32);
+            (GscadStructure structure, string log) = Assess(dense, 32);
             Assert.Equal(GscadStructure.LittleSparse, structure);
             Assert.Contains("little sparse structure", log);
         }
 
-        (GscadStructure tiny, string tinyLog) = Judge(BarSignals[..1200], 100);
+        (GscadStructure tiny, string tinyLog) = Assess(BarSignals[..1200], 100);
         Assert.Equal(GscadStructure.TooFewRows, tiny);
         Assert.Contains("too few rows", tinyLog);
     }

@@ -14,7 +14,10 @@ public class NonNegativeTests
         Assert.Equal(
             0,
             model
-                .Apply([.. Signals, .. Gaussian(5000, seed: 2), .. GeneratedRows.WithGaps(Signals, 0.3, seed: 1)], 100)
+                .Apply(
+                    [.. Signals, .. Gaussian(5000, seed: 2), .. GeneratedRows.WithMissing(Signals, 0.3, seed: 1)],
+                    100
+                )
                 .Min()
         );
         Assert.InRange(

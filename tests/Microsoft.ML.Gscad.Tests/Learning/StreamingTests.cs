@@ -16,7 +16,7 @@ public class StreamingTests
     }
 
     [Fact]
-    public void TheLongestSignalsGetABackgroundInBoundedMemory()
+    public void TheLongestSignalsGetAPriorInBoundedMemory()
     {
         // Their covariance would take 17 GB; the heap gets 400 MB.
         using var child = ChildProcess.OfSelf(["long-signals"], ("DOTNET_GCHeapHardLimit", "0x18000000"));
@@ -73,9 +73,7 @@ public class StreamingTests
             options.MaximumNumberOfIterations = 4
         );
         Console.WriteLine(
-            FormattableString.Invariant(
-                $"{model.Model.Denoiser.Background.Rank} {model.Summary.NoiseStandardDeviation:F3}"
-            )
+            FormattableString.Invariant($"{model.Model.Denoiser.Prior.Rank} {model.Summary.NoiseStandardDeviation:F3}")
         );
     }
 

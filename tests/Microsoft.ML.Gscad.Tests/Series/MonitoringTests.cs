@@ -39,9 +39,9 @@ public class MonitoringTests
         // A shift in half of a window could as well be the opposite shift in the other half, so the fault covers a third at most.
         foreach (int before in (int[])[Length - 8, Length - 12, Length - 16])
         {
-            float[] blame = Model.Value.Model.Explain(series.AsSpan(Fault - before, Length));
-            Assert.InRange(Array.IndexOf(blame, blame.Max()), before, before + duration - 1);
-            Assert.Equal(scores[Fault - before], blame.Sum(), 1e-4);
+            float[] contributions = Model.Value.Model.Explain(series.AsSpan(Fault - before, Length));
+            Assert.InRange(Array.IndexOf(contributions, contributions.Max()), before, before + duration - 1);
+            Assert.Equal(scores[Fault - before], contributions.Sum(), 1e-4);
         }
     }
 

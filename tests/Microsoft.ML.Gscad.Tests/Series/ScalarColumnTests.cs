@@ -23,7 +23,7 @@ public class ScalarColumnTests
     [InlineData(2 * ChunkDenoiser.Length + 77)]
     public void ItGivesWhatTheSameSeriesInOneRowGivesAndKeepsTheOtherColumnsAligned(int length)
     {
-        float[] series = GeneratedRows.WithGaps(Noisy[..length], 0.001, seed: 1);
+        float[] series = GeneratedRows.WithMissing(Noisy[..length], 0.001, seed: 1);
         IDataView inOneRow = new MLContext().Data.LoadFromEnumerable([new VectorRow { X = series }]);
         ITransformer loaded = Loaded(Saved(Model.Value, Rows(series).Schema));
         Sample[] rows =

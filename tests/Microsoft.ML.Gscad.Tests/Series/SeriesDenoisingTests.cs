@@ -91,27 +91,27 @@ public class SeriesDenoisingTests
     [Theory]
     [InlineData(0.002, 3)]
     [InlineData(0.3, 1.5)]
-    public void GapsAreFilledBetterThanByStraightLines(double share, double leastGain)
+    public void MissingValuesAreImputedBetterThanByLinearInterpolation(double fraction, double leastGain)
     {
-        float[] holed = GeneratedRows.WithGaps(Noisy, share, seed: 3);
+        float[] holed = GeneratedRows.WithMissing(Noisy, fraction, seed: 3);
         holed.AsSpan(1000, 10).Fill(float.NaN);
         holed[2000] = float.PositiveInfinity;
         float[] lines = [.. holed];
-        Gaps.Mark(lines);
-        Gaps.Bridge(lines);
-        float[] InGaps(float[] series) => [.. series.Where((_, time) => !float.IsFinite(holed[time]))];
+        MissingSamples.Mark(lines);
+        MissingSamples.Bridge(lines);
+        float[] WhereMissing(float[] series) => [.. series.Where((_, time) => !float.IsFinite(holed[time]))];
 
         float[] result = GscadSeries.Denoise(holed).Values;
-        Assert.True(GeneratedRows.Gain(InGaps(Clean), InGaps(lines), InGaps(result)) > leastGain);
+        Assert.True(GeneratedRows.Gain(WhereMissing(Clean), WhereMissing(lines), WhereMissing(result)) > leastGain);
         Assert.True(GeneratedRows.Gain(Clean, lines, result) > 3);
     }
 
     [Fact]
-    public void EveryOtherSampleMissingIsFilledAtLeastAsWellAsByStraightLines()
+    public void EveryOtherSampleMissingIsImputedAtLeastAsWellAsByLinearInterpolation()
     {
         float[] holed = [.. Noisy.Select((value, time) => time % 2 == 0 ? value : float.NaN)];
         float[] lines = [.. holed];
-        Gaps.Bridge(lines);
+        MissingSamples.Bridge(lines);
         Assert.True(GeneratedRows.Gain(Clean, lines, GscadSeries.Denoise(holed).Values) > 0);
     }
 
@@ -132,7 +132,7 @@ public class SeriesDenoisingTests
     }
 
     [Fact]
-    public void ALongGapIsCrossedWithinTheSeriesRange()
+    public void ALongRunOfMissingValuesIsImputedWithinTheSeriesRange()
     {
         float[] holed =
         [
@@ -148,7 +148,7 @@ public class SeriesDenoisingTests
     }
 
     [Fact]
-    public void OddRowsGetSensibleResults()
+    public void UnusualRowsGetSensibleResults()
     {
         float[] flat = [.. Enumerable.Repeat(0.1f, 300)];
         float[][] results = Apply(

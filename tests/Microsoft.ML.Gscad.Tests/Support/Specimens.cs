@@ -137,7 +137,7 @@ public static class Specimens
             "filled" =>
             [
                 .. GeneratedRows
-                    .WithGaps(MadeUpTables.Clustered(100, 16, seed: 1), 0.1, seed: 1)
+                    .WithMissing(MadeUpTables.Clustered(100, 16, seed: 1), 0.1, seed: 1)
                     .Chunk(16)
                     .Select(values => new VectorRow { X = values, Label = float.IsNaN(values[0]) ? 0 : values[0] }),
             ],

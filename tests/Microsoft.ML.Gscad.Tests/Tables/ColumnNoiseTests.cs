@@ -25,7 +25,7 @@ public class ColumnNoiseTests
         var random = new Random(1);
         float[] counts = Array.ConvertAll(Spectra, mean => (float)Poisson.Sample(random, mean));
 
-        GscadDictionaryTransformer model = VectorData.Learn(WithGaps(counts, missing, seed: 1), Length);
+        GscadDictionaryTransformer model = VectorData.Learn(WithMissing(counts, missing, seed: 1), Length);
 
         Assert.Equal(GscadScaling.Noise, model.Summary.Scaling);
         Assert.InRange(Gain(Spectra, counts, model.Denoise(counts)), 10, 15);

@@ -11,7 +11,7 @@ public class DenoisedOutputTests
         RowBatches.Denoise(
             model.Model with
             {
-                Denoiser = model.Model.Denoiser with { AtomShare = 0, GapAtomShare = 0 },
+                Denoiser = model.Model.Denoiser with { AtomWeight = 0, ImputationAtomWeight = 0 },
             },
             signals,
             null
@@ -49,7 +49,7 @@ public class DenoisedOutputTests
     }
 
     [Fact]
-    public void AtomsAndBackgroundTogetherBeatEitherOnNewRows()
+    public void AtomsAndPriorTogetherBeatEitherOnNewRows()
     {
         GscadDictionaryTransformer model = VectorData.Learn(
             PlantedAtoms.WithNoise(Beats(2000, Length, seed: 1), 0.4, seed: 1),
@@ -124,10 +124,10 @@ public class DenoisedOutputTests
     }
 
     [Fact]
-    public void HalfOfEachRowIsFilledWithinTheDatasRange()
+    public void HalfOfEachRowIsImputedWithinTheDatasRange()
     {
         float[] whole = Beats(600, Length, seed: 1);
-        float[] holed = WithGaps(whole, 0.5, seed: 1);
+        float[] holed = WithMissing(whole, 0.5, seed: 1);
         GscadDictionaryTransformer model = VectorData.Learn(holed, Length);
         float[] reconstruction = model.Reconstruct(model.Encode(holed));
         double byLines = RelativeError(whole, [.. holed.Chunk(Length).SelectMany(Interpolated)]);
@@ -138,9 +138,9 @@ public class DenoisedOutputTests
     }
 
     [Fact]
-    public void WithNoBackgroundItIsTheReconstructionWhichDoesNotExplode()
+    public void WithNoPriorItIsTheReconstructionWhichDoesNotExplode()
     {
-        // The two atoms differ by a hair where the row is observed, and by much in its gap.
+        // The two atoms differ by a hair where the row is observed, and by much where it is missing.
         var twins = new SparseDictionary([1, 1, 1, 1, 0, 1, 1, 1, 1.02f, 3], 5);
         float[] row = [1, 1, 1, 1.4f, float.NaN];
         var ml = new MLContext();
@@ -160,7 +160,7 @@ public class DenoisedOutputTests
         );
 
     [Fact]
-    public void ContinuingTeachesTheBackgroundTheNewRowsAndKeepsTheOld()
+    public void ContinuingTeachesThePriorTheNewRowsAndKeepsTheOld()
     {
         var ml = new MLContext(seed: 1);
         float[] Noisy(float[] clean) => PlantedAtoms.WithNoise(clean, 0.1, seed: clean.Length);

@@ -7,7 +7,7 @@ public class FilledOutputTests
     private const int Length = 8;
 
     private static readonly float[] Table = MadeUpTables.Clustered(600, Length, seed: 1);
-    private static readonly float[] Holed = WithGaps(Table, 0.15, seed: 1);
+    private static readonly float[] Holed = WithMissing(Table, 0.15, seed: 1);
     private static readonly Lazy<GscadDictionaryTransformer> Model = new(() => Learn(Holed, Length));
 
     private static GscadDictionaryTransformer Learn(float[] rows, int length) =>
@@ -36,7 +36,7 @@ public class FilledOutputTests
             float.NaN,
             .. Enumerable.Repeat(float.NaN, Length),
         ];
-        float[] rows = [.. Holed, .. hard, .. WithGaps([.. Table.Select(value => 100 * value)], 0.5, seed: 2)];
+        float[] rows = [.. Holed, .. hard, .. WithMissing([.. Table.Select(value => 100 * value)], 0.5, seed: 2)];
 
         float[] filled = Model.Value.Apply(rows, Length);
 
@@ -82,7 +82,7 @@ public class FilledOutputTests
     public void SignalsAndSparseRowsAreImputedAsWellAsByDenoised() =>
         Assert.All([(Beats(400, 48, seed: 1), 48), (BarSignals, 100)], data =>
         {
-            float[] holed = WithGaps(data.Item1, 0.2, seed: 1);
+            float[] holed = WithMissing(data.Item1, 0.2, seed: 1);
             GscadDictionaryTransformer model = Learn(holed, data.Item2);
             Assert.InRange(
                 ErrorInHoles(data.Item1, holed, model.Apply(holed, data.Item2)),
@@ -153,8 +153,9 @@ public class FilledOutputTests
             .. Gaussian(rows * length, seed: 1).Select((value, i) => i % length == 0 && length > 2 ? float.NaN : value),
         ];
 
-        Assert.All(Learn(table, length).Apply(WithGaps(Gaussian(5 * length, seed: 2), 0.5, seed: 1), length), value =>
-            Assert.True(float.IsFinite(value))
+        Assert.All(
+            Learn(table, length).Apply(WithMissing(Gaussian(5 * length, seed: 2), 0.5, seed: 1), length),
+            value => Assert.True(float.IsFinite(value))
         );
     }
 }

@@ -50,8 +50,8 @@ public class InvarianceTests
     private static void Check(bool returnsColumns, Job job) => ForAll(Tables, 5, table =>
         {
             (int length, int seed) = table;
-            float[] train = GeneratedRows.WithGaps(MadeUpTables.Clustered(Rows, length, seed), 0.05, seed);
-            float[] test = GeneratedRows.WithGaps(MadeUpTables.Clustered(100, length, ~seed), 0.1, ~seed);
+            float[] train = GeneratedRows.WithMissing(MadeUpTables.Clustered(Rows, length, seed), 0.05, seed);
+            float[] test = GeneratedRows.WithMissing(MadeUpTables.Clustered(100, length, ~seed), 0.1, ~seed);
             var random = new SeededRandom(seed);
             int[] order = [.. Enumerable.Range(0, length).OrderBy(_ => random.NextDouble())];
             double widestPower = seed % 2 == 0 ? 4 : 0.5;

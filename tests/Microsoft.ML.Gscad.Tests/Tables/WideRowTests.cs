@@ -103,7 +103,7 @@ public class WideRowTests
     public void WideIncompleteRowsAreImputed()
     {
         float[] rows = Curves(600, seed: 1);
-        float[] holed = GeneratedRows.WithGaps(rows, 0.2, seed: 1);
+        float[] holed = GeneratedRows.WithMissing(rows, 0.2, seed: 1);
         float[] filled = VectorData.Learn(holed, 600, options => options.Output = GscadOutput.Filled).Apply(holed, 600);
         float[] Missing(float[] values) => [.. values.Where((_, i) => float.IsNaN(holed[i]))];
 
@@ -120,14 +120,14 @@ public class WideRowTests
             .Exact(RowMatrix.Of(Curves(200, seed: 1), 600), 60, Workers.Single)
             .Directions;
         float[] variances = [.. Enumerable.Range(1, 60).Select(rank => 50f / rank)];
-        var prior = new Background(new float[600], 1, directions, variances, 0.05, 100_000);
+        var prior = new GaussianPrior(new float[600], 1, directions, variances, 0.05, 100_000);
         float[] row = Curves(1, seed: 2);
         for (int entry = 0; entry < 120; entry++)
             row[entry * stride] = float.NaN;
 
         float[] scores = new float[60];
         float[] fit = new float[Simd.Pad(600)];
-        new GappedRowFit(prior).Fit(row, loudness: 1, plateau: 0.05, scores);
+        new IncompleteRowFit(prior).Fit(row, relativeEnergy: 1, noiseFloor: 0.05, scores);
         directions.Combine(scores, fit);
         float[] residual = [.. row.Select((value, entry) => float.IsNaN(value) ? 0 : value - fit[entry])];
         for (int i = 0; i < 60; i++)
@@ -144,7 +144,7 @@ public class WideRowTests
     public void SubtractingTheMissingEntriesGivesTheMaskedProducts(bool centred)
     {
         var dictionary = new SparseDictionary(Curves(20, seed: 1), 600);
-        float[] row = GeneratedRows.WithGaps(Curves(1, seed: 2), 0.2, seed: 1);
+        float[] row = GeneratedRows.WithMissing(Curves(1, seed: 2), 0.2, seed: 1);
         float[] Observed(float[] values) => [.. values.Where((_, i) => !float.IsNaN(row[i % 600]))];
         Preprocessing preprocessing = centred ? Preprocessing.MeanRemoved : Preprocessing.None;
         var encoder = new SignalEncoder(dictionary, preprocessing);

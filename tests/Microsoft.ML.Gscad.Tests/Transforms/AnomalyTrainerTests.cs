@@ -28,11 +28,11 @@ public class AnomalyTrainerTests
     [InlineData(0.02, 0)]
     [InlineData(0.1, 0)]
     [InlineData(0.1, 0.1)]
-    public void TheShareFlaggedOfFreshRowsIsTheContamination(double contamination, double missing)
+    public void TheFractionFlaggedOfFreshRowsIsTheContamination(double contamination, double missing)
     {
-        ITransformer model = Train(GeneratedRows.WithGaps(Normal(1000, seed: 1), missing, seed: 1), contamination);
+        ITransformer model = Train(GeneratedRows.WithMissing(Normal(1000, seed: 1), missing, seed: 1), contamination);
         Assert.InRange(
-            ShareFlagged(model, GeneratedRows.WithGaps(Normal(4000, seed: 2), missing, seed: 2)) / contamination,
+            FractionFlagged(model, GeneratedRows.WithMissing(Normal(4000, seed: 2), missing, seed: 2)) / contamination,
             0.6,
             1.4
         );
@@ -62,10 +62,10 @@ public class AnomalyTrainerTests
     [Fact]
     public void EvaluateFindsSubtleAnomaliesEvenAfterContaminatedTraining()
     {
-        float[] Odd(int rows, int seed) => [.. Gaussian(rows * Length, seed).Select(value => 5 + 0.3f * value)];
+        float[] Anomalies(int rows, int seed) => [.. Gaussian(rows * Length, seed).Select(value => 5 + 0.3f * value)];
         VectorRow[] test =
         [
-            .. ((float[])[.. Normal(300, seed: 2), .. Odd(30, seed: 3)])
+            .. ((float[])[.. Normal(300, seed: 2), .. Anomalies(30, seed: 3)])
                 .Chunk(Length)
                 .Select((row, i) => new VectorRow { X = row, Label = i < 300 ? 0 : 1 }),
         ];
@@ -73,11 +73,11 @@ public class AnomalyTrainerTests
             _ml.AnomalyDetection.Evaluate(model.Transform(_ml.Load(test, Length))).AreaUnderRocCurve;
 
         Assert.InRange(Auc(NearFive.Value), 0.97, 1);
-        Assert.InRange(Auc(Train([.. Normal(600, seed: 1), .. Odd(30, seed: 4)])), Auc(NearFive.Value) - 0.03, 1);
+        Assert.InRange(Auc(Train([.. Normal(600, seed: 1), .. Anomalies(30, seed: 4)])), Auc(NearFive.Value) - 0.03, 1);
     }
 
     [Fact]
-    public void TheEmptyMiddleOfTwoClustersIsOdd()
+    public void TheEmptyMiddleOfTwoClustersIsAnomalous()
     {
         float[] clusters =
         [
@@ -94,7 +94,7 @@ public class AnomalyTrainerTests
         float[] scores = Scores(NearFive.Value, rows);
         Assert.Equal(
             scores.Count(score => score > 0.4f) / 200.0,
-            ShareFlagged(_ml.AnomalyDetection.ChangeModelThreshold(NearFive.Value, 0.4f), rows)
+            FractionFlagged(_ml.AnomalyDetection.ChangeModelThreshold(NearFive.Value, 0.4f), rows)
         );
 
         using var engine = _ml.Model.CreatePredictionEngine<VectorRow, Verdict>(
@@ -115,7 +115,7 @@ public class AnomalyTrainerTests
     }
 
     [Fact]
-    public void TheColumnThatMadeARowOddIsShown()
+    public void TheColumnThatMadeARowAnomalousIsShown()
     {
         float[] row = Normal(1, seed: 5);
         row[7] += 3;
@@ -153,8 +153,14 @@ public class AnomalyTrainerTests
     [Fact]
     public void FlatRowsAreNormalWhereTrainingHadThem()
     {
-        Assert.Equal(0, ShareFlagged(Train([.. Normal(300, seed: 1), .. new float[100 * Length]]), new float[Length]));
-        Assert.Equal(0.5, ShareFlagged(Train(new float[50 * Length]), [.. new float[Length], .. Normal(1, seed: 1)]));
+        Assert.Equal(
+            0,
+            FractionFlagged(Train([.. Normal(300, seed: 1), .. new float[100 * Length]]), new float[Length])
+        );
+        Assert.Equal(
+            0.5,
+            FractionFlagged(Train(new float[50 * Length]), [.. new float[Length], .. Normal(1, seed: 1)])
+        );
     }
 
     [Fact]
@@ -176,7 +182,7 @@ public class AnomalyTrainerTests
     private float[] Scores(ITransformer model, float[] rows, int length = Length) =>
         [.. model.Transform(_ml.Load(rows, length)).GetColumn<float>("Score")];
 
-    private double ShareFlagged(ITransformer model, float[] rows) =>
+    private double FractionFlagged(ITransformer model, float[] rows) =>
         model.Transform(_ml.Load(rows, Length)).GetColumn<bool>("PredictedLabel").Average(flagged => flagged ? 1.0 : 0);
 
     private sealed class Verdict

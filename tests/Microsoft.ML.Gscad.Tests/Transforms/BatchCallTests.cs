@@ -20,7 +20,7 @@ public class BatchCallTests
                 "units" => value * (i % 4 == 0 ? 1000 : 1),
                 _ => value,
             };
-        float[] signals = GeneratedRows.WithGaps([.. planted.Select(Shaped)], 0.01, seed: 1);
+        float[] signals = GeneratedRows.WithMissing([.. planted.Select(Shaped)], 0.01, seed: 1);
         signals[40] = float.PositiveInfinity;
         GscadDictionaryTransformer model = VectorData.Learn(signals, Length);
         Assert.Equal(

@@ -37,7 +37,7 @@ public class DamagedFileTests(ITestOutputHelper log)
         );
     }
 
-    /// <summary>GSCAD_FUZZ_FILES sets how many. A third each: whole zips, models behind a mended checksum, and checkpoints.</summary>
+    /// <summary>GSCAD_FUZZ_FILES sets how many. A third each: whole zips, models behind a corrected checksum, and checkpoints.</summary>
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
@@ -83,7 +83,7 @@ public class DamagedFileTests(ITestOutputHelper log)
             Assert.True(failure is null || IsClear(failure, byMLNet: seed % 3 == 0), $"File {seed}: {failure}");
             opened += failure is null ? 1 : 0;
 
-            // With its checksum intact a model must be the very one saved; behind a mended one it must merely run, or name the column that it now lacks.
+            // With its checksum intact a model must be the very one saved; behind a corrected one it must merely run, or name the column that it now lacks.
             if (model is not null && seed % 3 == 0)
                 Assert.Equal(outputs[kind], Outputs(model.Transform(rows[kind])));
             else if (
@@ -146,7 +146,7 @@ public class DamagedFileTests(ITestOutputHelper log)
         return [.. bytes];
     }
 
-    /// <summary>Mends the checksum of a record, and of the settings nested in it.</summary>
+    /// <summary>Corrects the checksum of a record, and of the settings nested in it.</summary>
     private static byte[] Resealed(byte[] record)
     {
         static void Seal(Span<byte> bytes) =>

@@ -19,7 +19,7 @@ public class FeaturesOutputTests
                     return new VectorRow
                     {
                         Label = number % 2,
-                        X = GeneratedRows.WithGaps(inUnits, missing, seed + number),
+                        X = GeneratedRows.WithMissing(inUnits, missing, seed + number),
                     };
                 }),
         ];

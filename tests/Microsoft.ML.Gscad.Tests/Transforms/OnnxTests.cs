@@ -47,7 +47,7 @@ public class OnnxTests
     }
 
     [Fact]
-    public void ScaledColumnsExportAndTheBackgroundSaysThatItDoesNot()
+    public void ScaledColumnsExportAndThePriorSaysThatItDoesNot()
     {
         float[] signals = [.. BarSignals.Select((value, i) => i % 4 == 0 ? 500 * value : value)];
         IDataView data = _ml.Load(signals, 100);

@@ -69,9 +69,9 @@ public class StoredFormatTests
     {
         using var folder = new TemporaryFolder();
         File.Copy(DataPath($"Format{format}/{Checkpoint}"), folder[Checkpoint]);
-        List<int> rounds = [];
-        SparseDictionary resumed = Train(folder[Checkpoint], null, rounds).Dictionary;
-        Assert.Equal((15, 6), (rounds[0], resumed.AtomCount));
+        List<int> iterations = [];
+        SparseDictionary resumed = Train(folder[Checkpoint], null, iterations).Dictionary;
+        Assert.Equal((15, 6), (iterations[0], resumed.AtomCount));
         Assert.Equal(6, new PlantedAtoms(Expected(format, Checkpoint), 16, 1, _ => 1).Recovered(resumed));
     }
 
@@ -104,7 +104,7 @@ public class StoredFormatTests
         ];
 
     // A checkpoint knows its data by a hash, so the values are rounded to be the same on every platform.
-    private static GscadDictionaryTransformer Train(string path, int? limit, List<int> rounds) =>
+    private static GscadDictionaryTransformer Train(string path, int? limit, List<int> iterations) =>
         VectorData.Learn(
             [.. Specimens.Vectors().SelectMany(row => row.X).Select(value => MathF.Round(value * 128) / 128)],
             16,
@@ -114,6 +114,6 @@ public class StoredFormatTests
                     options.CheckpointPath,
                     options.MaximumNumberOfIterations,
                     options.Progress
-                ) = (12, path, limit, new InlineProgress<GscadIteration>(round => rounds.Add(round.Number)))
+                ) = (12, path, limit, new InlineProgress<GscadIteration>(iteration => iterations.Add(iteration.Number)))
         );
 }

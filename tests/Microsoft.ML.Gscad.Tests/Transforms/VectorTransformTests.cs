@@ -131,7 +131,7 @@ public class VectorTransformTests
     }
 
     [Fact]
-    public void SchemaErrorsNameTheMendBeforeAnyRowIsRead()
+    public void SchemaErrorsNameTheFixBeforeAnyRowIsRead()
     {
         void Refused<TRow>(TRow example, params string[] words)
             where TRow : class =>

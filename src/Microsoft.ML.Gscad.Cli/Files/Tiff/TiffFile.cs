@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <summary>TIFF and BigTIFF, read a page at a time.</summary>
 internal sealed class TiffFile : IImageFile
 {
-    /// <summary>Reading a page as floats must move no value by more than this share of the page's range.</summary>
-    private const double LargestRoundingShare = 1.0 / 4096;
+    /// <summary>Reading a page as floats must move no value by more than this fraction of the page's range.</summary>
+    private const double LargestRoundingFraction = 1.0 / 4096;
 
     private readonly Stream _stream;
 
@@ -73,7 +73,7 @@ internal sealed class TiffFile : IImageFile
         if (chunks.LargestRounding > 0)
         {
             (double lowest, double highest) = values.ValueRange(NoDataValue);
-            LostPrecision |= chunks.LargestRounding > LargestRoundingShare * (highest - lowest);
+            LostPrecision |= chunks.LargestRounding > LargestRoundingFraction * (highest - lowest);
         }
 
         return picture.Palette?.Apply(values) ?? values;

@@ -1,17 +1,17 @@
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>All that <see cref="SignalDenoiser"/> needs beside the atoms: the background, and how to weigh the atoms against it.</summary>
-/// <param name="Background">What is not sparse in the rows.</param>
-/// <param name="Coder">The coder that the shares were measured with, whichever the transformer uses for its codes.</param>
-/// <param name="GapCoder">A Lasso for rows with gaps, where OMP can explode.</param>
-/// <param name="AtomShare">The atoms' weight in an entry that is there, from 0 to 1.</param>
-/// <param name="GapAtomShare">Their weight in an entry that is missing.</param>
+/// <summary>All that <see cref="SignalDenoiser"/> needs beside the atoms: the prior, and how to weigh the atoms against it.</summary>
+/// <param name="Prior">What is not sparse in the rows.</param>
+/// <param name="Coder">The coder that the fractions were measured with, whichever the transformer uses for its codes.</param>
+/// <param name="ImputationCoder">A Lasso for rows with missing values, where OMP can explode.</param>
+/// <param name="AtomWeight">The atoms' weight in an entry that is there, from 0 to 1.</param>
+/// <param name="ImputationAtomWeight">Their weight in an entry that is missing.</param>
 internal sealed record Denoiser(
-    Background Background,
+    GaussianPrior Prior,
     SparseCoder Coder,
-    SparseCoder GapCoder,
-    double AtomShare,
-    double GapAtomShare
+    SparseCoder ImputationCoder,
+    double AtomWeight,
+    double ImputationAtomWeight
 )
 {
     /// <summary>

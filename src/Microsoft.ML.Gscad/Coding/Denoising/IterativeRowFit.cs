@@ -5,7 +5,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>
-/// The ridge regression of <see cref="GappedRowFit"/> by conjugate gradients. The directions are orthonormal, so their products over the
+/// The ridge regression of <see cref="IncompleteRowFit"/> by conjugate gradients. The directions are orthonormal, so their products over the
 /// observed entries are the identity less their products over the missing ones, and a step reads only the latter.
 /// </summary>
 /// <param name="entryLoadings">For each entry, its part in every direction.</param>

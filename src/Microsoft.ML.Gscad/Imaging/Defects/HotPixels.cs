@@ -28,7 +28,7 @@ internal static class HotPixels
     private const double HaloErrors = 2;
 
     /// <summary>The standard error of a halo is the noise's, over the root of its four pixels.</summary>
-    private const double HaloErrorShare = 0.5;
+    private const double HaloErrorFraction = 0.5;
 
     public static IEnumerable<int> Find(Plane plane, SpeckScale scale)
     {
@@ -41,7 +41,7 @@ internal static class HotPixels
         {
             if (specks.Count <= MostGlints && Math.Abs(speck.Height) < GlintHeights * scale.FaintestHeight)
                 return false;
-            double haloError = HaloErrorShare * scale.Noise / Math.Abs(speck.Height);
+            double haloError = HaloErrorFraction * scale.Noise / Math.Abs(speck.Height);
             return amongStars ? speck.Halo + HaloErrors * haloError < Speck.FaintestHalo : speck.Halo < ClearHalo;
         }
 

@@ -10,7 +10,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal readonly record struct SpeckScale(float Lowest, float Highest, double Noise, double FaintestHeight)
 {
     /// <summary>Of the usual range of values.</summary>
-    private const double FaintestShare = 0.12;
+    private const double FaintestFraction = 0.12;
 
     /// <summary>In steps of the values. A few photons more than the neighbours are no fault.</summary>
     private const double FaintestSteps = 12;
@@ -26,7 +26,7 @@ internal readonly record struct SpeckScale(float Lowest, float Highest, double N
             lowest,
             highest,
             Math.Max(noise, levels.Step),
-            Math.Max(FaintestShare * levels.UsualRange, FaintestSteps * levels.Step)
+            Math.Max(FaintestFraction * levels.UsualRange, FaintestSteps * levels.Step)
         );
     }
 }

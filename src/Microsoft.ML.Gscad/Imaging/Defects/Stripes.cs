@@ -24,14 +24,14 @@ internal sealed class Stripes
     /// <summary>Stripes more than this many times as strong as the pixels' own noise may be the picture: a bar code, or blinds.</summary>
     private const double StrongestOverNoise = 4;
 
-    /// <summary>Stripes under this share of the gap between the image's values are a pattern of dithering.</summary>
+    /// <summary>Stripes under this fraction of the gap between the image's values are a pattern of dithering.</summary>
     private const double FaintestSteps = 0.5;
 
     /// <summary>A step of this many standard deviations is an edge in the picture.</summary>
     private const double EdgeDeviations = 4;
 
-    /// <summary>The picture's own steps are taken to be at least this share of the stripes', so that its shading stays.</summary>
-    private const double LeastPictureShare = 0.2;
+    /// <summary>The picture's own steps are taken to be at least this fraction of the stripes', so that its shading stays.</summary>
+    private const double LeastPictureFraction = 0.2;
 
     private readonly Plane _plane;
     private readonly bool _inRows;
@@ -40,7 +40,7 @@ internal sealed class Stripes
     private readonly double _pictureLevel;
 
     /// <summary>An offset moves all of a line alike. Lines of text also change how widely its differences spread.</summary>
-    private readonly double _spreadChange;
+    private readonly double _deviationChange;
 
     private Stripes(Plane plane, bool inRows)
     {
@@ -51,7 +51,7 @@ internal sealed class Stripes
         _steps = [.. first.Zip(second, (a, b) => (a.Size + b.Size) / 2)];
         _stepLevel = Level(_steps);
         _pictureLevel = Level(first.Zip(second, (a, b) => (a.Size - b.Size) / 2));
-        _spreadChange = Level(Changes([.. first.Zip(second, (a, b) => (a.Spread + b.Spread) / 2)]));
+        _deviationChange = Level(Changes([.. first.Zip(second, (a, b) => (a.Deviation + b.Deviation) / 2)]));
     }
 
     private int LineCount => _inRows ? _plane.Height : _plane.Width;
@@ -96,13 +96,13 @@ internal sealed class Stripes
             return new Step(double.NaN, double.NaN);
         differences.Sort();
         Span<float> middle = differences[(differences.Length / 4)..^(differences.Length / 4)];
-        return new Step(Size: TensorPrimitives.Sum(middle) / middle.Length, Spread: middle[^1] - middle[0]);
+        return new Step(Size: TensorPrimitives.Sum(middle) / middle.Length, Deviation: middle[^1] - middle[0]);
     }
 
     private bool AreThere()
     {
         bool isRough = Level(Changes(_steps)) > LeastRoughness * _stepLevel;
-        return isRough && _stepLevel > LeastAgreement * _pictureLevel && _stepLevel > _spreadChange;
+        return isRough && _stepLevel > LeastAgreement * _pictureLevel && _stepLevel > _deviationChange;
     }
 
     private int IndexOf(int line, int place) => _inRows ? line * _plane.Width + place : place * _plane.Width + line;
@@ -132,7 +132,7 @@ internal sealed class Stripes
     /// <summary>The small offsets that best explain the steps: a tridiagonal least-squares system, solved by Thomas's algorithm.</summary>
     private double[] Offsets()
     {
-        double pictureLevel = Math.Max(_pictureLevel, LeastPictureShare * StandardDeviation);
+        double pictureLevel = Math.Max(_pictureLevel, LeastPictureFraction * StandardDeviation);
         double stepWeight = Math.Pow(StandardDeviation / pictureLevel, 2);
         double[] weights = Array.ConvertAll(_steps, step =>
             Math.Abs(step) < EdgeDeviations * _stepLevel ? stepWeight : 0
@@ -167,5 +167,5 @@ internal sealed class Stripes
         }
     }
 
-    private readonly record struct Step(double Size, double Spread);
+    private readonly record struct Step(double Size, double Deviation);
 }

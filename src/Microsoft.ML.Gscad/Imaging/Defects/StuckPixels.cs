@@ -31,8 +31,8 @@ internal sealed class StuckPixels
     /// <summary>A Gaussian's standard deviation over the distance between its quartiles.</summary>
     private const double DeviationPerQuartileRange = 0.74;
 
-    /// <summary>Of the lone pixels that chance would give, ink and lines have less than this share.</summary>
-    private const double LeastLoneShare = 0.5;
+    /// <summary>Of the lone pixels that chance would give, ink and lines have less than this fraction.</summary>
+    private const double LeastLoneFraction = 0.5;
 
     /// <summary>A clump or a line that chance makes less often than this belongs to the picture.</summary>
     private const double Unlikely = 1e-4;
@@ -40,7 +40,7 @@ internal sealed class StuckPixels
     // The saturated core of a star or a highlight has a halo. Where stuck pixels are dense, it takes a larger one to show that.
     private const double HighlightHalo = 0.3;
     private const double DenseHighlightHalo = 0.5;
-    private const double DenseShare = 0.01;
+    private const double DenseFraction = 0.01;
 
     private readonly Plane _plane;
     private readonly SpeckScale _scale;
@@ -48,7 +48,7 @@ internal sealed class StuckPixels
     private readonly List<Speck> _lone = [];
     private readonly int _clearCases;
 
-    /// <summary>The share of pixels that are stuck, among those where it would show.</summary>
+    /// <summary>The fraction of pixels that are stuck, among those where it would show.</summary>
     private readonly double _density;
 
     public StuckPixels(Plane plane, SpeckScale scale, float value)
@@ -89,7 +89,7 @@ internal sealed class StuckPixels
         get
         {
             double expectedLone = _clearCases * Math.Pow(1 - _density, Neighbours);
-            bool areLone = _lone.Count >= Math.Max(FewestClearCases, LeastLoneShare * expectedLone);
+            bool areLone = _lone.Count >= Math.Max(FewestClearCases, LeastLoneFraction * expectedLone);
             return areLone && !Speck.AreStars(_lone) && !Speck.AreOnGrid(_lone);
         }
     }
@@ -101,7 +101,7 @@ internal sealed class StuckPixels
     {
         int largestClump = LargestChanceClump();
         int longestLine = (int)Math.Ceiling(Math.Log(Unlikely / Area) / Math.Log(_density));
-        double highlightHalo = _density < DenseShare ? HighlightHalo : DenseHighlightHalo;
+        double highlightHalo = _density < DenseFraction ? HighlightHalo : DenseHighlightHalo;
         List<int> stuck = [];
         Span<float> buffer = stackalloc float[Area];
         foreach (int pixel in Pixels())

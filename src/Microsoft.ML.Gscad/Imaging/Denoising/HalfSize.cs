@@ -49,18 +49,18 @@ internal static class HalfSize
     private static void AddEnlarged(float[] small, int smallWidth, FloatImage full)
     {
         // A full-size pixel lies a quarter of a small one from the nearest small one's middle.
-        static float NextShare(int position) => position % 2 == 0 ? 0.75f : 0.25f;
+        static float NextFraction(int position) => position % 2 == 0 ? 0.75f : 0.25f;
 
         float[] line = new float[smallWidth];
         for (int y = 0; y < full.Height; y++)
         {
             ReadOnlySpan<float> twoRows = small.AsSpan((y + 1) / 2 * smallWidth, 2 * smallWidth);
-            TensorPrimitives.Lerp(twoRows[..smallWidth], twoRows[smallWidth..], NextShare(y), line);
+            TensorPrimitives.Lerp(twoRows[..smallWidth], twoRows[smallWidth..], NextFraction(y), line);
             Span<float> row = Row(full, y);
             for (int x = 0; x < row.Length; x++)
             {
                 int left = (x + 1) >> 1;
-                row[x] += float.Lerp(line[left], line[left + 1], NextShare(x)) * (1 / Gain);
+                row[x] += float.Lerp(line[left], line[left + 1], NextFraction(x)) * (1 / Gain);
             }
         }
     }

@@ -28,7 +28,7 @@ internal sealed class ImageDenoiser
         {
             double denoisingSteps = TileDenoiser.Steps(options) * pixelCount / PixelsPerStep;
             _progress = LearningSteps / (LearningSteps + denoisingSteps);
-            learned = Learn(PatchEffort.For(options, pixelCount, () => example.Contrast), progressShare: _progress);
+            learned = Learn(PatchEffort.For(options, pixelCount, () => example.Contrast), progressFraction: _progress);
         }
 
         _model = learned ?? PatchDictionary.Unlearned(options, example.Noise.Level(0));
@@ -53,8 +53,8 @@ internal sealed class ImageDenoiser
         FloatImage[] noisy = Array.ConvertAll(pages, page => page.Pixels);
         var tiles = new Tiles(noisy[0].Width, noisy[0].Height, _options.Workers, tileSide);
         double progressPerTile = _progressPerPixel * noisy[0].PixelCount * pages[kept].Length / tiles.Count;
-        var denoiser = new TileDenoiser(_example, _model.Dictionary, _options, share =>
-            Advance(share * progressPerTile)
+        var denoiser = new TileDenoiser(_example, _model.Dictionary, _options, fraction =>
+            Advance(fraction * progressPerTile)
         );
 
         // The first tile has measured all that is needed of an image before any of it is replaced.
@@ -71,7 +71,7 @@ internal sealed class ImageDenoiser
         new(image, _example.Found, _model, page.ImpulseCount, [.. _example.Notes(), .. page.Notes()]);
 
     /// <summary>Null if every sampled patch is zero.</summary>
-    private LearnedModel? Learn(PatchEffort effort, double progressShare)
+    private LearnedModel? Learn(PatchEffort effort, double progressFraction)
     {
         int size = _options.EffectivePatchSize;
         double level = _example.Noise.Level(0);
@@ -79,13 +79,13 @@ internal sealed class ImageDenoiser
         if (!patches.AsSpan().ContainsAnyExcept(0f))
             return null;
 
-        GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressShare, effort);
+        GscadLearningOptions learning = PatchDictionary.Learning(_options, level, progressFraction, effort);
         return DictionaryLearner.Learn(patches, size * size, learning, effort.Rule);
     }
 
-    private void Advance(double share)
+    private void Advance(double fraction)
     {
-        _progress += share;
+        _progress += fraction;
         _options.Progress?.Report(Math.Min(_progress, 1));
     }
 }

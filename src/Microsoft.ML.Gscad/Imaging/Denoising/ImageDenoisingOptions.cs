@@ -31,7 +31,7 @@ public class ImageDenoisingOptions : ImageLearningOptions
     public float? NoDataValue { get; set; }
 
     /// <summary>The paper knows only Gaussian noise, and a noise or strength of zero asks for the image as it is.</summary>
-    internal bool MendsDefects => Method != GscadMethod.Paper && NoiseStandardDeviation is not 0 && Strength > 0;
+    internal bool RepairsDefects => Method != GscadMethod.Paper && NoiseStandardDeviation is not 0 && Strength > 0;
 
     internal int EffectivePatchSize =>
         Dictionary is null ? PatchSize ?? Patches.DefaultSize : Patches.SizeOf(Dictionary);

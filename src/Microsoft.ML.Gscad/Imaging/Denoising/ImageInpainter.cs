@@ -5,7 +5,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>
-/// Fills missing pixels. A dictionary learned from the patches as they are, gaps and all, gives the first guess;
+/// Fills missing pixels. A dictionary learned from the patches as they are, with their missing pixels, gives the first guess;
 /// non-local passes then treat the guess's error as ever fainter noise, with the known pixels put back each time.
 /// </summary>
 internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions options)
@@ -15,10 +15,10 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     private const int GroupSize = 48;
     private const int SearchRadius = 16;
 
-    /// <summary>A pass moves the missing pixels only a little, so the next starts this share of that step further on.</summary>
+    /// <summary>A pass moves the missing pixels only a little, so the next starts this fraction of that step further on.</summary>
     private const float Momentum = 0.8f;
 
-    // The noise assumed by the coder and by the first and last passes, as shares of the image's standard deviation.
+    // The noise assumed by the coder and by the first and last passes, as fractions of the image's standard deviation.
     private const double CoderNoise = 0.3;
     private const double FirstNoise = 0.3;
     private const double LastNoise = 0.05;
@@ -26,11 +26,11 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     /// <summary>An atom joins a code only if it explains this many times the noise's variance.</summary>
     private const double MinimumGain = 6;
 
-    /// <summary>For reporting progress: the share of the work that is learning.</summary>
-    private const double LearningShare = 0.2;
+    /// <summary>For reporting progress: the fraction of the work that is learning.</summary>
+    private const double LearningFraction = 0.2;
 
     private readonly int _size = options.PatchSize ?? Patches.DefaultSize;
-    private double _progress = LearningShare;
+    private double _progress = LearningFraction;
     private double _progressPerPass;
 
     public FloatImage Run()
@@ -92,8 +92,8 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
     /// <summary>Falls geometrically from the first pass to the last.</summary>
     private static float NoiseOfPass(int number)
     {
-        double shareOfWay = number / (Passes - 1.0);
-        return (float)(FirstNoise * Math.Pow(LastNoise / FirstNoise, shareOfWay));
+        double fractionOfWay = number / (Passes - 1.0);
+        return (float)(FirstNoise * Math.Pow(LastNoise / FirstNoise, fractionOfWay));
     }
 
     private static bool AnyIsUsable(float[] patches, int length)
@@ -115,7 +115,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         var coding = new PatchCoding(dictionary, coder, FavoursSparse: false);
 
         var tiles = new Tiles(known.Width, known.Height, options.Workers);
-        _progressPerPass = (1 - LearningShare) / (Passes * tiles.Count);
+        _progressPerPass = (1 - LearningFraction) / (Passes * tiles.Count);
         FloatImage result = tiles.Map(
             [known, smoothGuess],
             smallestSide: Math.Max(_size, NonLocalRefiner.LargestPatch),
@@ -137,7 +137,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         if (!AnyIsUsable(patches, length))
             return new SparseDictionary(StartingAtoms.Cosines(length, length), length);
 
-        GscadLearningOptions learning = options.ForPatches(LearningShare);
+        GscadLearningOptions learning = options.ForPatches(LearningFraction);
         learning.NoiseStandardDeviation = noise;
         return DictionaryLearner.Learn(patches, length, learning, PatchRule.Factory(PatchSchedule.Thorough)).Dictionary;
     }
@@ -187,7 +187,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
             Pilot = opponents,
             Source = opponents,
             Guide = opponents.Channels[0],
-            GroupNoise = _ => (noise, KeptShare: 0),
+            GroupNoise = _ => (noise, KeptFraction: 0),
         };
         FloatImage filtered = pass.Run(options.Workers).ToImage();
 

@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>A prepared image whose noise is known.</summary>
 internal sealed class NoisyImage
 {
-    /// <summary>Noise below this share of the largest value is the values' own rounding in float.</summary>
-    private const double RoundingShare = 3e-7;
+    /// <summary>Noise below this fraction of the largest value is the values' own rounding in float.</summary>
+    private const double RoundingFraction = 3e-7;
 
     /// <summary>Fainter noise is too near the end of float's range to divide by.</summary>
     private const double FaintestNoise = 1e-35;
@@ -31,7 +31,7 @@ internal sealed class NoisyImage
         Noise = Found.Scaled(options.Strength);
 
         double largest = Pixels.Channels.Max(channel => Vectors.Peak(channel));
-        double negligible = Math.Max(RoundingShare * largest, FaintestNoise);
+        double negligible = Math.Max(RoundingFraction * largest, FaintestNoise);
         IsClean = Noise.StandardDeviation <= negligible || largest == 0;
     }
 
@@ -45,7 +45,7 @@ internal sealed class NoisyImage
 
     public bool IsClean { get; }
 
-    /// <summary>The mean spread of a patch, in units of the noise. The higher it is, the longer and slower the codes are.</summary>
+    /// <summary>The mean standard deviation of a patch, in units of the noise. The higher it is, the longer and slower the codes are.</summary>
     public double Contrast => _contrast ??= MeasureContrast();
 
     /// <summary>About <paramref name="count"/> patches of the opponent channels, scaled so that the noise in all of them has one level.</summary>

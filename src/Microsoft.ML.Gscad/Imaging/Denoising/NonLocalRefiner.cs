@@ -5,7 +5,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>
-/// Improves on the dictionary's result with several non-local passes. Each gives a new pilot, but takes only a share of
+/// Improves on the dictionary's result with several non-local passes. Each gives a new pilot, but takes only a fraction of
 /// the noise out of the image that the next pass filters, so that early mistakes can still be undone.
 /// </summary>
 /// <param name="noisy">Opponent channels, each scaled to noise of level 1.</param>
@@ -16,8 +16,8 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 {
     public const int LargestPatch = 8;
 
-    /// <summary>The first pass matches patches on the pilot, with this share of the noisy image blended in. Later ones match on their source.</summary>
-    private const float FirstGuideNoisyShare = 0.1f;
+    /// <summary>The first pass matches patches on the pilot, with this fraction of the noisy image blended in. Later ones match on their source.</summary>
+    private const float FirstGuideNoisyFraction = 0.1f;
 
     private const int SmallImagePixels = 1 << 12;
 
@@ -57,7 +57,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     /// <summary>In a stack the best matches are few, and lie in the other pages near the same place.</summary>
     private static readonly PassSettings StackPass = new(LargestPatch, GroupSize: 24, Radius: 8, Step: 4, Strength: 1);
 
-    /// <summary>The share of the original noise that each pass leaves for the next.</summary>
+    /// <summary>The fraction of the original noise that each pass leaves for the next.</summary>
     private static readonly float[] NoiseLeft = [0.75f, 0.6f, 0.45f, 0.3f, 0.18f, 0.1f];
 
     public static int Passes => NoiseLeft.Length;
@@ -94,7 +94,7 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
 
             PatchAverage average = pass.Run(workers);
             pilot = average.ToImage();
-            MoveTowardPilot(source, pilot, average.ToKeptShares(), workers);
+            MoveTowardPilot(source, pilot, average.ToKeptFractions(), workers);
             passDone();
         }
 
@@ -123,12 +123,12 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     private static float[] FirstGuide(FloatImage pilot, FloatImage source)
     {
         float[] guide = new float[pilot.PixelCount];
-        TensorPrimitives.Lerp(pilot.Channels[0], source.Channels[0], FirstGuideNoisyShare, guide);
+        TensorPrimitives.Lerp(pilot.Channels[0], source.Channels[0], FirstGuideNoisyFraction, guide);
         return guide;
     }
 
-    /// <summary>Each pixel of the source keeps only its share of its difference from the pilot.</summary>
-    private static void MoveTowardPilot(FloatImage source, FloatImage pilot, float[] keptShares, Workers workers) =>
+    /// <summary>Each pixel of the source keeps only its fraction of its difference from the pilot.</summary>
+    private static void MoveTowardPilot(FloatImage source, FloatImage pilot, float[] keptFractions, Workers workers) =>
         workers.ForEachStretch(source.PixelCount, stretch =>
         {
             for (int channel = 0; channel < source.ChannelCount; channel++)
@@ -137,13 +137,13 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
                 TensorPrimitives.Lerp(
                     pilot.Channels[channel].AsSpan(stretch),
                     pixels,
-                    keptShares.AsSpan(stretch),
+                    keptFractions.AsSpan(stretch),
                     pixels
                 );
             }
         });
 
-    /// <summary>At each corner, the energy taken out of the patch so far, as a share of the noise's.</summary>
+    /// <summary>At each corner, the energy taken out of the patch so far, as a fraction of the noise's.</summary>
     private float[] RemovedEnergy(FloatImage source, int size, Workers workers)
     {
         float[] energies = GC.AllocateUninitializedArray<float>(noisy.PixelCount);
@@ -168,10 +168,10 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
     private sealed record PassSettings(int PatchSize, int GroupSize, int Radius, int Step, float Strength);
 
     /// <summary>Busy regions lose their noise more slowly than flat ones, so each group measures how much it has left.</summary>
-    private sealed class GroupNoise(float[] removed, float[]? levels, float shareToLeave, float strength)
+    private sealed class GroupNoise(float[] removed, float[]? levels, float fractionToLeave, float strength)
     {
         [MethodImpl(Simd.Hot)]
-        public (float Noise, float KeptShare) Measure(ReadOnlySpan<int> corners)
+        public (float Noise, float KeptFraction) Measure(ReadOnlySpan<int> corners)
         {
             float removedSum = 0;
             float levelSum = 0;
@@ -182,11 +182,11 @@ internal sealed class NonLocalRefiner(FloatImage noisy, int pageCount, ImageNois
             }
 
             float level = levelSum / corners.Length;
-            float removedShare = MathF.Sqrt(removedSum / corners.Length) / level;
-            float remainingShare = Math.Max(1 - removedShare, shareToLeave);
-            float noise = remainingShare * level * strength;
-            float keptShare = shareToLeave / remainingShare;
-            return (noise, keptShare);
+            float removedFraction = MathF.Sqrt(removedSum / corners.Length) / level;
+            float remainingFraction = Math.Max(1 - removedFraction, fractionToLeave);
+            float noise = remainingFraction * level * strength;
+            float keptFraction = fractionToLeave / remainingFraction;
+            return (noise, keptFraction);
         }
     }
 }

@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>The dictionary of an image's patches, and how it codes them.</summary>
 internal static class PatchDictionary
 {
-    /// <summary>Under white noise, coding stops at this share of the noise bound.</summary>
-    private const double TargetErrorShare = 0.97;
+    /// <summary>Under white noise, coding stops at this fraction of the noise bound.</summary>
+    private const double TargetErrorFraction = 0.97;
 
     /// <summary>A residual above that holds detail, not just noise. Correlated noise varies more, and may leave this many times the bound.</summary>
     private const double CorrelatedResidualRatio = 1.2;
@@ -29,11 +29,11 @@ internal static class PatchDictionary
     public static GscadLearningOptions Learning(
         ImageDenoisingOptions options,
         double noise,
-        double progressShare,
+        double progressFraction,
         PatchEffort effort
     )
     {
-        GscadLearningOptions learning = options.ForPatches(progressShare);
+        GscadLearningOptions learning = options.ForPatches(progressFraction);
         learning.Method = options.Method;
         learning.NoiseStandardDeviation = noise;
         effort.ApplyTo(learning);
@@ -60,12 +60,12 @@ internal static class PatchDictionary
         if (method == GscadMethod.Paper)
             return new PatchCoding(dictionary, SparseCoder.Omp(maximumSquaredError: bound), FavoursSparse: false);
 
-        double targetError = correlated ? 0 : TargetErrorShare * bound;
+        double targetError = correlated ? 0 : TargetErrorFraction * bound;
         double gain = correlated ? CorrelatedMinimumGain : WhiteMinimumGain;
         var coder = SparseCoder.Omp(maximumSquaredError: targetError, minimumGain: gain * noise * noise);
         return new PatchCoding(dictionary, coder, FavoursSparse: true)
         {
-            LargestResidual = (correlated ? CorrelatedResidualRatio : TargetErrorShare) * bound,
+            LargestResidual = (correlated ? CorrelatedResidualRatio : TargetErrorFraction) * bound,
         };
     }
 }

@@ -16,18 +16,18 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     private const int MostRows = 1 << 16;
     private const int FewestRows = 1 << 10;
     private const int MostFirstRows = 1 << 13;
-    private const int MostPolishRounds = 6;
+    private const int MostPolishIterations = 6;
 
     // One row is sampled for each contrast² pixels, within these bounds, since a row takes longer under faint noise.
     private const double FewestPixelsPerRow = 4;
     private const double MostPixelsPerRow = 16;
 
-    /// <summary>Past this contrast, faint detail makes long codes and earns little, so only the full effort learns it.</summary>
+    /// <summary>Past this contrast, faint detail makes long codes and gains little, so only the full effort learns it.</summary>
     private const double FaintNoiseContrast = 8;
 
-    /// <summary>A large image gets one more round on the whole sample for each time this many pixels, up to the most.</summary>
-    private const int PixelsPerFullRound = 1 << 18;
-    private const int MostFullRounds = 3;
+    /// <summary>A large image gets one more iteration on the whole sample for each time this many pixels, up to the most.</summary>
+    private const int PixelsPerFullIteration = 1 << 18;
+    private const int MostFullIterations = 3;
 
     // A pilot may ignore faint detail. The final result must not, or only a little where the effort is small.
     private const double FinalLeastRelativeNoise = 0.1;
@@ -39,15 +39,15 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
 
     private static readonly PatchSchedule Pilot = new(
         PilotRows,
-        WarmUpRounds: 2,
-        new PruningPace(LargestCut: 0.5, MarginalShare: 0.1),
-        PolishRounds: 1,
-        RoundsOnAllRows: 0
+        WarmUpIterations: 2,
+        new PruningPace(LargestCut: 0.5, MarginalFraction: 0.1),
+        PolishIterations: 1,
+        IterationsOnAllRows: 0
     )
     {
         RestsAfterCuts = false,
         Momentum = 0.8f,
-        EntryCostShare = 0.5,
+        EntryCostFraction = 0.5,
         LeastRelativeNoise = 0.5,
     };
 
@@ -68,17 +68,17 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
             return new PatchEffort(PilotRows, Pilot);
 
         double pixelsPerRow = Math.Clamp(Math.Pow(contrast(), 2), FewestPixelsPerRow, MostPixelsPerRow);
-        double share = Math.Min(pixelCount / pixelsPerRow / MostRows, 1);
-        bool skipsFaintDetail = share < (contrast() > FaintNoiseContrast ? 1 : SmallEffort);
+        double fraction = Math.Min(pixelCount / pixelsPerRow / MostRows, 1);
+        bool skipsFaintDetail = fraction < (contrast() > FaintNoiseContrast ? 1 : SmallEffort);
         PatchSchedule schedule = Pilot with
         {
-            FirstRows = Math.Max((int)(share * MostFirstRows), PilotRows),
-            WarmUpRounds = Pilot.WarmUpRounds + (int)double.Round(share, MidpointRounding.AwayFromZero),
-            PolishRounds = (int)double.Round(double.Lerp(Pilot.PolishRounds, MostPolishRounds, share)),
+            FirstRows = Math.Max((int)(fraction * MostFirstRows), PilotRows),
+            WarmUpIterations = Pilot.WarmUpIterations + (int)double.Round(fraction, MidpointRounding.AwayFromZero),
+            PolishIterations = (int)double.Round(double.Lerp(Pilot.PolishIterations, MostPolishIterations, fraction)),
             LeastRelativeNoise = skipsFaintDetail ? SmallEffortRelativeNoise : FinalLeastRelativeNoise,
-            RoundsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullRound, MostFullRounds),
+            IterationsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullIteration, MostFullIterations),
         };
-        return new PatchEffort(Math.Max((int)(share * MostRows), FewestRows), schedule);
+        return new PatchEffort(Math.Max((int)(fraction * MostRows), FewestRows), schedule);
     }
 
     public void ApplyTo(GscadLearningOptions learning)

@@ -19,7 +19,7 @@ internal sealed class PreparedImage
         _original = image;
         _noData = options.NoDataValue ?? float.NaN;
         Pixels = keepsShape ? image : image.WithoutRepeatedChannels();
-        if (options.MendsDefects && !keepsShape)
+        if (options.RepairsDefects && !keepsShape)
             _repeats = RepeatedPixels.Find(Pixels);
         Pixels = _repeats?.Shrink(Pixels) ?? Pixels.Copy();
         foreach (float[] channel in Pixels.Channels)
@@ -30,7 +30,7 @@ internal sealed class PreparedImage
                 channel.AsSpan().Replace(missing, float.NaN);
         }
 
-        ValueLevels? levels = options.MendsDefects ? new ValueLevels(Pixels) : null;
+        ValueLevels? levels = options.RepairsDefects ? new ValueLevels(Pixels) : null;
         if (levels is not null && options.RemoveImpulses)
             ImpulseCount = Impulses.MarkMissing(Pixels, levels, options.Workers);
         if (levels is not null && options.NoiseStandardDeviation is null)
@@ -89,7 +89,7 @@ internal sealed class PreparedImage
     /// <summary>The result where there is no Gaussian noise to remove.</summary>
     public FloatImage WithoutDefects()
     {
-        bool wasMended = ImpulseCount > 0 || _rowStripes > 0 || _columnStripes > 0;
-        return wasMended ? ShapedLikeOriginal(Known is null ? Pixels : Pixels.Copy()) : _original.Copy();
+        bool wasRepaired = ImpulseCount > 0 || _rowStripes > 0 || _columnStripes > 0;
+        return wasRepaired ? ShapedLikeOriginal(Known is null ? Pixels : Pixels.Copy()) : _original.Copy();
     }
 }

@@ -6,12 +6,12 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <param name="example">The image whose noise is to be removed.</param>
 /// <param name="dictionary">Of centred square patches.</param>
 /// <param name="options">The method, the quality and the threads.</param>
-/// <param name="shareDone">Told, several times a tile, what further share of the tile's work is done.</param>
+/// <param name="fractionDone">Told, several times a tile, what further fraction of the tile's work is done.</param>
 internal sealed class TileDenoiser(
     NoisyImage example,
     SparseDictionary dictionary,
     ImageDenoisingOptions options,
-    Action<double> shareDone
+    Action<double> fractionDone
 )
 {
     private readonly ImageNoise _noise = example.Noise;
@@ -61,5 +61,5 @@ internal sealed class TileDenoiser(
         return restored;
     }
 
-    private void StepDone() => shareDone(1.0 / Steps(options));
+    private void StepDone() => fractionDone(1.0 / Steps(options));
 }

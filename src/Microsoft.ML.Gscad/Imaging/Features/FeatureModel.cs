@@ -12,10 +12,10 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
     /// <summary>Whitening takes an eigendecomposition of this order.</summary>
     public const int LongestPatch = 1024;
 
-    /// <summary>This much of a whitened patch's length counts as noise: a classifier needs shapes, not an exact fit.</summary>
-    private const double UnexplainedShare = 0.75;
+    /// <summary>This much of a whitened patch's norm counts as noise: a classifier needs shapes, not an exact fit.</summary>
+    private const double UnexplainedFraction = 0.75;
 
-    /// <summary>The default coder's soft threshold, for whitened patches of length about 1.</summary>
+    /// <summary>The default coder's soft threshold, for whitened patches with a norm of about 1.</summary>
     private const double DefaultThreshold = 0.25;
 
     // Learning takes at most this many patches, and fewer long ones, to bound its memory.
@@ -61,10 +61,10 @@ internal sealed record FeatureModel(LearnedModel Codes, PatchWhitener Whitener, 
         int count = patches.Length / length;
         whitener.Apply(patches, scratch: new float[count * Simd.Pad(length)]);
 
-        GscadLearningOptions learning = options.ForPatches(share: 1);
+        GscadLearningOptions learning = options.ForPatches(fraction: 1);
         learning.Start = GscadStart.SampledSignals;
         learning.Centering = GscadCentering.None;
-        learning.NoiseStandardDeviation = UnexplainedShare / Math.Sqrt(length);
+        learning.NoiseStandardDeviation = UnexplainedFraction / Math.Sqrt(length);
         LearnedModel learned = learn(patches, length, learning);
         return new FeatureModel(learned with { Coder = coder }, whitener, size, options.GridSize);
     }

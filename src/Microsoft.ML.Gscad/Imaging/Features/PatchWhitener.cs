@@ -9,15 +9,15 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// <summary>Takes brightness and contrast out of patches, and evens out their spectrum, so that atoms go to shapes instead of to shading.</summary>
 internal sealed class PatchWhitener
 {
-    /// <summary>As a share of the patches' mean energy: keeps faint patches from being blown up with their noise.</summary>
-    private const double ContrastFloorShare = 0.005;
+    /// <summary>As a fraction of the patches' mean energy: keeps faint patches from being blown up with their noise.</summary>
+    private const double ContrastFloorFraction = 0.005;
 
-    /// <summary>As a share of the directions' mean variance: does the same for weak directions.</summary>
-    private const double SpectrumFloorShare = 0.1;
+    /// <summary>As a fraction of the directions' mean variance: does the same for weak directions.</summary>
+    private const double SpectrumFloorFraction = 0.1;
 
     private readonly PackedMatrix _packed;
 
-    /// <param name="contrastFloor">Added to a centred patch's length before dividing by it, in quadrature.</param>
+    /// <param name="contrastFloor">Added to a centred patch's norm before dividing by it, in quadrature.</param>
     /// <param name="matrix">Symmetric.</param>
     /// <param name="length">The values in a patch.</param>
     public PatchWhitener(double contrastFloor, float[] matrix, int length)
@@ -34,8 +34,8 @@ internal sealed class PatchWhitener
 
     public int Length { get; }
 
-    /// <summary>ZCA, scaled so that the sample's patches come out with a mean squared length of 1.</summary>
-    public static PatchWhitener Fit(float[] sample, int length, double spectrumFloorShare = SpectrumFloorShare)
+    /// <summary>ZCA, scaled so that the sample's patches come out with a mean squared norm of 1.</summary>
+    public static PatchWhitener Fit(float[] sample, int length, double spectrumFloorFraction = SpectrumFloorFraction)
     {
         float[] patches = [.. sample];
         int count = patches.Length / length;
@@ -46,9 +46,9 @@ internal sealed class PatchWhitener
             energy += Math.Pow(norm, 2);
         }
 
-        double floor = Math.Sqrt(ContrastFloorShare * energy / count);
+        double floor = Math.Sqrt(ContrastFloorFraction * energy / count);
         NormalizeContrast(patches, length, floor);
-        Matrix<double> whitening = Zca(Covariance(patches, length), spectrumFloorShare);
+        Matrix<double> whitening = Zca(Covariance(patches, length), spectrumFloorFraction);
         return new PatchWhitener(floor, whitening.ToSingle().ToRowMajorArray(), length);
     }
 
@@ -76,11 +76,11 @@ internal sealed class PatchWhitener
         return Matrix<double>.Build.Dense(length, length, covariance);
     }
 
-    private static Matrix<double> Zca(Matrix<double> covariance, double floorShare)
+    private static Matrix<double> Zca(Matrix<double> covariance, double floorFraction)
     {
         Evd<double> eigen = covariance.Evd(Symmetricity.Symmetric);
         Vector<double> variances = eigen.D.Diagonal().PointwiseMaximum(0);
-        double floor = floorShare * variances.Average();
+        double floor = floorFraction * variances.Average();
         Vector<double> varianceGains = 1 / (variances + floor);
         double whitenedEnergy = varianceGains.DotProduct(variances);
         Vector<double> gains = (varianceGains / whitenedEnergy).PointwiseSqrt();
@@ -101,7 +101,7 @@ internal sealed class PatchWhitener
         }
     }
 
-    /// <summary>Removes the mean, and returns the length of what is left.</summary>
+    /// <summary>Removes the mean, and returns the norm of what is left.</summary>
     [MethodImpl(Simd.Inline)]
     private static double Centre(Span<float> patch)
     {

@@ -11,28 +11,31 @@ internal sealed class BlockChoice(FloatImage image, bool[]? holes)
     /// <summary>A square of equal pixels with this side marks a saturated or painted area.</summary>
     private const int FlatSide = 3;
 
-    /// <summary>A square with less than this share of known pixels is mostly fill.</summary>
-    private const float LeastKnownShare = 0.4f;
+    /// <summary>A square with less than this fraction of known pixels is mostly fill.</summary>
+    private const float LeastKnownFraction = 0.4f;
 
     /// <summary>Squares of this side are searched for flat areas. It spans a line of text and the gap below it.</summary>
     private const int SurroundingsSide = 14;
 
     private const int SurroundingsSampled = 2048;
 
-    /// <summary>In a drawing, less than this share of the detail lies away from every flat area.</summary>
-    private const double DrawingOpenShare = 0.2;
+    /// <summary>In a drawing, less than this fraction of the detail lies away from every flat area.</summary>
+    private const double DrawingOpenFraction = 0.2;
 
     public FloatImage Image => image;
 
-    /// <summary>Of <paramref name="count"/> evenly sampled squares, the usable ones, each with its share of known pixels.</summary>
+    /// <summary>Of <paramref name="count"/> evenly sampled squares, the usable ones, each with its fraction of known pixels.</summary>
     public Square[] Squares(int side, int count)
     {
         Square[] sampled = Sample(side, count);
         if (holes is not null && sampled.Length > 0)
         {
             // Beside a border that leaves the whole squares; among scattered holes, the better half.
-            float typicalShare = sampled.Select(square => square.KnownShare).Order().ElementAt(sampled.Length / 2);
-            sampled = Array.FindAll(sampled, square => square.KnownShare >= typicalShare);
+            float typicalFraction = sampled
+                .Select(square => square.KnownFraction)
+                .Order()
+                .ElementAt(sampled.Length / 2);
+            sampled = Array.FindAll(sampled, square => square.KnownFraction >= typicalFraction);
         }
 
         return Array.FindAll(sampled, square => !HasFlatCorner(square, side));
@@ -46,18 +49,18 @@ internal sealed class BlockChoice(FloatImage image, bool[]? holes)
         int[] flatCounts = Array.ConvertAll(Sample(side, SurroundingsSampled), square => CountFlat(square, side));
         int withDetail = flatCounts.Count(flat => flat < places);
         int open = flatCounts.Count(flat => flat == 0);
-        return open < DrawingOpenShare * withDetail;
+        return open < DrawingOpenFraction * withDetail;
     }
 
     private Square[] Sample(int side, int count)
     {
         IEnumerable<Square> squares = PatchSampler
             .Corners(image, side, count, new SeededRandom(0))
-            .Select(corner => new Square(corner.Left, corner.Top, KnownShare(corner.Left, corner.Top, side)));
-        return [.. squares.Where(square => square.KnownShare >= LeastKnownShare)];
+            .Select(corner => new Square(corner.Left, corner.Top, KnownFraction(corner.Left, corner.Top, side)));
+        return [.. squares.Where(square => square.KnownFraction >= LeastKnownFraction)];
     }
 
-    private float KnownShare(int left, int top, int side)
+    private float KnownFraction(int left, int top, int side)
     {
         if (holes is null)
             return 1;
@@ -110,5 +113,5 @@ internal sealed class BlockChoice(FloatImage image, bool[]? holes)
     }
 }
 
-/// <summary>A square's top-left corner, and the share of its pixels that are not fill.</summary>
-internal readonly record struct Square(int Left, int Top, float KnownShare);
+/// <summary>A square's top-left corner, and the fraction of its pixels that are not fill.</summary>
+internal readonly record struct Square(int Left, int Top, float KnownFraction);

@@ -88,14 +88,14 @@ internal sealed class BlockSpectra
     }
 
     /// <summary>Filled pixels have no noise. The block's brightness, at zero frequency, is right as it is.</summary>
-    private static void MakeUpForFill(Span<float> channels, float knownShare)
+    private static void MakeUpForFill(Span<float> channels, float knownFraction)
     {
-        if (knownShare == 1)
+        if (knownFraction == 1)
             return;
         for (int start = 0; start < channels.Length; start += Length)
         {
             Span<float> waves = channels.Slice(start + 1, Length - 1);
-            TensorPrimitives.Divide(waves, MathF.Sqrt(knownShare), waves);
+            TensorPrimitives.Divide(waves, MathF.Sqrt(knownFraction), waves);
         }
     }
 
@@ -117,7 +117,7 @@ internal sealed class BlockSpectra
 
             basis.Correlate(pixels.AsSpan(0, count * stride), coefficients.AsSpan(first * stride));
             for (int i = first; i < first + count; i++)
-                MakeUpForFill(coefficients.AsSpan(i * stride, stride), corners[i].KnownShare);
+                MakeUpForFill(coefficients.AsSpan(i * stride, stride), corners[i].KnownFraction);
         }
 
         int jobs = (corners.Length + BlocksPerJob - 1) / BlocksPerJob;

@@ -9,8 +9,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal sealed class BrightnessBand
 {
-    /// <summary>The share of a band's blocks that is measured: those least likely to hold detail.</summary>
-    private const double FlattestShare = 0.06;
+    /// <summary>The fraction of a band's blocks that is measured: those least likely to hold detail.</summary>
+    private const double FlattestFraction = 0.06;
 
     /// <summary>At least this many are measured, to steady the variances.</summary>
     private const int FewestChosen = 150;
@@ -34,7 +34,7 @@ internal sealed class BrightnessBand
 
         double[] meanMagnitudes = new double[BlockSpectra.Length];
         double[] energies = new double[members.Length];
-        int wanted = Math.Max(FewestChosen, (int)(members.Length * FlattestShare));
+        int wanted = Math.Max(FewestChosen, (int)(members.Length * FlattestFraction));
         int chosen = Math.Min(members.Length, wanted);
         for (int half = 0; half < 2; half++)
         {

@@ -66,10 +66,10 @@ internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
         int lower = upper - 1;
 
         float segment = Math.Max(brightnesses[upper] - brightnesses[lower], float.Epsilon);
-        float share = Math.Clamp((brightness - brightnesses[lower]) / segment, -1, 2);
+        float fraction = Math.Clamp((brightness - brightnesses[lower]) / segment, -1, 2);
         float darkLevel = levels[lower];
         float brightLevel = levels[upper];
-        float variance = float.Lerp(darkLevel * darkLevel, brightLevel * brightLevel, share);
+        float variance = float.Lerp(darkLevel * darkLevel, brightLevel * brightLevel, fraction);
 
         float level = MathF.Sqrt(Math.Max(variance, 0));
         float least = LowestExtrapolation * Math.Min(darkLevel, brightLevel);

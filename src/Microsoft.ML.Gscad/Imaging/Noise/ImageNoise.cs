@@ -6,8 +6,8 @@ namespace Microsoft.ML.Gscad;
 /// <summary>The noise that was found in an image, or given for it.</summary>
 public sealed class ImageNoise
 {
-    /// <summary>Channels are divided by their levels, so none is below this share of the highest.</summary>
-    private const double LowestLevelShare = 0.01;
+    /// <summary>Channels are divided by their levels, so none is below this fraction of the highest.</summary>
+    private const double LowestLevelFraction = 0.01;
 
     /// <summary>A pixel's variance is a divisor too.</summary>
     private const double LowestPixelVariance = 0.01;
@@ -18,11 +18,11 @@ public sealed class ImageNoise
     /// <summary>White noise is told from detail from this ring of frequencies up.</summary>
     private const int FirstHighRing = 7;
 
-    /// <summary>Correlated noise is told from detail where its variance is at least this share of that in its middle ring.</summary>
-    private const double TellingShare = 0.15;
+    /// <summary>Correlated noise is told from detail where its variance is at least this fraction of that in its middle ring.</summary>
+    private const double TellingFraction = 0.15;
 
-    /// <summary>Noise is coloured if, above its white floor, the colour differences have this share of the level of brightness.</summary>
-    private const double ColouredShare = 0.25;
+    /// <summary>Noise is coloured if, above its white floor, the colour differences have this fraction of the level of brightness.</summary>
+    private const double ColouredFraction = 0.25;
 
     private readonly double[][] _spectra;
     private readonly double[] _levels;
@@ -38,7 +38,7 @@ public sealed class ImageNoise
         StandardDeviation = Math.Sqrt(spectra.Average(spectrum => spectrum.Average()));
 
         double[] levels = Array.ConvertAll(spectra, LevelOf);
-        double lowestLevel = LowestLevelShare * levels.Max();
+        double lowestLevel = LowestLevelFraction * levels.Max();
         _levels = Array.ConvertAll(levels, level => Math.Max(level, lowestLevel));
     }
 
@@ -65,8 +65,8 @@ public sealed class ImageNoise
     internal double Weakest => StandardDeviation * (Curve?.Lowest ?? 1);
     internal double Strongest => StandardDeviation * (Curve?.Highest ?? 1);
 
-    /// <summary>The share of the middle frequencies' variance that lies above the white floor.</summary>
-    internal double CorrelatedShare =>
+    /// <summary>The fraction of the middle frequencies' variance that lies above the white floor.</summary>
+    internal double CorrelatedFraction =>
         AboveFloor(0, CorrelatedNoise.MiddleRing) / BlockSpectra.RingMean(_spectra[0], CorrelatedNoise.MiddleRing);
 
     internal bool IsColoured
@@ -74,7 +74,7 @@ public sealed class ImageNoise
         get
         {
             double[] variances = [.. _spectra.Select((_, channel) => AboveFloor(channel, CorrelatedNoise.LowRing))];
-            return variances.Length > 1 && Math.Sqrt(variances.Skip(1).Average() / variances[0]) > ColouredShare;
+            return variances.Length > 1 && Math.Sqrt(variances.Skip(1).Average() / variances[0]) > ColouredFraction;
         }
     }
 
@@ -129,7 +129,7 @@ public sealed class ImageNoise
     /// <summary>The frequencies at which this noise stands out most from a picture's detail.</summary>
     internal int[] TellingFrequencies()
     {
-        double least = TellingShare * BlockSpectra.RingMean(_spectra[0], CorrelatedNoise.MiddleRing);
+        double least = TellingFraction * BlockSpectra.RingMean(_spectra[0], CorrelatedNoise.MiddleRing);
         bool IsTelling(int frequency)
         {
             int ring = BlockSpectra.Ring(frequency);

@@ -8,8 +8,8 @@ internal static class NoiseEstimator
     /// <summary>Bounds the time and memory that a large image takes.</summary>
     private const int MostBlocks = 1 << 16;
 
-    /// <summary>Removing noise of this share of the image's range changes it by less than the eye can see: about 40 dB.</summary>
-    private const double HarmlessShare = 0.012;
+    /// <summary>Removing noise of this fraction of the image's range changes it by less than the eye can see: about 40 dB.</summary>
+    private const double HarmlessFraction = 0.012;
 
     /// <summary>Below this fraction of that, a reading may be a clean photograph's own grain or compression, and is never raised.</summary>
     private const double FaintFraction = 0.5;
@@ -51,7 +51,7 @@ internal static class NoiseEstimator
     )
     {
         var evidence = new Lazy<NoiseEvidence>(() => new NoiseEvidence(choice, levels, workers));
-        double harmless = HarmlessShare * levels.Range;
+        double harmless = HarmlessFraction * levels.Range;
         ImageNoise Supported(ImageNoise reading)
         {
             if (reading.Strongest <= harmless)

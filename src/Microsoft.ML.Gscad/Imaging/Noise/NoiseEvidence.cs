@@ -19,32 +19,32 @@ internal sealed class NoiseEvidence
     private const int MostGroups = 8;
     private const int PixelsPerGroup = 6000;
 
-    // The floor's spread is the ratio of a group's levels at these two quantiles, over the ratio that chance gives.
+    // The floor's dispersion is the ratio of a group's levels at these two quantiles, over the ratio that chance gives.
     private const double QuietestQuantile = 0.02;
     private const double QuietQuantile = 0.25;
 
-    /// <summary>Detail hides the floor in most groups of a busy picture, so the group at this quantile of spread speaks for all.</summary>
+    /// <summary>Detail hides the floor in most groups of a busy picture, so the group at this quantile of dispersion speaks for all.</summary>
     private const double PlainGroupQuantile = 0.15;
 
-    /// <summary>A region with more than this share of its pixels at an end of the range has lost noise to clipping.</summary>
-    private const double ClippedShare = 0.03;
+    /// <summary>A region with more than this fraction of its pixels at an end of the range has lost noise to clipping.</summary>
+    private const double ClippedFraction = 0.03;
 
-    /// <summary>With fewer unclipped regions than this share, there is nothing to judge by.</summary>
-    private const double FewestUnclippedShare = 0.1;
+    /// <summary>With fewer unclipped regions than this fraction, there is nothing to judge by.</summary>
+    private const double FewestUnclippedFraction = 0.1;
 
     // Trust falls from 1 to 0 over each of these spans. They were set on photographs with and without real noise.
 
-    /// <summary>The floor's spread above 1, for noise that is white, or strong in colour too: a texture is seldom either.</summary>
-    private static readonly (double Trusted, double Refused) LikelySpread = (0.15, 0.24);
+    /// <summary>The floor's dispersion above 1, for noise that is white, or strong in colour too: a texture is seldom either.</summary>
+    private static readonly (double Trusted, double Refused) LikelyDispersion = (0.15, 0.24);
 
     /// <summary>The same for correlated noise in a gray image.</summary>
-    private static readonly (double Trusted, double Refused) GraySpread = (0.08, 0.14);
+    private static readonly (double Trusted, double Refused) GrayDispersion = (0.08, 0.14);
 
     /// <summary>The same for correlated noise that leaves an image's colours alone, as most textures do.</summary>
-    private static readonly (double Trusted, double Refused) UnlikelySpread = (0.045, 0.08);
+    private static readonly (double Trusted, double Refused) UnlikelyDispersion = (0.045, 0.08);
 
     /// <summary>The same for a colour JPEG. Its rounding wipes out the noise of some blocks, and most of the noise's colour.</summary>
-    private static readonly (double Trusted, double Refused) JpegSpread = (0.22, 0.32);
+    private static readonly (double Trusted, double Refused) JpegDispersion = (0.22, 0.32);
 
     /// <summary>The typical group's floor over the quietest group's. Correlated noise changes less with brightness than textures do.</summary>
     private static readonly (double Trusted, double Refused) FloorRatio = (2.7, 3.5);
@@ -62,7 +62,7 @@ internal sealed class NoiseEvidence
         Square[] all =
             Math.Min(_image.Width, _image.Height) < RegionSide ? [] : choice.Squares(RegionSide, MostRegions);
         Square[] unclipped = Array.FindAll(all, region => !IsClipped(region, levels));
-        _regions = unclipped.Length > FewestUnclippedShare * all.Length ? unclipped : [];
+        _regions = unclipped.Length > FewestUnclippedFraction * all.Length ? unclipped : [];
         _blocks = new BlockSpectra(_image, [.. _regions.SelectMany(BlocksOf)], workers);
     }
 
@@ -81,19 +81,19 @@ internal sealed class NoiseEvidence
         int groupSize = (regions.Length + groupCount - 1) / groupCount;
         Region[][] groups = [.. regions.OrderBy(region => region.Brightness).Chunk(groupSize)];
 
-        double chanceSpread = ChanceSpread(degreesOfFreedom: BlocksPerRegion * frequencies.Length);
-        double spread = groups.Select(SpreadOf).Quantile(PlainGroupQuantile) / chanceSpread - 1;
+        double chanceDispersion = ChanceDispersion(degreesOfFreedom: BlocksPerRegion * frequencies.Length);
+        double dispersion = groups.Select(DispersionOf).Quantile(PlainGroupQuantile) / chanceDispersion - 1;
         if (!noise.IsCorrelated)
-            return Falling(spread, LikelySpread);
+            return Falling(dispersion, LikelyDispersion);
 
-        (double, double) colourSpread = noise.IsColoured ? LikelySpread : UnlikelySpread;
-        (double, double) allowedSpread = _image.ChannelCount == 1 ? GraySpread : colourSpread;
+        (double, double) colourDispersion = noise.IsColoured ? LikelyDispersion : UnlikelyDispersion;
+        (double, double) allowedDispersion = _image.ChannelCount == 1 ? GrayDispersion : colourDispersion;
 
         if (_image.ChannelCount > 1 && JpegGrid.Shows(_image))
-            allowedSpread = JpegSpread;
+            allowedDispersion = JpegDispersion;
 
-        // White noise under a texture evens the regions out, so only the correlated share counts.
-        double floorTrust = Falling(spread / noise.CorrelatedShare, allowedSpread);
+        // White noise under a texture evens the regions out, so only the correlated fraction counts.
+        double floorTrust = Falling(dispersion / noise.CorrelatedFraction, allowedDispersion);
         return floorTrust * Falling(FloorRatioOf(groups), FloorRatio) * Falling(QuietSkewness(regions), Skewness);
     }
 
@@ -114,13 +114,13 @@ internal sealed class NoiseEvidence
                 }
             );
 
-    private static double ChanceSpread(int degreesOfFreedom)
+    private static double ChanceDispersion(int degreesOfFreedom)
     {
         double quiet = ChiSquared.InvCDF(degreesOfFreedom, QuietQuantile);
         return Math.Sqrt(quiet / ChiSquared.InvCDF(degreesOfFreedom, QuietestQuantile));
     }
 
-    private static double SpreadOf(Region[] group)
+    private static double DispersionOf(Region[] group)
     {
         double[] levels = Array.ConvertAll(group, region => region.LevelOverReading);
         return levels.Quantile(QuietQuantile) / levels.Quantile(QuietestQuantile);
@@ -186,7 +186,7 @@ internal sealed class NoiseEvidence
     {
         Span<float> pixels = stackalloc float[RegionSide * RegionSide * _image.ChannelCount];
         Patches.CopyAllChannels(_image, region.Left, region.Top, RegionSide, pixels);
-        return pixels.Count(levels.Lowest) + pixels.Count(levels.Highest) > ClippedShare * pixels.Length;
+        return pixels.Count(levels.Lowest) + pixels.Count(levels.Highest) > ClippedFraction * pixels.Length;
     }
 
     /// <summary>A region's level is relative to the noise at typical brightness, and then to the noise at its own.</summary>

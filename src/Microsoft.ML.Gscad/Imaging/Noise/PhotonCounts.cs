@@ -13,7 +13,7 @@ internal static class PhotonCounts
     private const double LowestDispersion = 0.85;
     private const double HighestDispersion = 1.3;
 
-    /// <summary>Independent counts differ as much two pixels apart as one, to within this share. Dithering and drawings do not.</summary>
+    /// <summary>Independent counts differ as much two pixels apart as one, to within this fraction. Dithering and drawings do not.</summary>
     private const double IndependenceTolerance = 0.12;
 
     /// <summary>Emptier patches are filtered as if they had this count, so that a lone photon is not kept as a star.</summary>

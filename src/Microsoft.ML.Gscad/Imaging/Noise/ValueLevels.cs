@@ -11,8 +11,8 @@ internal sealed class ValueLevels
     private const int PaletteColours = 256;
     private const int PaletteGrays = 64;
 
-    /// <summary>The usual range leaves out this share of the values at each end.</summary>
-    private const double OutlierShare = 0.005;
+    /// <summary>The usual range leaves out this fraction of the values at each end.</summary>
+    private const double OutlierFraction = 0.005;
 
     private readonly float[] _sorted;
 
@@ -67,7 +67,7 @@ internal sealed class ValueLevels
     {
         get
         {
-            int outliers = (int)(OutlierShare * _sorted.Length);
+            int outliers = (int)(OutlierFraction * _sorted.Length);
             return (double)_sorted[^(outliers + 1)] - _sorted[outliers];
         }
     }

@@ -9,8 +9,8 @@ internal static class WhiteNoise
     /// <summary>No natural texture has a spectrum as flat as this.</summary>
     private const double FlatRatio = 1.12;
 
-    /// <summary>Noise that is drawn apart for each channel keeps at least this share of its variance in a colour difference.</summary>
-    private const double ColourVarianceShare = 0.7;
+    /// <summary>Noise that is drawn apart for each channel keeps at least this fraction of its variance in a colour difference.</summary>
+    private const double ColourVarianceFraction = 0.7;
 
     /// <summary>A band that is not as flat as that counts up to this many times the level of the loudest one that is.</summary>
     private const double LargestUnsureRise = 2.5;
@@ -24,7 +24,7 @@ internal static class WhiteNoise
     /// <summary>No tone curve makes the highlights this many times as quiet as the rest.</summary>
     private const double ContradictingRatio = 6;
 
-    /// <summary>Dithering pushes its error to high frequencies, and leaves the middle ones of a plain band under this share of their level.</summary>
+    /// <summary>Dithering pushes its error to high frequencies, and leaves the middle ones of a plain band under this fraction of their level.</summary>
     private const double DitheringRatio = 0.7;
 
     /// <summary>A direction's sector holds the frequencies from this index up along it...</summary>
@@ -33,8 +33,8 @@ internal static class WhiteNoise
     /// <summary>...and up to this index across it.</summary>
     private const int SectorWidth = 2;
 
-    /// <summary>A direction is clearly quieter, and not so by chance, below this share of the level over all directions.</summary>
-    private const double ClearlyQuieterShare = 0.95;
+    /// <summary>A direction is clearly quieter, and not so by chance, below this fraction of the level over all directions.</summary>
+    private const double ClearlyQuieterFraction = 0.95;
 
     public static bool IsDithering(BrightnessBand[] bands)
     {
@@ -55,7 +55,7 @@ internal static class WhiteNoise
         bool isInEveryColour =
             last > 0
             && BrightnessBand.Median(trusted, band => band.HighVariance(last) / band.HighVariance(0))
-                > ColourVarianceShare;
+                > ColourVarianceFraction;
         return isInEveryColour || BrightnessBand.Median(trusted, FallOf) < FlatRatio;
     }
 
@@ -81,7 +81,7 @@ internal static class WhiteNoise
 
         (double level, BrightnessCurve? curve) = BrightnessCurve.Fit(trusted, band => band.HighLevel);
         if (bands.Length > 1)
-            level *= QuietestDirectionShare(trusted);
+            level *= QuietestDirectionFraction(trusted);
 
         double[][] spectra = new double[channelCount][];
         for (int channel = 0; channel < spectra.Length; channel++)
@@ -117,25 +117,25 @@ internal static class WhiteNoise
         return band.HighVariance(channel) * scale;
     }
 
-    /// <summary>White noise is the same in every direction, so a clear excess in one is the picture's own. Returns the share that remains.</summary>
-    private static double QuietestDirectionShare(BrightnessBand[] bands)
+    /// <summary>White noise is the same in every direction, so a clear excess in one is the picture's own. Returns the fraction that remains.</summary>
+    private static double QuietestDirectionFraction(BrightnessBand[] bands)
     {
-        double horizontal = SectorShare(bands, horizontal: true);
-        double vertical = SectorShare(bands, horizontal: false);
-        double share = Math.Min(horizontal, vertical);
-        return share < ClearlyQuieterShare ? share : 1;
+        double horizontal = SectorFraction(bands, horizontal: true);
+        double vertical = SectorFraction(bands, horizontal: false);
+        double fraction = Math.Min(horizontal, vertical);
+        return fraction < ClearlyQuieterFraction ? fraction : 1;
     }
 
-    /// <summary>The level in one direction's sector, as a share of the level over all high frequencies.</summary>
-    private static double SectorShare(BrightnessBand[] bands, bool horizontal)
+    /// <summary>The level in one direction's sector, as a fraction of the level over all high frequencies.</summary>
+    private static double SectorFraction(BrightnessBand[] bands, bool horizontal)
     {
-        double VarianceShare(BrightnessBand band)
+        double VarianceFraction(BrightnessBand band)
         {
             IEnumerable<double> sector = band.Spectra[0].Where((_, frequency) => IsInSector(frequency, horizontal));
             return sector.Average() / band.HighVariance(0);
         }
 
-        return Math.Sqrt(BrightnessBand.Median(bands, VarianceShare));
+        return Math.Sqrt(BrightnessBand.Median(bands, VarianceFraction));
     }
 
     private static bool IsInSector(int frequency, bool horizontal)

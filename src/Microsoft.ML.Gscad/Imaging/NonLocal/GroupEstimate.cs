@@ -14,8 +14,8 @@ internal sealed unsafe class GroupEstimate<T>
     /// <summary>Across patches, the pilot's own errors pass for structure, and a stronger ridge makes up for it.</summary>
     private const float AcrossPatchesRidge = 1.44f;
 
-    /// <summary>This share of C's trace, added to the ridge, keeps the system invertible in float when the noise is far below the contrast.</summary>
-    private const float RoundingRidgeShare = 1e-6f;
+    /// <summary>This fraction of C's trace, added to the ridge, keeps the system invertible in float when the noise is far below the contrast.</summary>
+    private const float RoundingRidgeFraction = 1e-6f;
 
     /// <summary>The floats that hold any row of a patch.</summary>
     private const int LongestPatchRow = 8;
@@ -124,7 +124,7 @@ internal sealed unsafe class GroupEstimate<T>
             count,
             depth: _patchLength
         );
-        ridge += RoundingRidgeShare * Trace(_system, count);
+        ridge += RoundingRidgeFraction * Trace(_system, count);
         for (int i = 0; i < count; i++)
             _system[i * _stride + i] += ridge;
         _inverse.Invert(_system, count, _stride);
@@ -263,7 +263,7 @@ internal sealed unsafe class GroupEstimate<T>
         }
     }
 
-    private float RoundingRidge() => RoundingRidgeShare * Trace(_system, _patchLength);
+    private float RoundingRidge() => RoundingRidgeFraction * Trace(_system, _patchLength);
 
     [MethodImpl(Simd.Inline)]
     private float Trace(float* matrix, int order)

@@ -31,7 +31,7 @@ internal sealed unsafe class GroupFilter<T>(NonLocalPass pass, float[][] pilot, 
         Span<int> corners = _corners.AsSpan(0, count);
         for (int i = 0; i < count; i++)
             corners[i] = _matches[i].Top * pass.Source.Width + _matches[i].Left;
-        (float noise, float keptShare) = pass.GroupNoise(corners);
+        (float noise, float keptFraction) = pass.GroupNoise(corners);
 
         float weight = 0;
         for (int channel = 0; channel < source.Length; channel++)
@@ -46,7 +46,7 @@ internal sealed unsafe class GroupFilter<T>(NonLocalPass pass, float[][] pilot, 
             if (channel == 0)
                 weight = 1 / MathF.Sqrt(1 + Math.Clamp(keptDimensions, 0, pass.PatchSize * pass.PatchSize));
             for (int i = 0; i < count; i++)
-                average.Add(channel, _matches[i].Left, _matches[i].Top, _estimate.Patch(i), weight, keptShare);
+                average.Add(channel, _matches[i].Left, _matches[i].Top, _estimate.Patch(i), weight, keptFraction);
         }
     }
 }

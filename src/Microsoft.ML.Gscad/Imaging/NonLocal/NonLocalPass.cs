@@ -26,10 +26,10 @@ internal sealed record NonLocalPass(int PatchSize, int GroupSize, int Radius, in
     /// <summary>The channel that patches are matched on.</summary>
     public required float[] Guide { get; init; }
 
-    /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and the share of that noise to keep for the next pass.</summary>
+    /// <summary>From a group's corners, as pixel indices: the noise to filter it for, and the fraction of that noise to keep for the next pass.</summary>
     public required NoiseOfGroup GroupNoise { get; init; }
 
-    public delegate (float Noise, float KeptShare) NoiseOfGroup(ReadOnlySpan<int> corners);
+    public delegate (float Noise, float KeptFraction) NoiseOfGroup(ReadOnlySpan<int> corners);
 
     /// <summary>For each channel, the covariance of unit noise over a patch; null for white noise.</summary>
     public float[][]? Covariances { get; init; }

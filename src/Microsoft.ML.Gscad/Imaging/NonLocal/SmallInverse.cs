@@ -7,8 +7,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed unsafe class SmallInverse<T>(int largestOrder)
     where T : unmanaged, ISimd<T>
 {
-    /// <summary>The least share of a diagonal entry that its pivot keeps: rounding can make a nearly singular matrix indefinite.</summary>
-    private const float SmallestPivotShare = 1e-6f;
+    /// <summary>The least fraction of a diagonal entry that its pivot keeps: rounding can make a nearly singular matrix indefinite.</summary>
+    private const float SmallestPivotFraction = 1e-6f;
 
     private readonly AlignedBuffer _augmented = new(largestOrder * AugmentedStride(Simd.Pad(largestOrder)));
     private readonly AlignedBuffer _weights = new(largestOrder);
@@ -63,7 +63,7 @@ internal sealed unsafe class SmallInverse<T>(int largestOrder)
                 eliminated += entry * entry;
             }
 
-            float pivot = float.MaxNative(row[i] - eliminated, SmallestPivotShare * row[i]);
+            float pivot = float.MaxNative(row[i] - eliminated, SmallestPivotFraction * row[i]);
             float scale = 1 / MathF.Sqrt(pivot);
 
             // Both halves are triangular, so together they fill one stretch of the row, from the diagonal's register on.

@@ -26,10 +26,10 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
 
     private static readonly PatchSchedule Schedule = new(
         FirstRows: 32_768,
-        WarmUpRounds: 4,
-        new PruningPace(LargestCut: 0.5, MarginalShare: 1 / 25.0),
-        PolishRounds: 6,
-        RoundsOnAllRows: 3
+        WarmUpIterations: 4,
+        new PruningPace(LargestCut: 0.5, MarginalFraction: 1 / 25.0),
+        PolishIterations: 6,
+        IterationsOnAllRows: 3
     )
     {
         RestsAfterCuts = false,
@@ -78,15 +78,15 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
             return WithCoder(
                 model,
                 SparseCoder.Omp(maximumSquaredError: noiseBound),
-                atomShare: 1,
+                atomWeight: 1,
                 largestResidual: null
             );
 
-        double sparsityPenalty = double.Lerp(1, SparsityPenaltyFraction, _averaged) * model.Coder.AtomPrice;
+        double sparsityPenalty = double.Lerp(1, SparsityPenaltyFraction, _averaged) * model.Coder.SparsityPenalty;
         return WithCoder(
             model,
             SparseCoder.Omp(minimumGain: sparsityPenalty),
-            atomShare: double.Lerp(model.Denoiser?.AtomShare ?? 1, 1, _averaged),
+            atomWeight: double.Lerp(model.Denoiser?.AtomWeight ?? 1, 1, _averaged),
             largestResidual: _averaged > 0 ? noiseBound / (noise * noise * data.SignalLength) : null
         );
     }
@@ -94,7 +94,7 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
     private static LearnedModel WithCoder(
         LearnedModel model,
         SparseCoder coder,
-        double atomShare,
+        double atomWeight,
         double? largestResidual
     ) =>
         model with
@@ -105,7 +105,7 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
                 : model.Denoiser with
                 {
                     Coder = coder,
-                    AtomShare = atomShare,
+                    AtomWeight = atomWeight,
                     LargestResidual = largestResidual,
                 },
         };
@@ -121,7 +121,7 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
             {
                 LeastNoise = LeastTrainingNoise * patches.Contrast,
                 IndexCostWeight = costFraction,
-                EntryCostShare = costFraction,
+                EntryCostFraction = costFraction,
             }
         );
     }

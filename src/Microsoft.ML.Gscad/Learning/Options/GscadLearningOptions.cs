@@ -79,10 +79,10 @@ public class GscadLearningOptions
     /// <summary>Of two atoms whose absolute cosine is above this, the less used is removed.</summary>
     public double MaximumAtomCorrelation { get; set; } = 0.95;
 
-    /// <summary>The most rounds of coding and updating. Null is 200 (20 for <see cref="GscadMethod.Paper"/>).</summary>
+    /// <summary>The most iterations of coding and updating. Null is 200 (20 for <see cref="GscadMethod.Paper"/>).</summary>
     public int? MaximumNumberOfIterations { get; set; }
 
-    /// <summary>The relative change in a round below which the atoms (and, for <see cref="GscadMethod.Paper"/>, the codes) have converged.</summary>
+    /// <summary>The relative change in an iteration below which the atoms (and, for <see cref="GscadMethod.Paper"/>, the codes) have converged.</summary>
     public double ConvergenceTolerance { get; set; } = 1e-3;
 
     /// <summary>The rows of the uniform sample that is learned from. Null is 65,536, or as many as hold 16 million values.</summary>
@@ -91,7 +91,7 @@ public class GscadLearningOptions
     /// <summary>Whether to learn from every row, in passes over the data, instead of from a sample. Memory stays bounded.</summary>
     public bool UseAllRows { get; set; }
 
-    /// <summary>A file that is rewritten after every round. If it exists, learning resumes from it, given the same data and options.</summary>
+    /// <summary>A file that is rewritten after every iteration. If it exists, learning resumes from it, given the same data and options.</summary>
     public string? CheckpointPath { get; set; }
 
     /// <summary>Null takes the <c>MLContext</c>'s seed, or 0 where there is none.</summary>
@@ -100,7 +100,7 @@ public class GscadLearningOptions
     /// <summary>Null uses every core. The result does not depend on it.</summary>
     public int? NumberOfThreads { get; set; }
 
-    /// <summary>Told of every round.</summary>
+    /// <summary>Told of every iteration.</summary>
     public IProgress<GscadIteration>? Progress { get; set; }
 
     /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>

@@ -3,16 +3,16 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>Applies one round's removals to freshly updated atoms, within the user's bounds, and counts them in the state.</summary>
+/// <summary>Applies one iteration's removals to freshly updated atoms, within the user's bounds, and counts them in the state.</summary>
 internal sealed class AtomPruner(
     LearningProblem problem,
     LearningState state,
     float[] atoms,
-    RoundStatistics statistics
+    IterationStatistics statistics
 )
 {
-    /// <summary>Atoms leave together only if fewer than this share of either's users would fall back on the other.</summary>
-    private const double SharedUsers = 0.1;
+    /// <summary>Atoms leave together only if fewer than this fraction of the rows that use either would fall back on the other.</summary>
+    private const double SharedRows = 0.1;
 
     private readonly int _length = problem.SignalLength;
     private readonly int _count = statistics.AtomCount;
@@ -45,18 +45,18 @@ internal sealed class AtomPruner(
     /// Removes atoms that cost more than they save and, once few are left to remove, those past the size limit.
     /// Returns whether the size has settled.
     /// </summary>
-    public bool RemoveByProfit(double[] profits, PruningPace pace)
+    public bool RemoveByGain(double[] gains, PruningPace pace)
     {
-        int removed = RemoveUnprofitable(profits, atMost: Math.Max(1, (int)(_count * pace.LargestCut)));
-        if (removed > _count * pace.MarginalShare)
+        int removed = RemoveNegativeGain(gains, atMost: Math.Max(1, (int)(_count * pace.LargestCut)));
+        if (removed > _count * pace.MarginalFraction)
             return false;
         if (Remaining <= problem.SizeLimit)
             return true;
-        RemoveOverLimit(profits);
+        RemoveOverLimit(gains);
         return false;
     }
 
-    /// <summary>If none went, the next round finds its Gram matrix ready.</summary>
+    /// <summary>If none went, the next iteration finds its Gram matrix ready.</summary>
     public SparseDictionary Survivors() => RemovedAny ? Updated.Select([.. Living]) : Updated;
 
     private Span<float> Atom(int atom) => atoms.AsSpan(atom * _length, _length);
@@ -96,9 +96,9 @@ internal sealed class AtomPruner(
     }
 
     /// <summary>The least useful first. Returns how many went.</summary>
-    private int RemoveUnprofitable(double[] profits, int atMost)
+    private int RemoveNegativeGain(double[] gains, int atMost)
     {
-        int[] worstFirst = [.. Living.Where(atom => profits[atom] < 0).OrderBy(atom => profits[atom])];
+        int[] worstFirst = [.. Living.Where(atom => gains[atom] < 0).OrderBy(atom => gains[atom])];
         int removed = 0;
         foreach (int atom in worstFirst)
         {
@@ -106,14 +106,14 @@ internal sealed class AtomPruner(
                 removed++;
         }
 
-        state.SizeChanges = state.SizeChanges with { Unprofitable = state.SizeChanges.Unprofitable + removed };
+        state.SizeChanges = state.SizeChanges with { NegativeGain = state.SizeChanges.NegativeGain + removed };
         return removed;
     }
 
     /// <summary>Moves toward the size limit, at the least loss.</summary>
-    private void RemoveOverLimit(double[] profits)
+    private void RemoveOverLimit(double[] gains)
     {
-        int[] worstFirst = [.. Living.Where(atom => !problem.IsKept(atom)).OrderBy(atom => profits[atom])];
+        int[] worstFirst = [.. Living.Where(atom => !problem.IsKept(atom)).OrderBy(atom => gains[atom])];
         int excess = Remaining - problem.SizeLimit;
         foreach (int atom in worstFirst.Take(excess))
         {
@@ -122,12 +122,14 @@ internal sealed class AtomPruner(
         }
     }
 
-    /// <summary>An atom's profit was measured with all the others present, so it does not hold once a stand-in is gone.</summary>
+    /// <summary>An atom's gain was measured with all the others present, so it does not hold once one of its replacements is gone.</summary>
     private bool LeansOnRemoved(int atom) =>
-        _removed.Exists(gone => StandInShare(atom, gone) > SharedUsers || StandInShare(gone, atom) > SharedUsers);
+        _removed.Exists(gone =>
+            ReplacementFraction(atom, gone) > SharedRows || ReplacementFraction(gone, atom) > SharedRows
+        );
 
-    private double StandInShare(int atom, int standIn) =>
-        statistics.StandIns[atom * _count + standIn] / Math.Max(statistics.RemovalTrials[atom], 1);
+    private double ReplacementFraction(int atom, int replacement) =>
+        statistics.Replacements[atom * _count + replacement] / Math.Max(statistics.RemovalTrials[atom], 1);
 
     private bool TryRemove(int atom)
     {

@@ -3,35 +3,35 @@ using System.Numerics.Tensors;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
-/// The default method, in the order of docs/method.md. It trains, prunes until every atom pays for itself, and probes
+/// The default method, in the order of docs/method.md. It trains, prunes until every atom shortens the description, and adds candidate atoms
 /// with new atoms for as long as that helps; then it sharpens and polishes the atoms with unbiased codes.
 /// </summary>
 internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 {
-    /// <summary>Rounds before any atom is judged.</summary>
-    private const int WarmUpRounds = 12;
+    /// <summary>Iterations before any atom can be pruned.</summary>
+    private const int WarmUpIterations = 12;
 
-    /// <summary>Rounds that a probe's atoms get to find their place before they are judged.</summary>
-    private const int RoundsOnTrial = 6;
+    /// <summary>Iterations for which candidate atoms are trained before they can be pruned.</summary>
+    private const int IterationsOnTrial = 6;
 
-    /// <summary>The price halves in each, so this many span every signal-to-noise ratio that float resolves.</summary>
-    private const int MaximumSharpenRounds = 16;
+    /// <summary>The sparsity penalty halves in each, so this many span every signal-to-noise ratio that float resolves.</summary>
+    private const int MaximumSharpenIterations = 16;
 
-    private const int PolishRounds = 6;
+    private const int PolishIterations = 6;
 
-    /// <summary>Plain, judging, plain: the least that shows whether the size is steady again.</summary>
-    private const int PolishRoundsAfterACut = 3;
+    /// <summary>A pruning iteration between two plain ones: the least that shows whether the size is steady again.</summary>
+    private const int PolishIterationsAfterACut = 3;
 
-    /// <summary>The first pruning overshoots by this factor on the costs, and probes bring back what it missed.</summary>
+    /// <summary>The first pruning overshoots by this factor on the costs, and candidate atoms bring back what it missed.</summary>
     private const double FirstPruningStrictness = 2;
 
-    /// <summary>A row longer than this many typical ones is scaled down in the sums.</summary>
+    /// <summary>A row whose norm is over this many times the typical one is scaled down in the sums.</summary>
     private const double OutlierNormRatio = 10;
 
-    private static readonly PruningPace Pace = new(LargestCut: 1 / 5.0, MarginalShare: 1 / 50.0);
+    private static readonly PruningPace Pace = new(LargestCut: 1 / 5.0, MarginalFraction: 1 / 50.0);
 
     private readonly GscadLearningOptions _options = problem.Options;
-    private readonly Probing _probing = new(problem);
+    private readonly CandidateAtoms _candidates = new(problem);
 
     /// <summary>
     /// Few rows prune hard, so the size is then approached from below. From above, with many rows, it can stick where
@@ -47,48 +47,52 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     public void Begin(LearningState state)
     {
         state.Rows = problem.StartsFromLearnedAtoms ? RowSubset.Sample : RowSubset.FirstRows;
-        state.Enter(SearchPhase.Train, WarmUpRounds);
+        state.Enter(SearchPhase.Train, WarmUpIterations);
     }
 
-    public RoundRequest Plan(LearningState state)
+    public IterationRequest Plan(LearningState state)
     {
-        bool judgesAtoms = state.Phase is SearchPhase.Prune or SearchPhase.Polish && state.IsJudgingTurn;
-        bool needsSeeds = judgesAtoms && Probing.IsAllowed(state);
-        return new RoundRequest(state.Dictionary, problem.Preprocessing, PricedOmp(state))
+        bool estimatesRemovalCosts = state.Phase is SearchPhase.Prune or SearchPhase.Polish && state.IsPruningTurn;
+        bool needsSeeds = estimatesRemovalCosts && CandidateAtoms.IsAllowed(state);
+        return new IterationRequest(state.Dictionary, problem.Preprocessing, PenalisedOmp(state))
         {
             UpdateCoder = UpdateCoder(state),
             LargestNorm = LargestNorm(state),
-            JudgesAtoms = judgesAtoms,
-            WorstSignalCount = needsSeeds ? _probing.CandidateCount(state) : 0,
+            EstimatesRemovalCosts = estimatesRemovalCosts,
+            WorstSignalCount = needsSeeds ? _candidates.SeedCount(state) : 0,
         };
     }
 
-    public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
+    public double Advance(LearningState state, IterationRequest request, IterationStatistics statistics)
     {
-        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, request.Coder.AtomPrice);
+        double objective = DescriptionLength.OfRow(
+            statistics.Totals,
+            state.WorkingNoise,
+            request.Coder.SparsityPenalty
+        );
         SparseDictionary before = state.Dictionary;
 
         float[] atoms = ScaleFreeUpdate.FollowingNoise(problem, before, statistics, state.WorkingNoise);
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
-        bool sizeSettled = request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), Pace);
+        bool sizeSettled = request.EstimatesRemovalCosts && pruner.RemoveByGain(Gains(state, atoms, statistics), Pace);
         state.Dictionary = pruner.Survivors();
         NoiseTracking.Follow(problem, state, statistics.Totals);
 
-        state.RoundsLeftInPhase--;
+        state.IterationsLeftInPhase--;
         switch (state.Phase)
         {
             case SearchPhase.Train:
                 AfterTraining(state);
                 break;
-            case SearchPhase.Prune when request.JudgesAtoms:
+            case SearchPhase.Prune when request.EstimatesRemovalCosts:
                 AfterPruning(state, sizeSettled, statistics, objective);
                 break;
             case SearchPhase.Sharpen:
                 AfterSharpening(state);
                 break;
             case SearchPhase.Polish:
-                bool sizeMoved = request.JudgesAtoms && !sizeSettled;
+                bool sizeMoved = request.EstimatesRemovalCosts && !sizeSettled;
                 bool converged = sizeSettled && !pruner.RemovedAny && BarelyMoved(atoms, before);
                 AfterPolishing(state, sizeMoved, converged);
                 break;
@@ -98,9 +102,9 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     }
 
     public SparseCoder FinalCoder(LearningState state) =>
-        RoundCoders.PricedOmp(Noise(state, finalPass: default), state.Dictionary.AtomCount);
+        IterationCoders.PenalisedOmp(Noise(state, finalPass: default), state.Dictionary.AtomCount);
 
-    public double Noise(LearningState state, RoundTotals finalPass) =>
+    public double Noise(LearningState state, IterationTotals finalPass) =>
         problem.GivenNoise ?? NoiseTracking.WithEarlierRows(problem, state.WorkingNoise);
 
     public static double LargestNorm(LearningState state) => OutlierNormRatio * state.TypicalNorm;
@@ -109,91 +113,91 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     public static void PolishAgain(LearningState state)
     {
         state.StopReason = null;
-        state.Enter(SearchPhase.Polish, PolishRounds);
+        state.Enter(SearchPhase.Polish, PolishIterations);
     }
 
-    private static SparseCoder PricedOmp(LearningState state) =>
-        RoundCoders.PricedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
+    private static SparseCoder PenalisedOmp(LearningState state) =>
+        IterationCoders.PenalisedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
 
-    /// <summary>The codes that the update fits the atoms to. Null takes the round's own, which have no bias.</summary>
+    /// <summary>The codes that the update fits the atoms to. Null takes the iteration's own, which have no bias.</summary>
     private SparseCoder? UpdateCoder(LearningState state) =>
         state.Phase switch
         {
-            SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPrice(state)),
+            SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPenalty(state)),
             SearchPhase.Polish => null,
-            _ => RoundCoders.TrainingLasso(state, problem),
+            _ => IterationCoders.TrainingLasso(state, problem),
         };
 
-    private static double[] Profits(LearningState state, float[] atoms, RoundStatistics statistics)
+    private static double[] Gains(LearningState state, float[] atoms, IterationStatistics statistics)
     {
         var lengths = new DescriptionLength(atoms, statistics, state.WorkingNoise);
         double strictness = state.Rows == RowSubset.FirstRows ? FirstPruningStrictness : 1;
-        double[] profits = new double[statistics.AtomCount];
-        for (int atom = 0; atom < profits.Length; atom++)
+        double[] gains = new double[statistics.AtomCount];
+        for (int atom = 0; atom < gains.Length; atom++)
         {
             double indexCost = Math.Max(lengths.EvenIndexCost, lengths.EntropyIndexCost(atom));
-            profits[atom] = lengths.SavingOnNewRows(atom) - strictness * (lengths.StrictEntryCost(atom) + indexCost);
+            gains[atom] = lengths.SavingOnNewRows(atom) - strictness * (lengths.StrictEntryCost(atom) + indexCost);
         }
 
-        return profits;
+        return gains;
     }
 
     private static void AfterTraining(LearningState state)
     {
-        if (state.RoundsLeftInPhase == 0)
-            state.Enter(SearchPhase.Prune, rounds: 0);
+        if (state.IterationsLeftInPhase == 0)
+            state.Enter(SearchPhase.Prune, iterations: 0);
     }
 
-    private void AfterPruning(LearningState state, bool sizeSettled, RoundStatistics statistics, double objective)
+    private void AfterPruning(LearningState state, bool sizeSettled, IterationStatistics statistics, double objective)
     {
         if (!sizeSettled)
         {
-            state.JudgeAgainAfterOneRound();
+            state.PruneAgainAfterOneIteration();
         }
-        else if (Probing.IsAllowed(state) && _probing.LastOneHelped(state, objective))
+        else if (CandidateAtoms.IsAllowed(state) && _candidates.LastOneHelped(state, objective))
         {
-            _probing.AddAtoms(state, statistics.WorstSignals, objective);
-            state.Enter(SearchPhase.Train, RoundsOnTrial);
+            _candidates.AddAtoms(state, statistics.WorstSignals, objective);
+            state.Enter(SearchPhase.Train, IterationsOnTrial);
         }
         else if (problem.HasUnreadRows(state))
         {
-            // Rows that the sample left out get pruning and probes of their own.
+            // Rows that the sample left out get pruning and candidate atoms of their own.
             state.Rows = RowSubset.All;
-            state.Probes = 0;
+            state.CandidateBatches = 0;
         }
         else
         {
             state.Rows = RowSubset.All;
-            state.Enter(SearchPhase.Sharpen, MaximumSharpenRounds);
+            state.Enter(SearchPhase.Sharpen, MaximumSharpenIterations);
             AfterSharpening(state);
         }
     }
 
     /// <summary>
-    /// Lasso's shrinkage leaves a little of each atom in its neighbours. At the noise's own price OMP would correct that
-    /// in the codes and the atoms would never learn of it, so the price starts high and halves every round.
+    /// Lasso's shrinkage leaves a little of each atom in its neighbours. At the noise's own sparsity penalty OMP would correct that
+    /// in the codes and the atoms would never learn of it, so the sparsity penalty starts high and halves every iteration.
     /// </summary>
-    private static double SharpeningPrice(LearningState state)
+    private static double SharpeningPenalty(LearningState state)
     {
-        double firstPrice = Math.Pow(2 * RoundCoders.RelativePenalty * state.TypicalNorm, 2);
-        int roundsDone = MaximumSharpenRounds - state.RoundsLeftInPhase;
-        return Math.ScaleB(firstPrice, -roundsDone);
+        double firstPenalty = Math.Pow(2 * IterationCoders.RelativePenalty * state.TypicalNorm, 2);
+        int iterationsDone = MaximumSharpenIterations - state.IterationsLeftInPhase;
+        return Math.ScaleB(firstPenalty, -iterationsDone);
     }
 
     private static void AfterSharpening(LearningState state)
     {
-        bool aboveNoisePrice = SharpeningPrice(state) > PricedOmp(state).AtomPrice;
-        if (state.RoundsLeftInPhase <= 0 || !aboveNoisePrice)
-            state.Enter(SearchPhase.Polish, PolishRounds);
+        bool aboveNoisePenalty = SharpeningPenalty(state) > PenalisedOmp(state).SparsityPenalty;
+        if (state.IterationsLeftInPhase <= 0 || !aboveNoisePenalty)
+            state.Enter(SearchPhase.Polish, PolishIterations);
     }
 
     private static void AfterPolishing(LearningState state, bool sizeMoved, bool converged)
     {
         if (sizeMoved)
-            state.RoundsLeftInPhase = Math.Max(state.RoundsLeftInPhase, PolishRoundsAfterACut);
+            state.IterationsLeftInPhase = Math.Max(state.IterationsLeftInPhase, PolishIterationsAfterACut);
         else if (converged)
             state.StopReason = GscadStopReason.Converged;
-        else if (state.RoundsLeftInPhase == 0)
+        else if (state.IterationsLeftInPhase == 0)
             state.StopReason = GscadStopReason.SizeSettled;
     }
 

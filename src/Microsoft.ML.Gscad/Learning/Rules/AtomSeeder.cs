@@ -6,7 +6,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>Proposes new atoms from badly coded signals.</summary>
 internal static class AtomSeeder
 {
-    /// <summary>A seed closer than this to an atom would only split that atom's users.</summary>
+    /// <summary>A seed closer than this to an atom would only split the rows that use that atom.</summary>
     private const float MaximumCosine = 0.9f;
 
     /// <summary>

@@ -2,7 +2,7 @@ namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
 /// A second search, for rows that lie in a subspace with no more dimensions than the first search left atoms. Where weights
-/// are alike, the sums of pairs of true atoms each pay for themselves, and no single removal leads to the true ones. So it
+/// are alike, the sums of pairs of true atoms each shorten the description, and no single removal leads to the true ones. So it
 /// searches again with one atom a dimension, and the shorter description wins.
 /// </summary>
 internal static class CompactSearch
@@ -26,7 +26,7 @@ internal static class CompactSearch
         if (!applies || rank > state.Dictionary.AtomCount || rank < problem.Options.MinimumAtomCount)
             return false;
 
-        RoundStatistics statistics = Measure(first, state);
+        IterationStatistics statistics = Measure(first, state);
         bool codesAreDense = statistics.Totals.NonZeros > statistics.Totals.Rows * rank / 2;
         if (rank == state.Dictionary.AtomCount && !codesAreDense)
             return false;
@@ -41,7 +41,7 @@ internal static class CompactSearch
         state.SizeChanges = state.SizeChanges with
         {
             Added = state.SizeChanges.Added + compact.Dictionary.AtomCount,
-            Unprofitable = state.SizeChanges.Unprofitable + state.Dictionary.AtomCount,
+            NegativeGain = state.SizeChanges.NegativeGain + state.Dictionary.AtomCount,
         };
         state.Dictionary = compact.Dictionary;
         state.WorkingNoise = compact.WorkingNoise;
@@ -72,7 +72,7 @@ internal static class CompactSearch
                 AdaptiveRule.PolishAgain(compact);
             }
 
-            search.Run(compact, afterRound: () => { });
+            search.Run(compact, afterIteration: () => { });
             double compactLength = TotalLength(first, compact, Measure(first, compact));
             if (compactLength < length)
                 (best, length) = (compact, compactLength);
@@ -102,14 +102,18 @@ internal static class CompactSearch
     }
 
     /// <summary>Outliers are scaled down, or one would decide the contest.</summary>
-    private static RoundStatistics Measure(Search search, LearningState state) =>
+    private static IterationStatistics Measure(Search search, LearningState state) =>
         search.Measure(state, RowSubset.Sample, AdaptiveRule.LargestNorm(state));
 
     /// <summary>Of the sample and the atoms, in nats.</summary>
-    private static double TotalLength(Search search, LearningState state, RoundStatistics statistics)
+    private static double TotalLength(Search search, LearningState state, IterationStatistics statistics)
     {
         double noise = search.Rule.Noise(state, statistics.Totals);
-        double rowLength = DescriptionLength.OfRow(statistics.Totals, noise, search.Rule.FinalCoder(state).AtomPrice);
+        double rowLength = DescriptionLength.OfRow(
+            statistics.Totals,
+            noise,
+            search.Rule.FinalCoder(state).SparsityPenalty
+        );
         var lengths = new DescriptionLength(state.Dictionary.Values.ToArray(), statistics, noise);
         return statistics.Totals.Rows * rowLength
             + Enumerable.Range(0, statistics.AtomCount).Sum(lengths.StrictEntryCost);

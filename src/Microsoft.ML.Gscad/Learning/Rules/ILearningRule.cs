@@ -1,6 +1,6 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>What one method does in a round of the learning loop. All that it remembers is in the state.</summary>
+/// <summary>What one method does in an iteration of the learning loop. All that it remembers is in the state.</summary>
 internal interface ILearningRule
 {
     /// <summary>How many rows <see cref="RowSubset.FirstRows"/> holds at least.</summary>
@@ -13,14 +13,14 @@ internal interface ILearningRule
     void Begin(LearningState state);
 
     /// <summary>Says how the next pass codes the rows, and what it measures.</summary>
-    RoundRequest Plan(LearningState state);
+    IterationRequest Plan(LearningState state);
 
-    /// <summary>Moves the state on by one round, and returns the objective that the statistics show.</summary>
-    double Advance(LearningState state, RoundRequest request, RoundStatistics statistics);
+    /// <summary>Moves the state on by one iteration, and returns the objective that the statistics show.</summary>
+    double Advance(LearningState state, IterationRequest request, IterationStatistics statistics);
 
     /// <summary>The coder that follows from training.</summary>
     SparseCoder FinalCoder(LearningState state);
 
     /// <summary>The noise level behind that coder: the given one, or what the codes leave unexplained.</summary>
-    double Noise(LearningState state, RoundTotals finalPass);
+    double Noise(LearningState state, IterationTotals finalPass);
 }

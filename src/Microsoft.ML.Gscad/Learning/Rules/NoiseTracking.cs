@@ -1,21 +1,21 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>Keeps the working noise level, which sets every price, in step with the residual.</summary>
+/// <summary>Keeps the working noise level, which sets every sparsity penalty, in step with the residual.</summary>
 internal static class NoiseTracking
 {
-    /// <summary>As a share of a typical entry. Below it, a residual is float rounding and the penalty's bias.</summary>
+    /// <summary>As a fraction of a typical entry. Below it, a residual is float rounding and the penalty's bias.</summary>
     private const double SmallestRelativeNoise = 2e-3;
 
     /// <summary>A coefficient uses up one degree of freedom for its value, and about one for being chosen.</summary>
     private const double DegreesPerCoefficient = 2;
 
     /// <summary>Dense codes would otherwise leave no degrees of freedom, and an endless estimate.</summary>
-    private const double LeastFreeShare = 0.25;
+    private const double LeastFreeFraction = 0.25;
 
     /// <summary>Codes are held to this many times √m atoms, about the most that sparse coding can tell apart.</summary>
     private const double CodeLengthPerRoot = 1.25;
 
-    /// <summary>The variance falls to no less than this share in one round.</summary>
+    /// <summary>The variance falls to no less than this fraction in one iteration.</summary>
     private const double SteepestFall = 0.25;
 
     /// <summary>Half a typical entry: high enough that the first codes hold only a signal's main atoms.</summary>
@@ -26,7 +26,7 @@ internal static class NoiseTracking
     /// Follows the residual down, but no faster than keeps codes sparse: data with no noise floor of its own would
     /// otherwise slide to dense codes. There, the "noise" is what about √m atoms a signal leave unexplained.
     /// </summary>
-    public static void Follow(LearningProblem problem, LearningState state, RoundTotals totals)
+    public static void Follow(LearningProblem problem, LearningState state, IterationTotals totals)
     {
         MeasureTypicalNorm(state, totals);
         double? givenNoise = problem.GivenNoise;
@@ -42,9 +42,10 @@ internal static class NoiseTracking
         if (problem.Earlier is not { Denoiser: { Coder.IsOmp: true } denoiser } earlier)
             return noise;
         double earlierVariance =
-            denoiser.Coder.AtomPrice / RoundCoders.PricedOmp(noise: 1, earlier.Dictionary.AtomCount).AtomPrice;
-        double newShare = (double)problem.SampleRows / (problem.SampleRows + denoiser.Background.RowCount);
-        return Math.Sqrt(double.Lerp(earlierVariance, noise * noise, newShare));
+            denoiser.Coder.SparsityPenalty
+            / IterationCoders.PenalisedOmp(noise: 1, earlier.Dictionary.AtomCount).SparsityPenalty;
+        double newFraction = (double)problem.SampleRows / (problem.SampleRows + denoiser.Prior.RowCount);
+        return Math.Sqrt(double.Lerp(earlierVariance, noise * noise, newFraction));
     }
 
     public static void Set(LearningState state, double noise)
@@ -54,21 +55,21 @@ internal static class NoiseTracking
     }
 
     /// <summary>The geometric mean over the rows that hold more than noise.</summary>
-    public static void MeasureTypicalNorm(LearningState state, RoundTotals totals)
+    public static void MeasureTypicalNorm(LearningState state, IterationTotals totals)
     {
         if (totals.CodedRows > 0)
             state.TypicalNorm = Math.Exp(totals.LogNorms / totals.CodedRows);
     }
 
     /// <summary>The noise that the residual shows, given that the codes and the atoms' own values have each fitted some.</summary>
-    public static double ResidualLevel(RoundTotals totals, double learnedValues, double degreesPerCoefficient)
+    public static double ResidualLevel(IterationTotals totals, double learnedValues, double degreesPerCoefficient)
     {
         double degreesOfFreedom = totals.Entries - degreesPerCoefficient * totals.NonZeros - learnedValues;
-        return Math.Sqrt(totals.SquaredError / Math.Max(degreesOfFreedom, LeastFreeShare * totals.Entries));
+        return Math.Sqrt(totals.SquaredError / Math.Max(degreesOfFreedom, LeastFreeFraction * totals.Entries));
     }
 
     /// <summary>The level that would bring the codes to the length allowed.</summary>
-    private static double PacedLevel(LearningState state, RoundTotals totals)
+    private static double PacedLevel(LearningState state, IterationTotals totals)
     {
         // Weighting codes by their length keeps many faint signals from hiding the dense codes of the strong ones.
         double codeLength = totals.SquaredNonZeros / Math.Max(totals.NonZeros, 1);

@@ -17,10 +17,10 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
 
     public void Begin(LearningState state) => state.Rows = RowSubset.All;
 
-    public RoundRequest Plan(LearningState state) =>
+    public IterationRequest Plan(LearningState state) =>
         new(state.Dictionary, problem.Preprocessing, FinalCoder(state)) { Previous = state.Previous };
 
-    public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
+    public double Advance(LearningState state, IterationRequest request, IterationStatistics statistics)
     {
         SparseDictionary before = state.Dictionary;
         double objective = Objective(request, statistics);
@@ -55,13 +55,13 @@ internal sealed class PaperRule(LearningProblem problem) : ILearningRule
     {
         if (problem is { GivenLassoPenalty: null, GivenNoise: double noise })
             return SparseCoder.LassoToError(NoiseBound.SquaredError(noise, problem.SignalLength));
-        return SparseCoder.Lasso(problem.GivenLassoPenalty ?? RoundCoders.RelativePenalty * state.TypicalNorm);
+        return SparseCoder.Lasso(problem.GivenLassoPenalty ?? IterationCoders.RelativePenalty * state.TypicalNorm);
     }
 
-    public double Noise(LearningState state, RoundTotals finalPass) =>
+    public double Noise(LearningState state, IterationTotals finalPass) =>
         problem.GivenNoise ?? Math.Sqrt(finalPass.SquaredError / Math.Max(finalPass.Entries, 1));
 
-    private double Objective(RoundRequest request, RoundStatistics statistics)
+    private double Objective(IterationRequest request, IterationStatistics statistics)
     {
         double misfit = statistics.Totals.SquaredError / 2;
         double codePenalty = request.Coder.L1Weight * statistics.Totals.CodeL1;

@@ -4,7 +4,7 @@ namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
 /// The default method for patches of images and windows of series. They have a known noise level and no true atoms to
-/// search for: so it trains, prunes and polishes, with no probes, and ends on Lasso codes.
+/// search for: so it trains, prunes and polishes, with no candidate atoms, and ends on Lasso codes.
 /// </summary>
 internal sealed class PatchRule(LearningProblem problem, double noise, PatchSchedule schedule) : ILearningRule
 {
@@ -23,61 +23,66 @@ internal sealed class PatchRule(LearningProblem problem, double noise, PatchSche
     public void Begin(LearningState state)
     {
         state.Rows = RowSubset.FirstRows;
-        state.Enter(SearchPhase.Train, schedule.WarmUpRounds);
+        state.Enter(SearchPhase.Train, schedule.WarmUpIterations);
         NoiseTracking.Set(state, TrainingNoise(state));
     }
 
-    public RoundRequest Plan(LearningState state)
+    public IterationRequest Plan(LearningState state)
     {
-        // Only judging needs OMP's codes beside the update's.
-        if (state.Phase != SearchPhase.Prune || !state.IsJudgingTurn)
-            return new RoundRequest(state.Dictionary, problem.Preprocessing, UpdateCoder(state));
-        return new RoundRequest(state.Dictionary, problem.Preprocessing, PricedOmp(state))
+        // Only the removal costs need OMP's codes beside the update's.
+        if (state.Phase != SearchPhase.Prune || !state.IsPruningTurn)
+            return new IterationRequest(state.Dictionary, problem.Preprocessing, UpdateCoder(state));
+        return new IterationRequest(state.Dictionary, problem.Preprocessing, PenalisedOmp(state))
         {
             UpdateCoder = UpdateCoder(state),
-            JudgesAtoms = true,
+            EstimatesRemovalCosts = true,
         };
     }
 
-    public double Advance(LearningState state, RoundRequest request, RoundStatistics statistics)
+    public double Advance(LearningState state, IterationRequest request, IterationStatistics statistics)
     {
-        double objective = DescriptionLength.OfRow(statistics.Totals, state.WorkingNoise, PricedOmp(state).AtomPrice);
+        double objective = DescriptionLength.OfRow(
+            statistics.Totals,
+            state.WorkingNoise,
+            PenalisedOmp(state).SparsityPenalty
+        );
 
         float[] atoms = ScaleFreeUpdate.WithWeight(problem, state.Dictionary, statistics, TypicalAtomWeight);
         ScaleFreeUpdate.Overshoot(atoms, state.Dictionary, schedule.Momentum);
         var pruner = new AtomPruner(problem, state, atoms, statistics);
         pruner.RemoveZeroAndCorrelated();
         bool sizeSettled =
-            request.JudgesAtoms && pruner.RemoveByProfit(Profits(state, atoms, statistics), schedule.Pace);
+            request.EstimatesRemovalCosts && pruner.RemoveByGain(Gains(state, atoms, statistics), schedule.Pace);
         state.Dictionary = pruner.Survivors();
         NoiseTracking.MeasureTypicalNorm(state, statistics.Totals);
         NoiseTracking.Set(state, TrainingNoise(state));
 
-        state.RoundsLeftInPhase--;
+        state.IterationsLeftInPhase--;
         switch (state.Phase)
         {
-            case SearchPhase.Train when state.RoundsLeftInPhase == 0:
-                state.Enter(SearchPhase.Prune, rounds: 0);
+            case SearchPhase.Train when state.IterationsLeftInPhase == 0:
+                state.Enter(SearchPhase.Prune, iterations: 0);
                 break;
-            case SearchPhase.Prune when request.JudgesAtoms:
+            case SearchPhase.Prune when request.EstimatesRemovalCosts:
                 AfterPruning(state, sizeSettled);
                 break;
-            case SearchPhase.Polish when state.RoundsLeftInPhase == 0:
+            case SearchPhase.Polish when state.IterationsLeftInPhase == 0:
                 state.StopReason = GscadStopReason.SizeSettled;
                 break;
         }
 
-        if (state.Phase == SearchPhase.Polish && state.RoundsLeftInPhase <= schedule.RoundsOnAllRows)
+        if (state.Phase == SearchPhase.Polish && state.IterationsLeftInPhase <= schedule.IterationsOnAllRows)
             state.Rows = RowSubset.All;
         return objective;
     }
 
-    public SparseCoder FinalCoder(LearningState state) => RoundCoders.PricedOmp(noise, state.Dictionary.AtomCount);
+    public SparseCoder FinalCoder(LearningState state) =>
+        IterationCoders.PenalisedOmp(noise, state.Dictionary.AtomCount);
 
-    public double Noise(LearningState state, RoundTotals finalPass) => noise;
+    public double Noise(LearningState state, IterationTotals finalPass) => noise;
 
-    private static SparseCoder PricedOmp(LearningState state) =>
-        RoundCoders.PricedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
+    private static SparseCoder PenalisedOmp(LearningState state) =>
+        IterationCoders.PenalisedOmp(state.WorkingNoise, state.Dictionary.AtomCount);
 
     private double TrainingNoise(LearningState state)
     {
@@ -88,28 +93,28 @@ internal sealed class PatchRule(LearningProblem problem, double noise, PatchSche
     private SparseCoder UpdateCoder(LearningState state)
     {
         if (state.Phase == SearchPhase.Train)
-            return RoundCoders.TrainingLasso(state, problem);
+            return IterationCoders.TrainingLasso(state, problem);
         double noiseBound = NoiseBound.SquaredError(state.WorkingNoise, problem.SignalLength);
         return SparseCoder.LassoToError(NoiseBoundMargin * noiseBound);
     }
 
-    private double[] Profits(LearningState state, float[] atoms, RoundStatistics statistics)
+    private double[] Gains(LearningState state, float[] atoms, IterationStatistics statistics)
     {
         var lengths = new DescriptionLength(atoms, statistics, state.WorkingNoise);
-        double[] profits = new double[statistics.AtomCount];
+        double[] gains = new double[statistics.AtomCount];
         double indexCost = schedule.IndexCostWeight * lengths.EvenIndexCost;
-        for (int atom = 0; atom < profits.Length; atom++)
-            profits[atom] = lengths.Saving(atom) - (schedule.EntryCostShare * lengths.EntryCost(atom) + indexCost);
-        return profits;
+        for (int atom = 0; atom < gains.Length; atom++)
+            gains[atom] = lengths.Saving(atom) - (schedule.EntryCostFraction * lengths.EntryCost(atom) + indexCost);
+        return gains;
     }
 
     private void AfterPruning(LearningState state, bool sizeSettled)
     {
         if (!sizeSettled)
-            state.RoundsLeftInPhase = schedule.RestsAfterCuts ? 1 : 0;
+            state.IterationsLeftInPhase = schedule.RestsAfterCuts ? 1 : 0;
         else if (problem.HasUnreadRows(state))
             state.Rows = RowSubset.All;
         else
-            state.Enter(SearchPhase.Polish, schedule.PolishRounds);
+            state.Enter(SearchPhase.Polish, schedule.PolishIterations);
     }
 }

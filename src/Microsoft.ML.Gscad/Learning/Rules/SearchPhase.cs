@@ -3,15 +3,15 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>The stages of docs/method.md. The numbers are stored in checkpoints.</summary>
 internal enum SearchPhase
 {
-    /// <summary>Atoms move, and none is judged: at the start, and after each probe.</summary>
+    /// <summary>Atoms move, and none is pruned: at the start, and after candidate atoms are added.</summary>
     Train = 0,
 
-    /// <summary>Every second round, atoms that do not pay for themselves go.</summary>
+    /// <summary>Every second iteration, atoms that do not shorten the description are removed.</summary>
     Prune = 1,
 
-    /// <summary>OMP codes at a falling price take Lasso's bias out of the atoms.</summary>
+    /// <summary>OMP codes at a falling sparsity penalty take Lasso's bias out of the atoms.</summary>
     Sharpen = 2,
 
-    /// <summary>The last rounds, on all the training rows.</summary>
+    /// <summary>The last iterations, on all the training rows.</summary>
     Polish = 3,
 }

@@ -33,8 +33,8 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
 
     public TrainingSample FirstRows(int count) => new(signals[..(Math.Min(count, Count) * length)], length, workers);
 
-    /// <summary>The share of the first rows' magnitude that lies below zero.</summary>
-    public double NegativeShare()
+    /// <summary>The fraction of the first rows' magnitude that lies below zero.</summary>
+    public double NegativeFraction()
     {
         double negative = 0;
         double total = 0;

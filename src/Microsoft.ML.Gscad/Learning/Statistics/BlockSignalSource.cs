@@ -3,7 +3,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>A source in this process, read as blocks of whole signals. A block need last only until the next is asked for.</summary>
-/// <param name="signalLength">The length of one signal.</param>
+/// <param name="signalLength">The dimension of one signal.</param>
 /// <param name="blocks">Enumerated once a pass.</param>
 /// <param name="workers">The threads that code.</param>
 /// <param name="shard">Sets this source's random draws apart from those of others that it will be merged with.</param>
@@ -30,5 +30,5 @@ internal sealed class BlockSignalSource(
         return surveyor.Finish();
     }
 
-    public RoundStatistics Collect(RoundRequest request) => _collector.Collect(request, blocks);
+    public IterationStatistics Collect(IterationRequest request) => _collector.Collect(request, blocks);
 }

@@ -10,27 +10,27 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
 {
     public const int Rows = 64;
 
-    /// <summary>Judging costs about as much as a code has atoms squared, so long codes have only some of theirs judged.</summary>
+    /// <summary>The work for removal costs grows with the square of a code's atoms, so a long code estimates only some of them.</summary>
     private const int TrialsPerSignal = 6;
 
     private readonly float[] _signals = new float[Rows * signalLength];
     private readonly float[] _fit = new float[signalLength];
 
-    private GapGuard? _gapGuard;
+    private OvershootGuard? _overshootGuard;
 
-    public RoundTotals Totals { get; private set; }
+    public IterationTotals Totals { get; private set; }
 
     /// <summary>The update codes of the usable rows.</summary>
     public CodeList Codes { get; } = new();
 
-    /// <summary>For each usable row, its squared error + price · count.</summary>
+    /// <summary>For each usable row, its squared error + penalty · count.</summary>
     public List<double> Costs { get; } = [];
 
     public List<int> UsedAtoms { get; } = [];
 
     public List<(int Atom, double Cost)> Trials { get; } = [];
 
-    public List<(int Atom, int StandIn)> StandIns { get; } = [];
+    public List<(int Atom, int Replacement)> Replacements { get; } = [];
 
     [MethodImpl(Simd.Inline)]
     public Span<float> Signal(int usableRow) => _signals.AsSpan(usableRow * signalLength, signalLength);
@@ -38,18 +38,18 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
     [MethodImpl(Simd.Hot)]
     public void Code(
         ReadOnlySpan<float> signals,
-        RoundRequest request,
+        IterationRequest request,
         SignalEncoder encoder,
         SignalEncoder? previousEncoder
     )
     {
         Totals = default;
-        _gapGuard = null;
+        _overshootGuard = null;
         Codes.Clear();
         Costs.Clear();
         UsedAtoms.Clear();
         Trials.Clear();
-        StandIns.Clear();
+        Replacements.Clear();
         double idleEnergy = Math.Min(request.Coder.IdleEnergy, request.UpdateCoder?.IdleEnergy ?? double.MaxValue);
         foreach (int row in encoder.Rows(signals, idleEnergy))
         {
@@ -61,10 +61,10 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
     }
 
     [MethodImpl(Simd.Hot)]
-    private RoundTotals CodeRow(
+    private IterationTotals CodeRow(
         ReadOnlySpan<float> raw,
         int row,
-        RoundRequest request,
+        IterationRequest request,
         SignalEncoder encoder,
         SignalEncoder? previousEncoder
     )
@@ -77,16 +77,22 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         double error = weight * code.SquaredError;
         UsedAtoms.AddRange(code.Atoms);
         Costs.Add(error + request.Coder.Penalty * count);
-        if (request.JudgesAtoms)
-            Judge(code.Atoms, request.UnjudgedAtoms, encoder, weight, BitConverter.SingleToInt32Bits(prepared.Energy));
+        if (request.EstimatesRemovalCosts)
+            EstimateRemovalCosts(
+                code.Atoms,
+                request.UnjudgedAtoms,
+                encoder,
+                weight,
+                BitConverter.SingleToInt32Bits(prepared.Energy)
+            );
 
-        bool hasGaps = prepared.Observed < signalLength;
+        bool hasMissing = prepared.Observed < signalLength;
         SparseCoder updateCoder = request.UpdateCoder ?? request.Coder;
         SignalCode updateCode = code;
-        if (hasGaps && updateCoder.IsOmp)
+        if (hasMissing && updateCoder.IsOmp)
         {
-            _gapGuard ??= new GapGuard(request.Dictionary, request.Preprocessing);
-            updateCode = _gapGuard.Encode(encoder, row, raw, updateCoder);
+            _overshootGuard ??= new OvershootGuard(request.Dictionary, request.Preprocessing);
+            updateCode = _overshootGuard.Encode(encoder, row, raw, updateCoder);
         }
         else if (request.UpdateCoder is not null)
         {
@@ -94,7 +100,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         }
 
         if (updateCode.Atoms.Length > 0 || request.WorstSignalCount > 0)
-            KeepSignal(raw, updateCode, request, hasGaps);
+            KeepSignal(raw, updateCode, request, hasMissing);
         if (weight < 1)
             ScaleDown(updateCode, (float)Math.Sqrt(weight));
         Codes.Add(updateCode);
@@ -106,7 +112,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         if (previousEncoder is not null)
             codeChange = SquaredDistance(updateCode.Sorted(), previousEncoder.EncodeOne(raw, request.Coder).Sorted());
 
-        return new RoundTotals(
+        return new IterationTotals(
             Rows: 1,
             Entries: prepared.Observed,
             NonZeros: count,
@@ -147,7 +153,13 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
 
     // The choice hangs on the signal itself, not on its row number, so that it is the same however the data is split.
     [MethodImpl(Simd.Hot)]
-    private void Judge(ReadOnlySpan<int> atoms, bool[] unjudged, SignalEncoder encoder, double weight, int signalBits)
+    private void EstimateRemovalCosts(
+        ReadOnlySpan<int> atoms,
+        bool[] unjudged,
+        SignalEncoder encoder,
+        double weight,
+        int signalBits
+    )
     {
         int stride = (atoms.Length + TrialsPerSignal - 1) / TrialsPerSignal;
         int first = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
@@ -155,24 +167,24 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         {
             if (unjudged.Length > 0 && unjudged[atoms[position]])
                 continue;
-            double cost = encoder.CostWithout(position, out ReadOnlySpan<int> mended);
+            double cost = encoder.CostWithout(position, out ReadOnlySpan<int> recoded);
             Trials.Add((atoms[position], weight * cost));
-            foreach (int atom in mended)
+            foreach (int atom in recoded)
             {
                 if (!atoms.Contains(atom))
-                    StandIns.Add((atoms[position], atom));
+                    Replacements.Add((atoms[position], atom));
             }
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private void KeepSignal(ReadOnlySpan<float> raw, SignalCode code, RoundRequest request, bool hasGaps)
+    private void KeepSignal(ReadOnlySpan<float> raw, SignalCode code, IterationRequest request, bool hasMissing)
     {
         Span<float> signal = Signal(Codes.Count);
         request.Preprocessing.Standardise(raw, signal);
         if (request.Preprocessing.Centered)
             TensorPrimitives.Subtract(signal, code.Mean, signal);
-        if (!hasGaps)
+        if (!hasMissing)
             return;
         Array.Clear(_fit);
         request.Dictionary.AddAtoms(code.Atoms, code.Values, _fit);

@@ -9,5 +9,5 @@ internal interface ISignalSource
     SignalSurvey Survey(int sampleSize, int seed);
 
     /// <summary>Codes every usable row, in one pass.</summary>
-    RoundStatistics Collect(RoundRequest request);
+    IterationStatistics Collect(IterationRequest request);
 }

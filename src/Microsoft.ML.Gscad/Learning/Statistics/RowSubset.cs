@@ -1,6 +1,6 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The rows that a round reads. The numbers are stored in checkpoints.</summary>
+/// <summary>The rows that an iteration reads. The numbers are stored in checkpoints.</summary>
 internal enum RowSubset
 {
     /// <summary>The start of the sample, until the size first settles.</summary>

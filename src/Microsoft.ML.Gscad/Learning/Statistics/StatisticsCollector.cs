@@ -24,10 +24,10 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         return Math.Clamp(blocks, FewestBlocksPerStep, MostBlocksPerStep) * CodedBlock.Rows;
     }
 
-    public RoundStatistics Collect(RoundRequest request, IEnumerable<ReadOnlyMemory<float>> rows)
+    public IterationStatistics Collect(IterationRequest request, IEnumerable<ReadOnlyMemory<float>> rows)
     {
         request.Dictionary.Tables.PrepareGram(workers);
-        var statistics = new RoundStatistics(request);
+        var statistics = new IterationStatistics(request);
         var encoders = new Encoders?[workers.Count];
         int stepLength = RowsPerStep(signalLength) * signalLength;
         foreach (ReadOnlyMemory<float> signals in rows)
@@ -46,7 +46,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     }
 
     /// <summary>Returns how many blocks the step fills.</summary>
-    private int CodeBlocks(ReadOnlyMemory<float> step, RoundRequest request, Encoders?[] encoders)
+    private int CodeBlocks(ReadOnlyMemory<float> step, IterationRequest request, Encoders?[] encoders)
     {
         int blockLength = CodedBlock.Rows * signalLength;
         int blockCount = (step.Length + blockLength - 1) / blockLength;
@@ -62,14 +62,14 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         }
     }
 
-    private void AddBlocks(int blockCount, RoundRequest request, RoundStatistics statistics)
+    private void AddBlocks(int blockCount, IterationRequest request, IterationStatistics statistics)
     {
         int parts = Math.Min(workers.Count, blockCount);
-        workers.ForEach(parts, AddShareOfAtoms);
+        workers.ForEach(parts, AddWeightedAtoms);
         for (int block = 0; block < blockCount; block++)
             AddRowSums(_blocks[block]!, request, statistics);
 
-        void AddShareOfAtoms(int part)
+        void AddWeightedAtoms(int part)
         {
             int firstAtom = statistics.AtomCount * part / parts;
             int endAtom = statistics.AtomCount * (part + 1) / parts;
@@ -82,7 +82,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void AddRowSums(CodedBlock block, RoundRequest request, RoundStatistics statistics)
+    private static void AddRowSums(CodedBlock block, IterationRequest request, IterationStatistics statistics)
     {
         statistics.Totals += block.Totals;
         foreach (int atom in block.UsedAtoms)
@@ -93,14 +93,14 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
             statistics.RemovalCosts[atom] += cost;
         }
 
-        foreach ((int atom, int standIn) in block.StandIns)
-            statistics.StandIns[atom * statistics.AtomCount + standIn]++;
+        foreach ((int atom, int replacement) in block.Replacements)
+            statistics.Replacements[atom * statistics.AtomCount + replacement]++;
         if (request.WorstSignalCount > 0)
             OfferWorstSignals(block, request, statistics);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void OfferWorstSignals(CodedBlock block, RoundRequest request, RoundStatistics statistics)
+    private static void OfferWorstSignals(CodedBlock block, IterationRequest request, IterationStatistics statistics)
     {
         for (int row = 0; row < block.Costs.Count; row++)
         {
@@ -115,7 +115,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     }
 
     [MethodImpl(Simd.Hot)]
-    private void AddAtomSums(CodedBlock block, RoundStatistics statistics, int firstAtom, int endAtom)
+    private void AddAtomSums(CodedBlock block, IterationStatistics statistics, int firstAtom, int endAtom)
     {
         int count = statistics.AtomCount;
         for (int row = 0; row < block.Codes.Count; row++)
@@ -136,7 +136,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         }
     }
 
-    private sealed class Encoders(RoundRequest request)
+    private sealed class Encoders(IterationRequest request)
     {
         public SignalEncoder Current { get; } = new(request.Dictionary, request.Preprocessing);
 

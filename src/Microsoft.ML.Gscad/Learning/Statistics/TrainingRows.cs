@@ -30,15 +30,15 @@ internal sealed class TrainingRows
     }
 
     /// <summary>From the start of the sample, which is in random order.</summary>
-    public RoundStatistics CollectFirst(int rows, RoundRequest request) =>
+    public IterationStatistics CollectFirst(int rows, IterationRequest request) =>
         _collector.Collect(request, [_sample[..(Math.Min(rows, _sample.Length / _length) * _length)]]);
 
-    public RoundStatistics Collect(RowSubset rows, RoundRequest request)
+    public IterationStatistics Collect(RowSubset rows, IterationRequest request)
     {
         if (rows != RowSubset.All || _beyondSample is null)
             return CollectFirst(rows == RowSubset.FirstRows ? _firstRows : int.MaxValue, request);
 
-        RoundStatistics statistics = _beyondSample.Collect(request);
+        IterationStatistics statistics = _beyondSample.Collect(request);
         if (statistics.Totals.Rows > 0)
             return statistics;
         throw new InvalidOperationException(

@@ -1,6 +1,6 @@
 namespace Microsoft.ML.Gscad;
 
-/// <summary>One round of learning.</summary>
+/// <summary>One iteration of learning.</summary>
 public sealed class GscadIteration
 {
     internal GscadIteration(int number, int atomCount, double objective)
@@ -13,9 +13,9 @@ public sealed class GscadIteration
     /// <summary>Counts from 1.</summary>
     public int Number { get; }
 
-    /// <summary>The size after the round, including atoms on trial.</summary>
+    /// <summary>The size after the iteration, including atoms on trial.</summary>
     public int AtomCount { get; }
 
-    /// <summary>At the round's start: the description length of a row in nats, or for <see cref="GscadMethod.Paper"/> the paper's objective.</summary>
+    /// <summary>At the iteration's start: the description length of a row in nats, or for <see cref="GscadMethod.Paper"/> the paper's objective.</summary>
     public double Objective { get; }
 }

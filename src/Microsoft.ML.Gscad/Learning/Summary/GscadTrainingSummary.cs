@@ -24,7 +24,7 @@ public sealed class GscadTrainingSummary
     /// <summary>Why learning ended.</summary>
     public GscadStopReason StopReason { get; internal init; }
 
-    /// <summary>The size and objective of every round.</summary>
+    /// <summary>The size and objective of every iteration.</summary>
     public IReadOnlyList<GscadIteration> Iterations { get; }
 
     /// <summary>
@@ -58,7 +58,7 @@ public sealed class GscadTrainingSummary
     public int AtomsRemovedAsCorrelated => SizeChanges.Correlated;
 
     /// <summary>Atoms removed because describing them cost more than they saved.</summary>
-    public int AtomsRemovedByDescriptionLength => SizeChanges.Unprofitable;
+    public int AtomsRemovedByDescriptionLength => SizeChanges.NegativeGain;
 
     /// <summary>Atoms removed only to keep within the largest size allowed.</summary>
     public int AtomsRemovedByLimit => SizeChanges.OverLimit;

@@ -6,6 +6,6 @@ internal readonly record struct SizeChanges(
     int Added = 0,
     int Zero = 0,
     int Correlated = 0,
-    int Unprofitable = 0,
+    int NegativeGain = 0,
     int OverLimit = 0
 );

@@ -22,7 +22,7 @@ internal static class ScaleFreeUpdate
     public static float[] FollowingNoise(
         LearningProblem problem,
         SparseDictionary dictionary,
-        RoundStatistics statistics,
+        IterationStatistics statistics,
         double noise
     )
     {
@@ -39,18 +39,18 @@ internal static class ScaleFreeUpdate
     public static float[] WithWeight(
         LearningProblem problem,
         SparseDictionary dictionary,
-        RoundStatistics statistics,
+        IterationStatistics statistics,
         double typicalWeight
     ) => Run(problem, dictionary, statistics, _ => typicalWeight);
 
-    /// <summary>Moves each updated atom on by a share of its step. Its zeros stay, and so does its length of one.</summary>
-    public static void Overshoot(float[] atoms, SparseDictionary before, float share)
+    /// <summary>Moves each updated atom on by a fraction of its step. Its zeros stay, and so does its norm of one.</summary>
+    public static void Overshoot(float[] atoms, SparseDictionary before, float fraction)
     {
-        if (share == 0)
+        if (fraction == 0)
             return;
         ReadOnlySpan<float> old = before.Values;
         for (int i = 0; i < atoms.Length; i++)
-            atoms[i] += atoms[i] == 0 ? 0 : share * (atoms[i] - old[i]);
+            atoms[i] += atoms[i] == 0 ? 0 : fraction * (atoms[i] - old[i]);
         for (int start = 0; start < atoms.Length; start += before.SignalLength)
             Vectors.Normalize(atoms.AsSpan(start, before.SignalLength));
     }
@@ -58,7 +58,7 @@ internal static class ScaleFreeUpdate
     private static float[] Run(
         LearningProblem problem,
         SparseDictionary dictionary,
-        RoundStatistics statistics,
+        IterationStatistics statistics,
         Func<double, double> typicalWeight
     )
     {
@@ -75,13 +75,13 @@ internal static class ScaleFreeUpdate
         double dataWeight = problem.Options.DataWeight ?? typicalWeight(typicalEnergy) / typicalEnergy;
 
         // An earlier model's atoms have paid the penalty for its rows, and must not shrink anew with every batch.
-        double penaltyShare = problem.NewShare(statistics);
+        double penaltyFraction = problem.NewFraction(statistics);
         AdmmUpdate update = problem.Update with
         {
-            Rho = problem.Update.Rho / penaltyShare,
-            Tolerance = problem.Update.Tolerance * penaltyShare,
+            Rho = problem.Update.Rho / penaltyFraction,
+            Tolerance = problem.Update.Tolerance * penaltyFraction,
         };
-        update.Run(codeGram, codeSignal, dataWeight / penaltyShare, atoms, length, problem.Workers);
+        update.Run(codeGram, codeSignal, dataWeight / penaltyFraction, atoms, length, problem.Workers);
 
         for (int atom = 0; atom < count; atom++)
         {
@@ -98,7 +98,7 @@ internal static class ScaleFreeUpdate
     /// <summary>λ is meant for atoms whose largest entry is 1, so the atoms and the sums are restated for those.</summary>
     private static (float[] Atoms, double[] CodeGram, double[] CodeSignal) RestateForPeakOfOne(
         SparseDictionary dictionary,
-        RoundStatistics statistics,
+        IterationStatistics statistics,
         Workers workers
     )
     {

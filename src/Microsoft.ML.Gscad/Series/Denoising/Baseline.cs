@@ -11,7 +11,7 @@ internal static class Baseline
     public static int Reach(int windowLength) => ReachInWindows * windowLength;
 
     /// <summary>Takes the baseline out of the samples, in place.</summary>
-    /// <param name="samples">NaN in gaps, and never infinite.</param>
+    /// <param name="samples">NaN where a value is missing, and never infinite.</param>
     /// <param name="windowLength">Sets how slow the drift is.</param>
     /// <param name="baseline">Receives what was taken out.</param>
     /// <param name="scratch">As long as the samples.</param>
@@ -19,7 +19,7 @@ internal static class Baseline
     {
         // A mean of only the samples that are there would jitter on a slope.
         samples.CopyTo(scratch);
-        Gaps.Bridge(scratch, widestAnchor: windowLength);
+        MissingSamples.Bridge(scratch, widestAnchor: windowLength);
 
         int reach = Reach(windowLength);
         double sum = 0;

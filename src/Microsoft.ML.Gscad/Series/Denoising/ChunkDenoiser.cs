@@ -13,8 +13,8 @@ internal sealed class ChunkDenoiser
     /// <summary>The windows over each sample. More cost time, and gain next to nothing.</summary>
     private const int Overlap = 16;
 
-    /// <summary>A window with less of its samples says less of a gap than a straight line does.</summary>
-    private const double LeastObservedShare = 0.125;
+    /// <summary>A window with less of its samples imputes less well than linear interpolation does.</summary>
+    private const double LeastObservedFraction = 0.125;
 
     private readonly int _windowLength;
     private readonly int _stride;
@@ -64,12 +64,12 @@ internal sealed class ChunkDenoiser
         int count = Math.Min(offset + destination.Length + Margin, series.Length - origin);
         Span<float> detail = _detail.AsSpan(0, count);
         series.Slice(origin, count).CopyTo(detail);
-        Gaps.Mark(detail);
+        MissingSamples.Mark(detail);
         _treatment.Apply(detail, _spikes);
         detail.CopyTo(_treated);
         Baseline.Remove(detail, _windowLength, _baseline.AsSpan(0, count), scratch: _sums.AsSpan(0, count));
 
-        // A series shorter than a window is a window with a gap.
+        // A series shorter than a window is a window with missing values.
         int padded = Math.Max(count, _windowLength);
         _detail.AsSpan(count..padded).Fill(float.NaN);
         _sums.AsSpan(0, padded).Clear();
@@ -98,7 +98,7 @@ internal sealed class ChunkDenoiser
                 destination[time - offset] = series[origin + time];
         }
 
-        Gaps.Mark(destination);
+        MissingSamples.Mark(destination);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -106,8 +106,8 @@ internal sealed class ChunkDenoiser
     {
         ReadOnlySpan<float> window = _detail.AsSpan(start, _windowLength);
         int missing = TensorPrimitives.IsNaNAny(window) ? window.Count(float.NaN) : 0;
-        float observedShare = 1 - (float)missing / _windowLength;
-        if (observedShare < LeastObservedShare || RowCounts.Of(window).Usable == 0)
+        float observedFraction = 1 - (float)missing / _windowLength;
+        if (observedFraction < LeastObservedFraction || RowCounts.Of(window).Usable == 0)
             return;
 
         _estimate(window, _window);
@@ -115,7 +115,7 @@ internal sealed class ChunkDenoiser
         // Only the changes are averaged, so a huge baseline cannot round the samples away.
         for (int i = 0; i < window.Length; i++)
             _window[i] -= float.IsNaN(window[i]) ? 0 : window[i];
-        float weight = observedShare * observedShare / Overlap;
+        float weight = observedFraction * observedFraction / Overlap;
         Span<float> sums = _sums.AsSpan(start, _windowLength);
         Span<float> weights = _weights.AsSpan(start, _windowLength);
         TensorPrimitives.Multiply(_window, _taper, _window);

@@ -11,7 +11,7 @@ public sealed class DenoisedSeries
         Summary = summary;
     }
 
-    /// <summary>A new array of the input's length and units, with no gaps.</summary>
+    /// <summary>A new array of the input's length and units, with no missing values.</summary>
     public float[] Values { get; }
 
     /// <summary>The given or chosen length of a window; 0 if nothing was learned.</summary>

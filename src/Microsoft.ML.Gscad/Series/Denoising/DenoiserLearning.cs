@@ -18,20 +18,20 @@ internal static class DenoiserLearning
     private const int AtomsPerDimension = 2;
     private const int MostAtomValues = 1 << 15;
 
-    /// <summary>Of the windows' spread. Atoms learned to a finer fit take ten times as long.</summary>
-    private const double LeastTrainingNoiseShare = 0.08;
+    /// <summary>Of the windows' standard deviation. Atoms learned to a finer fit take ten times as long.</summary>
+    private const double LeastTrainingNoiseFraction = 0.08;
 
-    /// <summary>Overlapping windows average out the atoms' errors far more than the background's, so atoms deserve more weight than in one window.</summary>
+    /// <summary>Overlapping windows average out the atoms' errors far more than the prior's, so atoms deserve more weight than in one window.</summary>
     private const double OverlapBonus = 2.5;
 
     /// <summary>Where the atoms have this weight, the Gaussian prior alone cannot speak for a longer window.</summary>
-    private const double LeadingShare = 0.7;
+    private const double LeadingFraction = 0.7;
 
     /// <summary>The true noise is under this many times its estimate, so a stronger component of the windows is signal.</summary>
     private const double NoiseMargin = 1.2;
 
-    /// <summary>How often series with many gaps are filled before the last model is learned.</summary>
-    private const int FillingRounds = 2;
+    /// <summary>How often series with many missing values are imputed before the last model is learned.</summary>
+    private const int ImputationIterations = 2;
 
     public static SeriesSample NewSample(SeriesLearningOptions options) =>
         new(SampleCapacity, LongestStretch, options.Seed ?? 0);
@@ -85,18 +85,18 @@ internal static class DenoiserLearning
     )
     {
         var windows = TrainingWindows.Of(stretches, length, options);
-        if (windows.HaveGaps)
+        if (windows.HaveMissing)
         {
-            // Gaps in a regular pattern hide how neighbours relate. Straight lines say it roughly, and each model fills better than the last.
-            float[][] filled = Array.ConvertAll(stretches, Gaps.Bridged);
-            for (int round = 0; round < FillingRounds; round++)
-                filled = Filled(stretches, LearnWindows(TrainingWindows.Of(filled, length, options)), options);
-            return LearnWindows(TrainingWindows.Of(filled, length, options));
+            // Missing values in a regular pattern hide how neighbours relate. Linear interpolation shows it roughly, and each model imputes better than the last.
+            float[][] imputed = Array.ConvertAll(stretches, MissingSamples.Bridged);
+            for (int iteration = 0; iteration < ImputationIterations; iteration++)
+                imputed = Filled(stretches, LearnWindows(TrainingWindows.Of(imputed, length, options)), options);
+            return LearnWindows(TrainingWindows.Of(imputed, length, options));
         }
 
         LearnedModel model = LearnWindows(windows);
         var choice = new WindowChoice(stretches, options);
-        if (options.WindowLength is not null || length != choice.Usual || model.Denoiser!.AtomShare >= LeadingShare)
+        if (options.WindowLength is not null || length != choice.Usual || model.Denoiser!.AtomWeight >= LeadingFraction)
             return model;
         int chosen = choice.Choose(noise);
         return chosen == length ? model : LearnWindows(TrainingWindows.Of(stretches, chosen, options));
@@ -109,7 +109,7 @@ internal static class DenoiserLearning
             learning.Centering = GscadCentering.SignalMean;
             PatchSchedule schedule = PatchSchedule.Thorough with
             {
-                LeastNoise = LeastTrainingNoiseShare * training.Spread,
+                LeastNoise = LeastTrainingNoiseFraction * training.Deviation,
             };
             var data = TrainingData.Read(training.Values, training.Length, learning);
             LearnedModel learned = new VectorLearner(data, learning)
@@ -118,12 +118,12 @@ internal static class DenoiserLearning
                 LargestNoise = NoiseMargin * noise,
             }.Learn(PatchRule.Factory(schedule));
             Denoiser denoiser = learned.Denoiser ?? throw TooLittle(sourceName, training, options);
-            double atomShare = Math.Min(OverlapBonus * denoiser.AtomShare, 1);
-            double gapShare = Math.Max(denoiser.GapAtomShare, atomShare);
+            double atomWeight = Math.Min(OverlapBonus * denoiser.AtomWeight, 1);
+            double imputationWeight = Math.Max(denoiser.ImputationAtomWeight, atomWeight);
             return learned with
             {
                 Imputer = null,
-                Denoiser = denoiser with { AtomShare = atomShare, GapAtomShare = gapShare },
+                Denoiser = denoiser with { AtomWeight = atomWeight, ImputationAtomWeight = imputationWeight },
             };
         }
     }
@@ -135,9 +135,9 @@ internal static class DenoiserLearning
         {
             float[] estimate = new float[stretch.Length];
             averager.Denoise(stretch, estimate);
-            float[] filled = [.. stretch];
-            Vectors.FillGaps(filled, estimate);
-            return filled;
+            float[] imputed = [.. stretch];
+            Vectors.ReplaceMissing(imputed, estimate);
+            return imputed;
         });
     }
 

@@ -51,7 +51,7 @@ internal sealed class StreamingDenoiser
     {
         _results[0] = _results[^1];
         _denoiser.Denoise(_samples.AsSpan(0, _count), _first, _results.AsSpan(1, length), _skipped);
-        Gaps.Bridge(_results.AsSpan(0, 1 + length));
+        MissingSamples.Bridge(_results.AsSpan(0, 1 + length));
     }
 
     private void DropPast(int length)

@@ -8,20 +8,20 @@ namespace Microsoft.ML.Gscad.Series;
 /// <summary>Windows to learn from, with the baseline taken out.</summary>
 /// <param name="Values">Window after window. None is flat.</param>
 /// <param name="Length">The samples in one.</param>
-/// <param name="HaveGaps">Whether so few windows were whole that those with gaps were kept.</param>
-internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps)
+/// <param name="HaveMissing">Whether so few windows were whole that those with missing values were kept.</param>
+internal sealed record TrainingWindows(float[] Values, int Length, bool HaveMissing)
 {
     private const int MostWindows = 8192;
 
-    /// <summary>Whole windows are far quicker to learn from, and serve alone if they are this share of all.</summary>
-    private const double EnoughWholeShare = 0.5;
+    /// <summary>Whole windows are far quicker to learn from, and serve alone if they are this fraction of all.</summary>
+    private const double EnoughWholeFraction = 0.5;
 
     /// <summary>A window this many times higher than most would set the scale for all. It passes through denoising nearly as it is.</summary>
     private const double GlitchRatio = 30;
 
     public int Count => Values.Length / Length;
 
-    public double Spread => Values.Where(float.IsFinite).Select(value => (double)value).RootMeanSquare();
+    public double Deviation => Values.Where(float.IsFinite).Select(value => (double)value).RootMeanSquare();
 
     public static TrainingWindows Of(float[][] stretches, int length, SeriesLearningOptions options)
     {
@@ -38,23 +38,23 @@ internal sealed record TrainingWindows(float[] Values, int Length, bool HaveGaps
                 .Select(at => details[at.Stretch][at.Start..(at.Start + length)]),
         ];
         float[][] whole = Array.FindAll(windows, window => !window.Contains(float.NaN));
-        bool needsGapped = whole.Length < EnoughWholeShare * windows.Length;
+        bool needsIncomplete = whole.Length < EnoughWholeFraction * windows.Length;
         return new TrainingWindows(
-            [.. (needsGapped ? windows : whole).SelectMany(window => window)],
+            [.. (needsIncomplete ? windows : whole).SelectMany(window => window)],
             length,
-            needsGapped
+            needsIncomplete
         );
     }
 
     /// <summary>Null if the windows are too few, or all alike.</summary>
-    public Background? FitBackground(double? noise, SeriesLearningOptions options)
+    public GaussianPrior? FitPrior(double? noise, SeriesLearningOptions options)
     {
         if (Count == 0)
             return null;
         var learning = new GscadLearningOptions { NoiseStandardDeviation = noise, Seed = options.Seed };
         var problem = new LearningProblem(learning, Length, Preprocessing.None, Earlier: null, options.Workers);
-        BackgroundFit? fit = BackgroundFit.Of(problem, new TrainingSample(Values, Length, problem.Workers));
-        return fit?.WithNoise(residualNoise: double.PositiveInfinity, residualIsEven: false).Background;
+        PriorFit? fit = PriorFit.Of(problem, new TrainingSample(Values, Length, problem.Workers));
+        return fit?.WithNoise(residualNoise: double.PositiveInfinity, residualIsEven: false).Prior;
     }
 
     /// <summary>A glitch also lifts the baseline around it, so the windows there go too, unless that would be most of them.</summary>

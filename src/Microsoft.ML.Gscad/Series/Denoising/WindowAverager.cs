@@ -2,7 +2,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Series;
 
-/// <summary>Estimates a clean window. Its gaps are NaN, and at least one sample is there.</summary>
+/// <summary>Estimates a clean window. Its missing values are NaN, and at least one sample is there.</summary>
 internal delegate void WindowEstimate(ReadOnlySpan<float> window, Span<float> destination);
 
 /// <summary>
@@ -13,8 +13,8 @@ internal sealed unsafe class WindowAverager(Func<ChunkDenoiser> createDenoiser, 
 {
     private readonly ChunkDenoiser?[] _denoisers = new ChunkDenoiser?[workers.Count];
 
-    /// <param name="series">NaN and infinities are gaps.</param>
-    /// <param name="destination">As long, and apart from it. It has NaN only if the series is all gaps.</param>
+    /// <param name="series">NaN and infinities are missing values.</param>
+    /// <param name="destination">As long, and apart from it. It has NaN only if every sample is missing.</param>
     public void Denoise(ReadOnlySpan<float> series, Span<float> destination)
     {
         int length = series.Length;
@@ -33,6 +33,6 @@ internal sealed unsafe class WindowAverager(Func<ChunkDenoiser> createDenoiser, 
             });
         }
 
-        Gaps.Bridge(destination[..length]);
+        MissingSamples.Bridge(destination[..length]);
     }
 }

@@ -13,12 +13,12 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
     /// <summary>Fewer windows cannot tell noise from signal.</summary>
     public const int FewestWindows = 16;
 
-    /// <summary>Best, or nearly, for heartbeats, speech and steps. The background often prefers shorter windows, but the atoms do not.</summary>
+    /// <summary>Best, or nearly, for heartbeats, speech and steps. The prior often prefers shorter windows, but the atoms do not.</summary>
     private const int UsualLength = 64;
 
-    /// <summary>A length suits stretches that have this many windows for each of its samples, and for this share of theirs.</summary>
+    /// <summary>A length suits stretches that have this many windows for each of its samples, and for this fraction of theirs.</summary>
     private const int WindowsPerSample = 6;
-    private const double LeastStartShare = 0.25;
+    private const double LeastStartFraction = 0.25;
 
     // A longer window must lower the estimated error by more than chance does, which grows with the error and falls with the root of the sample count.
     private const double LeastMargin = 0.5;
@@ -69,7 +69,7 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
     {
         int windows = stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
         return windows >= WindowsPerSample * length
-            && windows >= LeastStartShare * stretches.Sum(stretch => stretch.Length);
+            && windows >= LeastStartFraction * stretches.Sum(stretch => stretch.Length);
     }
 
     private double? Error(int length, SeriesRisk risk) =>
@@ -78,19 +78,13 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
             ? risk.Of(plain, nudged)
             : null;
 
-    /// <summary>Null where most windows have gaps, which would take too long.</summary>
+    /// <summary>Null where most windows have missing values, which would take too long.</summary>
     private WindowAverager? Denoiser(float[][] source, int length, double noise)
     {
         var windows = TrainingWindows.Of(source, length, options);
-        return !windows.HaveGaps && windows.FitBackground(noise, options) is Background background
+        return !windows.HaveMissing && windows.FitPrior(noise, options) is GaussianPrior prior
             ? new(
-                () =>
-                    new(
-                        length,
-                        new BackgroundFilter(background, Preprocessing.None).Estimate,
-                        SampleTreatment.None,
-                        noise
-                    ),
+                () => new(length, new PriorFilter(prior, Preprocessing.None).Estimate, SampleTreatment.None, noise),
                 options.Workers
             )
             : null;

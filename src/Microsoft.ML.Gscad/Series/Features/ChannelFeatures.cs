@@ -1,21 +1,21 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
-using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>All that turns one channel's series into standardised features.</summary>
 /// <param name="Banks">Its filters, scale by scale.</param>
 /// <param name="Means">Each feature's mean over the training series.</param>
-/// <param name="Spreads">What each is then divided by.</param>
-internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[] Spreads)
+/// <param name="Deviations">What each is then divided by.</param>
+internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[] Deviations)
 {
-    /// <summary>The training series that set the means and spreads.</summary>
+    /// <summary>The training series that set the means and standard deviations.</summary>
     private const int MostSeries = 2048;
 
-    /// <summary>A feature that hardly varies in training must not be blown up later. The mean's is in units of the series' spread.</summary>
-    private const double LeastSpread = 0.005;
+    /// <summary>A feature that hardly varies in training must not be blown up later. The mean's is in units of the series' standard deviation.</summary>
+    private const double LeastDeviation = 0.005;
 
     public int Count => Means.Length;
 
@@ -34,20 +34,22 @@ internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[
             (row, pooler) => pooler.TryPool([.. stretches[chosen[row]]], banks, rows.Row(row))
         );
 
-        double seriesSpread = stretches.Average(stretch => stretch.Where(float.IsFinite).PopulationStandardDeviation());
+        double seriesDeviation = stretches.Average(stretch =>
+            stretch.Where(float.IsFinite).PopulationStandardDeviation()
+        );
         RowMatrix columns = rows.Transposed();
         float[] means = new float[columns.Rows];
-        float[] spreads = new float[columns.Rows];
+        float[] deviations = new float[columns.Rows];
         for (int feature = 0; feature < columns.Rows; feature++)
         {
             float[] values = columns.Row(feature).ToArray();
             bool isMean = feature == columns.Rows - 1;
             means[feature] = (float)values.Mean();
-            spreads[feature] = (float)
-                Math.Max(values.PopulationStandardDeviation(), LeastSpread * (isMean ? seriesSpread : 1));
+            deviations[feature] = (float)
+                Math.Max(values.PopulationStandardDeviation(), LeastDeviation * (isMean ? seriesDeviation : 1));
         }
 
-        return new ChannelFeatures(banks, means, spreads);
+        return new ChannelFeatures(banks, means, deviations);
     }
 
     public static ChannelFeatures Read(RecordReader reader)
@@ -57,10 +59,15 @@ internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[
             Filters: reader.ReadArray<float>(),
             Thresholds: reader.ReadArray<float>()
         ));
-        var features = new ChannelFeatures(banks, Means: reader.ReadArray<float>(), Spreads: reader.ReadArray<float>());
+        var features = new ChannelFeatures(
+            banks,
+            Means: reader.ReadArray<float>(),
+            Deviations: reader.ReadArray<float>()
+        );
         bool banksFit = banks.Length > 0 && banks.All(bank => bank.IsValid);
-        bool scalesFit = features.Count == CountOf(banks) && features.Spreads.Length == features.Count;
-        bool scalesArePossible = features.Means.All(float.IsFinite) && features.Spreads.All(spread => spread > 0);
+        bool scalesFit = features.Count == CountOf(banks) && features.Deviations.Length == features.Count;
+        bool scalesArePossible =
+            features.Means.All(float.IsFinite) && features.Deviations.All(deviation => deviation > 0);
         reader.Check(banksFit && scalesFit && scalesArePossible, "its filters do not fit its features");
         return features;
     }
@@ -70,7 +77,7 @@ internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[
         writer.WriteArray<int>([.. Banks.Select(bank => bank.Dilation)]);
         foreach (FilterBank bank in Banks)
             writer.WriteArray<float>(bank.Filters).WriteArray<float>(bank.Thresholds);
-        writer.WriteArray<float>(Means).WriteArray<float>(Spreads);
+        writer.WriteArray<float>(Means).WriteArray<float>(Deviations);
     }
 
     /// <summary>A series with no sample gets zeros, which are the training means.</summary>
@@ -83,7 +90,7 @@ internal sealed record ChannelFeatures(FilterBank[] Banks, float[] Means, float[
         Means.CopyTo(destination);
         bool hasSamples = pooler.TryPool(series, Banks, destination);
         TensorPrimitives.Subtract(destination, Means, destination);
-        TensorPrimitives.Divide(destination, Spreads, destination);
+        TensorPrimitives.Divide(destination, Deviations, destination);
         return hasSamples;
     }
 

@@ -2,14 +2,14 @@ namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>The filters of one channel at one scale.</summary>
 /// <param name="Dilation">The samples from one tap to the next.</param>
-/// <param name="Filters">Filter after filter, each of <see cref="Taps"/> weights that sum to zero. Its responses to the training series have a spread of 1.</param>
+/// <param name="Filters">Filter after filter, each of <see cref="Taps"/> weights that sum to zero. Its responses to the training series have a standard deviation of 1.</param>
 /// <param name="Thresholds">For each filter, <see cref="ThresholdCount"/> quantiles of its responses to the training series.</param>
 internal sealed record FilterBank(int Dilation, float[] Filters, float[] Thresholds)
 {
     public const int Taps = 9;
     public const int ThresholdCount = 5;
 
-    // A filter's features are the share of its responses above each threshold, and then these four.
+    // A filter's features are the fraction of its responses above each threshold, and then these four.
     public const int HighestSlot = ThresholdCount;
     public const int LowestSlot = HighestSlot + 1;
     public const int PositiveWinsSlot = LowestSlot + 1;

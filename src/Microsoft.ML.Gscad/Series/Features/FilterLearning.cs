@@ -21,10 +21,10 @@ internal sealed class FilterLearning
     private const int UsefulAtomsPerScale = 4;
 
     /// <summary>This much of a whitened window's length counts as noise: a classifier needs shapes, not an exact fit.</summary>
-    private const double UnexplainedShare = 0.15;
+    private const double UnexplainedFraction = 0.15;
 
     /// <summary>Far lower than for images: the fine detail of a smooth series is weak, and tells its class.</summary>
-    private const double SpectrumFloorShare = 0.01;
+    private const double SpectrumFloorFraction = 0.01;
 
     private readonly float[][] _stretches;
     private readonly float[][] _prepared;
@@ -43,7 +43,7 @@ internal sealed class FilterLearning
         new(SampleCapacity, LongestStretch, options.Seed ?? 0);
 
     /// <param name="mostFeatures">Room for one filter and the mean, at least.</param>
-    /// <param name="replaceAtoms">Lets a benchmark see what the learned atoms earn.</param>
+    /// <param name="replaceAtoms">Lets a benchmark replace the learned atoms, for an ablation.</param>
     public ChannelFeatures Learn(int mostFeatures, Func<SparseDictionary, SparseDictionary>? replaceAtoms = null)
     {
         int mostFilters = (mostFeatures - 1) / FilterBank.FeaturesPerFilter;
@@ -69,7 +69,7 @@ internal sealed class FilterLearning
         return filters;
     }
 
-    /// <summary>Scales the filters to the windows, and puts a threshold in the middle of each equal share of their responses.</summary>
+    /// <summary>Scales the filters to the windows, and puts a threshold in the middle of each equal fraction of their responses.</summary>
     private static FilterBank Calibrated(int dilation, RowMatrix filters, float[] windows)
     {
         RowMatrix responses = filters.Times(RowMatrix.Of(windows, FilterBank.Taps).Transposed(), Workers.Single);
@@ -78,13 +78,13 @@ internal sealed class FilterLearning
         {
             Span<float> sorted = responses.Row(filter);
             sorted.Sort();
-            float spread = (float)(Vectors.Norm(sorted) / Math.Sqrt(sorted.Length));
-            spread = float.IsNormal(spread) ? spread : 1;
-            TensorPrimitives.Divide(filters.Row(filter), spread, filters.Row(filter));
-            for (int share = 0; share < FilterBank.ThresholdCount; share++)
+            float deviation = (float)(Vectors.Norm(sorted) / Math.Sqrt(sorted.Length));
+            deviation = float.IsNormal(deviation) ? deviation : 1;
+            TensorPrimitives.Divide(filters.Row(filter), deviation, filters.Row(filter));
+            for (int fraction = 0; fraction < FilterBank.ThresholdCount; fraction++)
             {
-                float quantile = sorted[(int)((share + 0.5) * sorted.Length / FilterBank.ThresholdCount)];
-                thresholds.Add(quantile / spread + FilterBank.LeastResponse);
+                float quantile = sorted[(int)((fraction + 0.5) * sorted.Length / FilterBank.ThresholdCount)];
+                thresholds.Add(quantile / deviation + FilterBank.LeastResponse);
             }
         }
 
@@ -109,10 +109,10 @@ internal sealed class FilterLearning
     {
         float[] windows = SampleWindows(dilation);
         float[] whitened = [.. windows];
-        var whitener = PatchWhitener.Fit(whitened, FilterBank.Taps, SpectrumFloorShare);
+        var whitener = PatchWhitener.Fit(whitened, FilterBank.Taps, SpectrumFloorFraction);
         whitener.Apply(whitened, scratch: new float[whitened.Length / FilterBank.Taps * Simd.Pad(FilterBank.Taps)]);
 
-        GscadLearningOptions learning = _options.ForWindows(UnexplainedShare / Math.Sqrt(FilterBank.Taps));
+        GscadLearningOptions learning = _options.ForWindows(UnexplainedFraction / Math.Sqrt(FilterBank.Taps));
         learning.InitialAtomCount = mostAtoms;
         learning.Start = GscadStart.SampledSignals;
         learning.Centering = GscadCentering.None;

@@ -16,11 +16,11 @@ internal sealed class ResponsePooler
     private float[] _responses = [];
     private double[] _totals = [];
 
-    /// <summary>Drops the gaps at the ends, bridges the others and takes out the mean, all in place. Windows see zeros past the ends.</summary>
+    /// <summary>Drops the missing values at the ends, interpolates the others and takes out the mean, all in place. Windows see zeros past the ends.</summary>
     public static Span<float> Prepare(Span<float> series, out float mean)
     {
-        series = Gaps.Trimmed(series);
-        Gaps.Bridge(series);
+        series = MissingSamples.Trimmed(series);
+        MissingSamples.Bridge(series);
         double sum = 0;
         foreach (float sample in series)
             sum += sample;
@@ -49,9 +49,9 @@ internal sealed class ResponsePooler
         return true;
     }
 
-    /// <summary>Of the responses that equal their peer, how many lie above the threshold.</summary>
+    /// <summary>Of the responses that equal their counterpart, how many lie above the threshold.</summary>
     [MethodImpl(Simd.Hot)]
-    private static int CountAbove(ReadOnlySpan<float> responses, ReadOnlySpan<float> peers, float threshold)
+    private static int CountAbove(ReadOnlySpan<float> responses, ReadOnlySpan<float> baselines, float threshold)
     {
         // A comparison gives −1 where it holds.
         Vector<int> counts = Vector<int>.Zero;
@@ -61,12 +61,12 @@ internal sealed class ResponsePooler
             Vector<float> values = Vector.LoadUnsafe(in responses[i]);
             counts -=
                 Vector.GreaterThan(values, new Vector<float>(threshold))
-                & Vector.Equals(values, Vector.LoadUnsafe(in peers[i]));
+                & Vector.Equals(values, Vector.LoadUnsafe(in baselines[i]));
         }
 
         int count = Vector.Sum(counts);
         for (; i < responses.Length; i++)
-            count += responses[i] > threshold && responses[i] == peers[i] ? 1 : 0;
+            count += responses[i] > threshold && responses[i] == baselines[i] ? 1 : 0;
         return count;
     }
 

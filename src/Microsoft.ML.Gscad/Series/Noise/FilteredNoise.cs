@@ -89,7 +89,7 @@ internal static class FilteredNoise
         }
 
         // A line across a few missing values changes the low frequencies little.
-        float[][] bridged = Array.ConvertAll(stretches, Gaps.Bridged);
+        float[][] bridged = Array.ConvertAll(stretches, MissingSamples.Bridged);
         int[] counts = Array.ConvertAll(stretches, stretch => Math.Max(stretch.Length - taper.Length + 1, 0));
         return Array.ConvertAll(WindowPositions.Sample(counts, MostWindows, seed: 0), at =>
             Spectrum(bridged[at.Stretch][at.Start..(at.Start + taper.Length)])

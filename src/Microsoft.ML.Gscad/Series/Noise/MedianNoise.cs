@@ -14,9 +14,9 @@ internal static class MedianNoise
 
     /// <summary>With this many samples, the floor is read in the quieter half of the windows, where less signal lies on it.</summary>
     private const int SamplesForQuietWindows = 4096;
-    private const double QuietShare = 0.5;
+    private const double QuietFraction = 0.5;
 
-    /// <summary>The standard error of a median magnitude, as a share of it, times the root of the sample count.</summary>
+    /// <summary>The standard error of a median magnitude, as a fraction of it, times the root of the sample count.</summary>
     private const double MedianError = 1.17;
 
     /// <summary>Levels up to this many standard errors above the floor are part of it.</summary>
@@ -37,11 +37,11 @@ internal static class MedianNoise
         int sampleCount = stretches.Sum(stretch => stretch.Length);
         int wanted = Math.Clamp(sampleCount / SamplesPerFrequency, WindowChoice.Shortest, LongestWindow);
         var windows = TrainingWindows.Of(stretches, Math.Min(wanted, longestWindow), options);
-        double floor = windows.HaveGaps
-            ? Plateau(windows, options)
+        double floor = windows.HaveMissing
+            ? NoiseFloor(windows, options)
             : SpectrumFloor(windows, sampleCount, options.Workers);
 
-        return (Math.Min(floor, FromDifferences(windows)), windows.Spread);
+        return (Math.Min(floor, FromDifferences(windows)), windows.Deviation);
     }
 
     /// <summary>Suits steps and spikes, which raise every frequency but few differences.</summary>
@@ -76,7 +76,7 @@ internal static class MedianNoise
         [
             .. Enumerable.Range(0, spectra.Rows).Select(row => Math.Pow(Vectors.Norm(spectra.Row(row)), 2)),
         ];
-        double quietShare = sampleCount >= SamplesForQuietWindows ? QuietShare : 1;
+        double quietFraction = sampleCount >= SamplesForQuietWindows ? QuietFraction : 1;
 
         // Judged by the other frequencies, a window's quietness says nothing of the noise in this one.
         double LevelWhenQuiet(int wave) =>
@@ -84,23 +84,21 @@ internal static class MedianNoise
                 energies
                     .Select((energy, row) => (Value: (double)spectra.Row(row)[wave], Energy: energy))
                     .OrderBy(window => window.Energy - window.Value * window.Value)
-                    .Take((int)(quietShare * energies.Length))
+                    .Take((int)(quietFraction * energies.Length))
                     .Select(window => window.Value)
             );
 
         double[] levels = [.. Enumerable.Range(0, spectra.Columns).Select(LevelWhenQuiet).Order()];
-        double error = MedianError / Math.Sqrt(quietShare * sampleCount / length);
+        double error = MedianError / Math.Sqrt(quietFraction * sampleCount / length);
         int count = levels.Length;
         while (levels[count - 1] > levels.Take(count).Average() * (1 + FloorWidth * error))
             count--;
         return levels.Take(count).Average();
     }
 
-    /// <summary>Windows with gaps have no spectrum, but their background does.</summary>
-    private static double Plateau(TrainingWindows windows, SeriesLearningOptions options) =>
-        windows.FitBackground(noise: null, options) is Background background
-            ? Math.Sqrt(background.NoiseVariance) * background.Unit
-            : 0;
+    /// <summary>Windows with missing values have no spectrum, but their prior does.</summary>
+    private static double NoiseFloor(TrainingWindows windows, SeriesLearningOptions options) =>
+        windows.FitPrior(noise: null, options) is GaussianPrior prior ? Math.Sqrt(prior.NoiseVariance) * prior.Unit : 0;
 
     /// <summary>The standard deviation of Gaussian values that have the same median magnitude.</summary>
     public static double Level(IEnumerable<double> values) => values.Select(Math.Abs).Median() / MedianMagnitudeOfNoise;

@@ -210,10 +210,10 @@ internal static class InputColumns
                 .MeanVariance();
             for (int slot = 0; slot < length; slot++)
             {
-                double spread = variance * (squares[slot] - sums[slot] * sums[slot] / rows.Length);
+                double varianceProduct = variance * (squares[slot] - sums[slot] * sums[slot] / rows.Length);
                 best[slot] = Math.Max(
                     best[slot],
-                    spread > 0 ? Math.Pow(products[slot] - mean * sums[slot], 2) / spread : 0
+                    varianceProduct > 0 ? Math.Pow(products[slot] - mean * sums[slot], 2) / varianceProduct : 0
                 );
             }
         }

@@ -8,8 +8,8 @@ namespace Microsoft.ML.Gscad.Supervised;
 /// </summary>
 internal sealed class Network
 {
-    private const double FirstBiasSpread = 0.3;
-    private const double FirstOutputSpread = 0.3;
+    private const double FirstBiasDeviation = 0.3;
+    private const double FirstOutputDeviation = 0.3;
 
     /// <summary>Random atoms, and no linear part.</summary>
     public Network(int columnCount, int scoreCount, int atomCount, SeededRandom random)
@@ -24,9 +24,9 @@ internal sealed class Network
         {
             foreach (ref float entry in Entries.Row(scoreCount + atom))
                 entry = (float)(random.NextGaussian() / Math.Sqrt(columnCount));
-            Biases[scoreCount + atom] = (float)(FirstBiasSpread * random.NextGaussian());
+            Biases[scoreCount + atom] = (float)(FirstBiasDeviation * random.NextGaussian());
             for (int score = 0; score < scoreCount; score++)
-                Outputs.Row(score)[atom] = (float)(FirstOutputSpread * random.NextGaussian() / Math.Sqrt(atomCount));
+                Outputs.Row(score)[atom] = (float)(FirstOutputDeviation * random.NextGaussian() / Math.Sqrt(atomCount));
         }
     }
 

@@ -34,7 +34,7 @@ internal sealed class ImputerLearner(TrainingData data, int seed)
         if (!withMixture || rows.Count == 0)
             return ranges;
 
-        int[] ordinary = rows.OrdinaryRows(Preprocessing.None with { Scales = new ColumnSpreads(rows).Divisors });
+        int[] ordinary = rows.OrdinaryRows(Preprocessing.None with { Scales = new ColumnDeviations(rows).Divisors });
         var standardised = StandardisedColumns.Of(rows, ordinary, [.. Enumerable.Range(0, _length)]);
         return ranges with
         {

@@ -5,14 +5,14 @@ using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>What a finished dictionary and the background say together: the denoiser, the true noise, and whether rows are sparse.</summary>
-/// <param name="Denoiser">Null where there is no background.</param>
+/// <summary>What a finished dictionary and the prior say together: the denoiser, the true noise, and whether rows are sparse.</summary>
+/// <param name="Denoiser">Null where there is no Gaussian prior.</param>
 /// <param name="Noise">A standard deviation, in preprocessed units.</param>
 /// <param name="Structure">Whether a dictionary suits the data.</param>
 internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructure Structure)
 {
-    /// <summary>The gap coder's penalty, as a share of the noise that set the price. It is just enough to keep fills in range.</summary>
-    private const double GapPenaltyShare = 0.5;
+    /// <summary>The imputation coder's penalty, as a fraction of the noise that set the sparsity penalty. It is just enough to keep imputed values in range.</summary>
+    private const double ImputationPenaltyFraction = 0.5;
 
     private const int FewestRows = 30;
     private const int FewestRowsPerAtom = 4;
@@ -23,9 +23,9 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     /// <summary>With fewer components, there is nothing to choose among.</summary>
     private const int FewestComponents = 3;
 
-    /// <summary>Atoms with less weight than this, in noise and in gaps, add nothing to the background; with more than half, they lead.</summary>
-    private const double UsefulShare = 0.1;
-    private const double LeadingShare = 0.5;
+    /// <summary>Atoms with less weight than this, in denoising and in imputation, add nothing to the prior; with more than half, they lead.</summary>
+    private const double UsefulFraction = 0.1;
+    private const double LeadingFraction = 0.5;
 
     private const int RowsForEvenness = 512;
 
@@ -34,32 +34,32 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
 
     /// <param name="problem">The fit.</param>
     /// <param name="sample">Its sample.</param>
-    /// <param name="fit">The sample's background; null when continuing, or if it has none.</param>
+    /// <param name="fit">The sample's prior; null when continuing, or if it has none.</param>
     /// <param name="atoms">The result of the search.</param>
     /// <param name="purpose">What the model is for.</param>
     public static Assessment Of(
         LearningProblem problem,
         TrainingSample sample,
-        BackgroundFit? fit,
+        PriorFit? fit,
         LearnedAtoms atoms,
         ModelPurpose purpose
     )
     {
-        (LearnedModel model, RoundTotals totals, double workingNoise) = atoms;
+        (LearnedModel model, IterationTotals totals, double workingNoise) = atoms;
         double learnedValues = problem.LearnedValues(model.Dictionary);
         double residualNoise = Math.Min(
             NoiseTracking.ResidualLevel(totals, learnedValues, degreesPerCoefficient: 1),
             workingNoise
         );
-        var shares = new AtomShares(problem, sample, model.Dictionary);
-        Denoiser Measured(Background background) =>
-            shares.Measure(
+        var fractions = new AtomWeights(problem, sample, model.Dictionary);
+        Denoiser Measured(GaussianPrior prior) =>
+            fractions.Measure(
                 new Denoiser(
-                    background,
+                    prior,
                     model.Coder,
-                    SparseCoder.Lasso(GapPenaltyShare * workingNoise, model.Coder.NonNegative),
-                    AtomShare: 0,
-                    GapAtomShare: 0
+                    SparseCoder.Lasso(ImputationPenaltyFraction * workingNoise, model.Coder.NonNegative),
+                    AtomWeight: 0,
+                    ImputationAtomWeight: 0
                 )
             );
 
@@ -67,11 +67,11 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         {
             Denoiser continued = Pooled(
                 earlier,
-                Measured(BackgroundUpdate.Continue(earlier.Background, problem, sample, residualNoise))
+                Measured(PriorUpdate.Continue(earlier.Prior, problem, sample, residualNoise))
             );
-            double pooledNoise = Math.Sqrt(continued.Background.NoiseVariance) * continued.Background.Unit;
+            double pooledNoise = Math.Sqrt(continued.Prior.NoiseVariance) * continued.Prior.Unit;
             bool hadTooFewRows = earlierSummary.Structure == GscadStructure.TooFewRows;
-            bool hasEnoughNow = HasEnoughRows(continued.Background.RowCount, model.Dictionary);
+            bool hasEnoughNow = HasEnoughRows(continued.Prior.RowCount, model.Dictionary);
             return new Assessment(
                 continued,
                 pooledNoise,
@@ -88,11 +88,11 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
 
         // Atoms that the rows do not outnumber leave no residual to speak of.
         bool hasEnoughRows = HasEnoughRows(totals.Rows, model.Dictionary);
-        (Background background, double noise) = fit.WithNoise(
+        (GaussianPrior prior, double noise) = fit.WithNoise(
             hasEnoughRows ? residualNoise : double.PositiveInfinity,
             ResidualIsEven(model, sample)
         );
-        Denoiser denoiser = Measured(background);
+        Denoiser denoiser = Measured(prior);
 
         // A dictionary for features is not pruned to what describes the rows, and so does not tell.
         if (purpose.ForFeatures && totals.Rows >= FewestRows)
@@ -100,7 +100,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         return new Assessment(
             denoiser,
             noise,
-            hasEnoughRows ? Judge(fit, denoiser, totals) : GscadStructure.TooFewRows
+            hasEnoughRows ? EstimateRemovalCosts(fit, denoiser, totals) : GscadStructure.TooFewRows
         );
     }
 
@@ -124,26 +124,29 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     private static bool HasEnoughRows(double rows, SparseDictionary dictionary) =>
         rows >= Math.Max(FewestRows, FewestRowsPerAtom * dictionary.AtomCount);
 
-    private static GscadStructure Judge(BackgroundFit fit, Denoiser denoiser, RoundTotals totals)
+    private static GscadStructure EstimateRemovalCosts(PriorFit fit, Denoiser denoiser, IterationTotals totals)
     {
         int components = fit.ComponentsToMatch(totals.SquaredError / totals.Entries);
         bool codesAreShorter = components >= ComponentsPerCoefficient * totals.NonZeros / totals.Rows;
-        bool atomsEarnTheirPlace =
-            denoiser.AtomShare > LeadingShare || (codesAreShorter && denoiser.GapAtomShare > UsefulShare);
-        return components >= FewestComponents && atomsEarnTheirPlace
-            ? GscadStructure.Sparse
-            : GscadStructure.LittleSparse;
+        bool atomsHelp =
+            denoiser.AtomWeight > LeadingFraction
+            || (codesAreShorter && denoiser.ImputationAtomWeight > UsefulFraction);
+        return components >= FewestComponents && atomsHelp ? GscadStructure.Sparse : GscadStructure.LittleSparse;
     }
 
-    /// <summary>Shares measured on a small batch count only for its rows.</summary>
+    /// <summary>Atom weights that were measured on a small batch count only for its rows.</summary>
     private static Denoiser Pooled(Denoiser earlier, Denoiser latest)
     {
-        double earlierWeight = (double)earlier.Background.RowCount / latest.Background.RowCount;
+        double earlierWeight = (double)earlier.Prior.RowCount / latest.Prior.RowCount;
         return latest with
         {
             LargestResidual = earlier.LargestResidual,
-            AtomShare = double.Lerp(latest.AtomShare, earlier.AtomShare, earlierWeight),
-            GapAtomShare = double.Lerp(latest.GapAtomShare, earlier.GapAtomShare, earlierWeight),
+            AtomWeight = double.Lerp(latest.AtomWeight, earlier.AtomWeight, earlierWeight),
+            ImputationAtomWeight = double.Lerp(
+                latest.ImputationAtomWeight,
+                earlier.ImputationAtomWeight,
+                earlierWeight
+            ),
         };
     }
 }

@@ -5,13 +5,13 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>Rows about their mean, in the units of a <see cref="Background"/>, with NaN where they are missing.</summary>
+/// <summary>Rows about their mean, in the units of a <see cref="GaussianPrior"/>, with NaN where they are missing.</summary>
 /// <param name="Rows">The rows.</param>
 /// <param name="Mean">In the data's own units.</param>
-/// <param name="Unit">See <see cref="Background.Unit"/>. Zero if the rows are all the same.</param>
+/// <param name="Unit">See <see cref="GaussianPrior.Unit"/>. Zero if the rows are all the same.</param>
 internal sealed record CentredSample(RowMatrix Rows, float[] Mean, double Unit)
 {
-    /// <summary>About the rows' own mean, and in units of their own spread.</summary>
+    /// <summary>About the rows' own mean, and in units of their own standard deviation.</summary>
     public static CentredSample Of(TrainingSample sample, Preprocessing preprocessing)
     {
         int[] rows = sample.OrdinaryRows(preprocessing);
@@ -20,15 +20,15 @@ internal sealed record CentredSample(RowMatrix Rows, float[] Mean, double Unit)
         return About(mean, unit, sample, rows, preprocessing);
     }
 
-    /// <summary>About the mean of an earlier background, and in its units.</summary>
-    public static CentredSample Like(Background earlier, TrainingSample sample, Preprocessing preprocessing) =>
+    /// <summary>About the mean of an earlier prior, and in its units.</summary>
+    public static CentredSample Like(GaussianPrior earlier, TrainingSample sample, Preprocessing preprocessing) =>
         About(earlier.Mean, earlier.Unit, sample, sample.OrdinaryRows(preprocessing), preprocessing);
 
     /// <summary>The mean, moved by a shift in the rows' units.</summary>
     public float[] ShiftedMean(float[] shift, Preprocessing preprocessing) =>
         [.. Mean.Select((mean, entry) => (float)(mean + shift[entry] * Unit * preprocessing.ScaleOf(entry)))];
 
-    /// <summary>Centres rows that have no gaps, in place, and returns the mean that they had.</summary>
+    /// <summary>Centres rows that have no missing values, in place, and returns the mean that they had.</summary>
     public static float[] RemoveMean(RowMatrix rows)
     {
         double[] sums = new double[rows.Columns];

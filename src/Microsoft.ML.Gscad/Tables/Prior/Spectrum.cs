@@ -4,15 +4,15 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>The principal components of centred rows with no gaps, split into those that stand out and the plateau under them.</summary>
+/// <summary>The principal components of centred rows with no missing values, split into those that stand out and the noise floor under them.</summary>
 internal sealed class Spectrum
 {
-    /// <summary>Weaker directions are left in the plateau, which bounds a model's size and the work for each row.</summary>
+    /// <summary>Weaker directions are left in the noise floor, which bounds a model's size and the work for each row.</summary>
     private const int MostDirections = 256;
     private const int MostDirectionValues = 1 << 22;
 
-    /// <summary>In a background's units. Float does not resolve less.</summary>
-    public const double LeastPlateau = 1e-6;
+    /// <summary>In a prior's units. Float does not resolve less.</summary>
+    public const double LeastNoiseFloor = 1e-6;
 
     /// <summary>A component under this many times the noise's edge is near it.</summary>
     private const double NearEdgeRatio = 2;
@@ -20,15 +20,15 @@ internal sealed class Spectrum
     /// <summary>The edge is a mean, and a component of pure noise often passes it.</summary>
     private const int StraysPastEdge = 1;
 
-    /// <summary>At this crowding of the edge, about a third of the plateau is noise. Fitted on real tables, series and faces.</summary>
+    /// <summary>At this crowding of the edge, about a third of the noise floor is noise. Fitted on real tables, series and faces.</summary>
     private const double DoubtfulCrowding = 0.2;
-    private const double LeastRemovedShare = 0.25;
+    private const double LeastRemovedFraction = 0.25;
 
-    /// <summary>The squared length of a plateau that is as likely to be signal as noise.</summary>
+    /// <summary>The squared length of a noise floor that is as likely to be signal as noise.</summary>
     private const double DoubtfulSquaredLength = 1.5;
 
     private readonly PrincipalComponents _components;
-    private readonly NoisePlateau _noise;
+    private readonly NoiseFloorEstimate _noise;
     private readonly double _totalEnergy;
     private readonly int _rowCount;
 
@@ -51,7 +51,7 @@ internal sealed class Spectrum
         RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
         PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
         _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers, refiningSteps);
-        _noise = NoisePlateau.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
+        _noise = NoiseFloorEstimate.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
         _noise = _noise with { Variance = Math.Min(_noise.Variance, largestNoise) };
         _totalEnergy = centred.Energy();
         _rowCount = centred.Rows;
@@ -64,32 +64,32 @@ internal sealed class Spectrum
     /// <summary>How many components stand out of the noise.</summary>
     public int Rank { get; }
 
-    /// <summary>An upper bound: signal can only raise the plateau.</summary>
+    /// <summary>An upper bound: signal can only raise the noise floor.</summary>
     public double NoiseVariance => _noise.Variance;
 
     /// <summary>
-    /// How much of <see cref="NoiseVariance"/> can safely be removed. A plateau of a few components may be the signal's
+    /// How much of <see cref="NoiseVariance"/> can safely be removed. A noise floor of a few components may be the signal's
     /// own weakest.
     /// </summary>
-    public double SafeShare
+    public double SafeFraction
     {
         get
         {
             double squaredLength = (double)_noise.Length * _noise.Length;
             double confidence = squaredLength / (squaredLength + DoubtfulSquaredLength);
-            return Math.Max(confidence * ShareLeftByCrowding, LeastRemovedShare);
+            return Math.Max(confidence * FractionLeftByCrowding, LeastRemovedFraction);
         }
     }
 
     /// <summary>How much of it is noise, at a guess: halfway between all of it and the least that crowding leaves.</summary>
-    public double LikelyShare => Math.Sqrt(Math.Max(ShareLeftByCrowding, LeastRemovedShare));
+    public double LikelyFraction => Math.Sqrt(Math.Max(FractionLeftByCrowding, LeastRemovedFraction));
 
     /// <summary>The dimensions of the subspace that the rows lie in, with noise in all others; null if there is no clear one.</summary>
     public int? ClearRank =>
         Rank > NearEdgeCount && NearEdgeCount <= StraysPastEdge && _noise.Length > 1 ? Rank - NearEdgeCount : null;
 
     /// <summary>A signal whose components crowd the noise's edge goes on below it.</summary>
-    private double ShareLeftByCrowding
+    private double FractionLeftByCrowding
     {
         get
         {
@@ -98,7 +98,8 @@ internal sealed class Spectrum
         }
     }
 
-    private int NearEdgeCount => _components.Energies.Take(Rank).Count(energy => energy < NearEdgeRatio * Edge(Rank));
+    private int NearEdgeCount =>
+        _components.Energies.Take(Rank).Count(energy => energy < NearEdgeRatio * MarchenkoPasturEdge(Rank));
 
     /// <summary>The strongest directions, whether or not they stand out.</summary>
     public RowMatrix Leading(int count) => _components.Directions.FirstRows(count);
@@ -115,48 +116,52 @@ internal sealed class Spectrum
         return count;
     }
 
-    /// <param name="mean">See <see cref="Background.Mean"/>.</param>
-    /// <param name="unit">See <see cref="Background.Unit"/>.</param>
-    /// <param name="leastPlateau">A known noise variance; else zero.</param>
-    public Background ToBackground(float[] mean, double unit, double leastPlateau = 0)
+    /// <param name="mean">See <see cref="GaussianPrior.Mean"/>.</param>
+    /// <param name="unit">See <see cref="GaussianPrior.Unit"/>.</param>
+    /// <param name="leastNoiseFloor">A known noise variance; else zero.</param>
+    public GaussianPrior ToPrior(float[] mean, double unit, double leastNoiseFloor = 0)
     {
         double restEnergy = _totalEnergy - _components.Energies.Take(Rank).Sum();
-        double plateau = Math.Max(restEnergy / FreeEntries(Rank), Math.Max(leastPlateau, LeastPlateau));
-        double aspect = Background.AspectRatio(_columns, _rowCount, Rank);
+        double noiseFloor = Math.Max(restEnergy / FreeEntries(Rank), Math.Max(leastNoiseFloor, LeastNoiseFloor));
+        double aspect = GaussianPrior.AspectRatio(_columns, _rowCount, Rank);
 
         // Noise lifts a component of strength ℓ to (ℓ + 1)(1 + γ/ℓ), which is solved here for ℓ.
         List<float> variances = [];
         foreach (double energy in _components.Energies.Take(Rank))
         {
-            double excess = energy / (Math.Max(_rows - Rank, 1) * plateau) - 1 - aspect;
+            double excess = energy / (Math.Max(_rows - Rank, 1) * noiseFloor) - 1 - aspect;
             if (excess <= 2 * Math.Sqrt(aspect))
                 break;
             double strength = (excess + Math.Sqrt(excess * excess - 4 * aspect)) / 2;
-            variances.Add((float)(strength * plateau));
+            variances.Add((float)(strength * noiseFloor));
         }
 
         RowMatrix directions = _components.Directions.FirstRows(variances.Count);
-        return new Background(mean, unit, directions, [.. variances], plateau, _rowCount);
+        return new GaussianPrior(mean, unit, directions, [.. variances], noiseFloor, _rowCount);
     }
 
     private static int VaryingColumns(RowMatrix matrix)
     {
-        float[] spreads = new float[matrix.Columns];
+        float[] deviations = new float[matrix.Columns];
         float[] difference = new float[matrix.Columns];
         for (int row = 1; row < matrix.Rows; row++)
         {
             TensorPrimitives.Subtract(matrix.Row(row), matrix.Row(0), difference);
-            TensorPrimitives.MaxMagnitude(spreads, difference, spreads);
+            TensorPrimitives.MaxMagnitude(deviations, difference, deviations);
         }
 
-        return spreads.Length - spreads.AsSpan().Count(0f);
+        return deviations.Length - deviations.AsSpan().Count(0f);
     }
 
     private bool StandsOut(int component) =>
-        component < Math.Min(_rows, _columns) && _components.Energies[component] > Edge(component);
+        component < Math.Min(_rows, _columns) && _components.Energies[component] > MarchenkoPasturEdge(component);
 
-    private double Edge(int rank) =>
-        NoisePlateau.Edge(Math.Max(_noise.Variance, LeastPlateau), _rows - rank, _columns - rank);
+    private double MarchenkoPasturEdge(int rank) =>
+        NoiseFloorEstimate.MarchenkoPasturEdge(
+            Math.Max(_noise.Variance, LeastNoiseFloor),
+            _rows - rank,
+            _columns - rank
+        );
 
     private double FreeEntries(int rank) => Math.Max((double)(_rows - rank) * (_columns - rank), 1);
 }

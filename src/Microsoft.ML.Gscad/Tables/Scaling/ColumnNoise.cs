@@ -61,10 +61,10 @@ internal sealed class ColumnNoise
     private double _dispersion;
     private bool _converged;
 
-    public ColumnNoise(TrainingSample sample, ColumnSpreads spreads, int[] ordinaryRows)
+    public ColumnNoise(TrainingSample sample, ColumnDeviations deviations, int[] ordinaryRows)
     {
         _sample = sample;
-        _columns = spreads.VaryingColumns;
+        _columns = deviations.VaryingColumns;
         _fractions = [.. _columns.Select(_ => 1.0)];
         _standardised = StandardisedColumns.Of(
             sample,
@@ -157,7 +157,7 @@ internal sealed class ColumnNoise
         }
 
         var components = PrincipalComponents.Exact(whitened, _rows.Columns / ColumnsPerFactor, _sample.Workers);
-        double edge = NoisePlateau.Edge(variance: 1, _rows.Rows, _rows.Columns);
+        double edge = NoiseFloorEstimate.MarchenkoPasturEdge(variance: 1, _rows.Rows, _rows.Columns);
         _factorCount = components.Energies.Count(energy => energy > EdgeMargin * edge);
 
         _converged = _factorCount == 0;

@@ -6,15 +6,15 @@ namespace Microsoft.ML.Gscad.Tables;
 /// <summary>Decides how rows are centred and scaled before coding.</summary>
 internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOptions options, ModelPurpose purpose)
 {
-    /// <summary>Past these shares of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
-    private const double LevelShare = 0.75;
-    private const double OffsetShare = 0.9;
+    /// <summary>Past these fractions of a median row's energy, a level or an offset would take the penalty that the structure needs.</summary>
+    private const double LevelFraction = 0.75;
+    private const double OffsetFraction = 0.9;
 
     /// <summary>Fewer rows lie close to their mean without there being an offset.</summary>
     private const int FewestRowsForOffset = 32;
 
-    /// <summary>If an offset leaves less than this share, the rows are copies of one, which is then an atom.</summary>
-    private const double RoundingShare = 1e-12;
+    /// <summary>If an offset leaves less than this fraction, the rows are copies of one, which is then an atom.</summary>
+    private const double RoundingFraction = 1e-12;
 
     /// <summary>A normal float, whose inverse is one too.</summary>
     public const double SmallestScale = 1e-37;
@@ -77,7 +77,7 @@ internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOp
             return Preprocessing.None;
 
         bool levelDominates =
-            MedianEnergy(Preprocessing.MeanRemoved) < (1 - LevelShare) * MedianEnergy(Preprocessing.None);
+            MedianEnergy(Preprocessing.MeanRemoved) < (1 - LevelFraction) * MedianEnergy(Preprocessing.None);
         Preprocessing unshifted = levelDominates ? Preprocessing.MeanRemoved : Preprocessing.None;
         if (sample.Count < FewestRowsForOffset)
             return unshifted;
@@ -85,7 +85,7 @@ internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOp
         Preprocessing shifted = unshifted with { Offset = sample.ColumnMeans(Enumerable.Range(0, sample.Inspected)) };
         double energy = MedianEnergy(unshifted);
         double remaining = MedianEnergy(shifted);
-        bool offsetDominates = remaining < (1 - OffsetShare) * energy && remaining > RoundingShare * energy;
+        bool offsetDominates = remaining < (1 - OffsetFraction) * energy && remaining > RoundingFraction * energy;
         return offsetDominates ? shifted : unshifted;
     }
 

@@ -10,7 +10,7 @@ internal sealed class ScalingChoice(TrainingSample sample)
     /// <summary>The training Lasso ignores what is this much smaller than the largest column.</summary>
     private const double HiddenFraction = 0.1;
 
-    /// <summary>Fewer rows say too little of a column's spread.</summary>
+    /// <summary>Fewer rows say too little of a column's standard deviation.</summary>
     private const int FewestRows = 8;
 
     /// <summary>Fewer equal eigenvalues may be chance.</summary>
@@ -20,24 +20,25 @@ internal sealed class ScalingChoice(TrainingSample sample)
 
     private bool? _isOneSignal;
 
-    private ColumnSpreads Spreads => field ??= new ColumnSpreads(sample);
+    private ColumnDeviations Deviations => field ??= new ColumnDeviations(sample);
 
-    private ColumnNoise Noise => field ??= new ColumnNoise(sample, Spreads, OrdinaryRows);
+    private ColumnNoise Noise => field ??= new ColumnNoise(sample, Deviations, OrdinaryRows);
 
-    private int[] OrdinaryRows => field ??= sample.OrdinaryRows(Preprocessing.None with { Scales = Spreads.Divisors });
+    private int[] OrdinaryRows =>
+        field ??= sample.OrdinaryRows(Preprocessing.None with { Scales = Deviations.Divisors });
 
     /// <summary>
-    /// Whether the columns are samples of one signal: their spreads change gradually (see <see cref="SharedUnit"/>), or they differ
+    /// Whether the columns are samples of one signal: their standard deviations change gradually (see <see cref="SharedUnit"/>), or they differ
     /// widely while the noise is the same in all of them.
     /// </summary>
     public bool IsOneSignal =>
         _isOneSignal ??=
-            Spreads.VaryingColumns.Length >= SharedUnit.FewestColumns
-            && (SharedUnit.Holds(sample, Spreads, OrdinaryRows) || (HidesColumns && Noise.IsEven));
+            Deviations.VaryingColumns.Length >= SharedUnit.FewestColumns
+            && (SharedUnit.Holds(sample, Deviations, OrdinaryRows) || (HidesColumns && Noise.IsEven));
 
     private bool HidesColumns =>
-        Spreads.VaryingColumns is [int smallest, .., int largest]
-        && Spreads.Values[smallest] < HiddenFraction * Spreads.Values[largest];
+        Deviations.VaryingColumns is [int smallest, .., int largest]
+        && Deviations.Values[smallest] < HiddenFraction * Deviations.Values[largest];
 
     /// <summary>For features and anomaly scores, where a column's unit says nothing of its importance.</summary>
     public GscadScaling ForDistances() =>
@@ -49,7 +50,7 @@ internal sealed class ScalingChoice(TrainingSample sample)
     /// </summary>
     public GscadScaling ForCodes()
     {
-        if (sample.Count < FewestRows || Spreads.VaryingColumns.Length < 2)
+        if (sample.Count < FewestRows || Deviations.VaryingColumns.Length < 2)
             return GscadScaling.None;
         if (Noise.IsUneven)
             return GscadScaling.Noise;
@@ -61,27 +62,27 @@ internal sealed class ScalingChoice(TrainingSample sample)
     public float[] Divisors(GscadScaling scaling) =>
         scaling switch
         {
-            GscadScaling.Columns => Spreads.Divisors,
-            GscadScaling.Noise => Noise.Divisors(otherwise: Spreads.Divisors),
+            GscadScaling.Columns => Deviations.Divisors,
+            GscadScaling.Noise => Noise.Divisors(otherwise: Deviations.Divisors),
             _ => [],
         };
 
     /// <summary>Whether, in the data's own units, a quarter of the dimensions lie on one noise floor, which is no higher than the smallest column allows.</summary>
     private bool ShareOneNoiseFloor()
     {
-        int[] columns = Spreads.VaryingColumns;
+        int[] columns = Deviations.VaryingColumns;
         bool isFlag = !sample.Column(columns[0]).Distinct().Skip(2).Any();
         if (isFlag)
             return false;
 
         var standardised = StandardisedColumns.Of(sample, [.. OrdinaryRows.Take(RowsForNoiseFloor)], columns);
-        double unit = Spreads.Values[columns[^1]];
+        double unit = Deviations.Values[columns[^1]];
         RowMatrix rows = standardised.MeanImputed(
             Array.ConvertAll(standardised.Deviations, deviation => (float)(deviation / unit))
         );
         double[] energies = PrincipalComponents.Exact(rows, mostDirections: 1, sample.Workers).Energies;
-        var floor = NoisePlateau.Find(energies, rows.Rows - 1, rows.Columns);
-        double smallestVariance = Math.Pow(Spreads.Values[columns[0]] / unit, 2);
+        var floor = NoiseFloorEstimate.Find(energies, rows.Rows - 1, rows.Columns);
+        double smallestVariance = Math.Pow(Deviations.Values[columns[0]] / unit, 2);
         bool isLong = floor.Length >= Math.Max(ShortestNoiseFloor, energies.Length / 4);
         return isLong && floor.Variance > 0 && floor.Variance < 2 * smallestVariance;
     }

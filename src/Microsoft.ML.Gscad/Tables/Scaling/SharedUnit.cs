@@ -3,8 +3,8 @@ using Microsoft.ML.Gscad.Learning;
 namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>
-/// Tells whether the columns are samples of one signal, such as the pixels of an image or the bands of a spectrum. Their spreads
-/// then carry information, which standardising would destroy. In a signal, the spread changes gradually from a column to its
+/// Tells whether the columns are samples of one signal, such as the pixels of an image or the bands of a spectrum. Their standard deviations
+/// then carry information, which standardising would destroy. In a signal, the standard deviation changes gradually from a column to its
 /// neighbours, all the way down to the smallest. Neighbours are found by correlation, so the order of the columns plays no part.
 /// </summary>
 internal static class SharedUnit
@@ -12,23 +12,23 @@ internal static class SharedUnit
     /// <summary>Fewer columns can look gradual by chance, and lose little by being standardised.</summary>
     public const int FewestColumns = 32;
 
-    /// <summary>A larger ratio between the spreads of two neighbours is a change of unit.</summary>
+    /// <summary>A larger ratio between the standard deviations of two neighbours is a change of unit.</summary>
     private const double LargestStep = 4;
 
-    /// <summary>The log spreads of neighbours must differ by less than this fraction of what those of any two columns do, in mean square.</summary>
+    /// <summary>The log standard deviations of neighbours must differ by less than this fraction of what those of any two columns do, in mean square.</summary>
     private const double LargestRoughness = 1 / 3.0;
 
-    /// <summary>A column that is set less often, such as a pixel in a corner, has neither a reliable spread nor reliable neighbours.</summary>
+    /// <summary>A column that is set less often, such as a pixel in a corner, has neither a reliable standard deviation nor reliable neighbours.</summary>
     private const double LeastSetFraction = 0.1;
 
     // These bound the work.
     private const int MostRows = 1024;
     private const int MostColumns = 1024;
 
-    public static bool Holds(TrainingSample sample, ColumnSpreads spreads, int[] ordinaryRows)
+    public static bool Holds(TrainingSample sample, ColumnDeviations deviations, int[] ordinaryRows)
     {
-        int[] columns = Array.FindAll(spreads.VaryingColumns, column =>
-            spreads.SetFraction(column) >= LeastSetFraction
+        int[] columns = Array.FindAll(deviations.VaryingColumns, column =>
+            deviations.SetFraction(column) >= LeastSetFraction
         );
         if (columns.Length < FewestColumns)
             return false;
@@ -40,13 +40,13 @@ internal static class SharedUnit
                     .Select(rank => columns[(int)((long)rank * (columns.Length - 1) / (MostColumns - 1))]),
             ];
 
-        double[] levels = Array.ConvertAll(columns, column => Math.Log(spreads.Values[column]));
+        double[] levels = Array.ConvertAll(columns, column => Math.Log(deviations.Values[column]));
         var standardised = StandardisedColumns.Of(sample, [.. ordinaryRows.Take(MostRows)], columns);
         List<Link> links = [.. Neighbours(standardised, sample)];
         if (links.Count == 0)
             return false;
 
-        // A column with no neighbour can only be noise, which has the smallest spread.
+        // A column with no neighbour can only be noise, which has the smallest standard deviation.
         IEnumerable<int> alone = Enumerable
             .Range(0, levels.Length)
             .Except(links.SelectMany(link => (int[])[link.From, link.To]));
@@ -89,7 +89,7 @@ internal static class SharedUnit
         }
     }
 
-    /// <summary>Whether small steps between neighbours lead from every column to the smallest spread.</summary>
+    /// <summary>Whether small steps between neighbours lead from every column to the smallest standard deviation.</summary>
     private static bool EveryColumnLeadsDown(double[] levels, List<Link> links)
     {
         double largestStep = Math.Log(LargestStep);

@@ -6,10 +6,10 @@ namespace Microsoft.ML;
 /// <summary>Adds a trainer to <see cref="MLContext.AnomalyDetection"/>.</summary>
 public static class GscadAnomalyCatalog
 {
-    /// <summary>Learns what normal rows look like, and scores how odd each row is.</summary>
+    /// <summary>Learns what normal rows look like, and gives each row an anomaly score.</summary>
     /// <param name="catalog">The catalog of anomaly trainers.</param>
     /// <param name="featureColumnName">A fixed-size vector of floats.</param>
-    /// <param name="contamination">The share of rows like the training rows that is flagged, from 0 to 0.5.</param>
+    /// <param name="contamination">The fraction of rows like the training rows that is flagged, from 0 to 0.5.</param>
     public static GscadAnomalyTrainer Gscad(
         this AnomalyDetectionCatalog.AnomalyDetectionTrainers catalog,
         string featureColumnName = DefaultColumnNames.Features,
@@ -19,7 +19,7 @@ public static class GscadAnomalyCatalog
             new GscadAnomalyTrainer.Options { FeatureColumnName = featureColumnName, Contamination = contamination }
         );
 
-    /// <summary>Learns what normal rows look like, and scores how odd each row is.</summary>
+    /// <summary>Learns what normal rows look like, and gives each row an anomaly score.</summary>
     /// <param name="catalog">The catalog of anomaly trainers.</param>
     /// <param name="options">The column, and how to learn.</param>
     public static GscadAnomalyTrainer Gscad(

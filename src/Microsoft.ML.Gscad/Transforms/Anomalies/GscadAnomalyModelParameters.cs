@@ -3,6 +3,7 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Anomalies;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Model.OnnxConverter;
 using Microsoft.ML.Numeric;
@@ -55,7 +56,7 @@ public sealed class GscadAnomalyModelParameters
 
     private protected override PredictionKind PredictionKind => PredictionKind.AnomalyDetection;
 
-    /// <summary>Which columns made a row odd: one value a column, none negative, that sum to the row's <c>Score</c>.</summary>
+    /// <summary>Which columns made a row anomalous: one value a column, none negative, that sum to the row's <c>Score</c>.</summary>
     /// <param name="row">One row of the feature column.</param>
     public float[] Explain(ReadOnlySpan<float> row)
     {

@@ -112,7 +112,7 @@ public sealed class GscadAnomalyTrainer
         if (_contamination > 0 && rows * _contamination < 1)
             channel.Warning(
                 Require.Text(
-                    $"{rows} rows are too few to set a threshold that only {_contamination} of them pass. More than that share of normal rows may be flagged."
+                    $"{rows} rows are too few to set a threshold that only {_contamination} of them pass. More than that fraction of normal rows may be flagged."
                 )
             );
     }

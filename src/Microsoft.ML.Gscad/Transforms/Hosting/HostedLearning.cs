@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Connects learning to an <see cref="MLContext"/>: its seed, its log and its cancellation.</summary>
 internal static class HostedLearning
 {
-    private const double DoubtfulRemovedShare = 0.9;
+    private const double DoubtfulRemovedFraction = 0.9;
 
     /// <summary>The context's own seed: a host's random numbers depend on what was created before it.</summary>
     public static int? SeedOf(IHostEnvironment environment) => (environment as IHostEnvironmentInternal)?.Seed;
@@ -19,13 +19,15 @@ internal static class HostedLearning
     )
     {
         using IChannel channel = host.Start("Learning");
-        var logged = new InlineProgress<GscadIteration>(round =>
+        var logged = new InlineProgress<GscadIteration>(iteration =>
         {
             host.CheckAlive();
             channel.Info(
-                Require.Text($"Iteration {round.Number}: {round.AtomCount} atoms, objective {round.Objective:G6}.")
+                Require.Text(
+                    $"Iteration {iteration.Number}: {iteration.AtomCount} atoms, objective {iteration.Objective:G6}."
+                )
             );
-            progress?.Report(round);
+            progress?.Report(iteration);
         });
         LearnedModel model = learn(logged);
         LogOutcome(channel, model);
@@ -59,7 +61,7 @@ internal static class HostedLearning
             channel.Warning(
                 $"With {summary.TrainingRowCount} rows, there are too few rows to tell atoms from chance. Give more rows if you can."
             );
-        if (model.Denoiser?.Background.RemovedShare is double removed and < DoubtfulRemovedShare)
+        if (model.Denoiser?.Prior.RemovedFraction is double removed and < DoubtfulRemovedFraction)
             channel.Info(
                 Require.Text(
                     $"The noise is hard to tell from the data's own detail, so Denoised removes only {removed:P0} of it. Give NoiseStandardDeviation if you know it."

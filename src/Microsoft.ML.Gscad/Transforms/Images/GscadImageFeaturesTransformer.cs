@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 

@@ -12,7 +12,7 @@ internal static class SeriesFitting
         where TOptions : SeriesLearningOptions
     {
         TOptions copy = options.Own<TOptions>(HostedLearning.SeedOf(environment));
-        copy.Rounds = new InlineProgress<GscadIteration>(_ => host.CheckAlive());
+        copy.Iterations = new InlineProgress<GscadIteration>(_ => host.CheckAlive());
         return copy;
     }
 

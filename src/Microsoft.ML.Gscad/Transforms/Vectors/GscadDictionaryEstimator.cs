@@ -149,7 +149,7 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
 
         /// <summary>
         /// How the transformer codes rows. Null takes the coder that follows from training.
-        /// For <see cref="GscadOutput.Features"/>, rows are first scaled to a typical length of 1, and null is a Lasso.
+        /// For <see cref="GscadOutput.Features"/>, rows are first scaled to a typical norm of 1, and null is a Lasso.
         /// </summary>
         public SparseCoder? Coder { get; set; }
 

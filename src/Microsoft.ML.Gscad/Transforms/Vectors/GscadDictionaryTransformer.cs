@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 

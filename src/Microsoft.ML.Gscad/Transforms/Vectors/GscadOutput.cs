@@ -13,13 +13,13 @@ public enum GscadOutput
     SplitCodes = 2,
 
     /// <summary>
-    /// The best estimate of the clean row, with missing entries filled, from the atoms and a learned background together.
-    /// A model with no background, such as one with given atoms, gives its <see cref="Reconstruction"/>.
+    /// The best estimate of the clean row, with missing values imputed, from the atoms and a learned Gaussian prior together.
+    /// A model with no Gaussian prior, such as one with given atoms, gives its <see cref="Reconstruction"/>.
     /// </summary>
     Denoised = 3,
 
     /// <summary>
-    /// What a linear classifier should get: the <see cref="SplitCodes"/>, then the centred row with its gaps filled, each
+    /// What a linear classifier should get: the <see cref="SplitCodes"/>, then the centred row with its missing values imputed, each
     /// scaled to suit ML.NET's trainers. Choose it before fitting, which then keeps more atoms and codes by Lasso.
     /// </summary>
     Features = 4,

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Storage;
 
 /// <summary>Reads what <see cref="RecordWriter"/> wrote. It trusts no length, and every fault is an <see cref="InvalidDataException"/>.</summary>
 internal sealed class RecordReader

@@ -5,58 +5,58 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>
-/// Measures how much weight the atoms' estimate a deserves against the background's b. The error of b + w·(a − b) is a
+/// Measures how much weight the atoms' estimate a deserves against the prior's b. The error of b + w·(a − b) is a
 /// parabola in w, so a few sums over the sample give its lowest point.
 /// </summary>
-internal sealed class AtomShares(LearningProblem problem, TrainingSample sample, SparseDictionary dictionary)
+internal sealed class AtomWeights(LearningProblem problem, TrainingSample sample, SparseDictionary dictionary)
 {
     /// <summary>The rows that a measurement reads hold about this many entries, within the bounds that follow.</summary>
     private const int EntriesForNoise = 1 << 17;
-    private const int EntriesForGaps = 1 << 14;
+    private const int EntriesForImputation = 1 << 14;
     private const int FewestRows = 32;
     private const int MostRows = 2048;
 
-    private const double HiddenShare = 0.2;
+    private const double HiddenFraction = 0.2;
 
-    /// <summary>Past this share, the background could add less than the error of the measurement would lose.</summary>
-    private const double TrulySparseShare = 0.7;
+    /// <summary>Past this weight, the prior could add less than the error of the measurement would lose.</summary>
+    private const double TrulySparseFraction = 0.7;
 
     /// <summary>In units of the noise. It is large enough to make OMP change its atoms, which is part of what it learns of the noise.</summary>
     private const double NudgeSize = 0.25;
 
     /// <summary>
-    /// Atoms beyond the rows' rank also chose their users, as clusters do, which fits up to this much more noise for each of
+    /// Atoms beyond the rows' rank also chose their rows, as clusters do, which fits up to this much more noise for each of
     /// their values. Measured on Gaussian rows, where atoms deserve no weight.
     /// </summary>
     private const double SurplusFreedom = 4;
 
     private readonly int _length = problem.SignalLength;
 
-    /// <summary>The denoiser with its two shares measured.</summary>
+    /// <summary>The denoiser with its two atom weights measured.</summary>
     public Denoiser Measure(Denoiser denoiser)
     {
-        Denoiser withGapShare = denoiser with { GapAtomShare = ForGaps(denoiser) };
-        double measured = ForNoise(withGapShare);
-        double share = measured > TrulySparseShare ? 1 : measured;
+        Denoiser withImputationWeight = denoiser with { ImputationAtomWeight = ForImputation(denoiser) };
+        double measured = ForNoise(withImputationWeight);
+        double fraction = measured > TrulySparseFraction ? 1 : measured;
 
-        // With few rows, the background has learned the hidden entries too, and looks better at filling than it is.
+        // With few rows, the prior has learned the hidden entries too, and looks better at imputing than it is.
         return denoiser with
         {
-            AtomShare = share,
-            GapAtomShare = Math.Max(withGapShare.GapAtomShare, share),
+            AtomWeight = fraction,
+            ImputationAtomWeight = Math.Max(withImputationWeight.ImputationAtomWeight, fraction),
         };
     }
 
-    private static double Share(double pull, double squaredDistance) =>
+    private static double Fraction(double pull, double squaredDistance) =>
         double.IsFinite(pull / squaredDistance) ? Math.Clamp(pull / squaredDistance, 0, 1) : 0;
 
     /// <summary>Hides some entries, and sees which estimate predicts them.</summary>
-    private double ForGaps(Denoiser denoiser)
+    private double ForImputation(Denoiser denoiser)
     {
-        float[] units = denoiser.Background.EntryUnits(problem.Preprocessing);
-        Sums sums = SumOverRows(denoiser, EntriesForGaps, (signal, estimator, random) =>
+        float[] units = denoiser.Prior.EntryUnits(problem.Preprocessing);
+        Sums sums = SumOverRows(denoiser, EntriesForImputation, (signal, estimator, random) =>
         {
-            float[] holed = Array.ConvertAll(signal, value => random.NextDouble() < HiddenShare ? float.NaN : value);
+            float[] holed = Array.ConvertAll(signal, value => random.NextDouble() < HiddenFraction ? float.NaN : value);
             if (Array.TrueForAll(holed, float.IsNaN))
                 return default;
             estimator.Fill(holed);
@@ -69,7 +69,7 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
 
             return row;
         });
-        return Share(sums.Pull, sums.SquaredDistance);
+        return Fraction(sums.Pull, sums.SquaredDistance);
     }
 
     /// <summary>
@@ -78,10 +78,10 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
     /// </summary>
     private double ForNoise(Denoiser denoiser)
     {
-        Background background = denoiser.Background;
-        float[] units = background.EntryUnits(problem.Preprocessing);
-        double noiseVariance = background.RemovedShare * background.NoiseVariance;
-        double learnedFreedom = LearnedFreedomPerRow(background);
+        GaussianPrior prior = denoiser.Prior;
+        float[] units = prior.EntryUnits(problem.Preprocessing);
+        double noiseVariance = prior.RemovedFraction * prior.NoiseVariance;
+        double learnedFreedom = LearnedFreedomPerRow(prior);
         double nudgeSize = NudgeSize * Math.Sqrt(noiseVariance);
         Sums sums = SumOverRows(denoiser, EntriesForNoise, (signal, estimator, random) =>
         {
@@ -105,25 +105,23 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
             double extraFreedom = nudgeSize > 0 ? (DifferenceAlongNudge() - before) / nudgeSize : 0;
             return row with { Pull = row.Pull - noiseVariance * (extraFreedom + learnedFreedom) };
         });
-        return Share(sums.Pull, sums.SquaredDistance);
+        return Fraction(sums.Pull, sums.SquaredDistance);
     }
 
     /// <summary>Both estimates were learned from these rows. This is how many more values the atoms took from each.</summary>
-    private double LearnedFreedomPerRow(Background background)
+    private double LearnedFreedomPerRow(GaussianPrior prior)
     {
-        double surplusShare = Math.Max(1 - (double)background.Rank / dictionary.AtomCount, 0);
+        double surplusFraction = Math.Max(1 - (double)prior.Rank / dictionary.AtomCount, 0);
         double atomValues =
             (dictionary.Values.Length - dictionary.Values.Count(0f))
-            * (1 + SurplusFreedom * surplusShare * surplusShare);
-        double keptDirections = background
-            .TrustedVariances()
-            .Sum(variance => variance / (variance + background.Plateau));
-        double backgroundValues = background.RemovedShare * keptDirections * (_length - background.Rank);
-        return (atomValues - backgroundValues) / background.RowCount;
+            * (1 + SurplusFreedom * surplusFraction * surplusFraction);
+        double keptDirections = prior.TrustedVariances().Sum(variance => variance / (variance + prior.NoiseFloor));
+        double priorValues = prior.RemovedFraction * keptDirections * (_length - prior.Rank);
+        return (atomValues - priorValues) / prior.RowCount;
     }
 
     private static double Difference(SignalDenoiser estimator, int entry) =>
-        (double)estimator.FromAtoms[entry] - estimator.FromBackground[entry];
+        (double)estimator.FromAtoms[entry] - estimator.FromPrior[entry];
 
     private Sums SumOverRows(Denoiser denoiser, int entries, Func<float[], SignalDenoiser, SeededRandom, Sums> measure)
     {
@@ -151,7 +149,7 @@ internal sealed class AtomShares(LearningProblem problem, TrainingSample sample,
 
         public static Sums Of(float[] signal, SignalDenoiser estimator, int entry, double unit)
         {
-            double residual = ((double)signal[entry] - estimator.FromBackground[entry]) / unit;
+            double residual = ((double)signal[entry] - estimator.FromPrior[entry]) / unit;
             double difference = Difference(estimator, entry) / unit;
             return new Sums(residual * difference, difference * difference);
         }

@@ -4,10 +4,10 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 namespace Microsoft.ML.Gscad.Benchmarks;
 
 /// <summary>The simple things that a user could do instead.</summary>
-internal static class VectorPeers
+internal static class VectorBaselines
 {
     private const int Neighbours = 5;
-    private const int EmRounds = 40;
+    private const int EmIterations = 40;
 
     /// <summary>The squared error of PCA at the rank that is best against the clean rows, which no user can know.</summary>
     public static double BestRankPcaError(VectorSet clean, VectorSet noisy)
@@ -50,8 +50,8 @@ internal static class VectorPeers
             set.Values[row * set.Length + column] - means[column]
         );
 
-    /// <summary>Each gap gets the mean of the five nearest rows that have it, as in scikit-learn's KNNImputer.</summary>
-    public static float[] FillFromNeighbours(VectorSet holed)
+    /// <summary>Each missing value gets the mean of the five nearest rows that have it, as in scikit-learn's KNNImputer.</summary>
+    public static float[] ImputeFromNeighbours(VectorSet holed)
     {
         float[][] rows = [.. holed.Values.Chunk(holed.Length)];
         return [.. rows.AsParallel().AsOrdered().SelectMany(Fill)];
@@ -66,7 +66,7 @@ internal static class VectorPeers
     }
 
     /// <summary>Probabilistic PCA (Tipping and Bishop 1999), by EM on the observed entries.</summary>
-    public static float[] FillByProbabilisticPca(VectorSet holed, int rank)
+    public static float[] ImputeByProbabilisticPca(VectorSet holed, int rank)
     {
         float[] means = holed.ColumnMeans();
         Matrix<double> rows = Centred(holed, means);
@@ -80,7 +80,7 @@ internal static class VectorPeers
         Matrix<double> loadings =
             Matrix<double>.Build.DenseOfColumnVectors(PrincipalDirections(zeroed).Take(rank)) * Math.Sqrt(noise);
         Matrix<double> scores = Matrix<double>.Build.Dense(holed.Count, rank);
-        for (int round = 0; round < EmRounds; round++)
+        for (int iteration = 0; iteration < EmIterations; iteration++)
         {
             // Each row's second moment of the scores, flattened, so that a product with the mask sums them by column.
             Matrix<double> moments = Matrix<double>.Build.Dense(holed.Count, rank * rank);

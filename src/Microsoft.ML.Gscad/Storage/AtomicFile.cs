@@ -1,4 +1,4 @@
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Storage;
 
 /// <summary>Replaces a file whole or not at all, whatever interrupts the write.</summary>
 internal static class AtomicFile

@@ -1,4 +1,4 @@
-"""Times one job in SPAMS or scikit-learn: peers.py FOLDER LENGTH LIBRARY JOB SETTING THREADS ROWS.
+"""Times one job in SPAMS or scikit-learn: baselines.py FOLDER LENGTH LIBRARY JOB SETTING THREADS ROWS.
 
 Prints the seconds and the mean objective, or "missing" where the library cannot be imported.
 """
@@ -11,7 +11,7 @@ folder, length, library, job, setting, threads, rows = sys.argv[1:]
 length, setting, threads = int(length), float(setting), int(threads)
 try:
     import numpy as np
-    peer = importlib.import_module("spams" if library == "spams" else "sklearn.decomposition")
+    module = importlib.import_module("spams" if library == "spams" else "sklearn.decomposition")
 except ImportError:
     print("missing")
     sys.exit()
@@ -22,22 +22,20 @@ atoms = np.fromfile(f"{folder}/atoms", np.float32).reshape(-1, length).T
 
 start = time.perf_counter()
 if library == "spams":
-    if job == "learn":
-        atoms = peer.trainDL(signals, K=256, lambda1=0.15, iter=500, batchsize=512, numThreads=threads, verbose=False)
     if job == "train":
-        peer.trainDL(signals, K=atoms.shape[1], lambda1=setting, iter=1000, batchsize=512, numThreads=threads, verbose=False)
+        module.trainDL(signals, K=atoms.shape[1], lambda1=setting, iter=1000, batchsize=512, numThreads=threads, verbose=False)
         print(time.perf_counter() - start, "NaN")
         sys.exit()
     if job == "lasso":
-        codes = peer.lasso(signals, D=atoms, lambda1=setting, numThreads=threads)
+        codes = module.lasso(signals, D=atoms, lambda1=setting, numThreads=threads)
     elif job == "count":
-        codes = peer.omp(signals, atoms, L=int(setting), numThreads=threads)
+        codes = module.omp(signals, atoms, L=int(setting), numThreads=threads)
     else:
-        codes = peer.omp(signals, atoms, eps=setting, numThreads=threads)
+        codes = module.omp(signals, atoms, eps=setting, numThreads=threads)
 elif job == "lasso":
-    codes = peer.sparse_encode(signals.T, atoms.T, algorithm="lasso_lars", alpha=setting).T
+    codes = module.sparse_encode(signals.T, atoms.T, algorithm="lasso_lars", alpha=setting).T
 elif job == "count":
-    codes = peer.sparse_encode(signals.T, atoms.T, algorithm="omp", n_nonzero_coefs=int(setting)).T
+    codes = module.sparse_encode(signals.T, atoms.T, algorithm="omp", n_nonzero_coefs=int(setting)).T
 else:
     from sklearn.linear_model import orthogonal_mp_gram
     codes = orthogonal_mp_gram(atoms.T @ atoms, atoms.T @ signals, tol=setting, norms_squared=(signals ** 2).sum(0))

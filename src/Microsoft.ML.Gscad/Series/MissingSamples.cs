@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Missing samples. In a series, an infinity is one too.</summary>
-internal static class Gaps
+internal static class MissingSamples
 {
     /// <summary>Turns infinities into NaN.</summary>
     public static void Mark(Span<float> samples)
@@ -14,16 +14,16 @@ internal static class Gaps
         samples.Replace(float.NegativeInfinity, float.NaN);
     }
 
-    /// <summary>Without the gaps at either end, which often only pad a series to a common length.</summary>
+    /// <summary>Without the missing values at either end, which often only pad a series to a common length.</summary>
     public static Span<float> Trimmed(Span<float> samples)
     {
         Mark(samples);
         return samples.Trim(float.NaN);
     }
 
-    /// <summary>Draws a straight line across each NaN gap, and a level one to either end. With no sample at all, they stay.</summary>
+    /// <summary>Interpolates each run of NaN linearly, and repeats the nearest level at either end. With no sample at all, they stay.</summary>
     /// <param name="samples">Never infinite.</param>
-    /// <param name="widestAnchor">Each end of a line is the mean of as many samples as the gap has, up to this.</param>
+    /// <param name="widestAnchor">Each end of a line is the mean of as many samples as the run has, up to this.</param>
     public static void Bridge(Span<float> samples, int widestAnchor = 1)
     {
         int first = TensorPrimitives.IsNaNAny<float>(samples) ? samples.IndexOf(float.NaN) : -1;

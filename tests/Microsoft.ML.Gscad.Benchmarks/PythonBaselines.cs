@@ -5,13 +5,13 @@ using System.Runtime.InteropServices;
 namespace Microsoft.ML.Gscad.Benchmarks;
 
 /// <summary>Runs SPAMS and scikit-learn on our signals and atoms, in the Python that GSCAD_PYTHON names (python3 by default).</summary>
-internal sealed class Peers : IDisposable
+internal sealed class PythonBaselines : IDisposable
 {
     private readonly TemporaryFolder _folder = new();
     private readonly HashSet<string> _missing = [];
     private readonly int _length;
 
-    public Peers(float[] signals, SparseDictionary dictionary)
+    public PythonBaselines(float[] signals, SparseDictionary dictionary)
     {
         _length = dictionary.SignalLength;
         File.WriteAllBytes(_folder["signals"], MemoryMarshal.AsBytes(signals.AsSpan()));
@@ -50,7 +50,7 @@ internal sealed class Peers : IDisposable
         {
             using var python = new ChildProcess(
                 Environment.GetEnvironmentVariable("GSCAD_PYTHON") ?? "python3",
-                [Path.Combine(AppContext.BaseDirectory, "peers.py"), .. arguments],
+                [Path.Combine(AppContext.BaseDirectory, "baselines.py"), .. arguments],
                 ("OPENBLAS_NUM_THREADS", $"{blasThreads}")
             );
             return python.Finish();

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Tables;
 /// A robust standard deviation for each column: the root mean square distance from the median, over the values that differ
 /// from it. Dividing by the plain one would give a flag or a pixel that is seldom set a huge value where it is.
 /// </summary>
-internal sealed class ColumnSpreads
+internal sealed class ColumnDeviations
 {
     /// <summary>The farthest values, up to this fraction and at least one, may be outliers.</summary>
     private const double TrimmedFraction = 0.01;
@@ -16,7 +16,7 @@ internal sealed class ColumnSpreads
 
     private readonly double[] _setFractions;
 
-    public ColumnSpreads(TrainingSample sample)
+    public ColumnDeviations(TrainingSample sample)
     {
         float[] medians = sample.ColumnMedians();
         _setFractions = new double[medians.Length];
@@ -24,11 +24,11 @@ internal sealed class ColumnSpreads
         {
             float[] values = sample.Column(column);
             _setFractions[column] = 1 - values.AsSpan().Count(medians[column]) / Math.Max(values.Length, 1.0);
-            double spread = Of(values, medians[column]);
+            double deviation = Of(values, medians[column]);
 
             // A column that is constant in the first rows may still vary in the others.
-            return spread > 0 || sample.Inspected == sample.Count
-                ? spread
+            return deviation > 0 || sample.Inspected == sample.Count
+                ? deviation
                 : Of(sample.Column(column, sample.Count), medians[column]);
         });
     }
@@ -37,9 +37,10 @@ internal sealed class ColumnSpreads
     public double[] Values { get; }
 
     /// <summary>What to divide each column by: 1 for a constant one.</summary>
-    public float[] Divisors => Array.ConvertAll(Values, spread => float.IsNormal((float)spread) ? (float)spread : 1);
+    public float[] Divisors =>
+        Array.ConvertAll(Values, deviation => float.IsNormal((float)deviation) ? (float)deviation : 1);
 
-    /// <summary>The columns that are not constant, from the smallest spread to the largest, so that their order in the table plays no part.</summary>
+    /// <summary>The columns that are not constant, from the smallest standard deviation to the largest, so that their order in the table plays no part.</summary>
     public int[] VaryingColumns =>
         [
             .. Enumerable

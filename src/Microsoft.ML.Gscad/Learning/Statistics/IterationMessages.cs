@@ -1,20 +1,23 @@
+using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Storage;
+
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>A pass's request and its answers as bytes, for a source in another process. They are never stored; a version mismatch is refused.</summary>
-internal static class RoundMessages
+internal static class IterationMessages
 {
     private const string Signature = "GSCADMSG";
     private const string Name = "A GSCAD training message";
     private const int Version = 4;
 
-    public static byte[] Pack(RoundRequest request)
+    public static byte[] Pack(IterationRequest request)
     {
         var writer = new RecordWriter(Signature, Version);
         writer.WriteDictionary(request.Dictionary);
         writer.WritePreprocessing(request.Preprocessing);
         writer.WriteCoder(request.Coder);
         writer.Write(request.LargestNorm);
-        writer.Write(request.JudgesAtoms);
+        writer.Write(request.EstimatesRemovalCosts);
         writer.WriteArray<bool>(request.UnjudgedAtoms);
         writer.Write(request.WorstSignalCount);
         writer.Write(request.UpdateCoder is not null);
@@ -24,7 +27,7 @@ internal static class RoundMessages
         return writer.Seal();
     }
 
-    public static byte[] Pack(RoundStatistics statistics)
+    public static byte[] Pack(IterationStatistics statistics)
     {
         var writer = new RecordWriter(Signature, Version);
         writer.Write(statistics.Totals);
@@ -47,9 +50,9 @@ internal static class RoundMessages
         return writer.Seal();
     }
 
-    public static RoundRequest UnpackRequest(byte[] message) => Unpack(message, ReadRequest);
+    public static IterationRequest UnpackRequest(byte[] message) => Unpack(message, ReadRequest);
 
-    public static RoundStatistics UnpackStatistics(byte[] message, RoundRequest request) =>
+    public static IterationStatistics UnpackStatistics(byte[] message, IterationRequest request) =>
         Unpack(message, reader => ReadStatistics(reader, request));
 
     public static SignalSurvey UnpackSurvey(byte[] message) => Unpack(message, ReadSurvey);
@@ -57,23 +60,23 @@ internal static class RoundMessages
     private static TMessage Unpack<TMessage>(byte[] message, Func<RecordReader, TMessage> read) =>
         RecordReader.Read(message, Signature, Version, Name, read);
 
-    private static RoundRequest ReadRequest(RecordReader reader)
+    private static IterationRequest ReadRequest(RecordReader reader)
     {
         SparseDictionary dictionary = reader.ReadDictionary();
-        var request = new RoundRequest(
+        var request = new IterationRequest(
             dictionary,
             reader.ReadPreprocessing(dictionary.SignalLength),
             reader.ReadCoder()
         )
         {
             LargestNorm = reader.Read<double>(),
-            JudgesAtoms = reader.ReadFlag(),
+            EstimatesRemovalCosts = reader.ReadFlag(),
             UnjudgedAtoms = reader.ReadArray<bool>(),
             WorstSignalCount = reader.Read<int>(),
             UpdateCoder = reader.ReadFlag() ? reader.ReadCoder() : null,
             Previous = reader.ReadOptionalDictionary(),
         };
-        reader.Check(!request.JudgesAtoms || request.Coder.IsOmp, "it asks to judge atoms without OMP");
+        reader.Check(!request.EstimatesRemovalCosts || request.Coder.IsOmp, "it asks for removal costs without OMP");
         reader.Check(
             request.Previous is null || request.Previous.SignalLength == dictionary.SignalLength,
             "its two dictionaries differ in length"
@@ -81,9 +84,9 @@ internal static class RoundMessages
         return request;
     }
 
-    private static RoundStatistics ReadStatistics(RecordReader reader, RoundRequest request)
+    private static IterationStatistics ReadStatistics(RecordReader reader, IterationRequest request)
     {
-        var statistics = new RoundStatistics(request) { Totals = reader.Read<RoundTotals>() };
+        var statistics = new IterationStatistics(request) { Totals = reader.Read<IterationTotals>() };
         foreach (double[] sums in statistics.Sums)
             reader.ReadArray<double>().CopyTo(sums, 0);
         int worstCount = reader.Read<int>();

@@ -1,75 +1,18 @@
 using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The stored form of the parts that models and checkpoints share. A change here is a new format version of both.</summary>
+/// <summary>The stored form of a learned model and its training summary. A change here is a new format version of models and checkpoints.</summary>
 internal static class ModelFields
 {
-    public static RecordWriter WriteDictionary(this RecordWriter writer, SparseDictionary dictionary) =>
-        writer.Write(dictionary.SignalLength).WriteArray(dictionary.Values);
-
-    public static SparseDictionary ReadDictionary(this RecordReader reader)
-    {
-        int length = reader.Read<int>();
-        return new SparseDictionary(reader.ReadArray<float>(), length);
-    }
-
-    public static RecordWriter WriteOptionalDictionary(this RecordWriter writer, SparseDictionary? dictionary)
-    {
-        writer.Write(dictionary is not null);
-        return dictionary is null ? writer : writer.WriteDictionary(dictionary);
-    }
-
-    public static SparseDictionary? ReadOptionalDictionary(this RecordReader reader) =>
-        reader.ReadFlag() ? reader.ReadDictionary() : null;
-
-    public static RecordWriter WriteCoder(this RecordWriter writer, SparseCoder coder) =>
-        writer
-            .Write(coder.Kind)
-            .Write(coder.MaximumAtoms)
-            .Write(coder.MaximumSquaredError)
-            .Write(coder.Penalty)
-            .Write(coder.NonNegative)
-            .Write(coder.L2Weight);
-
-    public static SparseCoder ReadCoder(this RecordReader reader) =>
-        new(
-            kind: reader.ReadEnum<CoderKind>(),
-            maximumAtoms: reader.Read<int>(),
-            maximumSquaredError: reader.Read<double>(),
-            penalty: reader.Read<double>(),
-            nonNegative: reader.ReadFlag(),
-            l2Penalty: reader.Version > 1 ? reader.Read<double>() : 0
-        );
-
-    public static RecordWriter WritePreprocessing(this RecordWriter writer, Preprocessing preprocessing) =>
-        writer
-            .WriteArray<float>(preprocessing.Offset)
-            .Write(preprocessing.Centered)
-            .WriteArray<float>(preprocessing.Scales);
-
-    public static Preprocessing ReadPreprocessing(this RecordReader reader, int signalLength)
-    {
-        float[] offset = reader.ReadArray<float>();
-        bool fitsAtoms = offset.Length == 0 || offset.Length == signalLength;
-        reader.Check(fitsAtoms && offset.All(float.IsFinite), "its offset does not fit its atoms");
-        bool centered = reader.ReadFlag();
-        float[] scales = reader.Version > 1 ? reader.ReadArray<float>() : [];
-        bool scalesFit = scales.Length == 0 || (scales.Length == signalLength && !centered);
-        reader.Check(
-            scalesFit && scales.All(scale => float.IsNormal(scale) && scale > 0),
-            "its scales do not fit its atoms"
-        );
-        return new Preprocessing(offset, centered) { Scales = scales };
-    }
-
     public static RecordWriter WriteSizeChanges(this RecordWriter writer, SizeChanges changes) =>
         writer
             .Write(changes.Initial)
             .Write(changes.Added)
             .Write(changes.Zero)
             .Write(changes.Correlated)
-            .Write(changes.Unprofitable)
+            .Write(changes.NegativeGain)
             .Write(changes.OverLimit);
 
     public static SizeChanges ReadSizeChanges(this RecordReader reader) =>
@@ -78,7 +21,7 @@ internal static class ModelFields
             Added: reader.Read<int>(),
             Zero: reader.Read<int>(),
             Correlated: reader.Read<int>(),
-            Unprofitable: reader.Read<int>(),
+            NegativeGain: reader.Read<int>(),
             OverLimit: reader.Read<int>()
         );
 
@@ -95,15 +38,15 @@ internal static class ModelFields
 
     public static RecordWriter WriteHistory(this RecordWriter writer, IReadOnlyList<GscadIteration> history) =>
         writer
-            .WriteArray<int>([.. history.Select(round => round.AtomCount)])
-            .WriteArray<double>([.. history.Select(round => round.Objective)]);
+            .WriteArray<int>([.. history.Select(iteration => iteration.AtomCount)])
+            .WriteArray<double>([.. history.Select(iteration => iteration.Objective)]);
 
     public static GscadIteration[] ReadHistory(this RecordReader reader)
     {
         int[] sizes = reader.ReadArray<int>();
         double[] objectives = reader.ReadArray<double>();
         reader.Check(sizes.Length == objectives.Length, "its history is uneven");
-        return [.. sizes.Select((size, round) => new GscadIteration(round + 1, size, objectives[round]))];
+        return [.. sizes.Select((size, iteration) => new GscadIteration(iteration + 1, size, objectives[iteration]))];
     }
 
     public static RecordWriter WriteModel(this RecordWriter writer, LearnedModel model)
@@ -117,7 +60,7 @@ internal static class ModelFields
         writer.Write(model.Denoiser is not null);
         if (model.Denoiser is not null)
             writer.WriteDenoiser(model.Denoiser);
-        writer.Write(model.TypicalCodeLength ?? 0);
+        writer.Write(model.TypicalCodeNorm ?? 0);
 
         writer.Write(model.Imputer is not null);
         if (model.Imputer is not null)
@@ -139,7 +82,7 @@ internal static class ModelFields
         var model = new LearnedModel(dictionary, preprocessing, coder, summary)
         {
             Denoiser = denoiser,
-            TypicalCodeLength = codeLength > 0 ? codeLength : null,
+            TypicalCodeNorm = codeLength > 0 ? codeLength : null,
             Imputer = reader.Version > 2 && reader.ReadFlag() ? reader.ReadImputer(dictionary.SignalLength) : null,
         };
 
@@ -173,7 +116,7 @@ internal static class ModelFields
         GscadIteration[] history = reader.ReadHistory();
         long[] usage = reader.ReadArray<long>();
         reader.Check(
-            usage.Length == atomCount && usage.All(users => users >= 0),
+            usage.Length == atomCount && usage.All(usageCount => usageCount >= 0),
             "its usage counts do not fit its atoms"
         );
         GscadScaling scalingOfOlderFormat = preprocessing.HasColumnScales ? GscadScaling.Columns : GscadScaling.None;

@@ -3,22 +3,22 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>
-/// Keeps OMP from exploding in a row's gaps. Atoms that nearly agree on the observed entries can take huge opposite
+/// Keeps OMP from exploding where a row's values are missing. Atoms that nearly agree on the observed entries can take huge opposite
 /// coefficients, which cancel there and nowhere else. Such a code is cut back, an atom at a time.
 /// </summary>
-internal sealed class GapGuard(SparseDictionary dictionary, Preprocessing preprocessing)
+internal sealed class OvershootGuard(SparseDictionary dictionary, Preprocessing preprocessing)
 {
     /// <summary>A code cancels if its terms hold this many times the energy that the whole row seems to have.</summary>
     private const double CancellingEnergyRatio = 2;
 
-    /// <summary>A fill overshoots if it passes the largest observed entry by this factor.</summary>
+    /// <summary>An imputed value overshoots if it passes the largest observed entry by this factor.</summary>
     private const double OvershootRatio = 1.5;
 
     /// <summary>One atom cancels nothing, and is all that is left: it goes only if the observed entries barely touch it.</summary>
     private const double LoneOvershootRatio = 10;
 
-    /// <summary>A short code that leaves less than this share of the energy has found the truth, however large its fill.</summary>
-    private const double ExactFitShare = 1e-4;
+    /// <summary>A short code that leaves less than this fraction of the energy has found the truth, however large its imputed values.</summary>
+    private const double ExactFitFraction = 1e-4;
     private const int EntriesPerAtomInShortCode = 8;
 
     private readonly float[] _observed = new float[dictionary.SignalLength];
@@ -37,7 +37,7 @@ internal sealed class GapGuard(SparseDictionary dictionary, Preprocessing prepro
     {
         PreparedSignal prepared = PreparedSignal.Prepare(signal, preprocessing, _observed);
         bool isShort = code.Atoms.Length * EntriesPerAtomInShortCode <= prepared.Observed;
-        if (isShort && code.SquaredError <= ExactFitShare * prepared.RawEnergy)
+        if (isShort && code.SquaredError <= ExactFitFraction * prepared.RawEnergy)
             return false;
 
         double termEnergy = 0;

@@ -1,13 +1,13 @@
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>The coders that the rules share.</summary>
-internal static class RoundCoders
+internal static class IterationCoders
 {
-    /// <summary>The least Lasso penalty, as a share of a typical signal's length. So large a one pulls mixed atoms apart.</summary>
+    /// <summary>The least Lasso penalty, as a fraction of a typical signal's norm. So large a one pulls mixed atoms apart.</summary>
     public const double RelativePenalty = 0.15;
 
     /// <summary>Minimises |r|²/2σ² + (ln p + 1) · count: a coefficient costs its index and its value.</summary>
-    public static SparseCoder PricedOmp(double noise, int atomCount)
+    public static SparseCoder PenalisedOmp(double noise, int atomCount)
     {
         double natsPerCoefficient = Math.Log(atomCount) + 1;
         return SparseCoder.Omp(minimumGain: 2 * noise * noise * natsPerCoefficient);

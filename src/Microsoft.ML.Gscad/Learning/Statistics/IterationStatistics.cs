@@ -4,34 +4,36 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Sums over one pass. Those of separate shards add up to those of the whole.</summary>
-internal sealed class RoundStatistics(RoundRequest request)
+internal sealed class IterationStatistics(IterationRequest request)
 {
     public int AtomCount { get; } = request.Dictionary.AtomCount;
 
-    public RoundTotals Totals { get; set; }
+    public IterationTotals Totals { get; set; }
 
     /// <summary>AAᵀ.</summary>
     public double[] CodeGram { get; } = new double[request.Dictionary.AtomCount * request.Dictionary.AtomCount];
 
-    /// <summary>AYᵀ, atom after atom. Missing entries of Y are filled from the reconstruction.</summary>
+    /// <summary>AYᵀ, atom after atom. Missing entries of Y are imputed from the reconstruction.</summary>
     public double[] CodeSignal { get; } = new double[request.Dictionary.Values.Length];
 
     public double[] Usage { get; } = new double[request.Dictionary.AtomCount];
 
-    /// <summary>How many of each atom's users were mended without it.</summary>
-    public double[] RemovalTrials { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount : 0];
+    /// <summary>For each atom, how many of the rows that use it were recoded without it.</summary>
+    public double[] RemovalTrials { get; } =
+        new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount : 0];
 
-    /// <summary>The total rise in error + price · count over those trials.</summary>
-    public double[] RemovalCosts { get; } = new double[request.JudgesAtoms ? request.Dictionary.AtomCount : 0];
+    /// <summary>The total rise in error + penalty · count over those trials.</summary>
+    public double[] RemovalCosts { get; } =
+        new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount : 0];
 
     /// <summary>Entry (j, k): in how many of j's trials k was brought in.</summary>
-    public double[] StandIns { get; } =
-        new double[request.JudgesAtoms ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
+    public double[] Replacements { get; } =
+        new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
 
     /// <summary>Worst first.</summary>
     public List<BadlyCodedSignal> WorstSignals { get; } = [];
 
-    public double[][] Sums => [CodeGram, CodeSignal, Usage, RemovalTrials, RemovalCosts, StandIns];
+    public double[][] Sums => [CodeGram, CodeSignal, Usage, RemovalTrials, RemovalCosts, Replacements];
 
     /// <summary>The trace of AAᵀ: the sum of all squared coefficients.</summary>
     public double CodeEnergy() => Enumerable.Range(0, AtomCount).Sum(atom => CodeGram[atom * AtomCount + atom]);
@@ -44,11 +46,11 @@ internal sealed class RoundStatistics(RoundRequest request)
     }
 
     /// <summary>Takes an atom's trials from a pass over other rows.</summary>
-    public void CopyTrials(RoundStatistics other, int atom)
+    public void CopyTrials(IterationStatistics other, int atom)
     {
         RemovalTrials[atom] = other.RemovalTrials[atom];
         RemovalCosts[atom] = other.RemovalCosts[atom];
-        other.StandIns.AsSpan(atom * AtomCount, AtomCount).CopyTo(StandIns.AsSpan(atom * AtomCount));
+        other.Replacements.AsSpan(atom * AtomCount, AtomCount).CopyTo(Replacements.AsSpan(atom * AtomCount));
     }
 
     public bool IsAmongWorst(double cost)
@@ -65,7 +67,7 @@ internal sealed class RoundStatistics(RoundRequest request)
             WorstSignals.RemoveAt(request.WorstSignalCount);
     }
 
-    public void Add(RoundStatistics other)
+    public void Add(IterationStatistics other)
     {
         Totals += other.Totals;
         foreach ((double[] ours, double[] theirs) in Sums.Zip(other.Sums))

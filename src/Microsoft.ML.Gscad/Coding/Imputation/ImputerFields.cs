@@ -1,6 +1,6 @@
-using Microsoft.ML.Gscad.Coding;
+using Microsoft.ML.Gscad.Storage;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>The stored form of a model's column ranges and Gaussian mixtures.</summary>
 internal static class ImputerFields

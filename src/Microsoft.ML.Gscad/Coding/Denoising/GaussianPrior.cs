@@ -3,32 +3,32 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>
-/// The rows as one Gaussian: a mean, a few principal directions, and a plateau of equal variance in all others.
+/// The rows as one Gaussian: a mean, a few principal directions, and a noise floor of equal variance in all others.
 /// It holds what is not sparse in the data. All but the mean is in units of <see cref="Unit"/>, after any column scales.
 /// </summary>
 /// <param name="Mean">In the data's own units.</param>
 /// <param name="Unit">About a typical entry's distance from the mean. Dividing by it keeps squares within float's range.</param>
 /// <param name="Directions">Orthonormal rows; there may be none.</param>
-/// <param name="Variances">What each direction has above the plateau.</param>
-/// <param name="Plateau">The variance in every other direction: the noise, and any signal that is too even to stand out.</param>
+/// <param name="Variances">What each direction has above the noise floor.</param>
+/// <param name="NoiseFloor">The variance in every other direction: the noise, and any signal that is too even to stand out.</param>
 /// <param name="RowCount">The rows behind it.</param>
-internal sealed record Background(
+internal sealed record GaussianPrior(
     float[] Mean,
     double Unit,
     RowMatrix Directions,
     float[] Variances,
-    double Plateau,
+    double NoiseFloor,
     long RowCount
 )
 {
     /// <summary>Spares a direction at the very edge of the noise a variance of zero.</summary>
-    private const double LeastTrustedShare = 1e-3;
+    private const double LeastTrustedFraction = 1e-3;
 
-    /// <summary>The noise's part of the <see cref="Plateau"/>.</summary>
-    public double NoiseVariance { get; init; } = Plateau;
+    /// <summary>The noise's part of the <see cref="NoiseFloor"/>.</summary>
+    public double NoiseVariance { get; init; } = NoiseFloor;
 
-    /// <summary>The share of that noise that is removed: under 1 where it may well be signal.</summary>
-    public double RemovedShare { get; init; } = 1;
+    /// <summary>The fraction of that noise that is removed: under 1 where it may well be signal.</summary>
+    public double RemovedFraction { get; init; } = 1;
 
     public int Rank => Variances.Length;
 
@@ -47,9 +47,9 @@ internal sealed record Background(
 
         float Trusted(float variance)
         {
-            double strength = variance / Plateau;
+            double strength = variance / NoiseFloor;
             double trustedStrength = (strength * strength - aspect) / (strength * (1 + aspect) + 2 * aspect);
-            return (float)(Plateau * Math.Max(trustedStrength, LeastTrustedShare * strength));
+            return (float)(NoiseFloor * Math.Max(trustedStrength, LeastTrustedFraction * strength));
         }
     }
 

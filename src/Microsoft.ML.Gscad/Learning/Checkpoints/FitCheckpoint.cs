@@ -1,3 +1,5 @@
+using Microsoft.ML.Gscad.Storage;
+
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Ties a checkpoint file to the data and options of one fit. A resumed fit keeps the choices that it began with.</summary>

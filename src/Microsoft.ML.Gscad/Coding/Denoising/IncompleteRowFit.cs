@@ -5,10 +5,10 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>
-/// One thread's fit of a background's directions to a row with missing entries. They are not orthogonal on what is
+/// One thread's fit of a prior's directions to a row with missing entries. They are not orthogonal on what is
 /// observed, so it takes a ridge regression.
 /// </summary>
-internal sealed unsafe class GappedRowFit
+internal sealed unsafe class IncompleteRowFit
 {
     /// <summary>The products are in float, and this much more on their diagonal keeps them positive definite.</summary>
     private const double RoundingRidge = 1e-6;
@@ -20,7 +20,7 @@ internal sealed unsafe class GappedRowFit
     private const float Tolerance = 1e-6f;
     private const float DrawTolerance = 1e-3f;
 
-    private readonly Background _background;
+    private readonly GaussianPrior _prior;
     private readonly IterativeRowFit _iterative;
     private readonly float[] _observed;
     private readonly float[] _ridges;
@@ -32,47 +32,47 @@ internal sealed unsafe class GappedRowFit
     private readonly float[] _design;
     private readonly float[] _products;
 
-    public GappedRowFit(Background background)
+    public IncompleteRowFit(GaussianPrior prior)
     {
-        _background = background;
-        _variances = background.TrustedVariances();
-        _entryLoadings = background.Directions.Transposed();
+        _prior = prior;
+        _variances = prior.TrustedVariances();
+        _entryLoadings = prior.Directions.Transposed();
         _iterative = new IterativeRowFit(_entryLoadings);
-        _observed = new float[background.Mean.Length];
-        _ridges = new float[background.Rank];
-        _side = new float[Simd.Pad(background.Rank)];
-        _system = new SmallSystem(background.Rank);
-        _stride = Simd.Pad(background.Rank + 1);
-        _design = new float[background.Mean.Length * _stride];
-        _products = new float[background.Rank * _stride];
+        _observed = new float[prior.Mean.Length];
+        _ridges = new float[prior.Rank];
+        _side = new float[Simd.Pad(prior.Rank)];
+        _system = new SmallSystem(prior.Rank);
+        _stride = Simd.Pad(prior.Rank + 1);
+        _design = new float[prior.Mean.Length * _stride];
+        _products = new float[prior.Rank * _stride];
     }
 
     /// <param name="row">Centred, with NaN where it is missing.</param>
-    /// <param name="loudness">What the background's variances are multiplied by for this row.</param>
-    /// <param name="plateau">The row's variance outside the directions.</param>
+    /// <param name="relativeEnergy">What the prior's variances are multiplied by for this row.</param>
+    /// <param name="noiseFloor">The row's variance outside the directions.</param>
     /// <param name="scores">Receives the posterior mean of each direction's coefficient.</param>
     /// <param name="random">If given, the scores are a draw from the posterior instead.</param>
     [MethodImpl(Simd.Hot)]
     public void Fit(
         ReadOnlySpan<float> row,
-        double loudness,
-        double plateau,
+        double relativeEnergy,
+        double noiseFloor,
         Span<float> scores,
         SeededRandom? random = null
     )
     {
-        int rank = _background.Rank;
-        if (rank >= FewestDirectionsToIterate && TryIterate(row, loudness, plateau, scores, random))
+        int rank = _prior.Rank;
+        if (rank >= FewestDirectionsToIterate && TryIterate(row, relativeEnergy, noiseFloor, scores, random))
             return;
         MultiplyObserved(row);
 
-        // (UᵀU + plateau · V⁻¹) c = Uᵀy, where U holds the directions and V their variances.
+        // (UᵀU + noise floor · V⁻¹) c = Uᵀy, where U holds the directions and V their variances.
         Span<double> side = _system.Side;
         for (int i = 0; i < rank; i++)
         {
             Span<double> lower = _system.LowerRow(i);
             TensorPrimitives.ConvertTruncating<float, double>(_products.AsSpan(i * _stride, i + 1), lower);
-            lower[i] += RoundingRidge * lower[i] + plateau / (loudness * _variances[i]);
+            lower[i] += RoundingRidge * lower[i] + noiseFloor / (relativeEnergy * _variances[i]);
             side[i] = _products[i * _stride + rank];
         }
 
@@ -80,7 +80,7 @@ internal sealed unsafe class GappedRowFit
         if (random is not null)
         {
             for (int i = 0; i < rank; i++)
-                side[i] += Math.Sqrt(plateau) * random.NextGaussian();
+                side[i] += Math.Sqrt(noiseFloor) * random.NextGaussian();
         }
 
         _system.SolveBackward();
@@ -91,8 +91,8 @@ internal sealed unsafe class GappedRowFit
     [MethodImpl(Simd.Hot)]
     private bool TryIterate(
         ReadOnlySpan<float> row,
-        double loudness,
-        double plateau,
+        double relativeEnergy,
+        double noiseFloor,
         Span<float> scores,
         SeededRandom? random
     )
@@ -101,9 +101,9 @@ internal sealed unsafe class GappedRowFit
         _observed.AsSpan().Replace(float.NaN, 0);
         _entryLoadings.Combine(_observed, _side);
         for (int i = 0; i < _ridges.Length; i++)
-            _ridges[i] = (float)(RoundingRidge + plateau / (loudness * _variances[i]));
+            _ridges[i] = (float)(RoundingRidge + noiseFloor / (relativeEnergy * _variances[i]));
         if (random is not null)
-            AddNoise(row, plateau, random);
+            AddNoise(row, noiseFloor, random);
         return _iterative.TrySolve(
             row,
             _ridges,
@@ -114,27 +114,27 @@ internal sealed unsafe class GappedRowFit
     }
 
     [MethodImpl(Simd.Hot)]
-    private void AddNoise(ReadOnlySpan<float> row, double plateau, SeededRandom random)
+    private void AddNoise(ReadOnlySpan<float> row, double noiseFloor, SeededRandom random)
     {
         for (int entry = 0; entry < row.Length; entry++)
         {
             if (!float.IsNaN(row[entry]))
                 Vectors.AddScaled<float>(
                     _entryLoadings.Row(entry),
-                    (float)(Math.Sqrt(plateau) * random.NextGaussian()),
+                    (float)(Math.Sqrt(noiseFloor) * random.NextGaussian()),
                     _side.AsSpan(0, _ridges.Length)
                 );
         }
 
         for (int i = 0; i < _ridges.Length; i++)
-            _side[i] += (float)(Math.Sqrt(plateau * _ridges[i]) * random.NextGaussian());
+            _side[i] += (float)(Math.Sqrt(noiseFloor * _ridges[i]) * random.NextGaussian());
     }
 
     /// <summary>Leaves Uᵀ[U | y] over the observed entries in the products.</summary>
     [MethodImpl(Simd.Hot)]
     private void MultiplyObserved(ReadOnlySpan<float> row)
     {
-        int rank = _background.Rank;
+        int rank = _prior.Rank;
         int observed = 0;
         for (int entry = 0; entry < row.Length; entry++)
         {

@@ -1,10 +1,10 @@
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
-/// Collects a round's statistics with less work where rows are plentiful. Rounds that only move the atoms read a part of the
-/// sample, and an atom that the first rows already pay for several times over is not judged again on the rest.
+/// Collects an iteration's statistics with less work where rows are plentiful. Iterations that only move the atoms read a part of the
+/// sample, and an atom whose saving on the first rows is already several times its cost is not estimated again on the rest.
 /// </summary>
-internal sealed class RoundShortcuts(LearningProblem problem, TrainingRows rows, int firstRowCount)
+internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows rows, int firstRowCount)
 {
     /// <summary>The sample must be this many times the first rows, or a part of it, for either shortcut to pay.</summary>
     private const int LeastRowRatio = 3;
@@ -14,29 +14,29 @@ internal sealed class RoundShortcuts(LearningProblem problem, TrainingRows rows,
     private const int PartRowsPerAtom = 40;
 
     /// <summary>An atom is beyond doubt if it saves this many times its costs on the first rows, in this many trials.</summary>
-    private const double SafeProfitRatio = 4;
+    private const double SafeGainRatio = 4;
     private const int FewestSafeTrials = 8;
 
-    public RoundStatistics Collect(LearningState state, RoundRequest request)
+    public IterationStatistics Collect(LearningState state, IterationRequest request)
     {
         if (state.Rows == RowSubset.FirstRows || problem.Earlier is not null)
             return rows.Collect(state.Rows, request);
-        if (request.JudgesAtoms && problem.SampleRows >= LeastRowRatio * firstRowCount)
-            return JudgeDoubtfulAtoms(state, request);
+        if (request.EstimatesRemovalCosts && problem.SampleRows >= LeastRowRatio * firstRowCount)
+            return EstimateDoubtfulAtoms(state, request);
 
         int partRows = Math.Max(FewestPartRows, PartRowsPerAtom * request.Dictionary.AtomCount);
         bool readsPastSample = state.Rows == RowSubset.All && problem.ReadsPastSample;
-        bool onlyMovesAtoms = !request.JudgesAtoms && state.Phase != SearchPhase.Polish;
+        bool onlyMovesAtoms = !request.EstimatesRemovalCosts && state.Phase != SearchPhase.Polish;
         if (onlyMovesAtoms && !readsPastSample && problem.SampleRows >= LeastRowRatio * partRows)
             return CollectPart(partRows, request);
         return rows.Collect(state.Rows, request);
     }
 
-    private RoundStatistics CollectPart(int partRows, RoundRequest request)
+    private IterationStatistics CollectPart(int partRows, IterationRequest request)
     {
-        RoundStatistics statistics = rows.CollectFirst(partRows, request);
+        IterationStatistics statistics = rows.CollectFirst(partRows, request);
 
-        // A rare atom may have its users in the rest. It stays as it is, held by the weight of a typical atom.
+        // A rare atom may be used only by the other rows. It stays as it is, held by the weight of a typical atom.
         double typicalWeight = statistics.CodeEnergy() / statistics.AtomCount;
         for (int atom = 0; atom < statistics.AtomCount; atom++)
         {
@@ -47,9 +47,9 @@ internal sealed class RoundShortcuts(LearningProblem problem, TrainingRows rows,
         return statistics;
     }
 
-    private RoundStatistics JudgeDoubtfulAtoms(LearningState state, RoundRequest request)
+    private IterationStatistics EstimateDoubtfulAtoms(LearningState state, IterationRequest request)
     {
-        RoundStatistics trial = rows.CollectFirst(
+        IterationStatistics trial = rows.CollectFirst(
             firstRowCount,
             request with
             {
@@ -61,13 +61,12 @@ internal sealed class RoundShortcuts(LearningProblem problem, TrainingRows rows,
         bool IsSafe(int atom)
         {
             double indexCost = Math.Max(lengths.EvenIndexCost, lengths.EntropyIndexCost(atom));
-            bool paysWell =
-                lengths.SavingOnNewRows(atom) > SafeProfitRatio * (lengths.StrictEntryCost(atom) + indexCost);
+            bool paysWell = lengths.SavingOnNewRows(atom) > SafeGainRatio * (lengths.StrictEntryCost(atom) + indexCost);
             return paysWell && trial.RemovalTrials[atom] >= FewestSafeTrials;
         }
 
         bool[] safe = [.. Enumerable.Range(0, trial.AtomCount).Select(IsSafe)];
-        RoundStatistics statistics = rows.Collect(state.Rows, request with { UnjudgedAtoms = safe });
+        IterationStatistics statistics = rows.Collect(state.Rows, request with { UnjudgedAtoms = safe });
         foreach (int atom in Enumerable.Range(0, safe.Length).Where(atom => safe[atom]))
             statistics.CopyTrials(trial, atom);
         return statistics;

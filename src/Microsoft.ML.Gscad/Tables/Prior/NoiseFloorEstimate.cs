@@ -4,13 +4,13 @@ namespace Microsoft.ML.Gscad.Tables;
 /// <param name="Variance">Their level: the noise, and whatever signal hides in it.</param>
 /// <param name="Length">How many components lie on it.</param>
 /// <param name="EmptyDimensions">Dimensions with no variance at all, which were left out.</param>
-internal sealed record NoisePlateau(double Variance, int Length, int EmptyDimensions)
+internal sealed record NoiseFloorEstimate(double Variance, int Length, int EmptyDimensions)
 {
-    /// <summary>A component with less than this share of the first one's energy is float rounding.</summary>
-    private const double RoundingShare = 2e-7;
+    /// <summary>A component with less than this fraction of the first one's energy is float rounding.</summary>
+    private const double RoundingFraction = 2e-7;
 
     /// <summary>Normalising each row, or repeating a column, empties a few dimensions of noisy data. More than this many, and there is no noise.</summary>
-    private const double EmptyShareWithNoise = 0.1;
+    private const double EmptyFractionWithNoise = 0.1;
     private const int EmptyCountWithNoise = 1;
 
     /// <summary>
@@ -20,13 +20,13 @@ internal sealed record NoisePlateau(double Variance, int Length, int EmptyDimens
     /// <param name="energies">The whole spectrum of a centred matrix, largest first.</param>
     /// <param name="rows">Its rows, less one for the mean.</param>
     /// <param name="columns">Its columns that vary.</param>
-    public static NoisePlateau Find(double[] energies, int rows, int columns)
+    public static NoiseFloorEstimate Find(double[] energies, int rows, int columns)
     {
         int order = Math.Min(rows, columns);
-        int filled = energies.Take(order).Count(energy => energy > RoundingShare * energies[0]);
+        int filled = energies.Take(order).Count(energy => energy > RoundingFraction * energies[0]);
         int empty = order - filled;
-        if (filled == 0 || empty > EmptyCountWithNoise + EmptyShareWithNoise * order)
-            return new NoisePlateau(Variance: 0, Length: empty, EmptyDimensions: 0);
+        if (filled == 0 || empty > EmptyCountWithNoise + EmptyFractionWithNoise * order)
+            return new NoiseFloorEstimate(Variance: 0, Length: empty, EmptyDimensions: 0);
 
         double remainingEnergy = energies.Take(filled).Sum();
         for (int dropped = 0; ; dropped++)
@@ -36,12 +36,12 @@ internal sealed record NoisePlateau(double Variance, int Length, int EmptyDimens
             double meanEnergy = remainingEnergy / length;
             double noiseWidth = 4 * meanEnergy * Math.Sqrt((double)length / longerSide);
             if (length == 1 || energies[dropped] - energies[filled - 1] <= noiseWidth)
-                return new NoisePlateau(meanEnergy / longerSide, length, empty);
+                return new NoiseFloorEstimate(meanEnergy / longerSide, length, empty);
             remainingEnergy -= energies[dropped];
         }
     }
 
     /// <summary>The largest energy that noise of this variance gives a matrix of this shape.</summary>
-    public static double Edge(double variance, double rows, double columns) =>
+    public static double MarchenkoPasturEdge(double variance, double rows, double columns) =>
         variance * Math.Pow(Math.Sqrt(rows) + Math.Sqrt(columns), 2);
 }

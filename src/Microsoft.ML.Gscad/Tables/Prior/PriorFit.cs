@@ -5,31 +5,31 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>The background of a sample, and the noise that its spectrum shows.</summary>
-internal sealed class BackgroundFit
+/// <summary>The prior of a sample, and the noise that its spectrum shows.</summary>
+internal sealed class PriorFit
 {
     /// <summary>Two rows have one component, which is neither signal nor noise.</summary>
     private const int FewestRows = 3;
 
-    /// <summary>Atoms that leave less than this share of the plateau have shown that the rest of it is signal.</summary>
-    private const double ClearlyLowerShare = 0.75;
+    /// <summary>Atoms that leave less than this fraction of the noise floor have shown that the rest of it is signal.</summary>
+    private const double ClearlyLowerFraction = 0.75;
 
     /// <summary>Drawn values are as uncertain as the noise floor. Below this fraction of an entry's variance, they hide little structure.</summary>
     private const double LargestFloorOfGoodDraws = 0.2;
 
     private readonly LearningProblem _problem;
     private readonly Spectrum _spectrum;
-    private readonly Background _background;
+    private readonly GaussianPrior _prior;
     private readonly RowMatrix? _completed;
 
-    private BackgroundFit(LearningProblem problem, CentredSample centred, double largestNoise)
+    private PriorFit(LearningProblem problem, CentredSample centred, double largestNoise)
     {
         _problem = problem;
-        RowMatrix rows = GapDrawing.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
+        RowMatrix rows = MissingValueSampler.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
         _completed = rows == centred.Rows ? null : rows;
         float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
         _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2));
-        _background = _spectrum.ToBackground(mean, centred.Unit, leastPlateau: GivenVariance(centred.Unit) ?? 0);
+        _prior = _spectrum.ToPrior(mean, centred.Unit, leastNoiseFloor: GivenVariance(centred.Unit) ?? 0);
     }
 
     /// <summary>The dimensions that the preprocessed rows span, if they clearly lie in a subspace; else null.</summary>
@@ -39,7 +39,7 @@ internal sealed class BackgroundFit
     /// <param name="problem">The preprocessing and the options.</param>
     /// <param name="sample">The rows.</param>
     /// <param name="largestNoise">A known bound on the noise's standard deviation, in preprocessed units.</param>
-    public static BackgroundFit? Of(
+    public static PriorFit? Of(
         LearningProblem problem,
         TrainingSample sample,
         double largestNoise = double.PositiveInfinity
@@ -47,22 +47,22 @@ internal sealed class BackgroundFit
     {
         var centred = CentredSample.Of(sample, problem.Preprocessing);
         return centred.Rows.Rows >= FewestRows && float.IsNormal((float)centred.Unit)
-            ? new BackgroundFit(problem, centred, largestNoise)
+            ? new PriorFit(problem, centred, largestNoise)
             : null;
     }
 
     /// <summary>The sample with its missing values drawn from the prior; null if it has none, or if the prior predicts them poorly.</summary>
     public float[]? WellCompletedRows()
     {
-        if (_completed is null || _background.Plateau > LargestFloorOfGoodDraws)
+        if (_completed is null || _prior.NoiseFloor > LargestFloorOfGoodDraws)
             return null;
-        float[] units = _background.EntryUnits(_problem.Preprocessing);
+        float[] units = _prior.EntryUnits(_problem.Preprocessing);
         float[] rows = _completed.ToArray();
         for (int start = 0; start < rows.Length; start += units.Length)
             TensorPrimitives.MultiplyAdd(
                 rows.AsSpan(start, units.Length),
                 units,
-                _background.Mean,
+                _prior.Mean,
                 rows.AsSpan(start, units.Length)
             );
         return rows;
@@ -72,34 +72,34 @@ internal sealed class BackgroundFit
 
     /// <summary>How many principal components fit the rows as well as codes that leave this squared error in an entry.</summary>
     public int ComponentsToMatch(double errorPerEntry) =>
-        _spectrum.ComponentsToLeave(errorPerEntry * _problem.SignalLength / (_background.Unit * _background.Unit));
+        _spectrum.ComponentsToLeave(errorPerEntry * _problem.SignalLength / (_prior.Unit * _prior.Unit));
 
     /// <summary>
-    /// The plateau and the codes' residual are both the noise plus some signal, so the lower is the nearer. The plateau
+    /// The noise floor and the codes' residual are both the noise plus some signal, so the lower is the nearer. The noise floor
     /// is high where atoms outnumber dimensions, and the residual where rows are not truly sparse.
     /// </summary>
     /// <param name="residualNoise">The standard deviation that the codes leave, in preprocessed units.</param>
     /// <param name="residualIsEven">Whether they leave as much in every row, as noise would.</param>
-    /// <returns>The background with its noise, and the best estimate of that noise in preprocessed units.</returns>
-    public (Background Background, double Noise) WithNoise(double residualNoise, bool residualIsEven)
+    /// <returns>The prior with its noise, and the best estimate of that noise in preprocessed units.</returns>
+    public (GaussianPrior Prior, double Noise) WithNoise(double residualNoise, bool residualIsEven)
     {
-        double unit = _background.Unit;
+        double unit = _prior.Unit;
         if (GivenVariance(unit) is double given)
-            return (_background with { NoiseVariance = given }, Math.Sqrt(given) * unit);
+            return (_prior with { NoiseVariance = given }, Math.Sqrt(given) * unit);
 
         double residual = Math.Pow(residualNoise / unit, 2);
-        double plateau = Math.Min(_spectrum.NoiseVariance, _background.Plateau);
+        double noiseFloor = Math.Min(_spectrum.NoiseVariance, _prior.NoiseFloor);
         double proof = 0;
-        if (residualIsEven && residual < plateau)
-            proof = Math.Min((1 - residual / plateau) / (1 - ClearlyLowerShare), 1);
+        if (residualIsEven && residual < noiseFloor)
+            proof = Math.Min((1 - residual / noiseFloor) / (1 - ClearlyLowerFraction), 1);
 
-        Background background = _background with
+        GaussianPrior prior = _prior with
         {
-            NoiseVariance = Math.Min(residual, plateau),
-            RemovedShare = double.Lerp(_spectrum.SafeShare, 1, proof),
+            NoiseVariance = Math.Min(residual, noiseFloor),
+            RemovedFraction = double.Lerp(_spectrum.SafeFraction, 1, proof),
         };
-        double likelyVariance = background.NoiseVariance * double.Lerp(_spectrum.LikelyShare, 1, proof);
-        return (background, Math.Sqrt(likelyVariance) * unit);
+        double likelyVariance = prior.NoiseVariance * double.Lerp(_spectrum.LikelyFraction, 1, proof);
+        return (prior, Math.Sqrt(likelyVariance) * unit);
     }
 
     private double? GivenVariance(double unit) =>
@@ -109,20 +109,21 @@ internal sealed class BackgroundFit
     private bool MeanAddsADimension()
     {
         float[] mean = new float[_problem.SignalLength];
-        PreparedSignal prepared = PreparedSignal.Prepare(_background.Mean, _problem.Preprocessing, mean);
-        TensorPrimitives.Multiply(mean, (float)(1 / (prepared.Scale * _background.Unit)), mean);
+        PreparedSignal prepared = PreparedSignal.Prepare(_prior.Mean, _problem.Preprocessing, mean);
+        TensorPrimitives.Multiply(mean, (float)(1 / (prepared.Scale * _prior.Unit)), mean);
 
         // Each direction's own error lets some of the mean slip outside it.
         double outside = TensorPrimitives.SumOfSquares(mean);
         double whitenedInside = 0;
-        for (int i = 0; i < _background.Rank; i++)
+        for (int i = 0; i < _prior.Rank; i++)
         {
-            double inside = Math.Pow(TensorPrimitives.Dot(mean, _background.Directions.Row(i)), 2);
+            double inside = Math.Pow(TensorPrimitives.Dot(mean, _prior.Directions.Row(i)), 2);
             outside -= inside;
-            whitenedInside += inside / _background.Variances[i];
+            whitenedInside += inside / _prior.Variances[i];
         }
 
-        double edge = NoisePlateau.Edge(_background.Plateau, _background.RowCount, mean.Length) / _background.RowCount;
+        double edge =
+            NoiseFloorEstimate.MarchenkoPasturEdge(_prior.NoiseFloor, _prior.RowCount, mean.Length) / _prior.RowCount;
         return outside / (1 + whitenedInside) > edge;
     }
 }

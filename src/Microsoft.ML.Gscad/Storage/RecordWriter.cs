@@ -3,7 +3,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Microsoft.ML.Gscad.Learning;
+namespace Microsoft.ML.Gscad.Storage;
 
 /// <summary>Writes a record: an 8-character signature, a version, the fields, and an XXH64 of all that. See docs/model-format.md.</summary>
 internal sealed class RecordWriter

@@ -13,7 +13,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="LogNorms">Σ ln |y| over those.</param>
 /// <param name="CodeL1">Σ |a|₁ of the update codes.</param>
 /// <param name="CodeChange">Σ |a − a′|², where a′ is the code on the previous atoms.</param>
-internal readonly record struct RoundTotals(
+internal readonly record struct IterationTotals(
     double Rows,
     double Entries,
     double NonZeros,
@@ -39,7 +39,7 @@ internal readonly record struct RoundTotals(
     }
 
     [MethodImpl(Simd.Inline)]
-    public static RoundTotals operator +(RoundTotals left, RoundTotals right) =>
+    public static IterationTotals operator +(IterationTotals left, IterationTotals right) =>
         new(
             left.Rows + right.Rows,
             left.Entries + right.Entries,

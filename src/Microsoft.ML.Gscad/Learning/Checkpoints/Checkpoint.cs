@@ -1,4 +1,6 @@
+using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Learning;
 
@@ -43,11 +45,11 @@ internal sealed class Checkpoint
         writer.Write(state.WorkingNoise);
         writer.Write(state.TypicalNorm);
         writer.Write(state.Phase);
-        writer.Write(state.RoundsLeftInPhase);
-        writer.Write(state.Probes);
-        writer.Write(state.ProbeSize);
-        writer.Write(state.SizeBeforeProbe);
-        writer.Write(state.ObjectiveBeforeProbe);
+        writer.Write(state.IterationsLeftInPhase);
+        writer.Write(state.CandidateBatches);
+        writer.Write(state.CandidateCount);
+        writer.Write(state.SizeBeforeCandidates);
+        writer.Write(state.ObjectiveBeforeCandidates);
         writer.WriteHistory(state.History);
         writer.Write(run.IsScaled);
         writer.Write(run.AsPatches);
@@ -75,11 +77,11 @@ internal sealed class Checkpoint
             WorkingNoise = reader.Read<double>(),
             TypicalNorm = reader.Read<double>(),
             Phase = reader.ReadEnum<SearchPhase>(),
-            RoundsLeftInPhase = reader.Read<int>(),
-            Probes = reader.Read<int>(),
-            ProbeSize = reader.Read<int>(),
-            SizeBeforeProbe = reader.Read<int>(),
-            ObjectiveBeforeProbe = reader.Read<double>(),
+            IterationsLeftInPhase = reader.Read<int>(),
+            CandidateBatches = reader.Read<int>(),
+            CandidateCount = reader.Read<int>(),
+            SizeBeforeCandidates = reader.Read<int>(),
+            ObjectiveBeforeCandidates = reader.Read<double>(),
         };
         state.History.AddRange(reader.ReadHistory());
 
