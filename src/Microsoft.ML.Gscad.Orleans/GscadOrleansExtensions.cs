@@ -32,6 +32,7 @@ public static class GscadOrleansExtensions
     /// <param name="shards">Files written by <c>SaveAsBinary</c>, as paths under the silos' shard folder.</param>
     /// <exception cref="InvalidDataException">A shard is missing, damaged, changed between passes or of another schema. The message names it.</exception>
     /// <exception cref="IOException">No silo answered for five minutes.</exception>
+    /// <exception cref="InvalidOperationException">A silo did not call <see cref="AddGscadShards"/>.</exception>
     public static Task<GscadDictionaryTransformer> FitOnClusterAsync(
         this GscadDictionaryEstimator estimator,
         IGrainFactory cluster,

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Cluster;
 /// put all shards, made at once, on one idle silo.
 /// </summary>
 [GrainType("gscad-shard"), HashBasedPlacement, Reentrant]
-internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
+internal sealed class ShardGrain(ShardFolder? folder = null) : Grain, IShardGrain
 {
     /// <summary>How long a call waits for the answer before it says that there is none yet.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
@@ -20,6 +20,12 @@ internal sealed class ShardGrain(ShardFolder folder) : Grain, IShardGrain
 
     public Task Send(Guid job, Piece piece)
     {
+        // Orleans places grains on every silo that references this package, whether or not it was set up.
+        if (folder is null)
+            throw new InvalidOperationException(
+                $"A silo has no shard folder, so it cannot read shard '{this.GetPrimaryKeyString()}'. Call silo.{nameof(GscadOrleansExtensions.AddGscadShards)}(folder) on every silo that references Microsoft.ML.Gscad.Orleans."
+            );
+
         Guid[] orphans = [.. _jobs.Keys.Where(known => _jobs[known].Stop.IsCancellationRequested)];
         Array.ForEach(orphans, End);
         if (piece.Offset == 0)

@@ -14,6 +14,7 @@ namespace Microsoft.ML.Gscad.Testing;
 internal sealed class LoopbackCluster : IDisposable
 {
     public const string SiloCommand = "silo";
+    public const string NoShardFolder = "-";
     private readonly List<ChildProcess> _silos = [];
     private readonly IHost _client;
 
@@ -47,12 +48,14 @@ internal sealed class LoopbackCluster : IDisposable
         int[] ports = [.. arguments[1..].Select(port => int.Parse(port, CultureInfo.InvariantCulture))];
         using IHost host = new HostBuilder()
             .UseOrleans(silo =>
+            {
                 silo.UseLocalhostClustering(ports[0], ports[1], new IPEndPoint(IPAddress.Loopback, ports[2]))
                     .Configure<ClusterMembershipOptions>(membership =>
                         membership.ProbeTimeout = TimeSpan.FromSeconds(2)
-                    )
-                    .AddGscadShards(arguments[0], numberOfThreads: 1)
-            )
+                    );
+                if (arguments[0] != NoShardFolder)
+                    silo.AddGscadShards(arguments[0], numberOfThreads: 1);
+            })
             .Start();
         Console.WriteLine("ready");
         Console.In.ReadToEnd();

@@ -51,6 +51,18 @@ public sealed class ClusterTests : IDisposable
     }
 
     [Fact]
+    public async Task ASiloThatWasNotSetUpNamesTheMissingCall()
+    {
+        using var cluster = new LoopbackCluster(LoopbackCluster.NoShardFolder, siloCount: 1);
+
+        InvalidOperationException failure = await Assert.ThrowsAsync<InvalidOperationException>(() =>
+            _ml.Estimator().FitOnClusterAsync(cluster.Client, Shards)
+        );
+
+        Assert.Contains(nameof(GscadOrleansExtensions.AddGscadShards), failure.Message);
+    }
+
+    [Fact]
     public async Task BadShardsAreNamedAndNothingOutsideTheFolderIsRead()
     {
         byte[] whole = File.ReadAllBytes(_folder["shards/part/5.idv"]);

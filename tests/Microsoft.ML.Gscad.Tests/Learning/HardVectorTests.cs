@@ -33,12 +33,14 @@ public class HardVectorTests
             GscadDictionaryTransformer model = VectorData.Learn(signals, length, options =>
                 (options.InitialAtomCount, options.Method) = (30, method)
             );
-            Assert.InRange(model.Dictionary.AtomCount, 1, method == GscadMethod.Paper ? 29 : Math.Min(rows, length));
-            Assert.InRange(
-                RelativeError(signals, Reconstruct(model, signals)),
-                0,
-                rows == 5 || method == GscadMethod.Paper ? 0.95 : 0.02
-            );
+            Assert.InRange(model.Dictionary.AtomCount, 1, Math.Min(rows, length));
+
+            // The paper's Lasso shrinks each code. Five random rows share nothing, so the default keeps only their leading direction.
+            double allowedError =
+                method == GscadMethod.Paper ? 0.15
+                : rows == 5 ? 0.8
+                : 0.02;
+            Assert.InRange(RelativeError(signals, Reconstruct(model, signals)), 0, allowedError);
         });
 
     [Fact]

@@ -15,18 +15,17 @@ public class PaperMethodTests
     [InlineData(GscadStart.Random)]
     [InlineData(GscadStart.SampledSignals)]
     [InlineData(GscadStart.Dct)]
-    public void EveryStartIsPrunedAndLowersTheObjective(GscadStart start)
+    public void EveryStartIsPrunedToTheTrueAtoms(GscadStart start)
     {
         GscadDictionaryTransformer model = Learn(options =>
-            (options.Start, options.InitialAtomCount, options.LassoPenalty) = (start, 50, 0.5)
-        );
-        Assert.InRange(model.Dictionary.AtomCount, 9, 45);
-        Assert.Equal(
-            50 - model.Dictionary.AtomCount,
-            model.Summary.AtomsRemovedAsZero + model.Summary.AtomsRemovedAsCorrelated
-        );
+        {
+            PlantedAtoms.UseTable1Setting(options);
+            (options.Start, options.InitialAtomCount) = (start, 50);
+        });
+        Assert.Equal((10, 10), (model.Dictionary.AtomCount, Bars.Recovered(model.Dictionary)));
+        Assert.Equal(40, model.Summary.AtomsRemovedAsZero + model.Summary.AtomsRemovedAsCorrelated);
         Assert.True(model.Summary.Iterations[^1].Objective < 0.8 * model.Summary.Iterations[0].Objective);
-        Assert.Equal("Lasso(penalty: 0.5)", model.Coder.ToString());
+        Assert.Equal("Lasso(penalty: 0.2)", model.Coder.ToString());
     }
 
     [Theory]
@@ -85,7 +84,9 @@ public class PaperMethodTests
             ) = (Bars.Dictionary, 0.2, 200, 0.003)
         ).Summary;
         Assert.Equal(GscadStopReason.Converged, summary.StopReason);
-        Assert.InRange(summary.Iterations.Count, 2, 199);
+
+        // It starts at the true atoms, and needs two iterations to compare codes.
+        Assert.InRange(summary.Iterations.Count, 2, 5);
     }
 
     [Fact]

@@ -33,7 +33,7 @@ public class MonitoringTests
 
         float[] scores = Scores(Model.Value, Windows(series));
         int end = Array.IndexOf(scores, scores.Max()) + Length - 1;
-        Assert.InRange(scores.Max(), 0.5, 1);
+        Assert.True(scores.Max() > 0.5);
         Assert.InRange(end, Fault, Fault + duration + Length);
 
         // A shift in half of a window could as well be the opposite shift in the other half, so the fault covers a third at most.

@@ -47,6 +47,9 @@ public class ColumnNoiseTests
             Assert.InRange(model.ColumnScales[column] / MathF.Pow(20, column * 37 % Length / (float)Length), 0.85, 1.15)
         );
         Assert.InRange(Gain(clean, noisy, model.Denoise(noisy)), 15, 22);
+        double addedNoise = Math.Sqrt(noisy.Zip(clean, (read, truth) => Math.Pow(read - truth, 2)).Average());
+        Assert.InRange(model.Summary.NoiseStandardDeviation / addedNoise, 0.95, 1.05);
+        Assert.Contains("in the input's units", model.Summary.ToString());
     }
 
     [Fact]

@@ -67,12 +67,15 @@ public class DenoisedOutputTests
     [InlineData(64, 10, 50)]
     [InlineData(64, 10, 300)]
     [InlineData(20, 50, 2500)]
-    public void OnPlantedRowsItIsNoWorseThanTheReconstruction(int length, int count, int rows)
+    public void OnPlantedRowsItIsTheReconstructionFromTheTrueNumberOfAtoms(int length, int count, int rows)
     {
         float[] clean = PlantedAtoms.Gaussian(length, count, 3, seed: 1).Signals(rows, 0, seed: 1);
         float[] noisy = PlantedAtoms.WithNoise(clean, 0.04, seed: 1);
         GscadDictionaryTransformer model = VectorData.Learn(noisy, length);
-        Assert.True(Math.Round(Gain(clean, model.Reconstruct(model.Encode(noisy)), model.Denoise(noisy)), 3) >= 0);
+        float[] denoised = model.Denoise(noisy);
+        Assert.Equal(count, model.Dictionary.AtomCount);
+        Assert.InRange(RelativeError(model.Reconstruct(model.Encode(noisy)), denoised), 0, 1e-6);
+        Assert.True(Gain(clean, noisy, denoised) > 5);
         Assert.InRange(model.Summary.NoiseStandardDeviation / 0.04, 0.9, 1.15);
     }
 

@@ -133,6 +133,19 @@ public class AnomalyTrainerTests
             )
             .Fit(data);
         Assert.Equal(contributions, Loaded(Saved(stock, data.Schema)).Transform(data).Flatten("FeatureContributions"));
+
+        // ML.NET's defaults keep the ten largest, and divide them by the largest.
+        float[] byDefault = _ml
+            .Transforms.CalculateFeatureContribution(NearFive.Value)
+            .Fit(data)
+            .Transform(data)
+            .Flatten("FeatureContributions");
+        float tenth = contributions.OrderDescending().ElementAt(9);
+        AssertClose(
+            [.. contributions.Select(value => value >= tenth ? value / contributions.Max() : 0)],
+            byDefault,
+            1e-6
+        );
     }
 
     [Theory]

@@ -62,7 +62,8 @@ public class ImageFeatureTests
         GscadImageFeaturesTransformer model = _ml
             .Transforms.GscadImageFeatures("Y", "X", 12, 12)
             .Fit(_ml.Load(rows, 144));
-        Assert.InRange(model.Dictionary.AtomCount, 2, 200);
+        Assert.Equal(256, model.Summary.InitialAtomCount);
+        Assert.InRange(model.Dictionary.AtomCount, 128, 200);
         float[] features = model.Apply(rows[0].X, 144);
         Assert.Equal(32 * model.Dictionary.AtomCount, features.Length);
         AssertClose(features, model.Apply([.. rows[0].X.Select(value => value + 3)], 144), 5e-3);

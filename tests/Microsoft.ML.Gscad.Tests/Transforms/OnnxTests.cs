@@ -65,6 +65,31 @@ public class OnnxTests
         );
     }
 
+    [Theory]
+    [InlineData("series")]
+    [InlineData("scalar series")]
+    [InlineData("vectors")]
+    public void TheAdviceOfARefusalExportsTheLaterSteps(string kind)
+    {
+        IDataView data = _ml.Load(
+            BarSignals.Chunk(100).Take(200).Select(row => new VectorRow { X = row, Label = row[0] }).ToArray(),
+            100
+        );
+        ITransformer step = kind switch
+        {
+            "series" => _ml.Transforms.GscadDenoiseSeries("Clean", "X").Fit(data),
+            "scalar series" => _ml.Transforms.GscadDenoiseSeries("Clean", "Label").Fit(data),
+            _ => _ml.Transforms.GscadDictionary("Clean", "X").Fit(data).WithOutput(GscadOutput.Denoised),
+        };
+        ITransformer laterSteps = _ml.Transforms.NormalizeMinMax("Y", "Clean").Fit(step.Transform(data));
+
+        AssertRefused<NotSupportedException>(
+            () => _ml.Model.ConvertToOnnx(step.Append(laterSteps), data, new MemoryStream()),
+            "ml.Model.ConvertToOnnx(laterSteps, ml.Data.Cache(step.Transform(data)), stream)"
+        );
+        AssertSameFromInput("Clean", laterSteps, _ml.Data.Cache(step.Transform(data)), ["Y"]);
+    }
+
     [Fact]
     public void OtherCodersSayThatTheyDoNotExport() =>
         AssertRefused<NotSupportedException>(
@@ -112,24 +137,28 @@ public class OnnxTests
         );
     }
 
-    internal static void AssertSameInOnnx(ITransformer model, IDataView data, params string[] columns)
+    internal static void AssertSameInOnnx(ITransformer model, IDataView data, params string[] columns) =>
+        AssertSameFromInput("X", model, data, columns);
+
+    private static float[] Values(IDataView data, string column) =>
+        data.Schema[column].Type is VectorDataViewType ? data.Flatten(column) : [.. data.GetColumn<float>(column)];
+
+    private static void AssertSameFromInput(string input, ITransformer model, IDataView data, string[] columns)
     {
-        float[] signals = data.Flatten("X");
+        float[] signals = Values(data, input);
         int rows = data.GetColumn<float>("Label").Count();
         using var graph = new MemoryStream();
         new MLContext().Model.ConvertToOnnx(model, data, graph, columns);
         using var session = new InferenceSession(graph.ToArray());
         using IDisposableReadOnlyCollection<DisposableNamedOnnxValue> results = session.Run([
-            NamedOnnxValue.CreateFromTensor("X", new DenseTensor<float>(signals, [rows, signals.Length / rows])),
+            NamedOnnxValue.CreateFromTensor(input, new DenseTensor<float>(signals, [rows, signals.Length / rows])),
             NamedOnnxValue.CreateFromTensor("Label", new DenseTensor<float>([rows, 1])),
         ]);
         IDataView output = model.Transform(data);
         Assert.All(columns, column =>
             Assert.InRange(
                 RelativeError(
-                    output.Schema[column].Type is VectorDataViewType
-                        ? output.Flatten(column)
-                        : [.. output.GetColumn<float>(column)],
+                    Values(output, column),
                     [.. results.Single(result => result.Name == $"{column}.output").AsEnumerable<float>()]
                 ),
                 0,

@@ -42,7 +42,7 @@ public sealed class GscadTrainingSummary
     /// <summary>How many training rows use each atom. Atoms are ordered by it, most used first.</summary>
     public IReadOnlyList<long> AtomUsage { get; }
 
-    /// <summary>Whether atoms that paid for themselves were removed to keep within the given start size or the maximum.</summary>
+    /// <summary>Whether atoms that shortened the description were removed to keep within the given start size or the maximum.</summary>
     public bool WantsMoreAtoms => SizeChanges.OverLimit > 0;
 
     /// <summary>The size at the start.</summary>
@@ -93,6 +93,7 @@ public sealed class GscadTrainingSummary
         Require.Text(
             $"{InitialAtomCount} -> {AtomUsage.Count} atoms in {Iterations.Count} iterations ({StopReason}) on {TrainingRowCount} rows; noise {NoiseStandardDeviation:G3}"
         )
+        + (Scaling == GscadScaling.None ? "" : " in the input's units, as the root mean square over the columns")
         + Scaling switch
         {
             GscadScaling.Columns => "; columns standardised",

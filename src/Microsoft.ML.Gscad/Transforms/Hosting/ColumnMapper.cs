@@ -15,6 +15,10 @@ internal class ColumnMapper(
     Func<DataViewRow, Delegate[]> createGetters
 ) : IRowMapper, ISaveAsOnnx
 {
+    /// <summary>The exporter walks back through the view that it is given, and stops only at a source such as a cache.</summary>
+    public const string ExportAdvice =
+        "Run it in .NET, and export only the steps after it: ml.Model.ConvertToOnnx(laterSteps, ml.Data.Cache(step.Transform(data)), stream).";
+
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
 
     public ITransformer GetTransformer() => parent;
@@ -49,9 +53,7 @@ internal class ColumnMapper(
     }
 
     public static NotSupportedException NoOnnxGraph(string step, string column) =>
-        new(
-            $"The step {step} for column '{column}' does not export to ONNX. Run it in .NET, and export only the steps after it."
-        );
+        new($"The step {step} for column '{column}' does not export to ONNX. {ExportAdvice}");
 
     protected virtual void WriteGraph(OnnxContext context) => throw NoOnnxGraph(parent.GetType().Name, outputs[0].Name);
 

@@ -23,7 +23,7 @@ internal static class SoftThresholdExport
         )
         {
             throw new NotSupportedException(
-                $"Column '{outputs.Names.Output}' is GSCAD's {outputs.Output} output, which does not export to ONNX."
+                $"Column '{outputs.Names.Output}' is GSCAD's {outputs.Output} output, which does not export to ONNX. {ColumnMapper.ExportAdvice}"
             );
         }
 
