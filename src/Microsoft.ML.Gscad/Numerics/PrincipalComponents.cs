@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -36,7 +35,7 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
             TensorPrimitives.ConvertTruncating<double, float>(eigen.Direction(eigen.LargestFirst[i]), vectors.Row(i));
         return new PrincipalComponents(
             energies,
-            isTall ? vectors : Orthonormal(vectors.Times(matrix, workers), workers)
+            isTall ? vectors : GramSchmidt.Orthonormalise(vectors.Times(matrix, workers), workers)
         );
     }
 
@@ -52,33 +51,10 @@ internal sealed record PrincipalComponents(double[] Energies, RowMatrix Directio
         for (int step = 0; step < steps; step++)
         {
             RowMatrix scores = matrix.Times(components.Directions.Transposed(), workers);
-            RowMatrix rowWeights = Orthonormal(scores.Transposed(), workers);
+            RowMatrix rowWeights = GramSchmidt.Orthonormalise(scores.Transposed(), workers);
             components = Exact(rowWeights.Times(matrix, workers), start.Rows, workers);
         }
 
         return components;
-    }
-
-    /// <summary>Gram-Schmidt in place. A weak row is mostly rounding at first, so each is cleaned twice.</summary>
-    [MethodImpl(Simd.Hot)]
-    private static RowMatrix Orthonormal(RowMatrix vectors, Workers workers)
-    {
-        for (int row = 0; row < vectors.Rows; row++)
-        {
-            workers.ThrowIfCancelled();
-            Span<float> vector = vectors.Row(row);
-            for (int pass = 0; pass < 2; pass++)
-            {
-                for (int earlier = 0; earlier < row; earlier++)
-                {
-                    float overlap = Vectors.Dot<float>(vector, vectors.Row(earlier));
-                    Vectors.AddScaled(vectors.Row(earlier), -overlap, vector);
-                }
-
-                Vectors.Normalize(vector);
-            }
-        }
-
-        return vectors;
     }
 }

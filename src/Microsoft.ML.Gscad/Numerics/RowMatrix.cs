@@ -172,6 +172,40 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
             Vectors.AddScaled<float>(PaddedRow(places[i]), weights[i], sums[.._stride]);
     }
 
+    /// <summary>products[i] = row places[i] · vector. The vector has a padded row's length.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void DotRows(ReadOnlySpan<int> places, ReadOnlySpan<float> vector, Span<float> products)
+    {
+        // Four rows at a time keep four sums in flight.
+        ReadOnlySpan<Vector<float>> right = Vectors.Registers(vector[.._stride]);
+        int i = 0;
+        for (; i + 4 <= places.Length; i += 4)
+        {
+            ReadOnlySpan<Vector<float>> a = Vectors.Registers(PaddedRow(places[i]));
+            ReadOnlySpan<Vector<float>> b = Vectors.Registers(PaddedRow(places[i + 1]));
+            ReadOnlySpan<Vector<float>> c = Vectors.Registers(PaddedRow(places[i + 2]));
+            ReadOnlySpan<Vector<float>> d = Vectors.Registers(PaddedRow(places[i + 3]));
+            Vector<float> sumA = default,
+                sumB = default,
+                sumC = default,
+                sumD = default;
+            for (int at = 0; at < right.Length; at++)
+            {
+                Vector<float> factor = right[at];
+                sumA += a[at] * factor;
+                sumB += b[at] * factor;
+                sumC += c[at] * factor;
+                sumD += d[at] * factor;
+            }
+
+            (products[i], products[i + 1]) = (Vector.Sum(sumA), Vector.Sum(sumB));
+            (products[i + 2], products[i + 3]) = (Vector.Sum(sumC), Vector.Sum(sumD));
+        }
+
+        for (; i < places.Length; i++)
+            products[i] = Vectors.Dot(PaddedRow(places[i]), vector[.._stride]);
+    }
+
     /// <summary>The products of every two columns, as a square matrix in double.</summary>
     public double[] ColumnProducts(Workers workers)
     {

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
@@ -22,18 +21,21 @@ internal sealed class SymmetricEigen
 
     /// <summary>A row for each eigenvector.</summary>
     private readonly double[] _vectors;
+    private readonly PlaneRotations _rotations;
 
     /// <param name="matrix">Whole, row by row. It is used up.</param>
     /// <param name="order">Its side.</param>
-    /// <param name="workers">Asked for cancellation.</param>
+    /// <param name="workers">The threads.</param>
     public SymmetricEigen(double[] matrix, int order, Workers workers)
     {
         _order = order;
         _diagonal = new double[order];
         _beside = new double[order];
         _vectors = new double[order * order];
+        _rotations = new PlaneRotations(_vectors, order, workers);
         Tridiagonalise(matrix, workers);
         Diagonalise(workers);
+        _rotations.Apply();
         LargestFirst = [.. Enumerable.Range(0, order).OrderByDescending(index => _diagonal[index])];
     }
 
@@ -42,22 +44,6 @@ internal sealed class SymmetricEigen
     public double Value(int index) => _diagonal[index];
 
     public Span<double> Direction(int index) => _vectors.AsSpan(index * _order, _order);
-
-    [MethodImpl(Simd.Hot)]
-    private static void Rotate(Span<double> upper, Span<double> lower, double cos, double sin)
-    {
-        int at = 0;
-        for (; at + Vector<double>.Count <= upper.Length; at += Vector<double>.Count)
-        {
-            var a = Vector.LoadUnsafe(in upper[at]);
-            var b = Vector.LoadUnsafe(in lower[at]);
-            (a * cos + b * sin).StoreUnsafe(ref upper[at]);
-            (b * cos - a * sin).StoreUnsafe(ref lower[at]);
-        }
-
-        for (; at < upper.Length; at++)
-            (upper[at], lower[at]) = (upper[at] * cos + lower[at] * sin, lower[at] * cos - upper[at] * sin);
-    }
 
     /// <summary>Each step reflects a row's tail onto its first entry, by I − vvᵀ with |v|² = 2, and leaves v in the tail's place.</summary>
     [MethodImpl(Simd.Hot)]
@@ -144,7 +130,8 @@ internal sealed class SymmetricEigen
         double bulge = _beside[first];
         for (int row = first; row < last; row++)
         {
-            double length = double.Hypot(lead, bulge);
+            // Products of floats are far inside double's range, so their squares need no scaling.
+            double length = Math.Sqrt(lead * lead + bulge * bulge);
             double cos = length > 0 ? lead / length : 1;
             double sin = length > 0 ? bulge / length : 0;
             if (row > first)
@@ -162,7 +149,7 @@ internal sealed class SymmetricEigen
                 _beside[row + 1] *= cos;
             }
 
-            Rotate(Direction(row), Direction(row + 1), cos, sin);
+            _rotations.Add(row, cos, sin);
         }
     }
 }

@@ -37,7 +37,9 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
 
         CheckSigns();
         LearningProblem problem = Problem();
-        PriorFit? priorFit = Earlier is null ? PriorFit.Of(problem, data.Sample, LargestNoise) : null;
+        PriorFit? priorFit = Earlier is null
+            ? PriorFit.Of(problem, data.Sample, LargestNoise, isRough: Purpose.ForFeatures)
+            : null;
         LearningState? found = priorFit is null ? null : QuickSearch(problem, priorFit);
         var learner = new DictionaryLearner(data, problem, createRule, Checkpoint, found);
         learner.Run();

@@ -138,9 +138,51 @@ public class KernelTests
 
     [Fact]
     public void EigenvectorsAreOrthonormalAndAgreeWithMathNet() =>
-        Assert.All([(1, 1), (2, 2), (37, 37), (40, 3), (9, 0)], shape =>
+        Assert.All([(1, 1), (2, 2), (37, 37), (70, 70), (40, 3), (9, 0)], shape =>
             CheckEigen(order: shape.Item1, rank: shape.Item2)
         );
+
+    [Fact]
+    public void OrderStatisticsAgreeWithSorting()
+    {
+        foreach (int length in (int[])[1, 2, 3, 10, 101])
+        {
+            float[] values =
+            [
+                .. Gaussian(length, seed: length)
+                    .Select(value => value > 1 ? float.PositiveInfinity : MathF.Round(3 * value)),
+            ];
+            float[] sorted = [.. values.Order()];
+            for (int rank = 1; rank <= length; rank++)
+            {
+                float[] reordered = [.. values];
+                Assert.Equal(sorted[rank - 1], OrderStatistic.Select<float>(reordered, rank));
+                Assert.Equal(sorted[..rank], reordered[..rank].Order());
+            }
+        }
+    }
+
+    [Fact]
+    public void GramSchmidtSeparatesNearlyEqualRows()
+    {
+        const int Count = 40,
+            Length = 70;
+        float[] common = Gaussian(Length, seed: 1);
+        float[] values =
+        [
+            .. Gaussian(Count * Length, seed: 2).Select((value, i) => common[i % Length] + 1e-5f * value),
+        ];
+
+        RowMatrix rows = GramSchmidt.Orthonormalise(RowMatrix.Of(values, Length), Workers.Single);
+
+        float[] identity = [.. Enumerable.Range(0, Count * Count).Select(i => i / Count == i % Count ? 1f : 0)];
+        AssertClose(identity, rows.Times(rows.Transposed(), Workers.Single).ToArray(), 1e-5);
+        AssertClose(
+            values,
+            RowMatrix.Of(values, Length).Times(rows.Transposed(), Workers.Single).Times(rows, Workers.Single).ToArray(),
+            1e-5
+        );
+    }
 
     private static void CheckEigen(int order, int rank)
     {

@@ -138,6 +138,40 @@ public class WideRowTests
             );
     }
 
+    [Fact]
+    public void DrawsHaveThePosteriorsVarianceWhereOnlyThePriorHoldsADirection()
+    {
+        const int Length = 96,
+            Rank = 64,
+            Draws = 400;
+        const double NoiseFloor = 1e-4;
+        RowMatrix directions = GramSchmidt.Orthonormalise(
+            RowMatrix.Of(Gaussian(Rank * Length, seed: 1), Length),
+            Workers.Single
+        );
+        float[] variances = [.. Enumerable.Range(1, Rank).Select(rank => 50 / MathF.Pow(rank, 3))];
+        var fitter = new IncompleteRowFit(
+            new GaussianPrior(new float[Length], 1, directions, variances, NoiseFloor, 100_000)
+        );
+
+        // If rows come from the prior, a draw is as far from the estimate as the truth is.
+        (double truthError, double drawError) = (0, 0);
+        for (int seed = 0; seed < Draws; seed++)
+        {
+            float[] truth = [.. Gaussian(Rank, seed + 2).Select((value, i) => value * MathF.Sqrt(variances[i]))];
+            float[] row = new float[Length];
+            directions.Combine(truth, row);
+            row = GeneratedRows.WithMissing(PlantedAtoms.WithNoise(row, Math.Sqrt(NoiseFloor), seed), 0.5, seed);
+            (float[] estimate, float[] draw) = (new float[Rank], new float[Rank]);
+            fitter.Fit(row, relativeEnergy: 1, NoiseFloor, estimate);
+            fitter.Fit(row, relativeEnergy: 1, NoiseFloor, draw, new SeededRandom(seed + Draws));
+            truthError += truth.Zip(estimate, (a, b) => Math.Pow(a - b, 2)).Sum();
+            drawError += draw.Zip(estimate, (a, b) => Math.Pow(a - b, 2)).Sum();
+        }
+
+        Assert.InRange(drawError / truthError, 0.9, 1.1);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

@@ -16,9 +16,9 @@ internal sealed unsafe class IncompleteRowFit
     /// <summary>With fewer directions, the direct solution is the quicker.</summary>
     private const int FewestDirectionsToIterate = 48;
 
-    // An estimate is as exact as a float allows, but a random draw need not be.
-    private const float Tolerance = 1e-6f;
-    private const float DrawTolerance = 1e-3f;
+    // The iteration's largest error, in standard deviations of the posterior. A random draw need not be as exact as an estimate.
+    private const double Tolerance = 1e-3;
+    private const double DrawTolerance = 0.1;
 
     private readonly GaussianPrior _prior;
     private readonly IterativeRowFit _iterative;
@@ -97,38 +97,25 @@ internal sealed unsafe class IncompleteRowFit
         SeededRandom? random
     )
     {
-        row.CopyTo(_observed);
-        _observed.AsSpan().Replace(float.NaN, 0);
+        double noise = Math.Sqrt(noiseFloor);
+        for (int entry = 0; entry < row.Length; entry++)
+            _observed[entry] = float.IsNaN(row[entry]) ? 0 : row[entry] + Draw(noise, random);
         _entryLoadings.Combine(_observed, _side);
         for (int i = 0; i < _ridges.Length; i++)
-            _ridges[i] = (float)(RoundingRidge + noiseFloor / (relativeEnergy * _variances[i]));
-        if (random is not null)
-            AddNoise(row, noiseFloor, random);
-        return _iterative.TrySolve(
-            row,
-            _ridges,
-            _side.AsSpan(0, _ridges.Length),
-            random is null ? Tolerance : DrawTolerance,
-            scores
-        );
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void AddNoise(ReadOnlySpan<float> row, double noiseFloor, SeededRandom random)
-    {
-        for (int entry = 0; entry < row.Length; entry++)
         {
-            if (!float.IsNaN(row[entry]))
-                Vectors.AddScaled<float>(
-                    _entryLoadings.Row(entry),
-                    (float)(Math.Sqrt(noiseFloor) * random.NextGaussian()),
-                    _side.AsSpan(0, _ridges.Length)
-                );
+            _ridges[i] = (float)(RoundingRidge + noiseFloor / (relativeEnergy * _variances[i]));
+            _side[i] += Draw(noise * Math.Sqrt(_ridges[i]), random);
         }
 
-        for (int i = 0; i < _ridges.Length; i++)
-            _side[i] += (float)(Math.Sqrt(noiseFloor * _ridges[i]) * random.NextGaussian());
+        double tolerance = random is null ? Tolerance : DrawTolerance;
+        double allowedError = tolerance * tolerance * noiseFloor * _ridges.Length;
+        return _iterative.TrySolve(row, _ridges, _side.AsSpan(0, _ridges.Length), allowedError, scores);
     }
+
+    /// <summary>Each score sums many of these, so they need only the right variance, and a uniform number is quicker than a Gaussian one.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static float Draw(double deviation, SeededRandom? random) =>
+        random is null ? 0 : (float)(deviation * Math.Sqrt(12) * (random.NextDouble() - 0.5));
 
     /// <summary>Leaves Uᵀ[U | y] over the observed entries in the products.</summary>
     [MethodImpl(Simd.Hot)]

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
@@ -14,20 +15,24 @@ internal sealed class IterativeRowFit(RowMatrix entryLoadings)
     /// <summary>Scattered missing values need about ten steps. A large block of them can need more than a direct solution costs.</summary>
     private const int MostSteps = 50;
 
+    /// <summary>The loadings of this many entries stay in the first cache between their two uses.</summary>
+    private const int EntriesInCache = 16;
+
     private readonly List<int> _missing = [];
     private readonly float[] _residual = new float[entryLoadings.Columns];
     private readonly float[] _scaled = new float[entryLoadings.Columns];
     private readonly float[] _step = new float[entryLoadings.Columns];
-    private readonly float[] _product = new float[entryLoadings.Columns];
+    private readonly float[] _product = new float[Simd.Pad(entryLoadings.Columns)];
+    private readonly float[] _paddedStep = new float[Simd.Pad(entryLoadings.Columns)];
     private readonly float[] _diagonal = new float[entryLoadings.Columns];
 
-    /// <summary>Solves (UᵀU + diag(ridges)) c = side, over the row's observed entries. Returns whether the residual fell to the given fraction.</summary>
+    /// <summary>Solves (UᵀU + diag(ridges)) c = side, over the row's observed entries. Returns whether the error e in c has eᵀ(UᵀU + diag(ridges))e within the allowed bound.</summary>
     [MethodImpl(Simd.Hot)]
     public bool TrySolve(
         ReadOnlySpan<float> row,
         ReadOnlySpan<float> ridges,
         ReadOnlySpan<float> side,
-        float tolerance,
+        double allowedError,
         Span<float> scores
     )
     {
@@ -43,13 +48,15 @@ internal sealed class IterativeRowFit(RowMatrix entryLoadings)
         side.CopyTo(_residual);
         TensorPrimitives.Divide(_residual, _diagonal, _step);
         float error = Vectors.Dot<float>(_residual, _step);
-        float smallEnough = tolerance * tolerance * error;
-        for (int step = 0; step < MostSteps && error > smallEnough; step++)
+        for (int step = 0; step < MostSteps; step++)
         {
+            if (ErrorBound(ridges) <= allowedError)
+                return true;
+
             Multiply(ridges);
             float length = error / Vectors.Dot<float>(_step, _product);
             Vectors.AddScaled(_step, length, scores);
-            Vectors.AddScaled<float>(_product, -length, _residual);
+            Vectors.AddScaled<float>(_product.AsSpan(0, _step.Length), -length, _residual);
 
             TensorPrimitives.Divide(_residual, _diagonal, _scaled);
             float nextError = Vectors.Dot<float>(_residual, _scaled);
@@ -57,17 +64,31 @@ internal sealed class IterativeRowFit(RowMatrix entryLoadings)
             error = nextError;
         }
 
-        return float.IsFinite(error) && error <= smallEnough;
+        return false;
+    }
+
+    /// <summary>A small residual alone proves little, since a direction that only the missing values show is held by nothing but its ridge.</summary>
+    private float ErrorBound(ReadOnlySpan<float> ridges)
+    {
+        TensorPrimitives.Divide(_residual, ridges, _scaled);
+        return Vectors.Dot<float>(_residual, _scaled);
     }
 
     [MethodImpl(Simd.Hot)]
     private void Multiply(ReadOnlySpan<float> ridges)
     {
-        TensorPrimitives.MultiplyAdd(ridges, _step, _step, _product);
-        foreach (int entry in _missing)
+        TensorPrimitives.MultiplyAdd(ridges, _step, _step, _product.AsSpan(0, _step.Length));
+        _step.CopyTo(_paddedStep, 0);
+        Span<float> overlaps = stackalloc float[EntriesInCache];
+        for (int first = 0; first < _missing.Count; first += EntriesInCache)
         {
-            Span<float> loadings = entryLoadings.Row(entry);
-            Vectors.AddScaled<float>(loadings, -TensorPrimitives.Dot(loadings, _step), _product);
+            Span<int> entries = CollectionsMarshal
+                .AsSpan(_missing)
+                .Slice(first, Math.Min(EntriesInCache, _missing.Count - first));
+            entryLoadings.DotRows(entries, _paddedStep, overlaps);
+            foreach (ref float overlap in overlaps)
+                overlap = -overlap;
+            entryLoadings.AddRows(entries, overlaps, _product);
         }
     }
 }

@@ -35,7 +35,7 @@ internal sealed class PriorFilter
     private readonly float[] _products;
     private readonly float[] _scores;
     private readonly float[] _fits;
-    private readonly double[] _relativeEnergyes;
+    private readonly double[] _relativeEnergies;
     private IncompleteRowFit? _incompleteFit;
 
     public PriorFilter(GaussianPrior prior, Preprocessing preprocessing, int batchRows = 1)
@@ -51,7 +51,7 @@ internal sealed class PriorFilter
         _products = new float[batchRows * _directions.PaddedCount];
         _scores = new float[batchRows * prior.Rank];
         _fits = new float[batchRows * Simd.Pad(_length)];
-        _relativeEnergyes = new double[batchRows];
+        _relativeEnergies = new double[batchRows];
 
         // Each direction tells of the relative energy as far as it is signal.
         _relativeEnergyScales = new float[prior.Rank];
@@ -96,11 +96,11 @@ internal sealed class PriorFilter
         for (int row = 0; row < count; row++)
         {
             _products.AsSpan(row * _directions.PaddedCount, _prior.Rank).CopyTo(Scores(row));
-            _relativeEnergyes[row] = Shrink(Row(row), Scores(row));
+            _relativeEnergies[row] = Shrink(Row(row), Scores(row));
         }
         _loadings?.Correlate(_scores.AsSpan(0, count * _prior.Rank), _fits);
         for (int row = 0; row < count; row++)
-            Restore(row, _relativeEnergyes[row], destination.Slice(row * _length, _length));
+            Restore(row, _relativeEnergies[row], destination.Slice(row * _length, _length));
     }
 
     private Span<float> Row(int row) => _rows.AsSpan(row * _length, _length);

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
-/// The default method, in the order of docs/method.md. It trains, prunes until every atom shortens the description, and adds candidate atoms
-/// with new atoms for as long as that helps; then it sharpens and polishes the atoms with unbiased codes.
+/// The default method, in the order of docs/method.md. It trains, prunes until every atom shortens the description, and adds
+/// candidate atoms for as long as that helps; then it sharpens and polishes the atoms with unbiased codes.
 /// </summary>
 internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 {

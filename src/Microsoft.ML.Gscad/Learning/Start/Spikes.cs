@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Learning;
@@ -39,8 +38,8 @@ internal sealed class Spikes
             float[] distances = Array.ConvertAll(sample.Column(column, Math.Min(sample.Count, RowsToMeasure)), value =>
                 Math.Abs(value - _medians[column])
             );
-            float median = ArrayStatistics.OrderStatisticInplace(distances, distances.Length / 2);
-            float nearlyAll = ArrayStatistics.OrderStatisticInplace(distances, (int)(NearlyAll * distances.Length));
+            float median = OrderStatistic.Select<float>(distances, distances.Length / 2);
+            float nearlyAll = OrderStatistic.Select<float>(distances, (int)(NearlyAll * distances.Length));
             return median > 0 ? (float)(nearlyAll * Math.Pow(nearlyAll / median, TailPower)) : float.PositiveInfinity;
         });
     }

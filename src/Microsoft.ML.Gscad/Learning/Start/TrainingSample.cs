@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -134,7 +133,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         float Median(int entry)
         {
             float[] values = Column(entry);
-            return values.Length > 0 ? ArrayStatistics.OrderStatisticInplace(values, values.Length / 2 + 1) : 0;
+            return values.Length > 0 ? OrderStatistic.Select<float>(values, values.Length / 2 + 1) : 0;
         }
     }
 

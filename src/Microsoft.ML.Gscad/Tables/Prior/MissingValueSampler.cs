@@ -36,7 +36,7 @@ internal static class MissingValueSampler
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             float[] mean = CentredSample.RemoveMean(completed);
-            GaussianPrior prior = new Spectrum(completed, workers, refiningSteps: 1).ToPrior(mean, unit: 1);
+            GaussianPrior prior = new Spectrum(completed, workers, isRough: true).ToPrior(mean, unit: 1);
             completed = Draw(rows, prior, mean, (long)SeededRandom.At(seed, iteration), workers);
 
             // Only a large sample has a noise floor that is steady enough to show convergence.

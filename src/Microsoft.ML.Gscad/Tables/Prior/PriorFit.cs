@@ -22,13 +22,13 @@ internal sealed class PriorFit
     private readonly GaussianPrior _prior;
     private readonly RowMatrix? _completed;
 
-    private PriorFit(LearningProblem problem, CentredSample centred, double largestNoise)
+    private PriorFit(LearningProblem problem, CentredSample centred, double largestNoise, bool isRough)
     {
         _problem = problem;
         RowMatrix rows = MissingValueSampler.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
         _completed = rows == centred.Rows ? null : rows;
         float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
-        _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2));
+        _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2), isRough);
         _prior = _spectrum.ToPrior(mean, centred.Unit, leastNoiseFloor: GivenVariance(centred.Unit) ?? 0);
     }
 
@@ -39,15 +39,17 @@ internal sealed class PriorFit
     /// <param name="problem">The preprocessing and the options.</param>
     /// <param name="sample">The rows.</param>
     /// <param name="largestNoise">A known bound on the noise's standard deviation, in preprocessed units.</param>
+    /// <param name="isRough">Whether only the leading components need to be exact, as for features.</param>
     public static PriorFit? Of(
         LearningProblem problem,
         TrainingSample sample,
-        double largestNoise = double.PositiveInfinity
+        double largestNoise = double.PositiveInfinity,
+        bool isRough = false
     )
     {
         var centred = CentredSample.Of(sample, problem.Preprocessing);
         return centred.Rows.Rows >= FewestRows && float.IsNormal((float)centred.Unit)
-            ? new PriorFit(problem, centred, largestNoise)
+            ? new PriorFit(problem, centred, largestNoise, isRough)
             : null;
     }
 

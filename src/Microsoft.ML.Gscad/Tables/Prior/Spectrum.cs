@@ -11,6 +11,9 @@ internal sealed class Spectrum
     private const int MostDirections = 256;
     private const int MostDirectionValues = 1 << 22;
 
+    /// <summary>Just enough rows to start every direction, and to show a noise floor under them.</summary>
+    private const int RoughPilotRows = MostDirections + 32;
+
     /// <summary>In a prior's units. Float does not resolve less.</summary>
     public const double LeastNoiseFloor = 1e-6;
 
@@ -39,16 +42,19 @@ internal sealed class Spectrum
     /// <param name="centred">The rows.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="largestNoise">A known bound on the noise variance.</param>
-    /// <param name="refiningSteps">Of the subspace iteration, for a large matrix.</param>
+    /// <param name="isRough">Whether a large matrix gets less work, which leaves its weakest components less exact.</param>
     public Spectrum(
         RowMatrix centred,
         Workers workers,
         double largestNoise = double.PositiveInfinity,
-        int refiningSteps = PrincipalComponents.RefiningSteps
+        bool isRough = false
     )
     {
         bool isSmall = PrincipalComponents.IsSmall(centred);
-        RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
+        int refiningSteps = isRough ? 1 : PrincipalComponents.RefiningSteps;
+        RowMatrix pilot = isSmall
+            ? centred
+            : centred.FirstRows(isRough ? RoughPilotRows : PrincipalComponents.LargestExactOrder);
         PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
         _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers, refiningSteps);
         _noise = NoiseFloorEstimate.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));

@@ -1,4 +1,4 @@
-using MathNet.Numerics.Statistics;
+using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
@@ -52,18 +52,22 @@ internal sealed class ColumnDeviations
     /// <summary>The fraction of a column's values that differ from its median.</summary>
     public double SetFraction(int column) => _setFractions[column];
 
+    [MethodImpl(Simd.Hot)]
     private static double Of(float[] values, float median)
     {
         int setCount = values.Length - values.AsSpan().Count(median);
         if (setCount == 0)
             return 0;
 
-        double[] distances = Array.ConvertAll(values, value => Math.Abs((double)value - median));
+        double[] distances = new double[values.Length];
+        for (int i = 0; i < values.Length; i++)
+            distances[i] = Math.Abs((double)values[i] - median);
         int trimmed = setCount < FewestValuesToTrim ? 0 : (int)Math.Ceiling(TrimmedFraction * setCount);
         int keptCount = distances.Length - trimmed;
-        double farthestKept = ArrayStatistics.OrderStatisticInplace(distances, keptCount);
-        double[] nearer = Array.FindAll(distances, distance => distance < farthestKept);
-        double energy = Vectors.Dot<double>(nearer, nearer) + (keptCount - nearer.Length) * farthestKept * farthestKept;
-        return Math.Sqrt(energy / (setCount - trimmed));
+
+        // Selecting the farthest value that is kept leaves all the kept ones in front.
+        OrderStatistic.Select<double>(distances, keptCount);
+        Span<double> kept = distances.AsSpan(0, keptCount);
+        return Math.Sqrt(Vectors.Dot<double>(kept, kept) / (setCount - trimmed));
     }
 }
