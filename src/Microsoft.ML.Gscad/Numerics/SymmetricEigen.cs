@@ -1,5 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.Gscad.Numerics;
 
@@ -34,6 +36,7 @@ internal sealed class SymmetricEigen
         _vectors = new double[order * order];
         _rotations = new PlaneRotations(_vectors, order, workers);
         Tridiagonalise(matrix, workers);
+        MultiplyReflections(matrix);
         Diagonalise(workers);
         _rotations.Apply();
         LargestFirst = [.. Enumerable.Range(0, order).OrderByDescending(index => _diagonal[index])];
@@ -45,12 +48,29 @@ internal sealed class SymmetricEigen
 
     public Span<double> Direction(int index) => _vectors.AsSpan(index * _order, _order);
 
+    [MethodImpl(Simd.Hot)]
+    private static void SubtractTwo(
+        Span<double> row,
+        ReadOnlySpan<double> first,
+        double firstWeight,
+        ReadOnlySpan<double> second,
+        double secondWeight
+    )
+    {
+        Span<Vector<double>> rows = MemoryMarshal.Cast<double, Vector<double>>(row);
+        ReadOnlySpan<Vector<double>> firsts = MemoryMarshal.Cast<double, Vector<double>>(first)[..rows.Length];
+        ReadOnlySpan<Vector<double>> seconds = MemoryMarshal.Cast<double, Vector<double>>(second)[..rows.Length];
+        (Vector<double> forFirst, Vector<double> forSecond) = (new(firstWeight), new(secondWeight));
+        for (int at = 0; at < rows.Length; at++)
+            rows[at] -= firsts[at] * forFirst + seconds[at] * forSecond;
+        for (int at = rows.Length * Vector<double>.Count; at < row.Length; at++)
+            row[at] -= first[at] * firstWeight + second[at] * secondWeight;
+    }
+
     /// <summary>Each step reflects a row's tail onto its first entry, by I − vvᵀ with |v|² = 2, and leaves v in the tail's place.</summary>
     [MethodImpl(Simd.Hot)]
     private void Tridiagonalise(double[] matrix, Workers workers)
     {
-        Span<double> Tail(double[] rows, int row, int step) => rows.AsSpan(row * _order + step + 1, _order - step - 1);
-
         double[] products = new double[_order];
         for (int step = 0; step < _order - 1; step++)
         {
@@ -64,17 +84,23 @@ internal sealed class SymmetricEigen
                 change[i] = Vectors.Dot<double>(Tail(matrix, step + 1 + i, step), normal);
             Vectors.AddScaled(normal, -Vectors.Dot<double>(normal, change) / 2, change);
             for (int i = 0; i < normal.Length; i++)
-            {
-                Span<double> row = Tail(matrix, step + 1 + i, step);
-                Vectors.AddScaled(change, -normal[i], row);
-                Vectors.AddScaled(normal, -change[i], row);
-            }
+                SubtractTwo(Tail(matrix, step + 1 + i, step), change, normal[i], normal, change[i]);
         }
 
-        // The reflections are multiplied from the last, so that each touches only its own corner.
+        for (int step = 0; step < _order; step++)
+            _diagonal[step] = matrix[step * _order + step];
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private Span<double> Tail(double[] rows, int row, int step) =>
+        rows.AsSpan(row * _order + step + 1, _order - step - 1);
+
+    /// <summary>The reflections are multiplied from the last, so that each touches only its own corner.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void MultiplyReflections(double[] matrix)
+    {
         for (int step = _order - 1; step >= 0; step--)
         {
-            _diagonal[step] = matrix[step * _order + step];
             _vectors[step * _order + step] = 1;
             Span<double> normal = Tail(matrix, step, step);
             for (int i = step + 1; i < _order; i++)

@@ -1,6 +1,8 @@
+using System.Numerics.Tensors;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Tests;
 
@@ -138,38 +140,31 @@ public class WideRowTests
             );
     }
 
-    [Fact]
-    public void DrawsHaveThePosteriorsVarianceWhereOnlyThePriorHoldsADirection()
+    [Theory]
+    [InlineData(700, 600, 60, 0.6, 0.3, 0.01)]
+    [InlineData(600, 150, 100, 0.5, 2.0, 0.05)]
+    public void ThePriorImputesRowsWithManyComponents(
+        int count,
+        int length,
+        int rank,
+        double missing,
+        double decay,
+        double allowedError
+    )
     {
-        const int Length = 96,
-            Rank = 64,
-            Draws = 400;
-        const double NoiseFloor = 1e-4;
-        RowMatrix directions = GramSchmidt.Orthonormalise(
-            RowMatrix.Of(Gaussian(Rank * Length, seed: 1), Length),
-            Workers.Single
+        RowMatrix weights = RowMatrix.Of(
+            [.. Gaussian(count * rank, seed: 1).Select((value, i) => value / MathF.Pow(1 + i % rank, (float)decay))],
+            rank
         );
-        float[] variances = [.. Enumerable.Range(1, Rank).Select(rank => 50 / MathF.Pow(rank, 3))];
-        var fitter = new IncompleteRowFit(
-            new GaussianPrior(new float[Length], 1, directions, variances, NoiseFloor, 100_000)
-        );
+        float[] rows = weights.Times(RowMatrix.Of(Gaussian(rank * length, seed: 2), length), Workers.Single).ToArray();
+        TensorPrimitives.Divide(rows, (float)(Vectors.Norm(rows) / Math.Sqrt(rows.Length)), rows);
+        float[] holed = GeneratedRows.WithMissing(rows, missing, seed: 1);
 
-        // If rows come from the prior, a draw is as far from the estimate as the truth is.
-        (double truthError, double drawError) = (0, 0);
-        for (int seed = 0; seed < Draws; seed++)
-        {
-            float[] truth = [.. Gaussian(Rank, seed + 2).Select((value, i) => value * MathF.Sqrt(variances[i]))];
-            float[] row = new float[Length];
-            directions.Combine(truth, row);
-            row = GeneratedRows.WithMissing(PlantedAtoms.WithNoise(row, Math.Sqrt(NoiseFloor), seed), 0.5, seed);
-            (float[] estimate, float[] draw) = (new float[Rank], new float[Rank]);
-            fitter.Fit(row, relativeEnergy: 1, NoiseFloor, estimate);
-            fitter.Fit(row, relativeEnergy: 1, NoiseFloor, draw, new SeededRandom(seed + Draws));
-            truthError += truth.Zip(estimate, (a, b) => Math.Pow(a - b, 2)).Sum();
-            drawError += draw.Zip(estimate, (a, b) => Math.Pow(a - b, 2)).Sum();
-        }
+        float[] imputed = MissingValueSampler
+            .Complete(RowMatrix.Of(holed, length), seed: 1, new Workers(null))
+            .ToArray();
 
-        Assert.InRange(drawError / truthError, 0.9, 1.1);
+        Assert.InRange(RelativeError(rows, imputed), 0, allowedError);
     }
 
     [Theory]

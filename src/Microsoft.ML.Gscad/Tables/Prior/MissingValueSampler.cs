@@ -10,13 +10,19 @@ namespace Microsoft.ML.Gscad.Tables;
 /// </summary>
 internal static class MissingValueSampler
 {
+    /// <summary>Drawn values are as uncertain as the noise floor. Below this fraction of an entry's variance, they hide little structure.</summary>
+    public const double GoodNoiseFloor = 0.2;
+
     /// <summary>The more is missing, the more each iteration owes to the last one's draws, and the more iterations it takes.</summary>
     private const double IterationsPerMissingFraction = 80;
     private const int FewestIterations = 3;
     private const int MostIterations = 30;
 
-    /// <summary>A large sample stops early, once an iteration lowers the noise floor by less than this fraction.</summary>
-    private const double ConvergedFall = 0.1;
+    /// <summary>A large sample stops early, once its noise floor is expected to fall by less than this fraction in all.</summary>
+    private const double NegligibleFall = 0.1;
+
+    /// <summary>Its components are less exact in each iteration, so a large sample that has not converged may take this many times as many.</summary>
+    private const int LargeSampleAllowance = 2;
 
     /// <summary>Returns the rows themselves if they have no missing values.</summary>
     /// <param name="rows">About their mean, with NaN where they are missing.</param>
@@ -32,17 +38,20 @@ internal static class MissingValueSampler
             FewestIterations + (int)(IterationsPerMissingFraction * missingFraction),
             MostIterations
         );
-        double lastNoiseFloor = double.PositiveInfinity;
+        bool isLarge = !PrincipalComponents.IsSmall(rows);
+        iterations *= isLarge ? LargeSampleAllowance : 1;
+        List<double> noiseFloors = [];
+
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             float[] mean = CentredSample.RemoveMean(completed);
-            GaussianPrior prior = new Spectrum(completed, workers, isRough: true).ToPrior(mean, unit: 1);
+            GaussianPrior prior = Spectrum.Of(completed, workers, refiningSteps: 1).ToPrior(mean, unit: 1);
             completed = Draw(rows, prior, mean, (long)SeededRandom.At(seed, iteration), workers);
 
             // Only a large sample has a noise floor that is steady enough to show convergence.
-            if (!PrincipalComponents.IsSmall(rows) && prior.NoiseFloor > (1 - ConvergedFall) * lastNoiseFloor)
+            noiseFloors.Add(prior.NoiseFloor);
+            if (isLarge && HasConverged(noiseFloors))
                 break;
-            lastNoiseFloor = prior.NoiseFloor;
         }
 
         return completed;
@@ -73,6 +82,15 @@ internal static class MissingValueSampler
                     );
             }
         }
+    }
+
+    /// <summary>EM converges geometrically, so the last two falls predict the rest. A high noise floor may fall slowly at first, and faster later.</summary>
+    private static bool HasConverged(List<double> noiseFloors)
+    {
+        if (noiseFloors is not [.., double first, double second, double last] || last > GoodNoiseFloor)
+            return false;
+        double rate = (second - last) / (first - second);
+        return rate < 1 && (second - last) * rate / (1 - rate) < NegligibleFall * last;
     }
 
     private static double MissingFraction(RowMatrix rows)

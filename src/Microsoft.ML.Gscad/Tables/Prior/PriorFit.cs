@@ -14,9 +14,6 @@ internal sealed class PriorFit
     /// <summary>Atoms that leave less than this fraction of the noise floor have shown that the rest of it is signal.</summary>
     private const double ClearlyLowerFraction = 0.75;
 
-    /// <summary>Drawn values are as uncertain as the noise floor. Below this fraction of an entry's variance, they hide little structure.</summary>
-    private const double LargestFloorOfGoodDraws = 0.2;
-
     private readonly LearningProblem _problem;
     private readonly Spectrum _spectrum;
     private readonly GaussianPrior _prior;
@@ -28,7 +25,12 @@ internal sealed class PriorFit
         RowMatrix rows = MissingValueSampler.Complete(centred.Rows, problem.Options.Seed ?? 0, problem.Workers);
         _completed = rows == centred.Rows ? null : rows;
         float[] mean = centred.ShiftedMean(CentredSample.RemoveMean(rows), problem.Preprocessing);
-        _spectrum = new Spectrum(rows, problem.Workers, Math.Pow(largestNoise / centred.Unit, 2), isRough);
+        _spectrum = Spectrum.Of(
+            rows,
+            problem.Workers,
+            Math.Pow(largestNoise / centred.Unit, 2),
+            isRough ? 1 : PrincipalComponents.RefiningSteps
+        );
         _prior = _spectrum.ToPrior(mean, centred.Unit, leastNoiseFloor: GivenVariance(centred.Unit) ?? 0);
     }
 
@@ -56,7 +58,7 @@ internal sealed class PriorFit
     /// <summary>The sample with its missing values drawn from the prior; null if it has none, or if the prior predicts them poorly.</summary>
     public float[]? WellCompletedRows()
     {
-        if (_completed is null || _prior.NoiseFloor > LargestFloorOfGoodDraws)
+        if (_completed is null || _prior.NoiseFloor > MissingValueSampler.GoodNoiseFloor)
             return null;
         float[] units = _prior.EntryUnits(_problem.Preprocessing);
         float[] rows = _completed.ToArray();

@@ -11,9 +11,6 @@ internal sealed class Spectrum
     private const int MostDirections = 256;
     private const int MostDirectionValues = 1 << 22;
 
-    /// <summary>Just enough rows to start every direction, and to show a noise floor under them.</summary>
-    private const int RoughPilotRows = MostDirections + 32;
-
     /// <summary>In a prior's units. Float does not resolve less.</summary>
     public const double LeastNoiseFloor = 1e-6;
 
@@ -39,26 +36,10 @@ internal sealed class Spectrum
     private readonly int _rows;
     private readonly int _columns;
 
-    /// <param name="centred">The rows.</param>
-    /// <param name="workers">The threads.</param>
-    /// <param name="largestNoise">A known bound on the noise variance.</param>
-    /// <param name="isRough">Whether a large matrix gets less work, which leaves its weakest components less exact.</param>
-    public Spectrum(
-        RowMatrix centred,
-        Workers workers,
-        double largestNoise = double.PositiveInfinity,
-        bool isRough = false
-    )
+    private Spectrum(RowMatrix centred, PrincipalComponents components, NoiseFloorEstimate noise)
     {
-        bool isSmall = PrincipalComponents.IsSmall(centred);
-        int refiningSteps = isRough ? 1 : PrincipalComponents.RefiningSteps;
-        RowMatrix pilot = isSmall
-            ? centred
-            : centred.FirstRows(isRough ? RoughPilotRows : PrincipalComponents.LargestExactOrder);
-        PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
-        _components = isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers, refiningSteps);
-        _noise = NoiseFloorEstimate.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
-        _noise = _noise with { Variance = Math.Min(_noise.Variance, largestNoise) };
+        _components = components;
+        _noise = noise;
         _totalEnergy = centred.Energy();
         _rowCount = centred.Rows;
         _rows = centred.Rows - 1;
@@ -106,6 +87,31 @@ internal sealed class Spectrum
 
     private int NearEdgeCount =>
         _components.Energies.Take(Rank).Count(energy => energy < NearEdgeRatio * MarchenkoPasturEdge(Rank));
+
+    /// <param name="centred">The rows.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="largestNoise">A known bound on the noise variance.</param>
+    /// <param name="refiningSteps">Of the subspace iteration, for a large matrix.</param>
+    public static Spectrum Of(
+        RowMatrix centred,
+        Workers workers,
+        double largestNoise = double.PositiveInfinity,
+        int refiningSteps = PrincipalComponents.RefiningSteps
+    )
+    {
+        bool isSmall = PrincipalComponents.IsSmall(centred);
+        RowMatrix pilot = isSmall ? centred : centred.FirstRows(PrincipalComponents.LargestExactOrder);
+        PrincipalComponents exact = PrincipalComponents.Exact(pilot, DirectionLimit(centred.Columns), workers);
+        var noise = NoiseFloorEstimate.Find(exact.Energies, pilot.Rows - 1, VaryingColumns(pilot));
+        return new Spectrum(
+            centred,
+            isSmall ? exact : PrincipalComponents.Refine(centred, exact.Directions, workers, refiningSteps),
+            noise with
+            {
+                Variance = Math.Min(noise.Variance, largestNoise),
+            }
+        );
+    }
 
     /// <summary>The strongest directions, whether or not they stand out.</summary>
     public RowMatrix Leading(int count) => _components.Directions.FirstRows(count);
