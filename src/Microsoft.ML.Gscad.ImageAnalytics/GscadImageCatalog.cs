@@ -12,6 +12,16 @@ public static class GscadImageCatalog
     private const int LargestPatchSize = 128;
 
     /// <summary>Learns a dictionary from noisy images of any size, and emits them denoised.</summary>
+    /// <remarks>
+    /// The input and output columns both hold an <see cref="MLImage"/>. Each output image is new, and is the caller's to dispose.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.LoadImages("Image", "photos", "File")
+    ///     .Append(ml.Transforms.GscadDenoiseImages("Clean", "Image"))
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of images to add.</param>
     /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
@@ -24,6 +34,18 @@ public static class GscadImageCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
 
     /// <summary>Learns a dictionary from the patches of images of any size, and emits one feature vector an image.</summary>
+    /// <remarks>
+    /// The input column holds an <see cref="MLImage"/>. The output column is a fixed-size vector of <see cref="float"/>, with 32 slots for
+    /// each atom by default.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadImageFeatures("Features", "Image")
+    ///     .AppendCacheCheckpoint(ml)
+    ///     .Append(ml.MulticlassClassification.Trainers.SdcaMaximumEntropy())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
@@ -46,10 +68,16 @@ public static class GscadImageCatalog
     /// An image smaller than a patch is mirrored out to one.
     /// </summary>
     /// <remarks>
-    /// The output column is a vector of <see cref="float"/>. Two more columns are added for <see cref="AssemblePatches"/>.
+    /// The input column holds an <see cref="MLImage"/>, and the output column is a vector of <see cref="float"/>.
+    /// Two more columns are added for <see cref="AssemblePatches"/>.
     /// <c>PatchPosition</c> is a vector of <see cref="int"/> that starts with the image's row number and the patch's left and top.
     /// <c>PatchTransparency</c> is a vector of <see cref="byte"/> that holds 255 less each pixel's alpha.
     /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView patches = ml.Data.ExtractPatches(data, "Patch", "Image", patchSize: 8, stride: 2);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="input">Data with a column of images.</param>
     /// <param name="outputColumnName">The column of patches, each row by row.</param>
@@ -96,7 +124,7 @@ public static class GscadImageCatalog
     /// </remarks>
     /// <example>
     /// <code>
-    /// IDataView patches = ml.Data.ExtractPatches(images, "Patch", "Image");
+    /// IDataView patches = ml.Data.ExtractPatches(data, "Patch", "Image");
     /// var model = ml.Transforms.GscadDictionary("Clean", "Patch").Fit(patches).WithOutput(GscadOutput.Denoised);
     /// IDataView restored = ml.Data.AssemblePatches(model.Transform(patches), "Restored", "Clean");
     /// </code>

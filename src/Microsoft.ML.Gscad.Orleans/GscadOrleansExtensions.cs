@@ -9,6 +9,14 @@ namespace Microsoft.ML;
 public static class GscadOrleansExtensions
 {
     /// <summary>Lets a silo serve shards for training. Call it on every silo that references this package.</summary>
+    /// <remarks>
+    /// Orleans does not authenticate callers by default, and the answers include rows of the data. Keep the silos on a trusted network.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// silo.AddGscadShards("/mnt/shards");
+    /// </code>
+    /// </example>
     /// <param name="silo">The silo being built.</param>
     /// <param name="shardFolder">The only folder that shards are read from. Every silo must see the same files under its own.</param>
     /// <param name="numberOfThreads">The threads that code rows on this silo. Null uses every core.</param>
@@ -27,6 +35,15 @@ public static class GscadOrleansExtensions
     /// Learns from every row of the shards, with the estimator's options. The result depends on the shards and their order, but
     /// not on the silos: if one dies, the others take over. It is an ordinary transformer, which loads without Orleans.
     /// </summary>
+    /// <remarks>
+    /// The estimator's input column must be in every shard, as a fixed-size vector of <see cref="float"/> of one dimension.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// GscadDictionaryTransformer model = await ml.Transforms.GscadDictionary("Codes", "Readings")
+    ///     .FitOnClusterAsync(cluster, ["0.idv", "1.idv"]);
+    /// </code>
+    /// </example>
     /// <param name="estimator">Names the column, and how to learn.</param>
     /// <param name="cluster">A cluster client, or a silo's own grain factory.</param>
     /// <param name="shards">Files written by <c>SaveAsBinary</c>, as paths under the silos' shard folder.</param>

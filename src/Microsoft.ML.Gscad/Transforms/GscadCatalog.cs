@@ -10,6 +10,17 @@ namespace Microsoft.ML;
 public static class GscadCatalog
 {
     /// <summary>Learns a dictionary, and its size, from a vector column, and emits sparse codes.</summary>
+    /// <remarks>
+    /// The input column is a fixed-size vector of <see cref="float"/>, in which NaN is a missing value. The output column is a sparse vector
+    /// of <see cref="float"/> with one slot for each atom.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadDictionary("Codes", "Readings").Fit(data);
+    /// IDataView coded = model.Transform(data);
+    /// IDataView denoised = model.WithOutput(GscadOutput.Denoised, "Clean").Transform(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of codes to add.</param>
     /// <param name="inputColumnName">A fixed-size vector of floats. Null means <paramref name="outputColumnName"/>.</param>
@@ -30,6 +41,18 @@ public static class GscadCatalog
         );
 
     /// <summary>Learns a dictionary, and its size, from a vector column.</summary>
+    /// <remarks>
+    /// The input column is a fixed-size vector of <see cref="float"/>, in which NaN is a missing value. The output column is a vector of
+    /// <see cref="float"/>, whose contents <see cref="GscadOutput"/> describes. The optional error column is a scalar <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var imputer = ml.Transforms.GscadDictionary(new GscadDictionaryEstimator.Options
+    /// {
+    ///     InputColumnName = "Readings", OutputColumnName = "Filled", Output = GscadOutput.Filled,
+    /// }).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="options">The columns, the output and how to learn.</param>
     public static GscadDictionaryEstimator GscadDictionary(
@@ -45,6 +68,18 @@ public static class GscadCatalog
     /// Learns features of a vector column for a linear classifier. It is <c>GscadDictionary</c> with
     /// <see cref="GscadOutput.Features"/>, and needs no normaliser and no imputation before or after it.
     /// </summary>
+    /// <remarks>
+    /// The input column is a fixed-size vector of <see cref="float"/>, in which NaN is a missing value. The output column is a vector of
+    /// <see cref="float"/> with two slots for each atom, followed by one for each input slot.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadFeatures("Features", "Readings")
+    ///     .AppendCacheCheckpoint(ml)
+    ///     .Append(ml.BinaryClassification.Trainers.LbfgsLogisticRegression())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnName">A fixed-size vector of floats. Null means <paramref name="outputColumnName"/>.</param>
@@ -63,6 +98,16 @@ public static class GscadCatalog
         );
 
     /// <summary>Codes a vector column on a given dictionary.</summary>
+    /// <remarks>
+    /// The input column is a fixed-size vector of <see cref="float"/> with the dimension of the atoms. The output column is a vector of
+    /// <see cref="float"/>, and the optional error column is a scalar <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var atoms = new SparseDictionary([1, 0, 0, 0, 0.6f, 0.8f], signalLength: 3);
+    /// IDataView coded = ml.Transforms.SparseCode("Codes", "Readings", atoms, SparseCoder.Lasso(0.1)).Fit(data).Transform(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column to add.</param>
     /// <param name="inputColumnName">A vector of floats, as long as the atoms. Null means <paramref name="outputColumnName"/>.</param>
@@ -91,6 +136,15 @@ public static class GscadCatalog
     }
 
     /// <summary>Learns a dictionary from the patches of images held as pixel vectors, and emits one feature vector an image.</summary>
+    /// <remarks>
+    /// The input column is a vector of <see cref="float"/> with width × height × channelCount values. The output column is a fixed-size vector
+    /// of <see cref="float"/>, with 32 slots for each atom by default.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadImageFeatures("Features", "Pixels", width: 28, height: 28).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnName">A vector of floats: channel after channel, each row by row, unless its dimensions are height × width × channels. Null means <paramref name="outputColumnName"/>.</param>

@@ -18,6 +18,11 @@ public static class GscadSeriesCatalog
     /// each row. The output has the same type. Each output uses later samples as well as earlier ones, so it must not be used to train or
     /// evaluate a forecaster: the forecaster would seem better than it is.
     /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView denoised = ml.Transforms.GscadDenoiseSeries("Clean", "Value").Fit(data).Transform(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column to add.</param>
     /// <param name="inputColumnName">The noisy column. Null means <paramref name="outputColumnName"/>.</param>
@@ -30,6 +35,18 @@ public static class GscadSeriesCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
 
     /// <summary>Learns dictionaries from a column of series at several scales, and emits one feature vector a row.</summary>
+    /// <remarks>
+    /// The input column is a vector of <see cref="float"/> with one series of any length in each row, in which NaN is a missing value. The
+    /// output column is a fixed-size vector of <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadSeriesFeatures("Features", "Signal")
+    ///     .AppendCacheCheckpoint(ml)
+    ///     .Append(ml.MulticlassClassification.Trainers.LbfgsMaximumEntropy())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnName">A vector of floats, one series of any length a row. Null means <paramref name="outputColumnName"/>.</param>
@@ -43,6 +60,15 @@ public static class GscadSeriesCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), [new ColumnNames(outputColumnName, inputColumnName)], options);
 
     /// <summary>Learns dictionaries from several channels of series, and emits one feature vector a row.</summary>
+    /// <remarks>
+    /// Each input column is a vector of <see cref="float"/> with one series of any length in each row, in which NaN is a missing value. The
+    /// output column is a fixed-size vector of <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadSeriesFeatures("Features", ["AccelX", "AccelY"]).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="outputColumnName">The column of features to add.</param>
     /// <param name="inputColumnNames">One vector column for each channel. Their lengths and units may differ.</param>
@@ -59,6 +85,16 @@ public static class GscadSeriesCatalog
     /// Turns series into one row for each window, lazily. The other columns are those of the series' row, or of the window's
     /// last sample. A row's series that is shorter than a window gives one, which ends in NaN.
     /// </summary>
+    /// <remarks>
+    /// The input column is a scalar <see cref="float"/> with one sample in each row, or a vector of <see cref="float"/> with one series in
+    /// each row. The output column is a fixed-size vector of <see cref="float"/>, and the optional column of starts is a <see cref="long"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView windows = ml.Data.ExtractWindows(data, "Features", "Value", windowLength: 48);
+    /// var monitor = ml.AnomalyDetection.Trainers.Gscad().Fit(windows);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="input">The series.</param>
     /// <param name="outputColumnName">The column of windows.</param>
@@ -89,6 +125,15 @@ public static class GscadSeriesCatalog
     /// Turns several channels of a series into one row for each window, lazily. A window holds the samples of the first channel, then those of
     /// the second, and so on.
     /// </summary>
+    /// <remarks>
+    /// Each input column is a scalar <see cref="float"/> with one sample in each row, or a vector of <see cref="float"/> with one series in
+    /// each row. The output column is a fixed-size vector of <see cref="float"/>, and the optional column of starts is a <see cref="long"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView windows = ml.Data.ExtractWindows(data, "Window", ["AccelX", "AccelY"], windowLength: 48);
+    /// </code>
+    /// </example>
     /// <typeparam name="TName">Always <see cref="string"/>. It is a type parameter so that a null column name selects the other overload.</typeparam>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="input">The series.</param>

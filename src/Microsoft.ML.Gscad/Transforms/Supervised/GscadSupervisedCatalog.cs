@@ -10,6 +10,17 @@ public static class GscadSupervisedCatalog
     private const string OverloadsAreDistinct = "Each extends another catalog, so no call fits two.";
 
     /// <summary>Learns to predict a Boolean label from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="bool"/>, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight
+    /// column is a <see cref="float"/>. The model adds <c>Score</c> and <c>Probability</c>, each a <see cref="float"/>, and
+    /// <c>PredictedLabel</c>, a <see cref="bool"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.BinaryClassification.Trainers.Gscad().Fit(data);
+    /// Console.WriteLine(model.Model.SubModel);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="labelColumnName">A Boolean column.</param>
     /// <param name="featureColumnName">A fixed-size vector of floats, in any units. NaN is a missing value.</param>
@@ -23,6 +34,16 @@ public static class GscadSupervisedCatalog
     ) => catalog.Gscad(OptionsFor(labelColumnName, featureColumnName, exampleWeightColumnName));
 
     /// <summary>Learns to predict a Boolean label from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="bool"/>, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight
+    /// column is a <see cref="float"/>. The model adds <c>Score</c> and <c>Probability</c>, each a <see cref="float"/>, and
+    /// <c>PredictedLabel</c>, a <see cref="bool"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.BinaryClassification.Trainers.Gscad(new GscadTrainerOptions { LabelColumnName = "Sold", Seed = 1 }).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="options">The columns, and how to train.</param>
     public static GscadBinaryTrainer Gscad(
@@ -31,6 +52,18 @@ public static class GscadSupervisedCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), options);
 
     /// <summary>Learns to predict one of several classes from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a key, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight column is a
+    /// <see cref="float"/>. The model adds <c>Score</c>, a vector of <see cref="float"/> with the probability of each class, and
+    /// <c>PredictedLabel</c>, a key.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.Conversion.MapValueToKey("Label", "Species")
+    ///     .Append(ml.MulticlassClassification.Trainers.Gscad())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="labelColumnName">A key column, as <c>MapValueToKey</c> gives.</param>
     /// <param name="featureColumnName">A fixed-size vector of floats, in any units. NaN is a missing value.</param>
@@ -44,6 +77,16 @@ public static class GscadSupervisedCatalog
     ) => catalog.Gscad(OptionsFor(labelColumnName, featureColumnName, exampleWeightColumnName));
 
     /// <summary>Learns to predict one of several classes from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a key, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight column is a
+    /// <see cref="float"/>. The model adds <c>Score</c>, a vector of <see cref="float"/> with the probability of each class, and
+    /// <c>PredictedLabel</c>, a key.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.MulticlassClassification.Trainers.Gscad(new GscadTrainerOptions { InitialAtomCount = 64 }).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="options">The columns, and how to train.</param>
     public static GscadMulticlassTrainer Gscad(
@@ -52,6 +95,16 @@ public static class GscadSupervisedCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), options);
 
     /// <summary>Learns to predict a number from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="float"/>, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight
+    /// column is a <see cref="float"/>. The model adds <c>Score</c>, a <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Regression.Trainers.Gscad(labelColumnName: "Rent").Fit(data);
+    /// Console.WriteLine(model.Model);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="labelColumnName">A column of Single.</param>
     /// <param name="featureColumnName">A fixed-size vector of floats, in any units. NaN is a missing value.</param>
@@ -65,6 +118,15 @@ public static class GscadSupervisedCatalog
     ) => catalog.Gscad(OptionsFor(labelColumnName, featureColumnName, exampleWeightColumnName));
 
     /// <summary>Learns to predict a number from a linear part and a few sparse atoms, whose number the GSCAD penalty chooses.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="float"/>, the feature column is a fixed-size vector of <see cref="float"/>, and the optional weight
+    /// column is a <see cref="float"/>. The model adds <c>Score</c>, a <see cref="float"/>.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Regression.Trainers.Gscad(new GscadTrainerOptions { LabelColumnName = "Rent", PenaltyStrength = 10 }).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of trainers.</param>
     /// <param name="options">The columns, and how to train.</param>
     public static GscadRegressionTrainer Gscad(
@@ -73,6 +135,18 @@ public static class GscadSupervisedCatalog
     ) => new(CatalogUtils.GetEnvironment(catalog), options);
 
     /// <summary>Learns the trainers' atoms, and outputs their activations and the linear part as features for any other trainer.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="bool"/>, a key or a <see cref="float"/>, the feature column is a fixed-size vector of
+    /// <see cref="float"/>, and the optional weight column is a <see cref="float"/>. The output column is a fixed-size vector of
+    /// <see cref="float"/>, with one slot for each atom and then one for each score.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadSupervisedFeatures("Features", "Readings")
+    ///     .Append(ml.BinaryClassification.Trainers.LbfgsLogisticRegression())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of transforms.</param>
     /// <param name="outputColumnName">The column to add.</param>
     /// <param name="inputColumnName">A fixed-size vector of floats. Null takes the output's name.</param>
@@ -91,6 +165,16 @@ public static class GscadSupervisedCatalog
         );
 
     /// <summary>Learns the trainers' atoms, and outputs their activations and the linear part as features for any other trainer.</summary>
+    /// <remarks>
+    /// The label column is a <see cref="bool"/>, a key or a <see cref="float"/>, the feature column is a fixed-size vector of
+    /// <see cref="float"/>, and the optional weight column is a <see cref="float"/>. The output column is a fixed-size vector of
+    /// <see cref="float"/>, with one slot for each atom and then one for each score.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadSupervisedFeatures("Atoms", new GscadTrainerOptions { FeatureColumnName = "Readings" }).Fit(data);
+    /// </code>
+    /// </example>
     /// <param name="catalog">The catalog of transforms.</param>
     /// <param name="outputColumnName">The column to add.</param>
     /// <param name="options">The input columns, and how to train.</param>

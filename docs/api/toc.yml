@@ -1,0 +1,3 @@
+- name: Reference
+  href: ../../artifacts/api-metadata/toc.yml
+  topicUid: Microsoft.ML
