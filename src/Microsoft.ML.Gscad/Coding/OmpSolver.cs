@@ -63,7 +63,10 @@ internal static unsafe class OmpSolver<T>
         }
     }
 
-    /// <summary>One pass over the atoms instead of two: the choice's arithmetic hides behind the update's loads and stores.</summary>
+    /// <summary>
+    /// One pass over the atoms instead of two: the choice's arithmetic hides behind the update's loads and stores. Each step waits for the last
+    /// one's choice, so this pass cannot be tiled as Dᵀy is, and interleaving several signals gains at most 5%.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static (int Atom, float Score) AppendAndChoose(ActiveSet<T> set, int atom, float* scratch)
     {

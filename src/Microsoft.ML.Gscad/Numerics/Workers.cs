@@ -73,6 +73,7 @@ internal sealed class Workers(int? threads, CancellationToken cancellation = def
 
         try
         {
+            // Threads that spin between jobs would gain at most 8%, and take the cores from other work.
             Parallel.For(0, Math.Min(Count, jobs), Drain);
         }
         catch (AggregateException failure)

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 {
-    /// <summary>Iterations before any atom can be pruned.</summary>
+    /// <summary>Iterations before any atom can be pruned. Smaller batches or a looser update make each cheaper, but more are then needed.</summary>
     private const int WarmUpIterations = 12;
 
     /// <summary>Iterations for which candidate atoms are trained before they can be pruned.</summary>
