@@ -1,5 +1,5 @@
 // "save" fits every kind of transformer in one chain; "load" checks, in another process, that the zip gives the same values.
-// "load-close" allows for another runtime's rounding, and "release1" makes the calls of release 1.0.
+// "load-close" allows for another runtime's rounding, and "release1" and "release1.1" make the calls of releases 1.0 and 1.1.
 using System.Text.Json;
 using Microsoft.ML;
 using Microsoft.ML.Data;
@@ -11,6 +11,12 @@ float[] Values(ITransformer model) => [.. model.Transform(files).GetColumn<float
 if (args is ["release1"])
 {
     Consumer.Release1.Run();
+    return 0;
+}
+
+if (args is ["release1.1"])
+{
+    Consumer.Release11.Run();
     return 0;
 }
 
