@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 namespace Microsoft.ML.Gscad.Tests;
 
 /// <summary>Public types share one namespace, so the layers are read from the source folders.</summary>
+[Trait("Category", "Quick")]
 public partial class ArchitectureTests
 {
     private static readonly string[] Layers =

@@ -3,6 +3,7 @@ using Microsoft.ML.Gscad.Anomalies;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class NeighbourhoodTests
 {
     [Fact]

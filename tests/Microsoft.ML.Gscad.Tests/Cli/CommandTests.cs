@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class CommandTests : ToolFixture
 {
     [Fact]

@@ -6,6 +6,7 @@ using Microsoft.ML.Gscad.Cli;
 namespace Microsoft.ML.Gscad.Tests;
 
 /// <summary>Files as people save them.</summary>
+[Trait("Category", "Quick")]
 public class CsvFormatTests : CsvFixture
 {
     private static readonly Dictionary<string, Func<string[][], byte[]>> Forms = new()

@@ -4,6 +4,7 @@ using NetVips;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class FlagTests : ToolFixture
 {
     private static readonly FloatImage Clean = Photo(64);

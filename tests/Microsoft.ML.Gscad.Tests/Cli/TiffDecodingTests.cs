@@ -4,6 +4,7 @@ using NetVips;
 namespace Microsoft.ML.Gscad.Tests;
 
 /// <summary>Layouts that other programs write. Each is decoded and written again, since a change of depth leaves no way to copy it.</summary>
+[Trait("Category", "Quick")]
 public class TiffDecodingTests : ToolFixture
 {
     private static readonly FloatImage Picture = Photo(96).WithNoise(5).Stored();

@@ -3,6 +3,7 @@ using CsCheck;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class ElasticNetTests
 {
     [Fact]

@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class OmpTests
 {
     [Fact]

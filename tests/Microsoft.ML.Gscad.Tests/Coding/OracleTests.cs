@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Learning;
 namespace Microsoft.ML.Gscad.Tests;
 
 /// <summary>Against the results of SPAMS, scikit-learn and the authors' R package.</summary>
+[Trait("Category", "Quick")]
 public class OracleTests
 {
     [Fact]

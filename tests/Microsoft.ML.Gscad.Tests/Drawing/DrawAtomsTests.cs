@@ -5,6 +5,7 @@ using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class DrawAtomsTests
 {
     private readonly MLContext _ml = new(seed: 1);

@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.ImageAnalytics;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class AssemblePatchesTests
 {
     private readonly MLContext _ml = new(seed: 1);

@@ -2,6 +2,7 @@ using Microsoft.ML.Gscad.Imaging;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class CleanImageTests
 {
     private static double Kept(FloatImage clean) => GscadImages.Denoise(clean).Image.Psnr(clean);

@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class AdmmTests
 {
     private const double Lambda = 0.05,

@@ -1,5 +1,6 @@
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class NonNegativeTests
 {
     private static readonly PlantedAtoms Blobs = PlantedAtoms.Family("blobs", seed: 1);

@@ -2,6 +2,7 @@ using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class PaperMethodTests
 {
     private static GscadDictionaryTransformer Learn(Action<GscadDictionaryEstimator.Options> configure) =>

@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Series;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class SeriesFeatureTests
 {
     private static readonly Row[] Training = Rows(60, seed: 1);

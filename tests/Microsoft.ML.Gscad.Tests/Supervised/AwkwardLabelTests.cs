@@ -3,6 +3,7 @@ using static Microsoft.ML.Gscad.Tests.LabelledRows;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class AwkwardLabelTests
 {
     private readonly MLContext _ml = new(seed: 1);

@@ -5,6 +5,7 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public partial class ReadableModelTests : ToolFixture
 {
     private readonly MLContext _ml = new(seed: 1);

@@ -2,6 +2,7 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class AnomalyTrainerTests
 {
     private const int Length = 16;

@@ -4,6 +4,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Tests;
 
 /// <summary>Files that a release wrote must open for good. Never rewrite a released format's folder: a new format gets a new folder.</summary>
+[Trait("Category", "Quick")]
 public class StoredFormatTests
 {
     private const string Checkpoint = "learning.checkpoint";

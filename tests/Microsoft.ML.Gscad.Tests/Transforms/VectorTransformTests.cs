@@ -2,6 +2,7 @@ using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Gscad.Tests;
 
+[Trait("Category", "Quick")]
 public class VectorTransformTests
 {
     private readonly MLContext _ml = new(seed: 1);
