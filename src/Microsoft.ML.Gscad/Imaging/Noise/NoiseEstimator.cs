@@ -2,7 +2,7 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 
-/// <summary>Reads the noise off an image's flattest blocks, and holds the reading against the rest. See docs/images.md.</summary>
+/// <summary>Estimates the noise from an image's flattest blocks, and checks it against the rest. See docs/method-signals.md.</summary>
 internal static class NoiseEstimator
 {
     /// <summary>Bounds the time and memory that a large image takes.</summary>
