@@ -45,17 +45,14 @@ internal sealed record TiffLayout(
                 or >= Compression.DEFLATE
                 and not TiffCodec.WebP;
         var predictor = mayPredict ? (Predictor)tags.Number(TiffTag.PREDICTOR, otherwise: 1) : Predictor.NONE;
-        if (
-            (predictor, shape.Depth)
-            is not (
-
-                (<= Predictor.NONE, _)
-                or
-                (Predictor.HORIZONTAL, { Bits: 8 or 16 or 32 or 64 })
-                or
-                (Predictor.FLOATINGPOINT, { IsInteger: false })
-            )
-        )
+        bool suitsValues = predictor switch
+        {
+            <= Predictor.NONE => true,
+            Predictor.HORIZONTAL => shape.Depth.Bits is 8 or 16 or 32 or 64,
+            Predictor.FLOATINGPOINT => !shape.Depth.IsInteger,
+            _ => false,
+        };
+        if (!suitsValues)
             throw Refusal.Unsupported($"TIFF predictor {(int)predictor} with {shape.Depth.Name} values");
 
         // GDAL and ImageMagick write the three bytes of a 24-bit value against the file's byte order.
