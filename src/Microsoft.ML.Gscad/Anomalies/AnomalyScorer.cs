@@ -39,11 +39,7 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     private readonly double _leastResidual = Math.Pow(model.Atoms.Coder.L1Weight, 2);
 
     /// <summary>From 0 to 1, with ½ at the threshold. NaN for a row with an infinity, or with no value at all.</summary>
-    public float Score(ReadOnlySpan<float> signal)
-    {
-        double distance = Math.Max(Distance(signal), StuckDistance(signal));
-        return (float)(distance / (distance + model.Threshold));
-    }
+    public float Score(ReadOnlySpan<float> signal) => ScoreOf(Distance(signal), model.StuckRuns.Worst(signal).Excess);
 
     /// <summary>In units of a typical row's norm.</summary>
     public double Distance(ReadOnlySpan<float> signal)
@@ -71,13 +67,15 @@ internal sealed class AnomalyScorer(AnomalyModel model)
     /// <summary>Shares a row's score out among its columns, by their part in its residual and in its distance from the most similar centre.</summary>
     public void Explain(ReadOnlySpan<float> signal, Span<float> contributions)
     {
-        float score = Score(signal);
+        double distance = Distance(signal);
+        (Range stuckSlots, double stuckExcess) = model.StuckRuns.Worst(signal);
+        float score = ScoreOf(distance, stuckExcess);
         contributions.Fill(float.IsNaN(score) ? float.NaN : 0);
         if (float.IsNaN(score))
             return;
-        if (StuckDistance(signal) > Distance(signal))
+        if (stuckExcess * model.Threshold > distance)
         {
-            Span<float> run = contributions[model.StuckRuns.Worst(signal).Slots];
+            Span<float> run = contributions[stuckSlots];
             run.Fill(score / run.Length);
             return;
         }
@@ -105,7 +103,12 @@ internal sealed class AnomalyScorer(AnomalyModel model)
         return Vectors.IndexOfLeast(_distances.AsSpan(0, model.Centres.Count));
     }
 
-    private double StuckDistance(ReadOnlySpan<float> signal) => model.Threshold * model.StuckRuns.Worst(signal).Excess;
+    /// <summary>A stuck run counts as a distance of its excess times the threshold.</summary>
+    private float ScoreOf(double distance, double stuckExcess)
+    {
+        double larger = Math.Max(distance, stuckExcess * model.Threshold);
+        return (float)(larger / (larger + model.Threshold));
+    }
 
     /// <summary>Leaves the row standardised and imputed, and its fit beside it. Returns the squared residual.</summary>
     private double Prepare(ReadOnlySpan<float> signal)

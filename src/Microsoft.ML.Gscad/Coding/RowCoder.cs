@@ -44,11 +44,14 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
         return Encode(row: 0, signal);
     }
 
+    /// <summary>Whether a row has missing values, and can still be coded.</summary>
+    [MethodImpl(Simd.Inline)]
+    public bool IsIncomplete(int row) => _encoder.Prepared(row).Observed is int observed and > 0 && observed < _length;
+
     [MethodImpl(Simd.Hot)]
     public SignalCode Encode(int row, ReadOnlySpan<float> signal)
     {
-        int observed = _encoder.Prepared(row).Observed;
-        if (observed == _length || observed == 0 || !_model.Coder.IsOmp)
+        if (!IsIncomplete(row) || !_model.Coder.IsOmp)
             return _encoder.Encode(row, _model.Coder);
         if (_model.Denoiser is Denoiser denoiser)
             return DenoiserFor(denoiser).EncodeImputed(signal, _model.Coder);
@@ -76,8 +79,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     /// <summary>Does nothing, and returns false, unless the row has both values and missing ones, and the model has a Gaussian prior.</summary>
     public bool TryDenoiseIncomplete(int row, ReadOnlySpan<float> signal, Span<float> destination)
     {
-        int observed = _encoder.Prepared(row).Observed;
-        if (observed == _length || observed == 0 || _model.Denoiser is not Denoiser denoiser)
+        if (!IsIncomplete(row) || _model.Denoiser is not Denoiser denoiser)
             return false;
         DenoiserFor(denoiser).Denoise(signal, destination);
         return true;

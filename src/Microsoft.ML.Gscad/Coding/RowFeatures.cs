@@ -18,22 +18,23 @@ internal sealed class RowFeatures(CodingModel model)
     public ReadOnlySpan<float> Entries => _entries;
 
     /// <summary>Returns the first half, sorted.</summary>
-    /// <param name="signal">A row that can be coded.</param>
+    /// <param name="signal">A row with no missing values.</param>
     /// <param name="code">Its code.</param>
     public SignalCode Compute(ReadOnlySpan<float> signal, SignalCode code)
     {
-        _imputer.Impute(signal, _entries);
-        if (TensorPrimitives.IsNaNAny(signal))
-        {
-            _coder ??= new RowCoder(model);
-            code = _coder.EncodeOne(_entries);
-        }
-
-        TensorPrimitives.Subtract(_entries, _scales.Centre, _entries);
+        TensorPrimitives.Subtract(signal, _scales.Centre, _entries);
         TensorPrimitives.Multiply(_entries, _scales.EntryGains, _entries);
 
         SignalCode split = _code.Keep(code).SplitBySign(model.Dictionary.AtomCount);
         TensorPrimitives.Multiply(split.Values, _scales.CodeGain, split.Values);
         return split.Sorted();
+    }
+
+    /// <summary>The same for a row with missing values, which is coded once they are imputed.</summary>
+    public SignalCode ComputeIncomplete(ReadOnlySpan<float> signal)
+    {
+        _imputer.Impute(signal, _entries);
+        _coder ??= new RowCoder(model);
+        return Compute(_entries, _coder.EncodeOne(_entries));
     }
 }

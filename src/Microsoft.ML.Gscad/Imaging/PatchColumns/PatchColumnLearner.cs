@@ -145,6 +145,7 @@ internal sealed class PatchColumnLearner(TrainingData data, PatchSample patches,
     private double PapersDataWeight()
     {
         double rowsPerTrainingRow = given.UseAllRows ? 1 : (double)data.Survey.Counts.Usable / data.Sample.Count;
-        return rowsPerTrainingRow / (patches.Range * patches.Range);
+        double range = patches.Range;
+        return rowsPerTrainingRow / (range * range);
     }
 }

@@ -56,6 +56,12 @@ internal sealed class CursorCoder
         return Coder.Encode(_place, Signal);
     }
 
+    public bool IsCurrentIncomplete()
+    {
+        LoadCurrent();
+        return Coder.IsIncomplete(_place);
+    }
+
     /// <summary>A row with missing values is denoised without its own code, which would take as long again.</summary>
     public bool TryDenoiseIncomplete(Span<float> destination)
     {

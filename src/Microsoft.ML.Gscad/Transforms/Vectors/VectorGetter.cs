@@ -36,16 +36,18 @@ internal sealed class VectorGetter(DataViewRow row, DataViewSchema.Column input,
     {
         int codeSlots = 2 * model.Dictionary.AtomCount;
         int length = codeSlots + _fit.Length;
-        SignalCode code = CurrentCode();
-        if (float.IsNaN(code.Mean))
+        bool isIncomplete = _cursor.IsCurrentIncomplete();
+        if (!isIncomplete && float.IsNaN(CurrentCode().Mean))
         {
-            WriteCode(code, length, ref destination);
+            WriteCode(CurrentCode(), length, ref destination);
             return;
         }
 
         // An atom has one sign at most, so the vector is always sparse.
         _features ??= new RowFeatures(model);
-        SignalCode split = _features.Compute(_cursor.Signal, code);
+        SignalCode split = isIncomplete
+            ? _features.ComputeIncomplete(_cursor.Signal)
+            : _features.Compute(_cursor.Signal, CurrentCode());
         int count = split.Atoms.Length;
         VBufferEditor<float> editor = VBufferEditor.Create(ref destination, length, count + _fit.Length);
         split.Atoms.CopyTo(editor.Indices);
