@@ -23,7 +23,9 @@ internal readonly partial record struct CellNumber(double Value, int Decimals, s
     public static bool IsMissing(string cell) => MissingValues.Contains(cell);
 
     /// <summary>Whether the cell is a number with either decimal mark.</summary>
-    public static bool IsNumber(string cell) => (Parse(cell, '.') ?? Parse(cell, ',')) is not null;
+    public static bool IsNumber(string cell) => ParseWithEitherMark(cell) is not null;
+
+    public static CellNumber? ParseWithEitherMark(string cell) => Parse(cell, '.') ?? Parse(cell, ',');
 
     public static NumberFormatInfo FormatOf(char decimalMark) =>
         decimalMark == ',' ? WithComma : NumberFormatInfo.InvariantInfo;

@@ -87,19 +87,16 @@ internal sealed class CsvFile
             RowLine += row.Count('\n') + row.Count('\r') - row.Count("\r\n");
         }
 
-        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
-
-        public override int Read(Span<char> buffer)
+        // A derived reader's other overloads call this one.
+        public override int Read(char[] buffer, int index, int count)
         {
             if (_rowLength > LongestRow)
                 throw TooLong();
             try
             {
-                char[] read = new char[Math.Min(buffer.Length, BufferSize)];
-                int count = base.Read(read, 0, read.Length);
-                read.AsSpan(0, count).CopyTo(buffer);
-                _rowLength += count;
-                return count;
+                int read = base.Read(buffer, index, Math.Min(count, BufferSize));
+                _rowLength += read;
+                return read;
             }
             catch (DecoderFallbackException)
             {

@@ -97,9 +97,7 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
         [
             .. Enumerable
                 .Range(0, record.Count)
-                .Select(column =>
-                    (CellNumber.Parse(record[column], '.') ?? CellNumber.Parse(record[column], ','))?.Value
-                )
+                .Select(column => CellNumber.ParseWithEitherMark(record[column])?.Value)
                 .OfType<double>(),
         ];
         if (numbers.Length < FewestEvenNames)

@@ -63,9 +63,8 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
         string input = records[0].Columns.Input;
         string[] names = (steps, records[0].Kind) switch
         {
-            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) => SlotNames(
-                joiner.GetOutputSchema(schema)[input]
-            ),
+            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) =>
+                SlotAnnotations.NamesOf(joiner.GetOutputSchema(schema)[input]) ?? [],
             ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length =>
                 scalars,
             _ when steps.All(step => step is GscadDenoiseSeriesTransformer) =>
@@ -77,14 +76,6 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
         return names is [_, ..] && names.All(scalars.Contains) && names.Distinct().Count() == names.Length
             ? new TableModel(names, steps, schema)
             : null;
-    }
-
-    private static string[] SlotNames(DataViewSchema.Column column)
-    {
-        VBuffer<ReadOnlyMemory<char>> names = default;
-        if (column.HasSlotNames())
-            column.GetSlotNames(ref names);
-        return [.. names.DenseValues().Select(name => name.ToString())];
     }
 
     private static IEnumerable<ITransformer> Flattened(ITransformer model) =>

@@ -27,7 +27,7 @@ internal sealed class AnomalyLearner(GscadLearningOptions options, double contam
     /// <summary>More rows than this beyond the fence are a rarer kind of normal row.</summary>
     private const double MostOutlierFraction = 0.05;
 
-    private readonly Workers _workers = new(options.NumberOfThreads, options.CancellationToken);
+    private readonly Workers _workers = options.Workers;
 
     /// <param name="sample">In random order, flat rows included.</param>
     /// <param name="positions">The place of each of its rows in the data.</param>

@@ -29,11 +29,7 @@ internal sealed class DictionaryLearner
         _problem = problem;
         _checkpoint = checkpoint;
         _search = new Search(problem, createRule(problem), data.Source, data.Name, data.Sample);
-        FitMemory.Check(
-            data.Sample.Count,
-            data.SignalLength,
-            StartingAtoms.CountFor(problem, _search.Rule, data.Sample)
-        );
+        _search.CheckMemory();
         _state = start ?? checkpoint?.Resume(problem) ?? _search.Begin();
     }
 

@@ -31,6 +31,9 @@ internal sealed class Search
 
     public TrainingRows Rows { get; }
 
+    public void CheckMemory() =>
+        FitMemory.Check(_sample.Count, _problem.SignalLength, StartingAtoms.CountFor(_problem, Rule, _sample));
+
     public LearningState Begin()
     {
         SparseDictionary start = _problem.Earlier?.Dictionary ?? StartingAtoms.Create(_problem, Rule, _sample);

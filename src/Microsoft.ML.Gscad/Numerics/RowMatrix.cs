@@ -51,6 +51,8 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
         return first;
     }
 
+    public RowMatrix Copy() => FirstRows(rows);
+
     /// <summary>A row with the zeros that pad it to whole registers.</summary>
     [MethodImpl(Simd.Inline)]
     public Span<float> PaddedRow(int row) => _values.AsSpan(row * _stride, _stride);

@@ -13,9 +13,6 @@ internal static class QuietRowNoise
     private const double QuietRowFraction = 0.25;
     private const double WeakDirectionFraction = 0.3;
 
-    /// <summary>A direction with less than this fraction of the strongest one's energy holds only rounding error.</summary>
-    private const double RoundingFraction = 2e-7;
-
     /// <summary>Returns the standard deviation, which is zero if the rows do not vary.</summary>
     /// <param name="rows">Centred, in random order, of moderate magnitude, and at least twice as many as the columns.</param>
     /// <param name="workers">The threads.</param>
@@ -23,7 +20,9 @@ internal static class QuietRowNoise
     {
         int half = rows.Rows / 2;
         var components = PrincipalComponents.Exact(rows.FirstRows(half), rows.Columns, workers);
-        int rank = components.Energies.Count(energy => energy > RoundingFraction * components.Energies[0]);
+        int rank = components.Energies.Count(energy =>
+            energy > NoiseFloorEstimate.RoundingFraction * components.Energies[0]
+        );
         if (rank == 0)
             return 0;
 

@@ -74,11 +74,7 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         var completed = TrainingData.Read(rows, data.SignalLength, options);
         LearningProblem whole = problem with { SampleRows = completed.Sample.Count };
         var search = new Search(whole, new AdaptiveRule(whole), completed.Source, data.Name, completed.Sample);
-        FitMemory.Check(
-            completed.Sample.Count,
-            data.SignalLength,
-            StartingAtoms.CountFor(whole, search.Rule, completed.Sample)
-        );
+        search.CheckMemory();
         LearningState state = search.Begin();
         search.Run(state, () => options.Progress?.Report(state.History[^1]));
         AdaptiveRule.PolishAgain(state);

@@ -52,11 +52,14 @@ internal sealed class DescriptionLength(float[] atoms, IterationStatistics stati
         return Math.Min(nonZeroEntries * natsPerEntry + patternCost, _length * natsPerEntry);
     }
 
+    /// <summary>All that the default method charges an atom: its entries, and the larger of the two index costs.</summary>
+    public double StrictCost(int atom) => StrictEntryCost(atom) + Math.Max(EvenIndexCost, EntropyIndexCost(atom));
+
     /// <summary>
     /// What the atom adds to the indices if each costs its own entropy, so that much used replacement atoms are cheap. Many rare
     /// atoms, such as the sums of pairs of true ones, make each other look cheap under <see cref="EvenIndexCost"/>.
     /// </summary>
-    public double EntropyIndexCost(int atom)
+    private double EntropyIndexCost(int atom)
     {
         ReadOnlySpan<double> replacements = statistics.Replacements.AsSpan(atom * _count, _count);
         double ownIndices = statistics.Usage[atom] * (_surprises[atom] + 1);

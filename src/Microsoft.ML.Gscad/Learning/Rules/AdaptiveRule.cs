@@ -134,10 +134,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         double strictness = state.Rows == RowSubset.FirstRows ? FirstPruningStrictness : 1;
         double[] gains = new double[statistics.AtomCount];
         for (int atom = 0; atom < gains.Length; atom++)
-        {
-            double indexCost = Math.Max(lengths.EvenIndexCost, lengths.EntropyIndexCost(atom));
-            gains[atom] = lengths.SavingOnNewRows(atom) - strictness * (lengths.StrictEntryCost(atom) + indexCost);
-        }
+            gains[atom] = lengths.SavingOnNewRows(atom) - strictness * lengths.StrictCost(atom);
 
         return gains;
     }

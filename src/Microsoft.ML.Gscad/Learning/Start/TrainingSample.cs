@@ -110,6 +110,9 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         return signals.Span.Slice(row * length, length);
     }
 
+    /// <summary>Whether a column takes at most two values in the first rows.</summary>
+    public bool IsFlag(int entry) => !Column(entry).Distinct().Skip(2).Any();
+
     /// <summary>A column's values in the first rows, without those that are missing.</summary>
     [MethodImpl(Simd.Hot)]
     public float[] Column(int entry, int? rowCount = null)

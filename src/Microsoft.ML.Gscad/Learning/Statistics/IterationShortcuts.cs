@@ -60,8 +60,7 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
         var lengths = new DescriptionLength(request.Dictionary.Values.ToArray(), trial, state.WorkingNoise);
         bool IsSafe(int atom)
         {
-            double indexCost = Math.Max(lengths.EvenIndexCost, lengths.EntropyIndexCost(atom));
-            bool paysWell = lengths.SavingOnNewRows(atom) > SafeGainRatio * (lengths.StrictEntryCost(atom) + indexCost);
+            bool paysWell = lengths.SavingOnNewRows(atom) > SafeGainRatio * lengths.StrictCost(atom);
             return paysWell && trial.RemovalTrials[atom] >= FewestSafeTrials;
         }
 

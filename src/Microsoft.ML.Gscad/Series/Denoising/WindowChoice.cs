@@ -35,7 +35,7 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
     public int ForCycles()
     {
         int half = stretches.Max(stretch => stretch.Length) / 2;
-        int WindowCount(int length) => stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
+
         int length = Math.Min(half, UsualLength);
         while (length > Usual && WindowCount(length) < FewestWindows)
             length--;
@@ -67,7 +67,7 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
 
     private bool Suits(int length)
     {
-        int windows = stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
+        int windows = WindowCount(length);
         return windows >= WindowsPerSample * length
             && windows >= LeastStartFraction * stretches.Sum(stretch => stretch.Length);
     }
@@ -77,6 +77,8 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
         && Denoiser(risk.Nudged, length, risk.NudgedNoise) is WindowAverager nudged
             ? risk.Of(plain, nudged)
             : null;
+
+    private int WindowCount(int length) => stretches.Sum(stretch => Math.Max(stretch.Length - length + 1, 0));
 
     /// <summary>Null where most windows have missing values, which would take too long.</summary>
     private WindowAverager? Denoiser(float[][] source, int length, double noise)

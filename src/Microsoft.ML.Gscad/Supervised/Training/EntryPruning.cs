@@ -94,7 +94,7 @@ internal static class EntryPruning
 
     private static RowMatrix Squared(RowMatrix matrix)
     {
-        RowMatrix squared = matrix.FirstRows(matrix.Rows);
+        RowMatrix squared = matrix.Copy();
         Span<float> values = squared.PaddedRows(0, matrix.Rows);
         TensorPrimitives.Multiply(values, values, values);
         return squared;

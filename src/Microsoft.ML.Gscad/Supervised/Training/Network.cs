@@ -53,8 +53,7 @@ internal sealed class Network
 
     public int UnitCount => ScoreCount + AtomCount;
 
-    public Network Copy() =>
-        new(Entries.FirstRows(Entries.Rows), [.. Biases], Outputs.FirstRows(ScoreCount), AtomCount);
+    public Network Copy() => new(Entries.Copy(), [.. Biases], Outputs.Copy(), AtomCount);
 
     /// <summary>A network of the same shape, all zero: for gradients and their averages.</summary>
     public Network Zeros() =>

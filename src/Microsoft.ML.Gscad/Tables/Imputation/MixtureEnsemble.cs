@@ -37,7 +37,7 @@ internal sealed class MixtureEnsemble
     {
         _all = rows;
         _workers = workers;
-        _training = rows with { Rows = rows.Rows.FirstRows(rows.Rows.Rows) };
+        _training = rows with { Rows = rows.Rows.Copy() };
         var random = new SeededRandom(seed);
         for (int row = 0; row < HeldOutRowCount; row++)
         {

@@ -60,7 +60,7 @@ internal static class MissingValueSampler
     /// <summary>One completion, from a prior whose mean lies at <paramref name="mean"/> in the rows' units.</summary>
     public static RowMatrix Draw(RowMatrix rows, GaussianPrior prior, float[] mean, long seed, Workers workers)
     {
-        RowMatrix completed = rows.FirstRows(rows.Rows);
+        RowMatrix completed = rows.Copy();
         if (MissingFraction(rows) > 0)
             workers.ForEach(rows.Rows, () => new Scratch(prior), DrawRow);
         return completed;
@@ -105,7 +105,7 @@ internal static class MissingValueSampler
     private static RowMatrix DrawFromColumns(RowMatrix rows, SeededRandom random)
     {
         const int Tries = 8;
-        RowMatrix completed = rows.FirstRows(rows.Rows);
+        RowMatrix completed = rows.Copy();
         for (int row = 0; row < rows.Rows; row++)
         {
             Span<float> values = completed.Row(row);

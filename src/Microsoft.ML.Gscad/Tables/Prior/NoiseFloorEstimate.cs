@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Tables;
 internal sealed record NoiseFloorEstimate(double Variance, int Length, int EmptyDimensions)
 {
     /// <summary>A component with less than this fraction of the first one's energy is float rounding.</summary>
-    private const double RoundingFraction = 2e-7;
+    public const double RoundingFraction = 2e-7;
 
     /// <summary>Normalising each row, or repeating a column, empties a few dimensions of noisy data. More than this many, and there is no noise.</summary>
     private const double EmptyFractionWithNoise = 0.1;

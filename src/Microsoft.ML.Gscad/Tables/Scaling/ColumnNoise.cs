@@ -71,7 +71,7 @@ internal sealed class ColumnNoise
             [.. ordinaryRows.Take(_columns.Length > LargestOrder ? LargestOrder : MostRows)],
             _columns
         );
-        _rows = _standardised.Rows.FirstRows(_standardised.Rows.Rows);
+        _rows = _standardised.Rows.Copy();
         _rowLevels = [.. Enumerable.Repeat(1f, _rows.Rows)];
         for (int iteration = 0; iteration < MostIterations && !_converged && HasFewFactors; iteration++)
             Iterate();
@@ -132,9 +132,7 @@ internal sealed class ColumnNoise
         double chanceFraction = (_factorCount + 1.0) * ChanceMargin / _rows.Rows;
         int[] measured =
         [
-            .. Enumerable
-                .Range(0, _columns.Length)
-                .Where(i => Level(i) > 0 && _sample.Column(_columns[i]).Distinct().Skip(2).Any()),
+            .. Enumerable.Range(0, _columns.Length).Where(i => Level(i) > 0 && !_sample.IsFlag(_columns[i])),
         ];
         double[] sharedLevels = [.. measured.Where(i => _fractions[i] < 1 - chanceFraction).Select(Level)];
         if (sharedLevels.Length == 0)

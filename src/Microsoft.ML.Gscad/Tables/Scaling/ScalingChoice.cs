@@ -71,8 +71,7 @@ internal sealed class ScalingChoice(TrainingSample sample)
     private bool ShareOneNoiseFloor()
     {
         int[] columns = Deviations.VaryingColumns;
-        bool isFlag = !sample.Column(columns[0]).Distinct().Skip(2).Any();
-        if (isFlag)
+        if (sample.IsFlag(columns[0]))
             return false;
 
         var standardised = StandardisedColumns.Of(sample, [.. OrdinaryRows.Take(RowsForNoiseFloor)], columns);

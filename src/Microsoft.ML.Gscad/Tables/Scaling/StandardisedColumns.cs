@@ -45,7 +45,7 @@ internal sealed record StandardisedColumns(RowMatrix Rows, float[] Means, double
     /// <summary>A copy in which each missing value is its column's mean, and each column is multiplied by a factor.</summary>
     public RowMatrix MeanImputed(float[]? factors = null)
     {
-        RowMatrix copy = Rows.FirstRows(Rows.Rows);
+        RowMatrix copy = Rows.Copy();
         for (int row = 0; row < copy.Rows; row++)
         {
             copy.Row(row).Replace(float.NaN, 0);
