@@ -45,11 +45,13 @@ internal static class Drawings
         float[] values = gray.Values();
         float step = 255f / (levels - 1);
         int width = gray.Width;
-        (int Offset, int Sixteenths)[] fractions = [(1, 7), (width - 1, 3), (width, 5), (width + 1, 1)];
+        (int Offset, int Sixteenths)[] neighbours = [(1, 7), (width - 1, 3), (width, 5), (width + 1, 1)];
         for (int i = 0; i < values.Length; i++)
         {
             float chosen = MathF.Round(Math.Clamp(MathF.Round(values[i] / step), 0, levels - 1) * step);
-            foreach ((int offset, int sixteenths) in fractions.Where(fraction => i + fraction.Offset < values.Length))
+            foreach (
+                (int offset, int sixteenths) in neighbours.Where(neighbour => i + neighbour.Offset < values.Length)
+            )
                 values[i + offset] += (values[i] - chosen) * sixteenths / 16;
             values[i] = chosen;
         }

@@ -16,11 +16,11 @@ internal static class LinearClassifier
     public static double Accuracy(VectorSet train, VectorSet test)
     {
         float[] means = train.ColumnMeans();
-        double rowLength = train.Deviation * Math.Sqrt(train.Length);
+        double rowNorm = train.Deviation * Math.Sqrt(train.Length);
         VectorSet Normalised(VectorSet set) =>
             set with
             {
-                Values = [.. set.Values.Select((value, i) => (float)((value - means[i % set.Length]) / rowLength))],
+                Values = [.. set.Values.Select((value, i) => (float)((value - means[i % set.Length]) / rowNorm))],
             };
 
         VectorSet rows = Normalised(train);

@@ -8,7 +8,7 @@ internal static class AtomSheet
 {
     private const double UsualWidth = 900;
     private const double Margin = 12;
-    private const double Gap = 10;
+    private const double Spacing = 10;
     private const double FontSize = 11;
     private const double LineHeight = 15;
     private const double CharacterWidth = 6.2;
@@ -35,12 +35,14 @@ internal static class AtomSheet
                 ? $"{caption} Only the first {count} are drawn. {panel.Legend}"
                 : $"{caption} {panel.Legend}";
 
-        double cellWidth = panel.Width + Gap;
-        double cellHeight = LineHeight + panel.Height + Gap;
+        double cellWidth = panel.Width + Spacing;
+        double cellHeight = LineHeight + panel.Height + Spacing;
         int columns = Math.Max(Math.Min((int)(UsualWidth / cellWidth), count), 1);
         int rows = (count + columns - 1) / columns;
-        double gridTop = Margin + LineHeight + Gap;
-        double width = Math.Ceiling(2 * Margin + Math.Max(columns * cellWidth - Gap, CharacterWidth * caption.Length));
+        double gridTop = Margin + LineHeight + Spacing;
+        double width = Math.Ceiling(
+            2 * Margin + Math.Max(columns * cellWidth - Spacing, CharacterWidth * caption.Length)
+        );
         double height = gridTop + rows * cellHeight;
 
         XElement Cell(int atom)

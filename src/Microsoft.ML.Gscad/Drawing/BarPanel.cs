@@ -12,7 +12,7 @@ internal sealed class BarPanel : IAtomPanel
     private const double BarPitch = 14;
     private const double BarThickness = 10;
     private const double LongestBar = 44;
-    private const double LabelGap = 4;
+    private const double LabelSpacing = 4;
 
     private readonly SlotLayout _layout;
     private readonly int _length;
@@ -25,7 +25,7 @@ internal sealed class BarPanel : IAtomPanel
         _labelWidth = CharacterWidth * Enumerable.Range(0, length).Max(slot => Label(slot).Length);
     }
 
-    public double Width => _labelWidth + LabelGap + 2 * LongestBar;
+    public double Width => _labelWidth + LabelSpacing + 2 * LongestBar;
 
     public double Height => ShapeCount * BarPitch;
 

@@ -12,8 +12,8 @@ namespace Microsoft.ML.Gscad.Imaging;
 internal sealed record PatchCoding(SparseDictionary Dictionary, SparseCoder Coder, bool FavoursSparse)
 {
     /// <summary>
-    /// More than noise could leave of a patch with no atoms; each atom takes one dimension's fraction of that. A larger residual
-    /// is a detail too rare or too fine to have earned an atom, and its fraction above the bound is put back.
+    /// More than noise could leave of a patch with no atoms; each atom takes one dimension's part of that. A larger residual
+    /// is a detail too rare or too fine to have earned an atom, and its part above the bound is put back.
     /// </summary>
     public double LargestResidual { get; init; } = double.PositiveInfinity;
 

@@ -5,7 +5,7 @@ namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>
 /// A sample of patches from a stream of images, to which every image contributes alike however many follow it. The n-th image
-/// is asked for only its fraction, 1/n of the sample, and its patches replace random earlier ones.
+/// is asked for only its quota, 1/n of the sample, and its patches replace random earlier ones.
 /// </summary>
 internal sealed class PatchReservoir(int capacity, int length, int seed)
 {
@@ -16,12 +16,12 @@ internal sealed class PatchReservoir(int capacity, int length, int seed)
 
     public int Length => length;
 
-    /// <param name="draw">Gives up to that many patches of the next image. It is not called for an image that gets no fraction.</param>
+    /// <param name="draw">Gives up to that many patches of the next image. It is not called for an image that gets no quota.</param>
     public void Add(Func<int, float[]> draw)
     {
-        // Rounded at random, so that a fraction of less than one patch still counts on average.
-        double fraction = capacity / (_images + 1.0);
-        int wanted = (int)(fraction + _random.NextDouble());
+        // Rounded at random, so that a quota of less than one patch still counts on average.
+        double quota = capacity / (_images + 1.0);
+        int wanted = (int)(quota + _random.NextDouble());
         float[] drawn = wanted > 0 ? draw(wanted) : [];
         _images++;
         for (int start = 0; start < drawn.Length; start += length)

@@ -11,7 +11,7 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <param name="file">The copy, for reading and writing.</param>
 internal sealed class TiffEditor(TiffSource source, Stream file)
 {
-    /// <summary>Writers put a few bytes between chunks, to align or to label them. A longer gap is padding only if it is short and holds zeros.</summary>
+    /// <summary>Writers put a few bytes between chunks, to align or to label them. A longer stretch is padding only if it is short and holds zeros.</summary>
     private const int LongestFiller = 16;
     private const int LongestPadding = 4096;
 
@@ -21,9 +21,9 @@ internal sealed class TiffEditor(TiffSource source, Stream file)
     /// <summary>Cuts off the chunks and directories at the file's end, so that writing them again at another size leaves no unused bytes.</summary>
     public void CutOffTail(IEnumerable<TiffDirectory> chain, Extent[] chunks)
     {
-        bool IsPadding(Extent gap) =>
-            gap.Length <= LongestFiller
-            || (gap.Length <= LongestPadding && !source.Read(gap).AsSpan().ContainsAnyExcept((byte)0));
+        bool IsPadding(Extent between) =>
+            between.Length <= LongestFiller
+            || (between.Length <= LongestPadding && !source.Read(between).AsSpan().ContainsAnyExcept((byte)0));
         IEnumerable<Extent> known = chain
             .SelectMany(tags => tags.Entries.Select(entry => entry.Values).Append(tags.Place))
             .Concat(chunks);

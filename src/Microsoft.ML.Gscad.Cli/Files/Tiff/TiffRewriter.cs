@@ -106,7 +106,7 @@ internal sealed class TiffRewriter(TiffFile file, Output output)
             return after;
         }
 
-        // Pages in a new layout follow each other with no gap, as ImageJ expects of a stack.
+        // Pages in a new layout are contiguous, as ImageJ expects of a stack.
         Extent Room(int chunk) => keepsLayout && !_sharesChunks ? old.Chunks[chunk] : default;
         if (!keepsLayout && !_sharesChunks)
             Array.ForEach(old.Chunks, _editor.Wipe);

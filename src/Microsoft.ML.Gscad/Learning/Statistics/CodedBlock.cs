@@ -80,7 +80,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         if (request.EstimatesRemovalCosts)
             EstimateRemovalCosts(
                 code.Atoms,
-                request.UnjudgedAtoms,
+                request.SkippedAtoms,
                 encoder,
                 weight,
                 BitConverter.SingleToInt32Bits(prepared.Energy)
@@ -155,7 +155,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
     [MethodImpl(Simd.Hot)]
     private void EstimateRemovalCosts(
         ReadOnlySpan<int> atoms,
-        bool[] unjudged,
+        bool[] skipped,
         SignalEncoder encoder,
         double weight,
         int signalBits
@@ -165,7 +165,7 @@ internal sealed class CodedBlock(int signalLength, Workers workers)
         int first = stride > 1 ? (int)(SeededRandom.At(signalBits, 0) % (uint)stride) : 0;
         for (int position = first; position < atoms.Length; position += stride)
         {
-            if (unjudged.Length > 0 && unjudged[atoms[position]])
+            if (skipped.Length > 0 && skipped[atoms[position]])
                 continue;
             double cost = encoder.CostWithout(position, out ReadOnlySpan<int> recoded);
             Trials.Add((atoms[position], weight * cost));

@@ -18,7 +18,7 @@ internal static class IterationMessages
         writer.WriteCoder(request.Coder);
         writer.Write(request.LargestNorm);
         writer.Write(request.EstimatesRemovalCosts);
-        writer.WriteArray<bool>(request.UnjudgedAtoms);
+        writer.WriteArray<bool>(request.SkippedAtoms);
         writer.Write(request.WorstSignalCount);
         writer.Write(request.UpdateCoder is not null);
         if (request.UpdateCoder is not null)
@@ -71,7 +71,7 @@ internal static class IterationMessages
         {
             LargestNorm = reader.Read<double>(),
             EstimatesRemovalCosts = reader.ReadFlag(),
-            UnjudgedAtoms = reader.ReadArray<bool>(),
+            SkippedAtoms = reader.ReadArray<bool>(),
             WorstSignalCount = reader.Read<int>(),
             UpdateCoder = reader.ReadFlag() ? reader.ReadCoder() : null,
             Previous = reader.ReadOptionalDictionary(),

@@ -18,7 +18,7 @@ internal sealed record IterationRequest(SparseDictionary Dictionary, Preprocessi
     public bool EstimatesRemovalCosts { get; init; }
 
     /// <summary>For each atom, whether its removal cost is left out. Empty for none.</summary>
-    public bool[] UnjudgedAtoms { get; init; } = [];
+    public bool[] SkippedAtoms { get; init; } = [];
 
     /// <summary>How many of the worst coded signals to return.</summary>
     public int WorstSignalCount { get; init; }

@@ -65,7 +65,7 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
         }
 
         bool[] safe = [.. Enumerable.Range(0, trial.AtomCount).Select(IsSafe)];
-        IterationStatistics statistics = rows.Collect(state.Rows, request with { UnjudgedAtoms = safe });
+        IterationStatistics statistics = rows.Collect(state.Rows, request with { SkippedAtoms = safe });
         foreach (int atom in Enumerable.Range(0, safe.Length).Where(atom => safe[atom]))
             statistics.CopyTrials(trial, atom);
         return statistics;

@@ -25,7 +25,7 @@ internal static class DenoiserLearning
     private const double OverlapBonus = 2.5;
 
     /// <summary>Where the atoms have this weight, the Gaussian prior alone cannot speak for a longer window.</summary>
-    private const double LeadingFraction = 0.7;
+    private const double LeadingWeight = 0.7;
 
     /// <summary>The true noise is under this many times its estimate, so a stronger component of the windows is signal.</summary>
     private const double NoiseMargin = 1.2;
@@ -96,7 +96,7 @@ internal static class DenoiserLearning
 
         LearnedModel model = LearnWindows(windows);
         var choice = new WindowChoice(stretches, options);
-        if (options.WindowLength is not null || length != choice.Usual || model.Denoiser!.AtomWeight >= LeadingFraction)
+        if (options.WindowLength is not null || length != choice.Usual || model.Denoiser!.AtomWeight >= LeadingWeight)
             return model;
         int chosen = choice.Choose(noise);
         return chosen == length ? model : LearnWindows(TrainingWindows.Of(stretches, chosen, options));

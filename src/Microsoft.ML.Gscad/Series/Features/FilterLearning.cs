@@ -69,7 +69,7 @@ internal sealed class FilterLearning
         return filters;
     }
 
-    /// <summary>Scales the filters to the windows, and puts a threshold in the middle of each equal fraction of their responses.</summary>
+    /// <summary>Scales the filters to the windows, and puts a threshold in the middle of each equal part of their responses.</summary>
     private static FilterBank Calibrated(int dilation, RowMatrix filters, float[] windows)
     {
         RowMatrix responses = filters.Times(RowMatrix.Of(windows, FilterBank.Taps).Transposed(), Workers.Single);
@@ -81,9 +81,9 @@ internal sealed class FilterLearning
             float deviation = (float)(Vectors.Norm(sorted) / Math.Sqrt(sorted.Length));
             deviation = float.IsNormal(deviation) ? deviation : 1;
             TensorPrimitives.Divide(filters.Row(filter), deviation, filters.Row(filter));
-            for (int fraction = 0; fraction < FilterBank.ThresholdCount; fraction++)
+            for (int part = 0; part < FilterBank.ThresholdCount; part++)
             {
-                float quantile = sorted[(int)((fraction + 0.5) * sorted.Length / FilterBank.ThresholdCount)];
+                float quantile = sorted[(int)((part + 0.5) * sorted.Length / FilterBank.ThresholdCount)];
                 thresholds.Add(quantile / deviation + FilterBank.LeastResponse);
             }
         }

@@ -51,7 +51,7 @@ internal sealed class ResponsePooler
 
     /// <summary>Of the responses that equal their counterpart, how many lie above the threshold.</summary>
     [MethodImpl(Simd.Hot)]
-    private static int CountAbove(ReadOnlySpan<float> responses, ReadOnlySpan<float> baselines, float threshold)
+    private static int CountAbove(ReadOnlySpan<float> responses, ReadOnlySpan<float> counterparts, float threshold)
     {
         // A comparison gives −1 where it holds.
         Vector<int> counts = Vector<int>.Zero;
@@ -61,12 +61,12 @@ internal sealed class ResponsePooler
             Vector<float> values = Vector.LoadUnsafe(in responses[i]);
             counts -=
                 Vector.GreaterThan(values, new Vector<float>(threshold))
-                & Vector.Equals(values, Vector.LoadUnsafe(in baselines[i]));
+                & Vector.Equals(values, Vector.LoadUnsafe(in counterparts[i]));
         }
 
         int count = Vector.Sum(counts);
         for (; i < responses.Length; i++)
-            count += responses[i] > threshold && responses[i] == baselines[i] ? 1 : 0;
+            count += responses[i] > threshold && responses[i] == counterparts[i] ? 1 : 0;
         return count;
     }
 

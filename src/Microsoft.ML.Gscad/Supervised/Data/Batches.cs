@@ -69,7 +69,7 @@ internal sealed class Batches
         batch.TotalWeight = 0;
         for (int place = 0; index + (long)place * Count < _rows.Length; place++)
         {
-            // Dealing back and forth keeps the first batch from getting the lowest label of every iteration.
+            // Dealing back and forth keeps the first batch from getting the lowest label of every pass.
             bool isReversed = place % 2 == 1 && (place + 1L) * Count <= _rows.Length;
             LabelledRow row = _rows[place * Count + (isReversed ? Count - 1 - index : index)];
             Span<float> values = batch.Rows.Row(place);

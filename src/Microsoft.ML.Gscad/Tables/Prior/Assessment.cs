@@ -24,8 +24,8 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     private const int FewestComponents = 3;
 
     /// <summary>Atoms with less weight than this, in denoising and in imputation, add nothing to the prior; with more than half, they lead.</summary>
-    private const double UsefulFraction = 0.1;
-    private const double LeadingFraction = 0.5;
+    private const double UsefulWeight = 0.1;
+    private const double LeadingWeight = 0.5;
 
     private const int RowsForEvenness = 512;
 
@@ -51,9 +51,9 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
             NoiseTracking.ResidualLevel(totals, learnedValues, degreesPerCoefficient: 1),
             workingNoise
         );
-        var fractions = new AtomWeights(problem, sample, model.Dictionary);
+        var weights = new AtomWeights(problem, sample, model.Dictionary);
         Denoiser Measured(GaussianPrior prior) =>
-            fractions.Measure(
+            weights.Measure(
                 new Denoiser(
                     prior,
                     model.Coder,
@@ -100,7 +100,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         return new Assessment(
             denoiser,
             noise,
-            hasEnoughRows ? EstimateRemovalCosts(fit, denoiser, totals) : GscadStructure.TooFewRows
+            hasEnoughRows ? StructureOf(fit, denoiser, totals) : GscadStructure.TooFewRows
         );
     }
 
@@ -124,13 +124,12 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     private static bool HasEnoughRows(double rows, SparseDictionary dictionary) =>
         rows >= Math.Max(FewestRows, FewestRowsPerAtom * dictionary.AtomCount);
 
-    private static GscadStructure EstimateRemovalCosts(PriorFit fit, Denoiser denoiser, IterationTotals totals)
+    private static GscadStructure StructureOf(PriorFit fit, Denoiser denoiser, IterationTotals totals)
     {
         int components = fit.ComponentsToMatch(totals.SquaredError / totals.Entries);
         bool codesAreShorter = components >= ComponentsPerCoefficient * totals.NonZeros / totals.Rows;
         bool atomsHelp =
-            denoiser.AtomWeight > LeadingFraction
-            || (codesAreShorter && denoiser.ImputationAtomWeight > UsefulFraction);
+            denoiser.AtomWeight > LeadingWeight || (codesAreShorter && denoiser.ImputationAtomWeight > UsefulWeight);
         return components >= FewestComponents && atomsHelp ? GscadStructure.Sparse : GscadStructure.LittleSparse;
     }
 

@@ -19,7 +19,7 @@ internal sealed class AtomWeights(LearningProblem problem, TrainingSample sample
     private const double HiddenFraction = 0.2;
 
     /// <summary>Past this weight, the prior could add less than the error of the measurement would lose.</summary>
-    private const double TrulySparseFraction = 0.7;
+    private const double TrulySparseWeight = 0.7;
 
     /// <summary>In units of the noise. It is large enough to make OMP change its atoms, which is part of what it learns of the noise.</summary>
     private const double NudgeSize = 0.25;
@@ -37,17 +37,17 @@ internal sealed class AtomWeights(LearningProblem problem, TrainingSample sample
     {
         Denoiser withImputationWeight = denoiser with { ImputationAtomWeight = ForImputation(denoiser) };
         double measured = ForNoise(withImputationWeight);
-        double fraction = measured > TrulySparseFraction ? 1 : measured;
+        double weight = measured > TrulySparseWeight ? 1 : measured;
 
         // With few rows, the prior has learned the hidden entries too, and looks better at imputing than it is.
         return denoiser with
         {
-            AtomWeight = fraction,
-            ImputationAtomWeight = Math.Max(withImputationWeight.ImputationAtomWeight, fraction),
+            AtomWeight = weight,
+            ImputationAtomWeight = Math.Max(withImputationWeight.ImputationAtomWeight, weight),
         };
     }
 
-    private static double Fraction(double pull, double squaredDistance) =>
+    private static double BestWeight(double pull, double squaredDistance) =>
         double.IsFinite(pull / squaredDistance) ? Math.Clamp(pull / squaredDistance, 0, 1) : 0;
 
     /// <summary>Hides some entries, and sees which estimate predicts them.</summary>
@@ -69,7 +69,7 @@ internal sealed class AtomWeights(LearningProblem problem, TrainingSample sample
 
             return row;
         });
-        return Fraction(sums.Pull, sums.SquaredDistance);
+        return BestWeight(sums.Pull, sums.SquaredDistance);
     }
 
     /// <summary>
@@ -105,7 +105,7 @@ internal sealed class AtomWeights(LearningProblem problem, TrainingSample sample
             double extraFreedom = nudgeSize > 0 ? (DifferenceAlongNudge() - before) / nudgeSize : 0;
             return row with { Pull = row.Pull - noiseVariance * (extraFreedom + learnedFreedom) };
         });
-        return Fraction(sums.Pull, sums.SquaredDistance);
+        return BestWeight(sums.Pull, sums.SquaredDistance);
     }
 
     /// <summary>Both estimates were learned from these rows. This is how many more values the atoms took from each.</summary>

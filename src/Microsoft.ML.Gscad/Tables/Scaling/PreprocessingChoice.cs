@@ -53,7 +53,7 @@ internal sealed class PreprocessingChoice(TrainingSample sample, GscadLearningOp
         return scaling == GscadScaling.None ? ChooseCentring() : AboutMean(Columns.Divisors(scaling));
     }
 
-    /// <summary>Centres the columns,  scales them, and brings the median row to norm 1.</summary>
+    /// <summary>Centres the columns, scales them, and brings the median row to norm 1.</summary>
     public Preprocessing Standardising(GscadScaling scaling)
     {
         Preprocessing centred = AboutMean(Columns.Divisors(scaling));
