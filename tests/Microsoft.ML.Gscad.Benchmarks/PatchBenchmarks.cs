@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Globalization;
 using Microsoft.ML.Data;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
@@ -39,6 +41,35 @@ internal static class PatchBenchmarks
         }
 
         BesideTheTool(ReadFolder(set12Folder));
+    }
+
+    /// <summary>Each job is a new process, so start-up and compilation count.</summary>
+    public static void Cost(string path)
+    {
+        using var folder = new TemporaryFolder();
+        string[][] jobs =
+        [
+            ["tool", "denoise", path, folder["tool.png"], "--quality", "fast"],
+            ["patch-pipeline", path, folder["pipeline.png"]],
+        ];
+        int[] megabytes = new int[jobs.Length];
+        double Seconds(int job) =>
+            Timed(() =>
+            {
+                using var process = ChildProcess.OfSelf(jobs[job]);
+                return megabytes[job] = int.Parse(process.Finish(), CultureInfo.InvariantCulture);
+            }).Seconds;
+
+        double[] seconds = BestOf(3, () => Seconds(0), () => Seconds(1));
+        Header("job", "time / the tool's", "peak memory, MB");
+        Row("gscad denoise --quality fast", $"1 ({seconds[0]:F1} s)", megabytes[0]);
+        Row("the pipeline", $"{seconds[1] / seconds[0]:F2}", megabytes[1]);
+    }
+
+    public static void RunPipeline(string inputPath, string outputPath)
+    {
+        Pipeline(inputPath, outputPath);
+        Console.Write(Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000);
     }
 
     private static void BesideTheTool((string Name, FloatImage Image)[] images)

@@ -67,6 +67,7 @@ static string[] Families(string[] arguments) =>
         FeatureBenchmarks.Run(a[0], validation: a.Length > 1)
     ),
     ("coders IMAGE", "coding speed beside SPAMS and scikit-learn", a => new SpeedBenchmarks(a[0]).Coders()),
+    ("patch-cost IMAGE", "time and memory of the paper's pipeline, beside the tool", a => PatchBenchmarks.Cost(a[0])),
     ("fit", "learning 128 planted atoms beside SPAMS, on one core and two", _ => FitBenchmarks.Planted()),
     ("limits", "memory and cancellation of the largest fits", _ => FitBenchmarks.Limits()),
     (
@@ -86,6 +87,9 @@ static string[] Families(string[] arguments) =>
         LoopbackCluster.RunSilo
     ),
     ("tool ARGUMENTS", "the tool, then its peak memory; 'large' starts this", ScaleBenchmarks.RunTool),
+    ("patch-pipeline IN OUT", "the paper's pipeline, then its peak memory; 'patch-cost' starts this", a =>
+        PatchBenchmarks.RunPipeline(a[0], a[1])
+    ),
 ];
 
 foreach ((string usage, _, Action<string[]> run) in commands)
