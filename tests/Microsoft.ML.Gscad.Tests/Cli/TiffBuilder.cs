@@ -78,8 +78,9 @@ internal sealed class TiffBuilder
         Put(AfterHeader);
         foreach ((SortedDictionary<int, object> tags, byte[][] strips) in _pages)
         {
-            tags[273] = Array.ConvertAll(strips, Put);
-            tags[279] = Array.ConvertAll(strips, strip => (long)strip.Length);
+            bool isTiled = tags.ContainsKey(322);
+            tags[isTiled ? 324 : 273] = Array.ConvertAll(strips, Put);
+            tags[isTiled ? 325 : 279] = Array.ConvertAll(strips, strip => (long)strip.Length);
         }
 
         long next = 0;

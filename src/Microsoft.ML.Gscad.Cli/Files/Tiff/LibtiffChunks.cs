@@ -10,6 +10,9 @@ internal sealed class LibtiffChunks(TiffDirectory tags, int samplesPerPixel, int
 
     public int Decompress(byte[] coded, byte[] raw, int rowBytes)
     {
+        // This decoder reads ahead, and loses the start of the last row if the data ends while it does.
+        if (tags.Compression == Compression.CCITTRLE)
+            coded = [.. coded, 0, 0];
         using Tiff tiff = OneStrip(raw, rowBytes, file => file.WriteRawStrip(0, coded, coded.Length));
         return tiff.ReadEncodedStrip(0, raw, 0, raw.Length);
     }
@@ -67,6 +70,9 @@ internal sealed class LibtiffChunks(TiffDirectory tags, int samplesPerPixel, int
         {
             tiff.SetField(TiffTag.IMAGEWIDTH, seesBytes ? rowBytes : width);
             tiff.SetField(TiffTag.IMAGELENGTH, raw.Length / rowBytes);
+
+            // The default is 2³² − 1, which overflows when the library counts the strips of a low image.
+            tiff.SetField(TiffTag.ROWSPERSTRIP, raw.Length / rowBytes);
             tiff.SetField(
                 TiffTag.BITSPERSAMPLE,
                 seesBytes ? SampleDepth.Byte.Bits : (int)tags.Number(TiffTag.BITSPERSAMPLE, otherwise: 1)
