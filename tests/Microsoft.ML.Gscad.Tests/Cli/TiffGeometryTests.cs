@@ -75,6 +75,27 @@ public class TiffGeometryTests : ToolFixture
             Assert.Equal(page.Planes, rewritten.Read(0).Planes);
         });
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(6)]
+    public void AJpegOfAnotherSizeThanItsChunkIsReadOnlyIfItCoversThePage(int photometric)
+    {
+        var codec = new Codec(Compression: 7, Bits: 8, photometric);
+        (byte[] jpeg, int[] values) = codec.RandomChunk(width: 24, rows: 16, new Random(1));
+        float[] Read(int width, int height, byte[][] chunks, params (int, object)[] geometry)
+        {
+            using var file = new ImageReader(Put(codec, width, height, chunks, geometry));
+            return file.Read(0).Planes[0];
+        }
+
+        float[] band = [.. values.Where((_, i) => i % codec.Bands == 0).Select(value => (float)value)];
+        Assert.Equal([.. band, .. band[..(24 * 5)]], Read(24, 21, [jpeg, jpeg], (278, 16)));
+        Assert.Equal(band, Read(24, 16, [jpeg], (322, 32), (323, 32)));
+        AssertRefused<InvalidDataException>(() => Read(24, 32, [jpeg], (278, 32)), "too few values");
+        AssertRefused<InvalidDataException>(() => Read(25, 16, [jpeg], (278, 16)), "too few values");
+        AssertRefused<InvalidDataException>(() => Read(23, 16, [jpeg], (278, 16)), "its strip");
+    }
+
     private string Put(Codec codec, int width, int height, byte[][] chunks, params (int, object)[] geometry)
     {
         (int, object)[] tags = [(259, codec.Compression), (262, codec.Photometric), (277, codec.Bands), .. geometry];

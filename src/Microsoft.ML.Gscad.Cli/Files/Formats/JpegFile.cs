@@ -13,6 +13,7 @@ internal sealed class JpegFile : SingleImageFile
     private const byte FirstFrame = 0xC0;
     private const byte ProgressiveFrame = 0xC2;
     private const byte LastFrame = 0xCF;
+    private const byte StartOfImage = 0xD8;
     private const byte EndOfImage = 0xD9;
     private const byte StartOfScan = 0xDA;
     private const byte FirstApplication = 0xE0;
@@ -23,8 +24,10 @@ internal sealed class JpegFile : SingleImageFile
     /// <summary>These lie among the frames' markers, but hold tables.</summary>
     private static readonly byte[] Tables = [0xC4, 0xC8, 0xCC];
 
-    // In a frame's segment: the bits of a value, and the sampling of the first component, and three bytes on of the second.
+    // In a frame's segment: the bits of a value, the size, and the sampling of the first component, and three bytes on of the second.
     private const int PrecisionAt = 4;
+    private const int HeightAt = 5;
+    private const int WidthAt = 7;
     private const int SamplingAt = 11;
 
     private const int JfifVersionAt = 9;
@@ -37,11 +40,7 @@ internal sealed class JpegFile : SingleImageFile
         : base(stream)
     {
         _segments = [.. Segments(Content)];
-        _frame = Array.Find(_segments, segment =>
-            segment.Marker is >= FirstFrame and <= LastFrame && !Tables.Contains(segment.Marker)
-        );
-        if (_frame.Bytes.Length <= SamplingAt)
-            throw Refusal.Damaged("it has no frame header");
+        _frame = FrameOf(_segments);
         if (_frame.Bytes.Span[PrecisionAt] != SampleDepth.Byte.Bits)
             throw Refusal.Unsupported($"{_frame.Bytes.Span[PrecisionAt]}-bit JPEG");
         if (_frame.Marker > ProgressiveFrame)
@@ -78,6 +77,16 @@ internal sealed class JpegFile : SingleImageFile
     public static byte[] Create(ImagePage page, ImageMetadata metadata) =>
         Vips.Encode(page, metadata, (image, keep) => image.JpegsaveBuffer(q: Quality, keep: keep));
 
+    /// <summary>The size that the frame header of a JPEG stream states.</summary>
+    public static (int Width, int Height) SizeOf(byte[] jpeg)
+    {
+        ReadOnlySpan<byte> frame = FrameOf(Segments(jpeg)).Bytes.Span;
+        return (
+            BinaryPrimitives.ReadUInt16BigEndian(frame[WidthAt..]),
+            BinaryPrimitives.ReadUInt16BigEndian(frame[HeightAt..])
+        );
+    }
+
     protected override ImagePage Decode() => Vips.Decode(Load);
 
     protected override byte[] WithPixels(ImagePage page, Action<string> warn)
@@ -106,12 +115,22 @@ internal sealed class JpegFile : SingleImageFile
         return file.ToArray();
     }
 
+    private static Segment FrameOf(IEnumerable<Segment> segments)
+    {
+        Segment frame = segments.FirstOrDefault(segment =>
+            segment.Marker is >= FirstFrame and <= LastFrame && !Tables.Contains(segment.Marker)
+        );
+        return frame.Bytes.Length > SamplingAt ? frame : throw Refusal.Damaged("it has no frame header");
+    }
+
     private static bool IsMetadata(Segment segment) =>
         segment.Marker is Comment or (>= FirstApplication and <= LastApplication);
 
     /// <summary>The last segment runs from the first scan to the end of the file.</summary>
     private static IEnumerable<Segment> Segments(byte[] file)
     {
+        if (file is not [0xFF, StartOfImage, ..])
+            throw Refusal.Damaged("a JPEG does not start as one");
         int start = MarkerLength;
         while (true)
         {

@@ -8,18 +8,27 @@ internal sealed class LibtiffChunks(TiffDirectory tags, int samplesPerPixel, int
 {
     static LibtiffChunks() => Tiff.SetErrorHandler(new Complaints());
 
-    public int Decompress(byte[] coded, byte[] raw, int rowBytes)
+    public DecodedChunk Decompress(byte[] coded, int rowBytes, int rows)
     {
         // This decoder reads ahead, and loses the start of the last row if the data ends while it does.
         if (tags.Compression == Compression.CCITTRLE)
             coded = [.. coded, 0, 0];
-        using Tiff tiff = OneStrip(raw, rowBytes, file => file.WriteRawStrip(0, coded, coded.Length));
-        return tiff.ReadEncodedStrip(0, raw, 0, raw.Length);
+        return ReadRows(coded, width, rowBytes, codedRows: rows, rows);
     }
 
-    public int DecompressYCbCr(byte[] coded, byte[] raw, int rowBytes)
+    /// <summary>The library only warns of a JPEG that is smaller than its strip, and refuses a higher one, so the strip gets the JPEG's size.</summary>
+    public DecodedChunk DecompressJpeg(byte[] coded, int rowBytes, int rows)
     {
-        using Tiff tiff = OneStrip(raw, rowBytes, file =>
+        (int codedWidth, int codedRows) = JpegFile.SizeOf(coded);
+        int codedRowBytes = codedWidth * samplesPerPixel;
+        return codedRowBytes <= rowBytes
+            ? ReadRows(coded, codedWidth, codedRowBytes, codedRows, Math.Min(rows, codedRows))
+            : throw Refusal.Damaged("a JPEG is wider than its strip or tile");
+    }
+
+    public DecodedChunk DecompressYCbCr(byte[] coded, int rowBytes, int rows)
+    {
+        using Tiff tiff = OneStrip(width, rowBytes, rows, file =>
         {
             if (tags.Numbers(TiffTag.YCBCRSUBSAMPLING) is [long across, long down])
                 file.SetField(TiffTag.YCBCRSUBSAMPLING, (int)across, (int)down);
@@ -36,31 +45,33 @@ internal sealed class LibtiffChunks(TiffDirectory tags, int samplesPerPixel, int
                 coded = TiffCodec.Deflate.Compress!(coded, rowBytes);
             file.WriteRawStrip(0, coded, coded.Length);
         });
-        int[] pixels = new int[raw.Length / 3];
-        if (
-            !tiff.ReadRGBAImageOriented(
-                width,
-                raw.Length / rowBytes,
-                pixels,
-                BitMiracle.LibTiff.Classic.Orientation.TOPLEFT,
-                stopOnError: true
-            )
-        )
-            return 0;
+        int[] pixels = new int[width * rows];
+        const BitMiracle.LibTiff.Classic.Orientation Upright = BitMiracle.LibTiff.Classic.Orientation.TOPLEFT;
+        bool isRead = tiff.ReadRGBAImageOriented(width, rows, pixels, Upright, stopOnError: true);
+        byte[] raw = new byte[rowBytes * rows];
         for (int i = 0; i < raw.Length; i++)
             raw[i] = (byte)(pixels[i / 3] >> (8 * (i % 3)));
-        return raw.Length;
+        return new DecodedChunk(raw, rowBytes, isRead ? rows : 0);
     }
 
     public byte[] Compress(byte[] raw, int rowBytes)
     {
-        using Tiff tiff = OneStrip(raw, rowBytes, file => file.WriteEncodedStrip(0, raw, raw.Length));
+        using Tiff tiff = OneStrip(width, rowBytes, raw.Length / rowBytes, file =>
+            file.WriteEncodedStrip(0, raw, raw.Length)
+        );
         byte[] coded = new byte[tiff.RawStripSize(0)];
         tiff.ReadRawStrip(0, coded, 0, coded.Length);
         return coded;
     }
 
-    private Tiff OneStrip(byte[] raw, int rowBytes, Action<Tiff> write)
+    private DecodedChunk ReadRows(byte[] coded, int pixels, int rowBytes, int codedRows, int rows)
+    {
+        using Tiff tiff = OneStrip(pixels, rowBytes, codedRows, file => file.WriteRawStrip(0, coded, coded.Length));
+        byte[] raw = new byte[rowBytes * rows];
+        return new DecodedChunk(raw, rowBytes, tiff.ReadEncodedStrip(0, raw, 0, raw.Length) / rowBytes);
+    }
+
+    private Tiff OneStrip(int pixels, int rowBytes, int rows, Action<Tiff> write)
     {
         // LZW and PackBits see only bytes, whatever the values are.
         bool isYCbCr = tags.Photometric == Photometric.YCBCR;
@@ -68,11 +79,11 @@ internal sealed class LibtiffChunks(TiffDirectory tags, int samplesPerPixel, int
         var file = new MemoryStream();
         using (var tiff = Tiff.ClientOpen("chunk", "w", file, new TiffStream()))
         {
-            tiff.SetField(TiffTag.IMAGEWIDTH, seesBytes ? rowBytes : width);
-            tiff.SetField(TiffTag.IMAGELENGTH, raw.Length / rowBytes);
+            tiff.SetField(TiffTag.IMAGEWIDTH, seesBytes ? rowBytes : pixels);
+            tiff.SetField(TiffTag.IMAGELENGTH, rows);
 
             // The default is 2³² − 1, which overflows when the library counts the strips of a low image.
-            tiff.SetField(TiffTag.ROWSPERSTRIP, raw.Length / rowBytes);
+            tiff.SetField(TiffTag.ROWSPERSTRIP, rows);
             tiff.SetField(
                 TiffTag.BITSPERSAMPLE,
                 seesBytes ? SampleDepth.Byte.Bits : (int)tags.Number(TiffTag.BITSPERSAMPLE, otherwise: 1)

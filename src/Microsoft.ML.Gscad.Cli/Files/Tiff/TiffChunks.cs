@@ -87,22 +87,25 @@ internal sealed class TiffChunks(TiffLayout layout, ImagePage page)
     private ulong SignOf(int sample) =>
         layout.HasSignedColours && sample is 1 or 2 ? 1UL << (layout.Shape.Depth.Bits - 1) : 0;
 
-    /// <summary>The rows that lie in the page. A tile may reach past it.</summary>
     private IEnumerable<Row> RowsOf(int chunk)
     {
-        (int left, int top, int rows, int firstSample) = layout.Place(chunk);
-        int pixels = Math.Min(layout.ChunkWidth, layout.Shape.Width - left);
-        for (int y = 0; y < Math.Min(rows, layout.Shape.Height - top); y++)
+        (int left, int top, _, int firstSample) = layout.Place(chunk);
+        (int pixels, int rows) = layout.ShownPart(chunk);
+        for (int y = 0; y < rows; y++)
             yield return new Row(y * layout.RowBytes, (top + y) * layout.Shape.Width + left, pixels, firstSample);
     }
 
     private byte[] Decompress(int chunk, byte[] coded)
     {
-        byte[] raw = new byte[layout.Place(chunk).Rows * layout.RowBytes];
+        int rows = layout.Place(chunk).Rows;
+        if (coded.Length == 0)
+            return new byte[rows * layout.RowBytes];
         try
         {
-            return coded.Length == 0 || layout.Codec.Decompress(InFileOrder(coded), raw, layout.RowBytes) == raw.Length
-                ? raw
+            DecodedChunk decoded = layout.Codec.Decompress(InFileOrder(coded), layout.RowBytes, rows);
+            (int shownPixels, int shownRows) = layout.ShownPart(chunk);
+            return decoded.Rows >= shownRows && decoded.RowBytes >= _samples.RowBytes(shownPixels)
+                ? decoded.Resized(layout.RowBytes, rows)
                 : throw Refusal.Damaged("a strip or tile holds too few values");
         }
         catch (Exception failure)

@@ -5,9 +5,9 @@ using NetVips;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>A compression of strips and tiles, each from a library.</summary>
-/// <param name="Decompress">Fills the second array from the first, given the length of a row, and returns how many bytes it gave.</param>
+/// <param name="Decompress">Takes the coded bytes, the length of a row, and the number of rows that are wanted.</param>
 /// <param name="Compress">Takes the bytes, and the length of a row. Null if the compression is only read.</param>
-internal sealed record TiffCodec(Func<byte[], byte[], int, int> Decompress, Func<byte[], int, byte[]>? Compress)
+internal sealed record TiffCodec(Func<byte[], int, int, DecodedChunk> Decompress, Func<byte[], int, byte[]>? Compress)
 {
     public const Compression WebP = (Compression)50_001;
     private const Compression Zstandard = (Compression)50_000;
@@ -46,7 +46,7 @@ internal sealed record TiffCodec(Func<byte[], byte[], int, int> Decompress, Func
             ),
             (Compression.CCITTRLE or Compression.CCITTFAX3 or Compression.CCITTFAX4, false)
                 when samples is { Depth.Bits: 1, PerPixel: 1 } => new(libtiff.Decompress, null),
-            (Compression.JPEG, false) when isBytes => new(libtiff.Decompress, null),
+            (Compression.JPEG, false) when isBytes => new(libtiff.DecompressJpeg, null),
             (Compression.JPEG, true) when isColour => OfVips(Jpeg, samples.PerPixel),
             (WebP, false) when isBytes && samples.PerPixel is 3 or 4 => OfVips(
                 coded => Image.WebploadBuffer(coded),
@@ -80,13 +80,13 @@ internal sealed record TiffCodec(Func<byte[], byte[], int, int> Decompress, Func
     /// <summary>For chunks that are whole image files. WebP leaves out a fourth band that is opaque.</summary>
     private static TiffCodec OfVips(Func<byte[], Image> load, int bands)
     {
-        int Decompress(byte[] coded, byte[] raw, int rowBytes)
+        DecodedChunk Decompress(byte[] coded, int rowBytes, int rows)
         {
             using Image image = load(coded);
             using Image whole = image.Bands == 3 && bands == 4 ? image.BandjoinConst([byte.MaxValue]) : image.Copy();
-            return whole.Bands == bands && whole.Width * bands == rowBytes
-                ? new MemoryStream(whole.WriteToMemory<byte>()).Read(raw)
-                : 0;
+            return whole.Bands == bands && whole.Width * bands <= rowBytes
+                ? new DecodedChunk(whole.WriteToMemory<byte>(), whole.Width * bands, Math.Min(whole.Height, rows))
+                : throw Refusal.Damaged("a picture does not fit its strip or tile");
         }
 
         return new TiffCodec(Decompress, Compress: null);
@@ -94,10 +94,15 @@ internal sealed record TiffCodec(Func<byte[], byte[], int, int> Decompress, Func
 
     private static TiffCodec OfStreams(Func<Stream, Stream> reading, Func<Stream, Stream> writing)
     {
-        int Decompress(byte[] coded, byte[] raw, int rowBytes)
+        DecodedChunk Decompress(byte[] coded, int rowBytes, int rows)
         {
             using Stream source = reading(new MemoryStream(coded));
-            return source.ReadAtLeast(raw, raw.Length, throwOnEndOfStream: false);
+            byte[] raw = new byte[rowBytes * rows];
+            return new DecodedChunk(
+                raw,
+                rowBytes,
+                source.ReadAtLeast(raw, raw.Length, throwOnEndOfStream: false) / rowBytes
+            );
         }
 
         byte[] Compress(byte[] raw, int rowBytes)

@@ -95,6 +95,13 @@ internal sealed record TiffLayout(
         return (inPlane % Across * ChunkWidth, top, rows, plane);
     }
 
+    /// <summary>How much of a chunk lies in the page. A tile may reach past it.</summary>
+    public (int Pixels, int Rows) ShownPart(int chunk)
+    {
+        (int left, int top, int rows, _) = Place(chunk);
+        return (Math.Min(ChunkWidth, Shape.Width - left), Math.Min(rows, Shape.Height - top));
+    }
+
     /// <summary>A page's planes, in the order of a pixel's values.</summary>
     public float[][] PlanesOf(ImagePage page)
     {
