@@ -165,4 +165,18 @@ public class SeriesNoiseTests
 
     private static double Gain(float[] clean, float[] noisy) =>
         GeneratedRows.Gain(clean, noisy, GscadSeries.Denoise(noisy).Values);
+
+    [Theory]
+    [InlineData(123_456_790, 1)]
+    [InlineData(123_456_790, 5)]
+    [InlineData(987_654_300, 40)]
+    public void AnOffsetThatLeavesAFloatFewLevelsIsNotTakenForCounts(double offset, double height)
+    {
+        float[] series = [.. Gaussian(2000, seed: 1).Select((noise, i) => (float)(offset + height * (Math.Sin(i / 30.0) + 0.1 * noise) + 1.5))];
+
+        DenoisedSeries denoised = GscadSeries.Denoise(series);
+
+        Assert.DoesNotContain("counts", denoised.Report);
+        Assert.InRange(denoised.NoiseStandardDeviation, 0, series.Max() - series.Min());
+    }
 }

@@ -20,6 +20,9 @@ internal sealed record CountScale(double Offset, double Gain)
     /// <summary>The root must make the noise more even by this many standard errors.</summary>
     private const double RequiredErrors = 2;
 
+    /// <summary>Over a narrower range of levels a root is a straight line, and only its rounding would seem to even the noise.</summary>
+    private const double LeastLevelRatio = 1.1;
+
     /// <summary>Null unless the values can be counts, and their roots have a more even noise than they do.</summary>
     /// <param name="stretches">NaN is a missing value.</param>
     /// <param name="step">The distance between their levels, or zero if they lie on no grid.</param>
@@ -27,7 +30,7 @@ internal sealed record CountScale(double Offset, double Gain)
     {
         float[] values = [.. stretches.SelectMany(samples => samples).Where(float.IsFinite)];
         double unit = Array.TrueForAll(values, float.IsInteger) ? 1 : step;
-        if (unit == 0 || values.Min() < 0)
+        if (unit == 0 || values.Min() < 0 || values.Max() < LeastLevelRatio * values.Min())
             return null;
 
         double offset = OffsetInCounts * unit;
