@@ -14,7 +14,7 @@ internal static class TableBenchmarks
 
     public static void Impute(string folder, string names)
     {
-        Header("set", "column means", "without the mixtures", "Filled", "seconds");
+        Header("set", "column means", "Filled", "seconds");
         List<double[]> ratios = [];
         foreach (string name in names.Split(','))
         {
@@ -58,12 +58,7 @@ internal static class TableBenchmarks
         double neighbours = Error(
             VectorBaselines.ImputeFromNeighbours(holed with { Values = Standardised(holed.Values) })
         );
-        float[][] estimates =
-        [
-            holed.ColumnMeanRows(),
-            model.Denoise(holed.Values),
-            model.Apply(holed.Values, holed.Length),
-        ];
+        float[][] estimates = [holed.ColumnMeanRows(), model.Apply(holed.Values, holed.Length)];
         return [.. estimates.Select(estimate => Error(Standardised(estimate)) / neighbours), seconds];
     }
 

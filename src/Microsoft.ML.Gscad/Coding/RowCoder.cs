@@ -12,6 +12,8 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     private CodingModel _model = model;
     private SignalDenoiser? _denoiser;
     private OvershootGuard? _overshootGuard;
+    private RowImputer? _imputer;
+    private float[]? _imputed;
 
     /// <summary>The first row of the batch whose prior part is done, if any.</summary>
     private int? _filteredFrom;
@@ -27,6 +29,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
             || !ReferenceEquals(other.Denoiser, _model.Denoiser)
         )
             return false;
+        _imputer = ReferenceEquals(other, _model) ? _imputer : null;
         _model = other;
         return true;
     }
@@ -82,6 +85,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
         if (!IsIncomplete(row) || _model.Denoiser is not Denoiser denoiser)
             return false;
         DenoiserFor(denoiser).Denoise(signal, destination);
+        GuardImputed(signal, destination);
         return true;
     }
 
@@ -101,6 +105,22 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
             Reconstruct(code, destination);
         else
             DenoiserFor(denoiser).Denoise(signal, destination);
+
+        if (!float.IsNaN(code.Mean))
+            GuardImputed(signal, destination);
+    }
+
+    /// <summary>Gives the missing values of a denoised row the imputer's estimates, which stay in range and were tried on held-out values.</summary>
+    private void GuardImputed(ReadOnlySpan<float> signal, Span<float> denoised)
+    {
+        if (_model.Imputer is not { ImputesDenoised: true } || !TensorPrimitives.IsNaNAny(signal))
+            return;
+
+        _imputer ??= new RowImputer(_model);
+        _imputed ??= new float[_length];
+        _imputer.Impute(signal, _imputed);
+        for (int column = 0; column < _length; column++)
+            denoised[column] = float.IsNaN(signal[column]) ? _imputed[column] : denoised[column];
     }
 
     /// <summary>The first row of a batch to come here does the prior's part for all.</summary>

@@ -80,13 +80,27 @@ internal sealed unsafe class SmallSystem(int capacity)
         Span<double> side = Side;
         for (int column = 0; column < Order; column++)
         {
-            side.Clear();
-            side[column] = LowerRow(column)[column];
-            for (int i = column + 1; i < Order; i++)
-                side[i] = -Vectors.Dot<double>(LowerRow(i)[column..i], side[column..i]) * LowerRow(i)[i];
+            SolveForwardForUnit(column);
             SolveBackward();
             side.CopyTo(destination[(column * Order)..]);
         }
+    }
+
+    /// <summary>One diagonal entry of the inverse, once the matrix is factored. The side is used up.</summary>
+    public double InverseDiagonal(int column)
+    {
+        SolveForwardForUnit(column);
+        return Vectors.Dot<double>(Side, Side);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void SolveForwardForUnit(int column)
+    {
+        Span<double> side = Side;
+        side.Clear();
+        side[column] = LowerRow(column)[column];
+        for (int i = column + 1; i < Order; i++)
+            side[i] = -Vectors.Dot<double>(LowerRow(i)[column..i], side[column..i]) * LowerRow(i)[i];
     }
 
     // Most of these are a few terms long, where a call to TensorPrimitives would cost more than the sum.

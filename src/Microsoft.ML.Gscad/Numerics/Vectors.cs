@@ -86,6 +86,13 @@ internal static class Vectors
         return norm;
     }
 
+    /// <summary>Turns logarithms into probabilities, with no overflow.</summary>
+    public static void SoftMax(Span<double> logarithms)
+    {
+        TensorPrimitives.Subtract(logarithms, TensorPrimitives.Max<double>(logarithms), logarithms);
+        TensorPrimitives.SoftMax<double>(logarithms, logarithms);
+    }
+
     /// <summary>The largest magnitude.</summary>
     public static float Peak(ReadOnlySpan<float> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));
 

@@ -31,6 +31,25 @@ internal sealed class RecordWriter
         return this;
     }
 
+    /// <summary>A count, and then that many items.</summary>
+    public RecordWriter WriteList<TItem>(IReadOnlyCollection<TItem> items, Action<TItem> writeItem)
+    {
+        Write(items.Count);
+        foreach (TItem item in items)
+            writeItem(item);
+        return this;
+    }
+
+    /// <summary>A flag, and then the item if there is one.</summary>
+    public RecordWriter WriteOptional<TItem>(TItem? item, Action<TItem> writeItem)
+        where TItem : class
+    {
+        Write(item is not null);
+        if (item is not null)
+            writeItem(item);
+        return this;
+    }
+
     public RecordWriter WriteText(string? text) => WriteArray<byte>(Encoding.UTF8.GetBytes(text ?? ""));
 
     public ulong Checksum() => XxHash64.HashToUInt64(_bytes.WrittenSpan);

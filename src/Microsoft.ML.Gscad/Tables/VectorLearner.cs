@@ -116,12 +116,19 @@ internal sealed class VectorLearner(TrainingData data, GscadLearningOptions opti
         if (Earlier is not null)
             return model with { Imputer = Earlier.Imputer is null ? null : learner.Continue(Earlier.Imputer) };
 
+        if (ForPatches)
+            return model with { Imputer = learner.LearnCommonRange() };
+
         // Where rows are truly sparse, or samples of one signal, the atoms and the Gaussian prior impute better than a mixture.
         bool isSparse = model is { Summary.Structure: GscadStructure.Sparse, Denoiser.AtomWeight: 1 };
-        bool isSignal = ForPatches || (data.Sample.Count > 0 && Choice.Columns.IsOneSignal);
-        if (isSignal)
-            return model with { Imputer = learner.LearnCommonRange() };
-        return model with { Imputer = learner.Learn(withMixture: !isSparse && learner.IsMixtureWorthFitting(Purpose)) };
+        bool isSignal = data.Sample.Count > 0 && Choice.Columns.IsOneSignal;
+        return model with
+        {
+            Imputer =
+                isSparse || isSignal
+                    ? learner.LearnGuard()
+                    : learner.LearnForTable(isWanted: Purpose.ForFeatures || Purpose.ForImputation),
+        };
     }
 
     private LearnedModel Assessed(LearningProblem problem, LearnedAtoms atoms, PriorFit? priorFit)

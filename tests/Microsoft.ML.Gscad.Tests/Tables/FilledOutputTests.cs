@@ -58,12 +58,12 @@ public class FilledOutputTests
     }
 
     [Fact]
-    public void ClustersAreImputedAlmostToTheirNoiseAndBetterThanByDenoised()
+    public void ClustersAreImputedAlmostToTheirNoiseAndAlikeByDenoised()
     {
         double error = ErrorInHoles(Table, Holed, Model.Value.Apply(Holed, Length));
 
         Assert.InRange(error, 0.3, 0.6);
-        Assert.True(error < 0.8 * ErrorInHoles(Table, Holed, Model.Value.Denoise(Holed)));
+        Assert.Equal(error, ErrorInHoles(Table, Holed, Model.Value.Denoise(Holed)));
     }
 
     [Fact]
@@ -122,7 +122,7 @@ public class FilledOutputTests
     {
         DataViewSchema schema = new MLContext().Load(Holed, Length).Schema;
         byte[] zip = Saved(Model.Value, schema);
-        Coding.Imputer imputer = Model.Value.Model.Imputer;
+        Coding.MixtureModel imputer = Model.Value.Model.Imputer.Mixtures;
 
         Assert.Equal(Model.Value.Apply(Holed, Length), Loaded(zip).Apply(Holed, Length));
         Assert.InRange(
@@ -135,7 +135,7 @@ public class FilledOutputTests
             float[] mean =
             [
                 .. component.Mean.Select(
-                    (value, column) => (float)(imputer.Means[column] + value * imputer.Scales[column])
+                    (value, column) => (float)(imputer.Columns[column].Centre + value * imputer.Columns[column].Scale)
                 ),
             ];
             Assert.True(Table.Chunk(Length).Min(row => RelativeError(row, mean)) > 0.01);

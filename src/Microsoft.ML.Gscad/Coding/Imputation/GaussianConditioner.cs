@@ -67,25 +67,10 @@ internal sealed class GaussianConditioner(int length)
     /// <summary>The covariance of the missing values, after <see cref="Condition"/>.</summary>
     public void GetCovariance(Span<double> destination) => _system.Invert(destination);
 
-    /// <summary>Writes the mixture's conditional mean of each missing value, in the order of <see cref="Missing"/>.</summary>
-    public void Expect(GaussianMixture mixture, Span<double> destination)
+    /// <summary>Writes the variance of each missing value at its column, after <see cref="Condition"/>.</summary>
+    public void GetVariances(Span<double> destination)
     {
-        Span<double> means = destination[.._missingCount];
-        means.Clear();
-        double highest = double.NegativeInfinity;
-        double total = 0;
-        foreach (GaussianMixture.Component component in mixture.Components)
-        {
-            // Likelihoods are kept relative to the highest so far, so that they do not underflow.
-            double logLikelihood = Condition(component);
-            double rescale = Math.Exp(Math.Min(highest - logLikelihood, 0));
-            highest = Math.Max(highest, logLikelihood);
-            double likelihood = Math.Exp(logLikelihood - highest);
-            total = total * rescale + likelihood;
-            for (int i = 0; i < means.Length; i++)
-                means[i] = means[i] * rescale + likelihood * _row[_missing[i]];
-        }
-
-        TensorPrimitives.Divide(means, total, means);
+        for (int i = 0; i < _missingCount; i++)
+            destination[_missing[i]] = _system.InverseDiagonal(i);
     }
 }

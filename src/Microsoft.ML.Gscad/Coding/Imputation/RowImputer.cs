@@ -1,17 +1,17 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>One thread's imputation of missing values. Every other value is copied bit for bit.</summary>
 internal sealed class RowImputer(CodingModel model)
 {
-    /// <summary>In standard deviations. A value that is farther out says no more, and its square could overflow.</summary>
-    private const double FarthestValue = 1e6;
-
     private readonly float[] _observed = new float[model.Dictionary.SignalLength];
     private readonly float[] _estimate = new float[model.Dictionary.SignalLength];
-    private readonly double[] _expected = new double[model.Dictionary.SignalLength];
-    private GaussianConditioner? _conditioner;
+    private readonly List<int> _missing = [];
+    private readonly bool _needsVariances = model.Imputer?.Mixtures?.NeedsVariances ?? false;
+    private readonly double[] _uncertainties = new double[model.Dictionary.SignalLength];
+    private ConditionalMixture? _conditional;
     private RowCoder? _coder;
 
     public void Impute(ReadOnlySpan<float> signal, Span<float> destination)
@@ -20,60 +20,105 @@ internal sealed class RowImputer(CodingModel model)
         if (!TensorPrimitives.IsNaNAny(signal))
             return;
 
-        // An infinity stays where it is, but says nothing of the other columns.
-        for (int column = 0; column < signal.Length; column++)
-            _observed[column] = float.IsFinite(signal[column]) ? signal[column] : float.NaN;
-
-        Estimate();
+        _missing.Clear();
+        Array.Clear(_uncertainties);
         for (int column = 0; column < signal.Length; column++)
         {
             if (float.IsNaN(signal[column]))
+                _missing.Add(column);
+        }
+
+        foreach (IGrouping<int, int> group in _missing.GroupBy(column => model.Imputer?.Groups?.GroupOf[column] ?? 0))
+        {
+            Estimate(signal, group);
+            foreach (int column in group)
                 destination[column] = InRange(_estimate[column], column);
         }
+
+        model.Imputer?.Mixtures?.Relations?.Enforce(
+            destination,
+            CollectionsMarshal.AsSpan(_missing),
+            _uncertainties,
+            model.Imputer
+        );
+    }
+
+    /// <summary>The median of a missing value that can only be one of some codes. Null for a model with no Gaussian mixtures.</summary>
+    /// <param name="signal">The row.</param>
+    /// <param name="column">The missing value's.</param>
+    /// <param name="codes">In order.</param>
+    /// <returns>A place among the codes.</returns>
+    public int? MedianCode(ReadOnlySpan<float> signal, int column, double[] codes)
+    {
+        if (model.Imputer?.Mixtures is not MixtureModel mixtures || mixtures.Columns[column].Scale == 0)
+            return null;
+
+        Observe(signal, column);
+        ConditionalMixture conditional = Conditioned(mixtures, withVariances: true);
+        IEnumerable<double> borders = codes.Zip(codes.Skip(1), (lower, upper) => (lower + upper) / 2);
+        return borders.Count(border =>
+            conditional.ProbabilityBelow(column, mixtures.Columns[column].Standardise(border)) < 0.5
+        );
     }
 
     private float InRange(float estimate, int column)
     {
         if (model.Imputer is not Imputer imputer)
             return estimate;
-        return float.IsNaN(estimate)
-            ? imputer.Means[column]
-            : Math.Clamp(estimate, imputer.Lowest[column], imputer.Highest[column]);
+
+        float known = float.IsNaN(estimate) ? imputer.Means[column] : estimate;
+        return Math.Clamp(known, imputer.Lowest[column], imputer.Highest[column]);
     }
 
-    private void Estimate()
+    /// <summary>Keeps the values that say something of a column. An infinity does not.</summary>
+    private void Observe(ReadOnlySpan<float> signal, int target)
     {
-        if (model.Imputer is { Mixtures.Length: > 0 } imputer)
+        ColumnGroups? groups = model.Imputer?.Groups;
+        for (int column = 0; column < signal.Length; column++)
         {
-            EstimateFromMixtures(imputer);
+            bool isUseful = float.IsFinite(signal[column]) && groups?.AreApart(target, column) != true;
+            _observed[column] = isUseful ? signal[column] : float.NaN;
+        }
+    }
+
+    /// <summary>For missing columns of one group. An estimate is NaN where the row says nothing of it.</summary>
+    private void Estimate(ReadOnlySpan<float> signal, IEnumerable<int> columns)
+    {
+        Observe(signal, columns.First());
+        if (model.Imputer is not { Mixtures: MixtureModel mixtures } imputer)
+        {
+            _coder ??= new RowCoder(model);
+            _coder.EstimateMissing(_observed, _estimate);
+            if (model.Imputer is not null)
+                TensorPrimitives.Lerp<float>(model.Imputer.Means, _estimate, model.Imputer.Weights, _estimate);
             return;
         }
 
-        _coder ??= new RowCoder(model);
-        _coder.EstimateMissing(_observed, _estimate);
+        // The mixtures' own mean is only near the column's, but a model from before format 4 keeps its outputs.
+        if (imputer.ImputesDenoised && TensorPrimitives.IsNaNAll<float>(_observed))
+        {
+            Array.Fill(_estimate, float.NaN);
+            return;
+        }
+
+        ConditionalMixture conditional = Conditioned(mixtures, _needsVariances);
+        foreach (int column in columns)
+        {
+            double variance = _needsVariances ? conditional.Variance(column) : 0;
+            _estimate[column] = (float)
+                mixtures
+                    .Columns[column]
+                    .MeanOf(conditional.Mean(column), variance, imputer.Means[column], imputer.Weights[column]);
+            _uncertainties[column] = mixtures.Columns[column].DeviationOf(variance, _estimate[column]);
+        }
     }
 
-    private void EstimateFromMixtures(Imputer imputer)
+    private ConditionalMixture Conditioned(MixtureModel mixtures, bool withVariances)
     {
         for (int column = 0; column < _observed.Length; column++)
-        {
-            // A column that was constant has a scale of zero, and says nothing of the others either.
-            double deviation = (double)_observed[column] - imputer.Means[column];
-            double standardised = imputer.Scales[column] > 0 ? deviation / imputer.Scales[column] : double.NaN;
-            _observed[column] = (float)Math.Clamp(standardised, -FarthestValue, FarthestValue);
-        }
-
-        _conditioner ??= new GaussianConditioner(_observed.Length);
-        _conditioner.Load(_observed);
-        imputer.Means.CopyTo(_estimate, 0);
-        foreach (GaussianMixture mixture in imputer.Mixtures)
-        {
-            _conditioner.Expect(mixture, _expected);
-            for (int i = 0; i < _conditioner.Missing.Length; i++)
-            {
-                int column = _conditioner.Missing[i];
-                _estimate[column] += (float)(mixture.Weight * _expected[i] * imputer.Scales[column]);
-            }
-        }
+            _observed[column] = mixtures.Columns[column].Standardise(_observed[column]);
+        _conditional ??= new ConditionalMixture(_observed.Length, mixtures.Mixtures);
+        _conditional.Condition(_observed, withVariances);
+        return _conditional;
     }
 }

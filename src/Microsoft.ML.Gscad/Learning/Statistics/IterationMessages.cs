@@ -8,7 +8,7 @@ internal static class IterationMessages
 {
     private const string Signature = "GSCADMSG";
     private const string Name = "A GSCAD training message";
-    private const int Version = 4;
+    private const int Version = 5;
 
     public static byte[] Pack(IterationRequest request)
     {
@@ -46,7 +46,9 @@ internal static class IterationMessages
         writer.Write(survey.Fingerprint);
         writer.WriteArray<ulong>(survey.Keys);
         writer.WriteArray<float>(survey.Sample);
-        writer.Write(survey.FlatRows.Count).WriteArray<float>(survey.FlatRows.Levels);
+        writer.Write(survey.FlatRows.Count).WriteList(survey.FlatRows.Sample, row => writer.WriteArray<float>(row));
+        writer.WriteArray<double>(survey.Columns.Counts).WriteArray<double>(survey.Columns.Sums);
+        writer.WriteArray<float>(survey.Columns.Lowest).WriteArray<float>(survey.Columns.Highest);
         return writer.Seal();
     }
 
@@ -109,6 +111,12 @@ internal static class IterationMessages
             Fingerprint: reader.Read<ulong>(),
             Keys: reader.ReadArray<ulong>(),
             Sample: reader.ReadArray<float>(),
-            new FlatRows(Count: reader.Read<long>(), Levels: reader.ReadArray<float>())
+            new FlatRows(Count: reader.Read<long>(), Sample: reader.ReadList(reader.ReadArray<float>)),
+            new ColumnTotals(
+                Counts: reader.ReadArray<double>(),
+                Sums: reader.ReadArray<double>(),
+                Lowest: reader.ReadArray<float>(),
+                Highest: reader.ReadArray<float>()
+            )
         );
 }

@@ -7,13 +7,15 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="Fingerprint">A hash of every value, for a checkpoint to know its data by.</param>
 /// <param name="Keys">Increasing.</param>
 /// <param name="Sample">Signal after signal, in the order of the keys.</param>
-/// <param name="FlatRows">The complete rows whose values are all equal.</param>
+/// <param name="FlatRows">The rows whose values are all equal.</param>
+/// <param name="Columns">Of the rows that hold no infinity.</param>
 internal sealed record SignalSurvey(
     RowCounts Counts,
     ulong Fingerprint,
     ulong[] Keys,
     float[] Sample,
-    FlatRows FlatRows
+    FlatRows FlatRows,
+    ColumnTotals Columns
 )
 {
     public SignalSurvey Merge(SignalSurvey next, int sampleSize, int signalLength)
@@ -32,6 +34,13 @@ internal sealed record SignalSurvey(
         }
 
         ulong fingerprint = SeededRandom.At((long)Fingerprint, (long)next.Fingerprint);
-        return new SignalSurvey(Counts + next.Counts, fingerprint, keys, sample, FlatRows.Merge(next.FlatRows));
+        return new SignalSurvey(
+            Counts + next.Counts,
+            fingerprint,
+            keys,
+            sample,
+            FlatRows.Merge(next.FlatRows, signalLength),
+            Columns.Merge(next.Columns)
+        );
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     private readonly PriorityQueue<int, ulong> _slots = new();
     private readonly XxHash3 _hash = new();
     private readonly FlatRows.Sampler _flatRows = new(seed);
+    private readonly ColumnTotals _columns = ColumnTotals.Empty(signalLength);
     private float[] _rows = [];
     private RowCounts _counts;
     private long _candidates;
@@ -28,9 +29,13 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
             ReadOnlySpan<float> row = signals.Slice(start, signalLength);
             RowCounts kind = RowCounts.Of(row);
             _counts += kind;
-            if (kind.Usable == 0 && kind.Unusable == 0 && !row.Contains(float.NaN))
-                _flatRows.Add(row[0]);
-            if (kind.Unusable > 0 || (kind.Usable == 0 && !samplesFlatRows))
+            if (kind.Unusable > 0)
+                continue;
+
+            _columns.Add(row);
+            if (kind.Usable == 0)
+                _flatRows.Add(row);
+            if (kind.Usable == 0 && !samplesFlatRows)
                 continue;
 
             _candidates++;
@@ -92,6 +97,6 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
         for (int row = 0; row < slots.Length; row++)
             _rows.AsSpan(slots[row] * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
 
-        return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample, _flatRows.Finish());
+        return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample, _flatRows.Finish(), _columns);
     }
 }

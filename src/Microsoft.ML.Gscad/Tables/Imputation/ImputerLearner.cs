@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
@@ -18,68 +17,93 @@ internal sealed class ImputerLearner(TrainingData data, int seed)
     private const int MostRows = 4096;
     private const int MostProducts = 1 << 23;
 
-    private readonly int _length = data.SignalLength;
+    /// <summary>The mean of fewer sampled values is clearly worse than that of all.</summary>
+    private const int FewestValues = 30;
 
-    public bool IsMixtureWorthFitting(ModelPurpose purpose)
+    /// <summary>With more rows, the patterns that a Gaussian prior takes from chance add under 1% to the error.</summary>
+    private const int RowsBeyondChance = 512;
+
+    private readonly int _length = data.SignalLength;
+    private readonly ColumnTotals _totals = data.Survey.Columns;
+
+    private bool HasMissingValues => _totals.Counts.Min() < data.Survey.Counts.Total - data.Survey.Counts.Unusable;
+
+    /// <param name="isWanted">Whether the model is meant to impute, even if no training row lacks a value.</param>
+    public Imputer LearnForTable(bool isWanted)
     {
-        bool isNeeded =
-            purpose.ForFeatures || purpose.ForImputation || TensorPrimitives.IsNaNAny(data.Sample.Signals.Span);
-        return _length <= (isNeeded ? MostColumns : FewColumns);
+        bool isNeeded = isWanted || HasMissingValues;
+        if (_length <= (isNeeded ? MostColumns : FewColumns))
+            return LearnMixtures();
+
+        return isNeeded && data.Sample.Count is > 0 and <= RowsBeyondChance
+            ? LearnGuard() with
+            {
+                Weights = PriorCheck.ConfirmedWeights(data, seed),
+            }
+            : LearnGuard();
     }
 
-    public Imputer Learn(bool withMixture)
-    {
-        TrainingSample rows = WithFlatRows(Math.Min(MostRows, Math.Max(MostProducts / _length / _length, MostColumns)));
-        Imputer ranges = Ranges(rows);
-        if (!withMixture || rows.Count == 0)
-            return ranges;
-
-        int[] ordinary = rows.OrdinaryRows(Preprocessing.None with { Scales = new ColumnDeviations(rows).Divisors });
-        var standardised = StandardisedColumns.Of(rows, ordinary, [.. Enumerable.Range(0, _length)]);
-        return ranges with
+    /// <summary>For rows that the atoms and the Gaussian prior impute.</summary>
+    public Imputer LearnGuard() =>
+        Ranges() with
         {
-            Means = standardised.Means,
-            Scales = Array.ConvertAll(standardised.Deviations, deviation => (float)deviation),
-            Mixtures = new MixtureEnsemble(standardised, seed, data.Workers).Fit(),
+            Groups = HasMissingValues ? new ColumnGrouping(WithFlatRows(MostRows)).Find() : null,
+            ImputesDenoised = true,
+        };
+
+    private Imputer LearnMixtures()
+    {
+        Imputer imputer = LearnGuard();
+        TrainingSample rows = WithFlatRows(Math.Min(MostRows, Math.Max(MostProducts / _length / _length, MostColumns)));
+        (MixtureModel mixtures, float[] means, float[] weights) = MixtureLearner.Learn(rows, seed);
+        for (int column = 0; column < _length; column++)
+        {
+            // The sample knows too little of a column that is seldom measured, or seldom changes.
+            if (
+                mixtures.Columns[column].Scale == 0
+                || rows.Column(column).Length < Math.Min(FewestValues, _totals.Counts[column])
+            )
+                mixtures.Columns[column] = new ImputedColumn(imputer.Means[column], Scale: 0);
+            else
+                imputer.Means[column] = means[column];
+        }
+
+        return imputer with
+        {
+            Mixtures = mixtures,
+            Weights = weights,
         };
     }
 
-    /// <summary>For samples of one signal, where a peak may lie in a column that never had it in training.</summary>
+    /// <summary>For patches, where a bright spot may lie on a pixel that never had it in training.</summary>
     public Imputer LearnCommonRange()
     {
-        Imputer ranges = Learn(withMixture: false);
+        Imputer ranges = Ranges();
         Array.Fill(ranges.Lowest, ranges.Lowest.Min());
         Array.Fill(ranges.Highest, ranges.Highest.Max());
         return ranges;
     }
 
     /// <summary>The mixtures cannot be continued without the earlier rows, so a continued model imputes from its atoms and its prior.</summary>
-    public Imputer Continue(Imputer earlier)
-    {
-        var continued = new Imputer(earlier.Means, [.. earlier.Lowest], [.. earlier.Highest]);
-        Widen(continued, data.Sample);
-        return continued;
-    }
-
-    private static void Widen(Imputer imputer, TrainingSample rows)
-    {
-        for (int row = 0; row < rows.Count; row++)
+    public Imputer Continue(Imputer earlier) =>
+        new(
+            earlier.Means,
+            [.. earlier.Lowest.Zip(_totals.Lowest, Math.Min)],
+            [.. earlier.Highest.Zip(_totals.Highest, Math.Max)]
+        )
         {
-            TensorPrimitives.MinNumber(imputer.Lowest, rows.Row(row), imputer.Lowest);
-            TensorPrimitives.MaxNumber(imputer.Highest, rows.Row(row), imputer.Highest);
-        }
-    }
+            Groups = earlier.Groups is null
+                ? null
+                : new ColumnGrouping(WithFlatRows(MostRows)).Continue(earlier.Groups),
+            ImputesDenoised = earlier.ImputesDenoised,
+        };
 
     /// <summary>A column with no value at all gets zero.</summary>
-    private Imputer Ranges(TrainingSample rows)
+    private Imputer Ranges()
     {
-        float[] Unknown() => [.. Enumerable.Repeat(float.NaN, _length)];
-        var imputer = new Imputer(rows.ColumnMeans(Enumerable.Range(0, rows.Count)), Unknown(), Unknown());
-        Widen(imputer, rows);
-        Widen(imputer, data.Sample);
-        imputer.Lowest.AsSpan().Replace(float.NaN, 0);
-        imputer.Highest.AsSpan().Replace(float.NaN, 0);
-        return imputer;
+        float[] OrZero(IEnumerable<float> values) => [.. values.Select(value => float.IsFinite(value) ? value : 0)];
+        IEnumerable<float> means = _totals.Sums.Zip(_totals.Counts, (sum, count) => (float)(sum / count));
+        return new Imputer(OrZero(means), OrZero(_totals.Lowest), OrZero(_totals.Highest));
     }
 
     /// <summary>A uniform sample of all the rows, in random order. The sample for the atoms leaves out those whose values are all equal.</summary>
@@ -97,8 +121,7 @@ internal sealed class ImputerLearner(TrainingData data, int seed)
         IEnumerable<float[]> usableRows = Enumerable
             .Range(0, usableCount)
             .Select(row => data.Sample.Row(row).ToArray());
-        IEnumerable<float[]> flatRows = flat.Take(Math.Min(flatCount, mostRows))
-            .Select(level => Enumerable.Repeat(level, _length).ToArray());
+        IEnumerable<float[]> flatRows = flat.Take(Math.Min(flatCount, mostRows));
         IEnumerable<float[]> shuffled = usableRows
             .Concat(flatRows)
             .Index()

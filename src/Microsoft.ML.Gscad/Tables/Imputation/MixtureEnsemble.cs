@@ -7,10 +7,8 @@ namespace Microsoft.ML.Gscad.Tables;
 /// Fits Gaussian mixtures of several sizes, whose average imputes better than any one of them. Some observed values are held
 /// out at first, and decide each mixture's regularisation and its weight.
 /// </summary>
-internal sealed class MixtureEnsemble
+internal sealed class MixtureEnsemble(RowMatrix rows, int seed, Workers workers)
 {
-    private const double HeldOutFraction = 0.1;
-    private const int MostHeldOutRows = 1024;
     private const int RowsPerComponent = 25;
 
     /// <summary>Bounds the model's size: the components of one mixture hold at most this many covariances.</summary>
@@ -29,87 +27,51 @@ internal sealed class MixtureEnsemble
     private static readonly int[] ComponentCounts = [1, 4, 16];
     private static readonly double[] Ridges = [0.4, 0.15, 0.05, 0.015, 3e-3, 3e-4, 1e-5];
 
-    private readonly StandardisedColumns _all;
-    private readonly StandardisedColumns _training;
-    private readonly Workers _workers;
+    private readonly HeldOutValues _heldOut = new(rows, seed);
 
-    public MixtureEnsemble(StandardisedColumns rows, int seed, Workers workers)
+    /// <summary>The mixtures, and for each column how far held-out values confirm their average.</summary>
+    public (GaussianMixture[] Mixtures, float[] ColumnWeights) Fit()
     {
-        _all = rows;
-        _workers = workers;
-        _training = rows with { Rows = rows.Rows.Copy() };
-        var random = new SeededRandom(seed);
-        for (int row = 0; row < HeldOutRowCount; row++)
-        {
-            foreach (ref float value in _training.Rows.Row(row))
-                value = random.NextDouble() < HeldOutFraction ? float.NaN : value;
-        }
-    }
+        int largestCount = Math.Min(rows.Rows / RowsPerComponent, MostCovariances / (rows.Columns * rows.Columns));
+        IEnumerable<int> counts = ComponentCounts.Select(count => Math.Clamp(largestCount, 1, count)).Distinct();
+        Trial[] trials = [.. counts.Select(FitOne)];
 
-    private int HeldOutRowCount => Math.Min(_all.Rows.Rows, MostHeldOutRows);
+        double leastError = trials.Min(trial => trial.Error);
+        double WeightOf(Trial trial) => trial.Error > leastError ? Math.Pow(leastError / trial.Error, WeightPower) : 1;
+        Trial[] useful = Array.FindAll(trials, trial => WeightOf(trial) >= LeastWeight);
+        double total = useful.Sum(WeightOf);
 
-    public GaussianMixture[] Fit()
-    {
-        int length = _all.Rows.Columns;
-        int mostComponents = Math.Max(
-            Math.Min(_all.Rows.Rows / RowsPerComponent, MostCovariances / (length * length)),
-            1
-        );
-        IEnumerable<int> counts = ComponentCounts.Select(count => Math.Min(count, mostComponents)).Distinct();
-        (GaussianMixture Mixture, double Error)[] fits = [.. counts.Select(FitOne)];
-
-        double leastError = fits.Min(fit => fit.Error);
-        GaussianMixture[] useful =
-        [
-            .. fits.Select(fit =>
-                    fit.Mixture with
-                    {
-                        Weight = fit.Error > leastError ? Math.Pow(leastError / fit.Error, WeightPower) : 1,
-                    }
-                )
-                .Where(mixture => mixture.Weight >= LeastWeight),
-        ];
-        double total = useful.Sum(mixture => mixture.Weight);
-        return Array.ConvertAll(useful, mixture => mixture with { Weight = mixture.Weight / total });
-    }
-
-    private (GaussianMixture Mixture, double Error) FitOne(int componentCount)
-    {
-        var fit = new MixtureFit(_training.MeanImputed(), componentCount, _workers);
-        (double ridge, double error) = (FirstRidge, 0);
-        for (int choice = 0; choice < RidgeChoices; choice++)
-        {
-            for (int iteration = 0; iteration < IterationsPerRidge; iteration++)
-                fit.Iterate(_training.Rows, ridge);
-            (ridge, error) = Ridges
-                .Select(candidate => (candidate, Error: HeldOutError(fit.ToMixture(candidate))))
-                .MinBy(trial => trial.Error);
-        }
-
-        for (int iteration = 0; iteration < FinalIterations; iteration++)
-            fit.Iterate(_all.Rows, ridge);
-        return (fit.ToMixture(ridge), error);
-    }
-
-    private double HeldOutError(GaussianMixture mixture)
-    {
-        int length = _all.Rows.Columns;
-        double[] errors = new double[HeldOutRowCount];
-        _workers.ForEach(
-            errors.Length,
-            () => new GaussianConditioner(length),
-            (row, conditioner) =>
+        double[] estimates = new double[_heldOut.Cells.Length];
+        foreach (Trial trial in useful)
+            Vectors.AddScaled<double>(trial.Estimates, WeightOf(trial) / total, estimates);
+        GaussianMixture[] mixtures = Array.ConvertAll(useful, trial =>
+            trial.Mixture with
             {
-                Span<double> expected = stackalloc double[length];
-                conditioner.Load(_training.Rows.Row(row));
-                conditioner.Expect(mixture, expected);
-                for (int i = 0; i < conditioner.Missing.Length; i++)
-                {
-                    double error = expected[i] - _all.Rows.Row(row)[conditioner.Missing[i]];
-                    errors[row] += double.IsNaN(error) ? 0 : error * error;
-                }
+                Weight = WeightOf(trial) / total,
             }
         );
-        return errors.Sum();
+        return (mixtures, _heldOut.ConfirmedWeights(estimates));
     }
+
+    private Trial FitOne(int componentCount)
+    {
+        MixtureFit[] fits = Array.ConvertAll(_heldOut.Folds, fold => new MixtureFit(fold, componentCount, workers));
+        (double ridge, double[] estimates) = (FirstRidge, []);
+        for (int choice = 0; choice < RidgeChoices; choice++)
+        {
+            foreach ((MixtureFit fit, RowMatrix fold) in fits.Zip(_heldOut.Folds))
+                fit.Iterate(fold, ridge, IterationsPerRidge);
+
+            double[] EstimatesWith(double candidate) =>
+                _heldOut.Estimates(Array.ConvertAll(fits, fit => fit.ToMixture(candidate)), workers);
+            (ridge, estimates) = Ridges
+                .Select(candidate => (candidate, Estimates: EstimatesWith(candidate)))
+                .MinBy(trial => _heldOut.SquaredError(trial.Estimates));
+        }
+
+        fits[0].Iterate(rows, ridge, FinalIterations);
+        return new Trial(fits[0].ToMixture(ridge), estimates, _heldOut.SquaredError(estimates));
+    }
+
+    private sealed record Trial(GaussianMixture Mixture, double[] Estimates, double Error);
 }

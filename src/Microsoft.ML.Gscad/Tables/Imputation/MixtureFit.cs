@@ -11,9 +11,6 @@ internal sealed class MixtureFit
     /// <summary>A smaller component would be little more than a copy of its rows.</summary>
     private const double FewestRowsPerComponent = 5;
 
-    /// <summary>Each component gets this many more rows at the columns' means, so that its mean is never a training row.</summary>
-    private const double PriorRows = 1;
-
     /// <summary>A row with a smaller responsibility is left out of a component's sums.</summary>
     private const double LeastResponsibility = 0.01;
 
@@ -21,11 +18,13 @@ internal sealed class MixtureFit
     private readonly Workers _workers;
     private Moments[] _components;
 
-    /// <param name="start">The rows, with their missing values imputed roughly.</param>
+    /// <param name="rows">With NaN where a value is missing.</param>
     /// <param name="componentCount">The most components.</param>
     /// <param name="workers">The threads.</param>
-    public MixtureFit(RowMatrix start, int componentCount, Workers workers)
+    public MixtureFit(RowMatrix rows, int componentCount, Workers workers)
     {
+        RowMatrix start = rows.Copy();
+        start.PaddedRows(0, start.Rows).Replace(float.NaN, 0);
         _length = start.Columns;
         _workers = workers;
         var centres = Centres.Fit(start, componentCount, workers);
@@ -41,11 +40,20 @@ internal sealed class MixtureFit
         _components = LargeEnough(clusters);
     }
 
+    /// <summary>Each component gets this many more rows at the columns' means, so that its mean is never a training row.</summary>
+    public double PriorRows { get; init; } = 1;
+
     /// <param name="ridge">What is added to the diagonal of every covariance.</param>
     public GaussianMixture ToMixture(double ridge) =>
-        new(_workers.Map(_components.Length, index => _components[index].ToComponent(ridge)));
+        new(_workers.Map(_components.Length, index => _components[index].ToComponent(ridge, PriorRows)));
 
-    public void Iterate(RowMatrix rows, double ridge)
+    public void Iterate(RowMatrix rows, double ridge, int iterations)
+    {
+        for (int iteration = 0; iteration < iterations; iteration++)
+            Iterate(rows, ridge);
+    }
+
+    private void Iterate(RowMatrix rows, double ridge)
     {
         GaussianMixture.Component[] components = ToMixture(ridge).Components;
         double[][] responsibilities = Responsibilities(rows, components);
@@ -97,8 +105,7 @@ internal sealed class MixtureFit
             {
                 conditioner.Load(rows.Row(row));
                 double[] values = Array.ConvertAll(components, conditioner.Condition);
-                TensorPrimitives.Subtract(values, values.Max(), values);
-                TensorPrimitives.SoftMax<double>(values, values);
+                Vectors.SoftMax(values);
                 responsibilities[row] = values;
             }
         );
@@ -133,15 +140,15 @@ internal sealed class MixtureFit
             }
         }
 
-        public GaussianMixture.Component ToComponent(double ridge)
+        public GaussianMixture.Component ToComponent(double ridge, double priorRows)
         {
-            double[] mean = Array.ConvertAll(_sums, sum => sum / (Count + PriorRows));
+            double[] mean = Array.ConvertAll(_sums, sum => sum / (Count + priorRows));
             var system = new SmallSystem(length);
             for (int i = 0; i < length; i++)
             {
                 Span<double> lower = system.LowerRow(i);
                 for (int j = 0; j <= i; j++)
-                    lower[j] = _products[i * length + j] / (Count + PriorRows) - mean[i] * mean[j];
+                    lower[j] = _products[i * length + j] / (Count + priorRows) - mean[i] * mean[j];
                 lower[i] += ridge;
             }
 

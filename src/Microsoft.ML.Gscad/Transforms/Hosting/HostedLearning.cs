@@ -67,6 +67,10 @@ internal static class HostedLearning
                     $"The noise is hard to tell from the data's own detail, so Denoised removes only {removed:P0} of it. Give NoiseStandardDeviation if you know it."
                 )
             );
+        if (model.Imputer?.Groups?.Example() is (int first, int second))
+            channel.Warning(
+                $"Some columns are never or hardly ever measured in the same row, such as those at {first} and {second}, counted from 0. None is imputed from another, so a missing value may only get its column's mean."
+            );
         if (summary.WantsMoreAtoms)
             channel.Warning(
                 $"The data wants more atoms than the {model.Dictionary.AtomCount} allowed. Raise MaximumAtomCount or InitialAtomCount."

@@ -29,7 +29,7 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     private const string Signature = "GSCADMDL";
     private const string SettingsSignature = "SETTINGS";
     private const string Name = "The GSCAD model";
-    private const int Version = 3;
+    private const int Version = 4;
 
     /// <summary>The version in ML.NET's own header. It stays fixed, because the record carries its own.</summary>
     private const uint HeaderVersion = 0x00010001;
