@@ -25,7 +25,7 @@ internal sealed class ImagePixels
         Format = image.PixelFormat;
         _tag = image.Tag;
         Colours = new FloatImage(image.Width, image.Height, ColourCount);
-        ReadOnlySpan<byte> bytes = image.Pixels;
+        ReadOnlySpan<byte> bytes = BytesOf(image);
         Alpha = new byte[Colours.PixelCount];
 
         bool isOpaque = IsDeclaredOpaque(image);
@@ -87,6 +87,22 @@ internal sealed class ImagePixels
         MLImage image = MLImage.CreateFromPixels(colours.Width, colours.Height, Format, bytes);
         image.Tag = _tag;
         return image;
+    }
+
+    /// <summary>NuGet picks the lowest version that we allow, which cannot use the SkiaSharp that another package may bring.</summary>
+    private static ReadOnlySpan<byte> BytesOf(MLImage image)
+    {
+        try
+        {
+            return image.Pixels;
+        }
+        catch (MissingMethodException failure)
+        {
+            throw new InvalidOperationException(
+                $"Microsoft.ML.ImageAnalytics cannot read images with this program's SkiaSharp {typeof(SKBitmap).Assembly.GetName().Version}: {failure.Message} "
+                    + "Add the package Microsoft.ML.ImageAnalytics, version 6.0.0 or later, to the project."
+            );
+        }
     }
 
     /// <summary>

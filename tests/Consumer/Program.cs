@@ -1,4 +1,5 @@
 // "save" fits every kind of transformer in one chain; "load" checks, in another process, that the zip gives the same values.
+// "patches" reads an image, or says why it cannot.
 // "load-close" allows for another runtime's rounding, and "release1" and "release1.1" make the calls of releases 1.0 and 1.1.
 using System.Text.Json;
 using Microsoft.ML;
@@ -17,6 +18,24 @@ if (args is ["release1"])
 if (args is ["release1.1"])
 {
     Consumer.Release11.Run();
+    return 0;
+}
+
+if (args is ["patches"])
+{
+    IDataView camera = ml.Data.LoadFromEnumerable([new { Path = "camera.png" }]);
+    IDataView image = ml.Transforms.LoadImages("Image", ".", "Path").Fit(camera).Transform(camera);
+    try
+    {
+        Console.WriteLine(
+            $"{ml.Data.ExtractPatches(image, "Patch", "Image").GetColumn<float[]>("Patch").Count()} patches"
+        );
+    }
+    catch (InvalidOperationException failure)
+    {
+        Console.WriteLine(failure.GetBaseException().Message);
+    }
+
     return 0;
 }
 

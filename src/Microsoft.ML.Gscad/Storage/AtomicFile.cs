@@ -1,3 +1,6 @@
+using System.IO.Hashing;
+using System.Text;
+
 namespace Microsoft.ML.Gscad.Storage;
 
 /// <summary>Replaces a file whole or not at all, whatever interrupts the write.</summary>
@@ -16,6 +19,7 @@ internal static class AtomicFile
         if (IsPipeOrDevice(target))
             throw new IOException($"Cannot write '{path}': it is a pipe or a device. Name an ordinary file.");
         WriteBeside(path, _ => { }, replace: false);
+        RemoveLeftovers(target);
     }
 
     public static void Write(string path, byte[] content) => Write(path, stream => stream.Write(content));
@@ -25,10 +29,10 @@ internal static class AtomicFile
     private static void WriteBeside(string path, Action<Stream> write, bool replace)
     {
         string target = Resolve(path);
-        string temporary = Path.Combine(Path.GetDirectoryName(target)!, $".gscad-{Guid.NewGuid():N}.tmp");
+        string temporary = Path.Combine(Path.GetDirectoryName(target)!, TemporaryName(target, $"{Guid.NewGuid():N}"));
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew))
+            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None))
             {
                 write(stream);
                 stream.Flush(flushToDisk: replace);
@@ -50,6 +54,29 @@ internal static class AtomicFile
         {
             if (File.Exists(temporary))
                 File.Delete(temporary);
+        }
+    }
+
+    private static string TemporaryName(string target, string unique) =>
+        $".gscad-{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(Path.GetFileName(target))):x8}-{unique}.tmp";
+
+    /// <summary>A process that was killed while it wrote this target left its temporary file. One that is still writing holds a lock.</summary>
+    private static void RemoveLeftovers(string target)
+    {
+        var everyFile = new EnumerationOptions { AttributesToSkip = FileAttributes.None };
+        foreach (
+            string leftover in Directory.GetFiles(Path.GetDirectoryName(target)!, TemporaryName(target, "*"), everyFile)
+        )
+        {
+            try
+            {
+                File.OpenHandle(leftover, FileMode.Open, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose)
+                    .Dispose();
+            }
+            catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+            {
+                // It is in use, or another user's.
+            }
         }
     }
 

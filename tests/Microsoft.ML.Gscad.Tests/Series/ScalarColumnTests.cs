@@ -106,4 +106,29 @@ public class ScalarColumnTests
 
         public string Time { get; set; }
     }
+
+    [Fact]
+    public void ImagesInOtherColumnsStayValidWhileTheirRowsAreHeld()
+    {
+        var ml = new MLContext();
+        IDataView rows = ml.Data.LoadFromEnumerable(
+            Noisy[..6].Select(value => new { X = value, Path = DataPath("Images/camera.png") })
+        );
+        IDataView images = ml
+            .Transforms.LoadImages("Image", imageFolder: null, "Path")
+            .Append(ml.Transforms.ResizeImages("Image", 512, 512))
+            .Fit(rows)
+            .Transform(rows);
+        IDataView Pixels(IDataView data) =>
+            ml
+                .Transforms.ExtractPixels("Pixels", "Image")
+                .Append(ml.Transforms.Concatenate("All", "Pixels", data == images ? "X" : "Y"))
+                .Fit(data)
+                .Transform(data);
+
+        float[][] held = [.. Pixels(Model.Value.Transform(images)).GetColumn<float[]>("All")];
+
+        float[] expected = Pixels(images).GetColumn<float[]>("All").First()[..^1];
+        Assert.Equal(6, held.Count(row => row.AsSpan(..^1).SequenceEqual(expected)));
+    }
 }

@@ -5,6 +5,8 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Keeps a column's values from some rows, so that they can be given out after the cursor has moved on.</summary>
 internal abstract class HeldColumn
 {
+    private const string ImageTypeName = "Microsoft.ML.Data.MLImage";
+
     /// <param name="source">A row in which the column is active.</param>
     /// <param name="column">The column.</param>
     /// <param name="capacity">How many values are kept.</param>
@@ -12,7 +14,9 @@ internal abstract class HeldColumn
     {
         Type type = column.Type is VectorDataViewType vector
             ? typeof(HeldVectors<>).MakeGenericType(vector.ItemType.RawType)
-            : typeof(HeldColumn<>).MakeGenericType(column.Type.RawType);
+            : (
+                column.Type.RawType.FullName == ImageTypeName ? typeof(HeldImages<>) : typeof(HeldColumn<>)
+            ).MakeGenericType(column.Type.RawType);
         return (HeldColumn)
             Activator.CreateInstance(type, RowCursorUtils.GetGetterAsDelegate(source, column.Index), capacity)!;
     }
