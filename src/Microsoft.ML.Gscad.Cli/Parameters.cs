@@ -14,6 +14,9 @@ internal sealed class Parameters(string[] arguments)
     /// <summary>After this mark, nothing is an option.</summary>
     private const string EndOfOptions = "--";
 
+    /// <summary>What other tools take for the standard input or output.</summary>
+    private const string StandardStream = "-";
+
     /// <summary>A word that starts so is a mistyped option, or could be read as one.</summary>
     private static readonly string[] OptionStarts = ["--", "-h", "-?"];
 
@@ -76,6 +79,14 @@ internal sealed class Parameters(string[] arguments)
     private string? ParsePath(ArgumentResult result, string name)
     {
         string text = result.Tokens[0].Value;
+        if (text == StandardStream && !arguments.Contains(EndOfOptions))
+        {
+            result.AddError(
+                $"{name} is '-', but this tool does not use the standard streams. Name a file, or write ./- for one of that name."
+            );
+            return null;
+        }
+
         bool isMarkedAsPath =
             arguments.SkipWhile(word => word != EndOfOptions).Skip(1).Contains(text)
             || arguments.Contains($"{name}={text}");

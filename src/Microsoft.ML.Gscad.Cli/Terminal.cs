@@ -18,9 +18,9 @@ internal sealed record Terminal(
     private AnsiSupport Ansi =>
         OperatingSystem.IsWindows() && Errors == Console.Error ? AnsiSupport.Detect : AnsiSupport.Yes;
 
-    public void Print(FormattableString line) => Output.WriteLine(Require.Text(line));
+    public void Print(FormattableString line) => Output.WriteLine(Escaped(Require.Text(line)));
 
-    public void Warn(string message) => Errors.WriteLine($"gscad: warning: {message}");
+    public void Warn(string message) => Errors.WriteLine($"gscad: warning: {Escaped(message)}");
 
     /// <summary>Runs a job, and turns a fault of the user's files or flags into one line. Returns whether it succeeded.</summary>
     public bool Attempt(Action job)
@@ -43,7 +43,7 @@ internal sealed record Terminal(
         }
     }
 
-    public void Fail(string message) => Errors.WriteLine($"gscad: {message.ReplaceLineEndings(" ").Trim()}");
+    public void Fail(string message) => Errors.WriteLine($"gscad: {Escaped(message.ReplaceLineEndings(" ").Trim())}");
 
     public TResult WithProgress<TResult>(string title, PageShape page, Func<IProgress<double>?, TResult> work)
     {
@@ -61,6 +61,10 @@ internal sealed record Terminal(
             work(progress);
             return true;
         });
+
+    /// <summary>Names come from files and models, and a control character in one could command the terminal.</summary>
+    private static string Escaped(string text) =>
+        string.Concat(text.Select(character => char.IsControl(character) ? $"\\u{(int)character:X4}" : $"{character}"));
 
     /// <summary>
     /// Each step on a large image leaves buffers behind, which the runtime would let grow to several times the image

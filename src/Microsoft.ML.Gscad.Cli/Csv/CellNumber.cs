@@ -22,10 +22,14 @@ internal readonly partial record struct CellNumber(double Value, int Decimals, s
 
     public static bool IsMissing(string cell) => MissingValues.Contains(cell);
 
-    /// <summary>Whether the cell is a number with either decimal mark.</summary>
+    /// <summary>Whether the cell is a number with either decimal mark, and with or without a unit sign.</summary>
     public static bool IsNumber(string cell) => ParseWithEitherMark(cell) is not null;
 
-    public static CellNumber? ParseWithEitherMark(string cell) => Parse(cell, '.') ?? Parse(cell, ',');
+    public static CellNumber? ParseWithEitherMark(string cell)
+    {
+        string number = UnitSign.Split(cell).Number;
+        return Parse(number, '.') ?? Parse(number, ',');
+    }
 
     public static NumberFormatInfo FormatOf(char decimalMark) =>
         decimalMark == ',' ? WithComma : NumberFormatInfo.InvariantInfo;

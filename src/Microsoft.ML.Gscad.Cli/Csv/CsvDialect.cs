@@ -36,6 +36,8 @@ internal static class CsvDialect
         );
         char best = Separators.MaxBy(separator => NumericLength(readings[separator]));
         bool isOneColumn = readings[best].All(record => record.Count == 1 || !HasNumber(record));
+        if (SpacesSeparate(readings[best], Head(file, SpacedCells.Separator)))
+            return SpacedCells.Separator;
         return best != ',' && isOneColumn && CommasSeparate(readings[best], readings[',']) ? ',' : best;
     }
 
@@ -48,7 +50,7 @@ internal static class CsvDialect
         {
             for (int column = 0; column < row.Count; column++)
             {
-                string cell = row[column];
+                string cell = UnitSign.Split(row[column]).Number;
                 int last = cell.AsSpan().LastIndexOfAny('.', ',');
                 if (last < 0 || !CellNumber.IsNumber(cell))
                     continue;
@@ -76,6 +78,20 @@ internal static class CsvDialect
         return separator == ';' ? ',' : '.';
     }
 
+    /// <summary>Text holds spaces too, so they must reveal more digits, and nothing else may separate the cells, or else every cell must be a value.</summary>
+    private static bool SpacesSeparate(CsvRecord[] other, CsvRecord[] spaced)
+    {
+        int Digits(CsvRecord[] records) =>
+            records
+                .SelectMany(record => record.Cells)
+                .Where(CellNumber.IsNumber)
+                .Sum(cell => cell.Count(char.IsAsciiDigit));
+        bool IsAllValues(CsvRecord record) =>
+            record.Cells.All(cell => !cell.EndsWith(',') && (CellNumber.IsNumber(cell) || CellNumber.IsMissing(cell)));
+        bool isUnseparated = 2 * other.Count(record => record.Count == 1) > other.Length;
+        return Digits(spaced) > Digits(other) && (isUnseparated || 2 * spaced.Count(IsAllValues) > spaced.Length);
+    }
+
     private static bool IsUsual(char mark, char separator) => mark == '.' && separator != ';';
 
     private static InvalidDataException UnclearMark(string cause) =>
@@ -99,11 +115,5 @@ internal static class CsvDialect
     private static bool HasNumber(CsvRecord record) => NumericLength([record]) > 0;
 
     private static int NumericLength(CsvRecord[] records) =>
-        records.Sum(record =>
-            Enumerable
-                .Range(0, record.Count)
-                .Select(column => record[column])
-                .Where(CellNumber.IsNumber)
-                .Sum(cell => cell.Length)
-        );
+        records.SelectMany(record => record.Cells).Where(CellNumber.IsNumber).Sum(cell => cell.Length);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 
@@ -16,6 +17,16 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
 
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(Windows1252CodePage)!;
 
+    private static readonly string[] CommonCodePages =
+    [
+        "windows-1251",
+        "windows-1250",
+        "gbk",
+        "shift_jis",
+        "big5",
+        "euc-kr",
+    ];
+
     /// <summary>The mark of UTF-32 starts with that of UTF-16, so it is tried first.</summary>
     private static readonly Encoding[] Marked =
     [
@@ -24,7 +35,33 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
         Utf16(bigEndian: true),
     ];
 
-    public static CsvEncoding Of(Stream file)
+    /// <summary>The encoding that the user named, if its text is carried byte by byte.</summary>
+    private Encoding? Given { get; init; }
+
+    public static Encoding Named(string name)
+    {
+        EncodingProvider provider = CodePagesEncodingProvider.Instance;
+        try
+        {
+            return int.TryParse(
+                name.Replace("cp", "", StringComparison.OrdinalIgnoreCase),
+                CultureInfo.InvariantCulture,
+                out int page
+            )
+                ? provider.GetEncoding(page) ?? Encoding.GetEncoding(page)
+                : provider.GetEncoding(name)
+                    ?? Encoding.GetEncoding(name.Replace("utf8", "utf-8", StringComparison.OrdinalIgnoreCase));
+        }
+        catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
+        {
+            throw new ArgumentException(
+                $"--encoding is '{name}', which is no known encoding. Give a name such as utf-8, {string.Join(", ", CommonCodePages)}."
+            );
+        }
+    }
+
+    /// <summary>A byte-order mark outranks the given encoding.</summary>
+    public static CsvEncoding Of(Stream file, Encoding? given)
     {
         byte[] buffer = new byte[InspectedBytes];
         byte[] start = buffer[..file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)];
@@ -33,24 +70,59 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
         if (Array.Find(Marked, encoding => start.AsSpan().StartsWith(encoding.Preamble)) is Encoding marked)
             return new(marked, marked.GetPreamble());
 
+        if (start.AsSpan().StartsWith(Encoding.UTF8.Preamble))
+            return new(Encoding.Latin1, Encoding.UTF8.GetPreamble());
+        if (given is not null)
+            return Carrying(given);
+
         // Digits and separators have a zero byte in UTF-16.
         bool HasZerosAt(int parity) =>
             4 * start.Where((value, index) => value == 0 && index % 2 == parity).Count() > start.Length;
         if (HasZerosAt(0) != HasZerosAt(1))
             return new(Utf16(bigEndian: HasZerosAt(0)), []);
-        return new(
-            Encoding.Latin1,
-            start.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.GetPreamble() : []
-        );
+        return new(Encoding.Latin1, []);
     }
 
-    /// <summary>What carried text says: it is read as UTF-8 if it is valid as such, and otherwise as Windows-1252.</summary>
+    /// <summary>What carried text says. With no encoding given, it is read as UTF-8 if it is valid as such, and otherwise as Windows-1252.</summary>
     public string Decode(string carried)
     {
-        if (Ascii.IsValid(carried) || !Carrier.IsSingleByte)
+        if (Ascii.IsValid(carried))
             return carried;
+
+        // Each of several files that were joined keeps its byte-order mark.
+        return (Carrier.IsSingleByte ? DecodeBytes(carried) : carried).TrimStart('\uFEFF').Trim();
+    }
+
+    /// <summary>Advice for a name that was not found among these carried ones, if they may be in another code page.</summary>
+    public string Advice(IEnumerable<string> carriedNames, string wanted)
+    {
+        byte[][] undecided =
+        [
+            .. carriedNames.Select(Carrier.GetBytes).Where(bytes => Carrier.IsSingleByte && !Utf8.IsValid(bytes)),
+        ];
+        string? fitting = Array.Find(CommonCodePages, page =>
+            undecided.Any(bytes => Named(page).GetString(bytes) == wanted)
+        );
+        return undecided.Length == 0
+            ? ""
+            : $" If those names are garbled, give the file's encoding, as in --encoding {fitting ?? CommonCodePages[0]}.";
+    }
+
+    /// <summary>The second byte of a character may look like a separator, so an encoding that has such bytes carries itself.</summary>
+    private static CsvEncoding Carrying(Encoding given)
+    {
+        if (given.IsSingleByte || given is UTF8Encoding)
+            return new(Encoding.Latin1, []) { Given = given };
+
+        var strict = (Encoding)given.Clone();
+        strict.DecoderFallback = DecoderFallback.ExceptionFallback;
+        return new(strict, []);
+    }
+
+    private string DecodeBytes(string carried)
+    {
         byte[] bytes = Carrier.GetBytes(carried);
-        return (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim();
+        return (Given ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252)).GetString(bytes);
     }
 
     private static UnicodeEncoding Utf16(bool bigEndian) =>

@@ -15,28 +15,19 @@ internal sealed class CsvFile
     private const int RowsBetweenReports = 1024;
 
     private readonly CancellationToken _cancellation;
+    private readonly UnchangingFile _bytes;
 
-    public CsvFile(string path, CancellationToken cancellation)
+    /// <param name="path">The file.</param>
+    /// <param name="encoding">Null finds it from the file.</param>
+    /// <param name="cancellation">Stops every pass.</param>
+    public CsvFile(string path, Encoding? encoding, CancellationToken cancellation)
     {
         Path = path;
         _cancellation = cancellation;
-        if (!File.Exists(path))
-            throw new InvalidDataException(
-                Directory.Exists(path) ? "it is a folder. Name one CSV file." : "there is no such file."
-            );
-
-        // A pipe has no length either, and opening one could wait for ever.
-        var file = new FileInfo(path);
-        if (
-            file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo target
-                ? target is not { Exists: true, Length: > 0 }
-                : file.Length == 0
-        )
-            throw new InvalidDataException(
-                "it is empty, or a pipe. The table is read several times, so it must be in a file."
-            );
-        using FileStream stream = File.OpenRead(path);
-        Encoding = CsvEncoding.Of(stream);
+        InputFile.Check(path);
+        _bytes = new UnchangingFile(path, cancellation);
+        using Stream stream = _bytes.Open();
+        Encoding = CsvEncoding.Of(stream, encoding);
     }
 
     public string Path { get; }
@@ -46,24 +37,29 @@ internal sealed class CsvFile
     /// <summary>Every row, including the empty ones. Their texts add up to the file.</summary>
     public IEnumerable<CsvRecord> Records(char separator, IProgress<double>? progress = null)
     {
-        using FileStream stream = File.OpenRead(Path);
-        stream.Position = Encoding.ByteOrderMark.Length;
+        using Stream stream = _bytes.Open();
+        stream.ReadExactly(new byte[Encoding.ByteOrderMark.Length]);
         using var reader = new RowLimitedReader(stream, Encoding.Carrier);
         var configuration = new CsvConfiguration(CultureInfo.InvariantCulture)
         {
-            Delimiter = separator.ToString(),
+            Delimiter = separator == SpacedCells.Separator ? "," : separator.ToString(),
             IgnoreBlankLines = false,
             TrimOptions = TrimOptions.Trim | TrimOptions.InsideQuotes,
             BufferSize = BufferSize,
 
             // A quote inside a cell, as in 5" pipe, is ordinary text.
             BadDataFound = null,
+
+            // The parser only finds the lines of a table that is lined up with spaces.
+            Mode = separator == SpacedCells.Separator ? CsvMode.NoEscape : CsvMode.RFC4180,
         };
         using var parser = new CsvParser(reader, configuration);
         for (long count = 0; parser.Read(); count++)
         {
             _cancellation.ThrowIfCancellationRequested();
-            var record = new CsvRecord(reader.RowLine, parser.RawRecord, parser.Record!, Encoding);
+            string[] cells =
+                separator == SpacedCells.Separator ? SpacedCells.Contents(parser.RawRecord) : parser.Record!;
+            var record = new CsvRecord(reader.RowLine, parser.RawRecord, cells, Encoding);
             reader.StartRowAfter(record.Text);
             if (count % RowsBetweenReports == 0)
                 progress?.Report((double)stream.Position / stream.Length);
@@ -100,7 +96,9 @@ internal sealed class CsvFile
             }
             catch (DecoderFallbackException)
             {
-                throw new InvalidDataException($"it is not valid {CurrentEncoding.WebName} text after line {RowLine}.");
+                throw new InvalidDataException(
+                    $"it is not valid {CurrentEncoding.WebName} text after line {RowLine}. Name its encoding with --encoding."
+                );
             }
         }
 

@@ -17,20 +17,25 @@ internal sealed record CsvRecord(long Line, string Text, string[] CarriedCells, 
 
     public string LineEnd => Text[Text.AsSpan().TrimEnd("\r\n").Length..];
 
+    public IEnumerable<string> Cells => CarriedCells.Select(Encoding.Decode);
+
     /// <summary>A cell's decoded text, which is empty past the row's end.</summary>
     public string this[int column] => column < Count ? Encoding.Decode(CarriedCells[column]) : "";
 
     /// <summary>The cells as they were written, with quotes and spaces. Empty cells are added to reach the given number.</summary>
     public string[] WrittenCells(char separator, int leastCount)
     {
-        string[] pieces = Text[..^LineEnd.Length].Split(separator);
+        bool isSpaced = separator == SpacedCells.Separator;
+        string[] pieces = isSpaced
+            ? SpacedCells.AsWritten(Text[..^LineEnd.Length])
+            : Text[..^LineEnd.Length].Split(separator);
         string[] written = new string[Math.Max(Count, leastCount)];
         Array.Fill(written, "");
         int next = 0;
         for (int column = 0; column < Count; column++)
         {
             // A quoted cell was split at each separator that it holds.
-            int pieceCount = CarriedCells[column].AsSpan().Count(separator) + 1;
+            int pieceCount = isSpaced ? 1 : CarriedCells[column].AsSpan().Count(separator) + 1;
             written[column] = pieceCount == 1 ? pieces[next] : string.Join(separator, pieces, next, pieceCount);
             next += pieceCount;
         }

@@ -27,10 +27,14 @@ internal sealed class CsvRewriter(CsvTable table)
 
     /// <summary>A column's name in the file's own encoding.</summary>
     public string NameCell(CsvColumn column) =>
-        TextCell(Ascii.IsValid(column.Name) ? column.Name : table.Start.Header!.CarriedCells[column.Index]);
+        TextCell(
+            Ascii.IsValid(column.Name)
+                ? column.Name
+                : table.Start.Header!.CarriedCells[column.Index - table.Start.UnnamedColumns]
+        );
 
-    /// <summary>A cell for a new number, with the spaces and quotes of the cell that it replaces.</summary>
-    public string NumberCell(double value, int decimals, string thousandsSeparator = "", string replaced = "")
+    /// <summary>A cell for a new number, in the style of its column and with the spaces and quotes of the cell that it replaces.</summary>
+    public string NumberCell(double value, int decimals, CsvColumn? column = null, string replaced = "")
     {
         NumberFormatInfo format = CellNumber.FormatOf(table.DecimalMark);
         string text =
@@ -39,7 +43,8 @@ internal sealed class CsvRewriter(CsvTable table)
                 // Adding zero turns a negative zero into zero.
                 : (Math.Round(value, decimals) + 0.0)
                     .ToString($"N{decimals}", format)
-                    .Replace(format.NumberGroupSeparator, thousandsSeparator, StringComparison.Ordinal);
+                    .Replace(format.NumberGroupSeparator, column?.ThousandsSeparator ?? "", StringComparison.Ordinal);
+        text = column?.CarriedUnit.Around(text) ?? text;
         if (replaced.Contains('"') || text.Contains(table.Separator))
             text = Quoted(text);
 
@@ -50,7 +55,7 @@ internal sealed class CsvRewriter(CsvTable table)
     /// <summary>The wanted decimal places, or fewer where more would only show rounding error.</summary>
     public static int UsefulDecimals(double value, CsvColumn column, int wanted)
     {
-        double size = column.Range > 0 ? Math.Min(Math.Abs(value), column.Range) : Math.Abs(value);
+        double size = column.Numbers.Range > 0 ? Math.Min(Math.Abs(value), column.Numbers.Range) : Math.Abs(value);
         return size == 0
             ? Math.Min(wanted, SignificantDigits)
             : Math.Clamp(SignificantDigits - 1 - (int)Math.Floor(Math.Log10(size)), 0, wanted);
@@ -67,11 +72,14 @@ internal sealed class CsvRewriter(CsvTable table)
             foreach (CsvRecord record in table.File.Records(table.Separator, progress))
             {
                 string text = newCells(record) is string[] cells
-                    ? string.Join(table.Separator, cells) + record.LineEnd
+                    ? string.Join(table.Separator, cells.Select(Visible)) + record.LineEnd
                     : record.Text;
                 stream.Write(encoding.Carrier.GetBytes(text));
             }
         });
+
+    private string Visible(string cell) =>
+        cell.Length == 0 && table.Separator == SpacedCells.Separator ? SpacedCells.Empty : cell;
 
     private static string Quoted(string text) => $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 }

@@ -3,25 +3,47 @@ using System.Text.RegularExpressions;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>The table in a CSV file: its dialect, its columns, and which of the file's rows are data.</summary>
-internal sealed partial class CsvTable
+internal sealed class CsvTable
 {
+    /// <summary>As a value of --missing, it switches the search for markers off.</summary>
+    private const string NoMarkers = "none";
+
     private long _lastDataLine = long.MaxValue;
     private long _lastAddedLine;
 
-    private CsvTable(CsvFile file, CsvHints hints)
+    /// <param name="file">The file.</param>
+    /// <param name="separator">Between its cells.</param>
+    /// <param name="start">Where the table begins.</param>
+    /// <param name="createReaders">Gives one for each column. It may look at the rows.</param>
+    private CsvTable(
+        CsvFile file,
+        char separator,
+        TableStart start,
+        Func<CsvTable, IEnumerable<CellReader>> createReaders
+    )
     {
         File = file;
-        Separator = hints.Separator ?? CsvDialect.Separator(file);
-        Start = TableStart.Find(file, Separator, hints.HeaderLine);
-        DecimalMark = hints.DecimalMark ?? CsvDialect.DecimalMark(Rows(), Separator);
-        Columns = [.. UniqueNames(Start).Select((name, index) => new CsvColumn(index, name, DecimalMark))];
+        Separator = separator;
+        Start = start;
+        Columns =
+        [
+            .. UniqueNames(start)
+                .Zip(createReaders(this))
+                .Select(
+                    (column, index) =>
+                        new CsvColumn(index, column.First, column.Second)
+                        {
+                            HoldsRowNames = index < start.UnnamedColumns,
+                        }
+                ),
+        ];
     }
 
     public CsvFile File { get; }
 
     public char Separator { get; }
 
-    public char DecimalMark { get; }
+    public char DecimalMark => Columns[0].Reader.DecimalMark;
 
     public TableStart Start { get; }
 
@@ -47,9 +69,13 @@ internal sealed partial class CsvTable
     {
         try
         {
-            var table = new CsvTable(new CsvFile(path, cancellation), hints);
+            var file = new CsvFile(path, hints.Encoding, cancellation);
+            char separator = hints.Separator ?? CsvDialect.Separator(file);
+            var table = new CsvTable(file, separator, TableStart.Find(file, separator, hints.HeaderLine), table =>
+                table.FirstReaders(hints)
+            );
             table.Survey(progress);
-            return table;
+            return table.Reread(findsMarkers: !hints.MissingValues.Contains(NoMarkers), progress);
         }
         catch (InvalidDataException failure)
         {
@@ -72,7 +98,9 @@ internal sealed partial class CsvTable
         HashSet<string> taken = [];
         for (int column = 0; column < start.Width; column++)
         {
-            string given = Findings.Printable(start.Header?[column] ?? "");
+            string given = Findings.Printable(
+                column < start.UnnamedColumns ? "" : start.Header?[column - start.UnnamedColumns] ?? ""
+            );
             string name = given.Length > 0 ? given : $"Column{column + 1}";
             while (!taken.Add(name))
                 name = $"{name} ({column + 1})";
@@ -80,20 +108,42 @@ internal sealed partial class CsvTable
         }
     }
 
+    private IEnumerable<CellReader> FirstReaders(CsvHints hints)
+    {
+        char decimalMark = hints.DecimalMark ?? CsvDialect.DecimalMark(Rows(), Separator);
+        return Enumerable.Repeat(CellReader.For(decimalMark, hints.MissingValues), Start.Width);
+    }
+
+    /// <summary>Markers and stray unit signs show only once all cells were seen, and then change what the columns hold.</summary>
+    private CsvTable Reread(bool findsMarkers, IProgress<double>? progress)
+    {
+        CellReader?[] better = Array.ConvertAll(Columns, column => column.BetterReader(findsMarkers));
+        if (Array.TrueForAll(better, reader => reader is null))
+            return this;
+
+        var table = new CsvTable(File, Separator, Start, _ =>
+            Columns.Select(column => better[column.Index] ?? column.Reader)
+        );
+        table.Survey(progress);
+        return table;
+    }
+
     private bool IsNote(CsvRecord record) =>
         record[0].StartsWith("```", StringComparison.Ordinal)
         || (record[0].StartsWith("# ", StringComparison.Ordinal) && record.Count != Start.Width)
         || (record.Count == 1 && Start.Width > 1 && !CellNumber.IsNumber(record[0]));
 
-    /// <summary>Files that were joined end to end do so.</summary>
+    /// <summary>Files that were joined end to end do so. A byte-order mark hides the quotes of the first cell from the parser.</summary>
     private bool RepeatsHeader(CsvRecord record) =>
-        Start.Header?.CarriedCells.AsSpan().SequenceEqual(record.CarriedCells) == true;
+        Start.Header is CsvRecord header
+        && record.Count == header.Count
+        && record.CarriedCells.AsSpan(1).SequenceEqual(header.CarriedCells.AsSpan(1))
+        && record[0].Trim('"') == header[0].Trim('"');
 
     private void Survey(IProgress<double>? progress)
     {
         WidestRow = Start.Width;
-        CsvRecord? pending = null;
-        bool hasTotalAsCategory = false;
+        var summary = new SummaryRows();
         foreach (CsvRecord record in File.Records(Separator, progress))
         {
             if (record.HasUnclosedQuote(Separator))
@@ -105,27 +155,15 @@ internal sealed partial class CsvTable
                 continue;
             }
 
-            // Each row waits for the next, since the last may be a total.
-            if (pending is not null)
-            {
-                hasTotalAsCategory = hasTotalAsCategory || IsLabelledAsTotal(pending);
-                Add(pending);
-            }
-
-            pending = record;
+            Array.ForEach(summary.Add(record), Add);
         }
 
-        if (pending is null)
+        (CsvRecord[] last, bool areSummary) = summary.Finish();
+        Array.ForEach(last, areSummary ? row => OtherRows.Add(row.Line, row.Encoding.Decode(row.Text)) : Add);
+        if (RowCount == 0)
             throw new InvalidDataException("it has no rows of data.");
-        if (RowCount > 0 && !hasTotalAsCategory && IsLabelledAsTotal(pending))
-            OtherRows.Add(pending.Line, pending.Encoding.Decode(pending.Text));
-        else
-            Add(pending);
         _lastDataLine = _lastAddedLine;
     }
-
-    private static bool IsLabelledAsTotal(CsvRecord row) =>
-        Array.Exists(row.CarriedCells, cell => cell is [>= 'A', ..] && TotalLabel().IsMatch(cell));
 
     private void Add(CsvRecord row)
     {
@@ -136,7 +174,7 @@ internal sealed partial class CsvTable
             );
         }
 
-        if (row.Count < (Start.Header?.UsedCount ?? Start.Width))
+        if (row.Count < (Start.Header?.UsedCount + Start.UnnamedColumns ?? Start.Width))
             ShortRows.Add(row.Line, row.Encoding.Decode(row.Text));
         foreach (CsvColumn column in Columns)
             column.Add(row);
@@ -144,7 +182,4 @@ internal sealed partial class CsvTable
         RowCount++;
         _lastAddedLine = row.Line;
     }
-
-    [GeneratedRegex("^((grand )?totals?|sum|summe|gesamt|average|mean):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex TotalLabel();
 }

@@ -14,6 +14,9 @@ internal sealed partial class Findings
 
     public IReadOnlyList<(long Line, string Text)> First => _first;
 
+    /// <summary>The count and the first text, or empty if there is none.</summary>
+    public string Tally => Count == 0 ? "" : $"{Count} such as '{Printable(_first[0].Text)}'";
+
     /// <summary>Text from a file, without the characters that would break a line or control a terminal.</summary>
     public static string Printable(string text) => Controls().Replace(text, " ").Trim();
 

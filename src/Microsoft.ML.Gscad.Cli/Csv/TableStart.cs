@@ -12,9 +12,30 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
     /// <summary>This many are names if they are merely in order.</summary>
     private const int FewestOrderedNames = 8;
 
+    /// <summary>One if the header leaves out the column of row names, as R writes it, and else zero.</summary>
+    public int UnnamedColumns => Width - (Header?.Count ?? Width);
+
     public static TableStart Find(CsvFile file, char separator, int? headerLine)
     {
         CsvRecord[] head = CsvDialect.Head(file, separator, firstLine: headerLine ?? 1);
+        TableStart start = Find(head, headerLine);
+        return start.HasRowNames([.. head.Where(record => record.Line >= start.FirstDataLine)])
+            ? start with
+            {
+                Width = start.Width + 1,
+            }
+            : start;
+    }
+
+    /// <summary>Every row has one more cell than the header, and it starts with a name or a row number of its own.</summary>
+    private bool HasRowNames(CsvRecord[] rows) =>
+        Header is not null
+        && rows.All(row => row.Count == Width + 1 && CellNumber.ParseWithEitherMark(row[0]) is not { Decimals: > 0 })
+        && 2 * rows.Count(row => row.UsedCount > Width) > rows.Length
+        && rows.DistinctBy(row => row[0]).Count() == rows.Length;
+
+    private static TableStart Find(CsvRecord[] head, int? headerLine)
+    {
         if (head.FirstOrDefault(record => record.Count > CsvFile.MostColumns) is CsvRecord wide)
             throw new InvalidDataException(
                 $"line {wide.Line} has {wide.Count:N0} columns, and the limit is {CsvFile.MostColumns:N0}."
@@ -28,7 +49,7 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
             throw new InvalidDataException(
                 head.Length < 2
                     ? "it has no rows of data."
-                    : $"lines {head[0].Line} to {head[^1].Line} hold no number. If the cells are not separated by commas, semicolons, tabs or bars, give --separator."
+                    : $"lines {head[0].Line} to {head[^1].Line} hold no number. If the cells are not separated by commas, semicolons, tabs, bars or spaces, give --separator."
             );
         }
 
@@ -44,11 +65,16 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
 
     private static TableStart Guess(CsvRecord[] head, int width, int[] valueColumns)
     {
+        // Names such as 95% and <18 stand over plain numbers.
+        bool IsName(CsvRecord record, int column) =>
+            IsWord(record[column])
+            || (IsDecorated(record[column]) && !head.Any(other => other != record && IsDecorated(other[column])));
+
         bool HasValues(CsvRecord record) =>
-            2 * valueColumns.Count(column => IsValue(record[column])) > valueColumns.Length
+            2 * valueColumns.Count(column => IsValue(record[column]) && !IsName(record, column)) > valueColumns.Length
             && (record.Count >= width || record.Count > valueColumns[^1]);
         bool HasNames(CsvRecord record) =>
-            2 * record.Count > width && 2 * valueColumns.Count(column => IsWord(record[column])) >= valueColumns.Length;
+            2 * record.Count > width && 2 * valueColumns.Count(column => IsName(record, column)) >= valueColumns.Length;
 
         CsvRecord[] above = [.. head.TakeWhile(record => !HasValues(record))];
         if (above.Length == head.Length)
@@ -107,7 +133,12 @@ internal sealed record TableStart(CsvRecord? Header, long FirstDataLine, int Wid
         return isOrdered && (numbers.Length >= FewestOrderedNames || steps.All(step => (float)step == (float)steps[0]));
     }
 
-    private static bool IsValue(string cell) => CellNumber.IsNumber(cell) || CellTime.IsTime(cell);
+    private static bool IsDecorated(string cell) => IsLimit(cell) || UnitSign.Split(cell).Unit != UnitSign.None;
+
+    private static bool IsLimit(string cell) =>
+        cell is ['<' or '>' or '≤' or '≥', ..] && CellNumber.IsNumber(cell[1..].TrimStart('=', ' '));
+
+    private static bool IsValue(string cell) => CellNumber.IsNumber(cell) || IsLimit(cell) || CellTime.IsTime(cell);
 
     private static bool IsWord(string cell) => !CellNumber.IsMissing(cell) && !IsValue(cell);
 }

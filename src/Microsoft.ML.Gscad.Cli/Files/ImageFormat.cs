@@ -115,8 +115,7 @@ internal sealed record ImageFormat(
             return true;
         try
         {
-            // A pipe or a device has no length, and opening it could wait for ever.
-            if (new FileInfo(path).Length == 0)
+            if (!InputFile.HasContent(path))
                 return false;
             using FileStream file = File.OpenRead(path);
             return OfContent(file) is not null;

@@ -18,8 +18,7 @@ internal static class ModelFile
     {
         try
         {
-            if (!File.Exists(path))
-                throw new InvalidDataException("there is no such file.");
+            InputFile.Check(path);
             using ZipArchive zip = ZipFile.OpenRead(path);
             ModelRecord[] steps = [.. zip.Entries.Where(IsStep).Select(ReadStep)];
             if (steps.Length == 0)

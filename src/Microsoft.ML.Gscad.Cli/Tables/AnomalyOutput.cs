@@ -60,7 +60,11 @@ internal sealed class AnomalyOutput : ITableOutput
     public string[]? NewCells(CsvRecord record)
     {
         if (record.Line == _table.Start.Header?.Line)
-            return [.. record.WrittenCells(_table.Separator, _table.WidestRow), .. NewNames()];
+            return
+            [
+                .. record.WrittenCells(_table.Separator, _table.WidestRow - _table.Start.UnnamedColumns),
+                .. NewNames(),
+            ];
         if (!_table.IsData(record) || !_verdicts.MoveNext())
             return null;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -15,7 +16,7 @@ internal static class ColumnChoice
             return
             [
                 .. model.ColumnNames.Select(name =>
-                    Named(table, name) ?? throw NotFound(table, $"The model needs a column '{name}'")
+                    Named(table, name) ?? throw NotFound(table, "The model needs a column", name)
                 ),
             ];
         if (request.Columns is string[] given)
@@ -41,6 +42,7 @@ internal static class ColumnChoice
         if (used.Length < table.Columns.Length)
             terminal.Print($"passed through: {PassedThrough(table, used, request)}");
 
+        ReportAssumptions(terminal, table, used, request);
         if (table.ShortRows.Count > 0)
             terminal.Warn(
                 $"Some rows have too few cells, and their last columns are treated as missing: {table.ShortRows}."
@@ -58,11 +60,46 @@ internal static class ColumnChoice
         }
     }
 
+    private static void ReportAssumptions(Terminal terminal, CsvTable table, CsvColumn[] used, TableRequest request)
+    {
+        void List(string assumption, Func<CsvColumn, string> detailOf)
+        {
+            string[] items =
+            [
+                .. used.Where(column => detailOf(column).Length > 0)
+                    .Select(column => $"{column.Name} ({detailOf(column)})"),
+            ];
+            if (items.Length > 0)
+                terminal.Print($"{assumption}: {Listed(items)}");
+        }
+
+        if (table.Start.UnnamedColumns > 0)
+            terminal.Print($"the header is one cell short, so the first column is taken for row names");
+        List("read without the unit sign, which written values keep", column => column.UnitSymbol);
+        List("beyond a detection limit, so kept as typed and learned from as just beyond it", column =>
+            column.Limits.Tally
+        );
+        List("imputed as one of their codes", column =>
+            request.Task == TableTask.Fill ? Require.Text($"{string.Join(", ", column.Numbers.Codes)}") : ""
+        );
+        foreach (CsvColumn column in used.Where(column => column.Markers.Count > 0))
+        {
+            if (column.Markers.First.All(marker => request.Hints.MissingValues.Contains(marker.Text)))
+                terminal.Print($"treated as missing: {column.Name} ({column.Markers.Tally})");
+            else
+                terminal.Warn(
+                    $"Column '{column.Name}' has a marker that is treated as missing, at {column.Markers}. If it is a real value, give --missing none."
+                );
+        }
+    }
+
     private static string? ReasonToPass(CsvColumn column, TableRequest request) =>
         column.Kind switch
         {
             _ when AnomalyOutput.IsScoreColumn(column.Name) => "an earlier result",
-            ColumnKind.Numbers when request.Task == TableTask.Denoise && column.Range == 0 => "constant",
+            ColumnKind.Numbers when request.Task == TableTask.Denoise && column.Numbers.Range == 0 => "constant",
+            ColumnKind.Numbers when request.Task == TableTask.Denoise && AreUneven(column.Numbers.Codes) =>
+                "category codes",
             ColumnKind.Flag when request.Task == TableTask.Denoise => "two values",
             ColumnKind.Numbers or ColumnKind.Flag => null,
             ColumnKind.Identifier => "identifier",
@@ -72,6 +109,10 @@ internal static class ColumnChoice
             ColumnKind.Empty => "empty",
             _ => "text",
         };
+
+    /// <summary>Even codes may be the steps of a coarse instrument.</summary>
+    private static bool AreUneven(double[] codes) =>
+        codes.Zip(codes.Skip(1), (lower, upper) => upper - lower).Distinct().Skip(1).Any();
 
     private static string PassedThrough(CsvTable table, CsvColumn[] used, TableRequest request) =>
         Listed(
@@ -85,7 +126,7 @@ internal static class ColumnChoice
         bool isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out int number);
         return Named(table, name)
             ?? (isNumber ? WithNumbers(table.Columns.ElementAtOrDefault(number - 1)) : null)
-            ?? throw NotFound(table, $"--columns names '{name}'");
+            ?? throw NotFound(table, "--columns names", name);
     }
 
     private static CsvColumn? Named(CsvTable table, string name) =>
@@ -101,8 +142,11 @@ internal static class ColumnChoice
             )
             : column;
 
-    private static InvalidDataException NotFound(CsvTable table, string need) =>
-        new($"{need}, but '{table.File.Path}' has only {Listed(table.Columns.Select(column => column.Name))}.");
+    private static InvalidDataException NotFound(CsvTable table, string need, string name) =>
+        new(
+            $"{need} '{name}', but '{table.File.Path}' has only {Listed(table.Columns.Select(column => column.Name))}."
+                + table.File.Encoding.Advice(table.Start.Header?.CarriedCells ?? [], name)
+        );
 
     private static string Listed(IEnumerable<string> items)
     {

@@ -40,14 +40,14 @@ internal sealed class NumberFile : IDataView, IDisposable
 
     public DataViewSchema Schema { get; }
 
-    public void Store(IEnumerable<CsvRecord> rows, CsvColumn[] columns)
+    public void Store(IEnumerable<CsvRecord> rows, CsvColumn[] columns, double[] offsets)
     {
         float[] block = new float[_blockRows * columns.Length];
         foreach (CsvRecord row in rows)
         {
             int place = (int)(_rowCount++ % _blockRows);
             for (int column = 0; column < columns.Length; column++)
-                block[column * _blockRows + place] = (float)columns[column].ValueIn(row);
+                block[column * _blockRows + place] = (float)(columns[column].ValueIn(row) - offsets[column]);
             if (place == _blockRows - 1)
                 WriteLastBlock(block);
         }

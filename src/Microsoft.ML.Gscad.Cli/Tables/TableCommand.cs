@@ -58,9 +58,32 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
 
         string[] names = given?.ColumnNames ?? [.. columns.Select(column => column.Name)];
         using var numbers = new NumberFile(names, terminal.Cancellation);
-        terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns));
-        TableModel model = given ?? new TableLearner(_ml, request, terminal).Fit(numbers);
+        double[] offsets = OffsetsOf(columns, given);
+        terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns, offsets));
+        TableModel model = given
+            ?? new TableLearner(_ml, request, terminal).Fit(numbers) with
+            {
+                Offsets = new(names.Zip(offsets).Where(column => column.Second != 0).ToDictionary()),
+            };
         Write(table, [.. model.ColumnNames.Select(name => columns[Array.IndexOf(names, name)])], model, numbers);
+    }
+
+    private double[] OffsetsOf(CsvColumn[] columns, TableModel? given)
+    {
+        double[] offsets = given is null
+            ? Array.ConvertAll(columns, column => column.Numbers.Offset)
+            : Array.ConvertAll(given.ColumnNames, given.Offsets.Of);
+        foreach ((CsvColumn column, double offset) in columns.Zip(offsets))
+        {
+            if (offset != 0)
+                terminal.Print($"offset of {column.Name}, removed in double precision and added back: {offset:G12}");
+            else if (column.Numbers.Offset != 0)
+                terminal.Warn(
+                    $"Column '{column.Name}' has more digits than the model's floats hold, so its results are coarse. Learn a new model from this file."
+                );
+        }
+
+        return offsets;
     }
 
     private void CheckOutputs()
@@ -113,6 +136,10 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
         {
             output.Plot.Save(plotPath);
             terminal.Print($"wrote {plotPath}");
+            if (!TablePlot.CanDrawText)
+                terminal.Warn(
+                    "No font is installed, so the plot has no text. Install one, such as the package fonts-dejavu-core."
+                );
         }
     }
 }

@@ -19,6 +19,8 @@ internal sealed class TableFlags(Parameters parameters)
         ["semicolon"] = ';',
         ["tab"] = '\t',
         ["bar"] = '|',
+        ["space"] = ' ',
+        [" "] = ' ',
         [","] = ',',
         [";"] = ';',
         ["|"] = '|',
@@ -62,6 +64,19 @@ internal sealed class TableFlags(Parameters parameters)
         highest: int.MaxValue
     );
 
+    private readonly Option<string> _encoding = new("--encoding")
+    {
+        HelpName = "NAME",
+        Description = "The file's code page, such as windows-1251 or gbk, if it is neither Unicode nor Windows-1252.",
+    };
+
+    private readonly Option<string[]> _missing = new("--missing")
+    {
+        HelpName = "VALUE",
+        Description =
+            "A number or a word that stands for a missing value. It may be repeated. 'none' keeps numbers such as -9999.",
+    };
+
     public Option<string> Model { get; } =
         parameters.File("--model", "ZIP", "Apply this model instead of learning one.");
 
@@ -73,7 +88,8 @@ internal sealed class TableFlags(Parameters parameters)
     public Option<int?> Threads { get; } = Parameters.Threads();
 
     /// <summary>The flags that mean nothing for an image.</summary>
-    public Option[] ForTablesOnly => [_series, _columns, _window, _plot, _separator, _decimal, _headerLine];
+    public Option[] ForTablesOnly =>
+        [_series, _columns, _window, _plot, _separator, _decimal, _headerLine, _encoding, _missing];
 
     public Option[] All => [.. ForTablesOnly, Model, SaveModel, Seed, Threads];
 
@@ -127,7 +143,11 @@ internal sealed class TableFlags(Parameters parameters)
             parsed.GetValue(_separator) is string separator ? Separators[separator] : null,
             parsed.GetValue(_decimal) is string mark ? (mark == "comma" ? ',' : '.') : null,
             parsed.GetValue(_headerLine)
-        );
+        )
+        {
+            Encoding = parsed.GetValue(_encoding) is string encoding ? CsvEncoding.Named(encoding) : null,
+            MissingValues = parsed.GetValue(_missing) ?? [],
+        };
         return new TableRequest(task, input, output, hints)
         {
             IsSeries = parsed.GetValue(_series),

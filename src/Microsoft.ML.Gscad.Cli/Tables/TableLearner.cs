@@ -56,7 +56,7 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
         {
             return terminal.WithProgress("learning", progress => (request.IsSeries, request.Task) switch
                 {
-                    (false, _) => FitRows(numbers, names),
+                    (false, _) => FitRows(numbers, names, warnings),
                     (true, TableTask.Anomalies) => FitWindows(numbers, names),
                     _ => FitEachSeries(numbers, names, warnings, progress),
                 });
@@ -75,11 +75,15 @@ internal sealed class TableLearner(MLContext ml, TableRequest request, Terminal 
         }
     }
 
-    private TableModel FitRows(IDataView numbers, string[] names)
+    private TableModel FitRows(IDataView numbers, string[] names, List<string> warnings)
     {
         var joiner = ml.Transforms.Concatenate(Features, names).Fit(numbers);
         IDataView rows = joiner.Transform(numbers);
         ITransformer step = request.Task == TableTask.Anomalies ? AnomalyTrainer().Fit(rows) : Dictionary().Fit(rows);
+        if ((step as GscadDictionaryTransformer)?.Model.Imputer?.Groups?.Example() is (int first, int second))
+            warnings.Add(
+                $"Some columns, such as '{names[first]}' and '{names[second]}', are never or hardly ever measured in the same row. None is imputed from another, so a cell may only get its column's mean. If the rows are samples in time order, add --series."
+            );
         return new TableModel(names, [joiner, step], numbers.Schema);
     }
 

@@ -13,6 +13,8 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <param name="InputSchema">What the first of them takes.</param>
 internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, DataViewSchema InputSchema)
 {
+    public ColumnOffsets Offsets { get; init; } = ColumnOffsets.None;
+
     public bool IsSeries => Steps[0] is not ColumnConcatenatingTransformer;
 
     public static TableModel Load(MLContext ml, string path, TableRequest request)
@@ -36,8 +38,13 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
             : model;
     }
 
-    public void Save(MLContext ml, string path) =>
-        AtomicFile.Write(path, stream => ml.Model.Save(new TransformerChain<ITransformer>(Steps), InputSchema, stream));
+    public void Save(MLContext ml, string path)
+    {
+        var chain = new TransformerChain<ITransformer>([.. Offsets.Steps(ml), .. Steps]);
+        AtomicFile.Write(path, stream =>
+            ml.Model.Save(chain, Offsets.Retyped(InputSchema, NumberDataViewType.Double), stream)
+        );
+    }
 
     private static TableModel? Recognise(MLContext ml, string path, ModelRecord[] records)
     {
@@ -56,6 +63,9 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
 
         if (schema is null)
             return null;
+        var offsets = ColumnOffsets.AtStartOf(steps, schema);
+        (steps, schema) = (steps[offsets.StepCount..], offsets.Retyped(schema, NumberDataViewType.Single));
+
         string[] scalars =
         [
             .. schema.Where(column => column.Type == NumberDataViewType.Single).Select(column => column.Name),
@@ -74,7 +84,7 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
             _ => [],
         };
         return names is [_, ..] && names.All(scalars.Contains) && names.Distinct().Count() == names.Length
-            ? new TableModel(names, steps, schema)
+            ? new TableModel(names, steps, schema) { Offsets = offsets }
             : null;
     }
 

@@ -86,6 +86,9 @@ internal sealed class TablePlot
         panel.Result.Add(position, result);
     }
 
+    /// <summary>Whether this machine has a font to write the titles and the axes with.</summary>
+    public static bool CanDrawText => SkiaSharp.SKTypeface.Default.GlyphCount > 0;
+
     public void Save(string path)
     {
         var figure = new Multiplot();

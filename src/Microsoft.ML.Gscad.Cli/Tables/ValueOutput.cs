@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -12,6 +13,9 @@ internal sealed class ValueOutput : ITableOutput
     private readonly bool _denoises;
     private readonly CsvRewriter _rewriter;
     private readonly IEnumerator<float[]> _results;
+    private readonly double[] _offsets;
+    private readonly double[][] _codes;
+    private readonly RowImputer? _imputer;
     private long _rowCount;
     private long _changedCount;
     private long _imputedCount;
@@ -27,6 +31,9 @@ internal sealed class ValueOutput : ITableOutput
         _table = table;
         _columns = columns;
         _denoises = task == TableTask.Denoise;
+        _offsets = Array.ConvertAll(model.ColumnNames, model.Offsets.Of);
+        _codes = Array.ConvertAll(columns, column => _denoises ? [] : column.Numbers.Codes);
+        _imputer = model.IsSeries ? null : new RowImputer(((GscadDictionaryTransformer)model.Steps[1]).Model);
         _rewriter = new CsvRewriter(table);
         _results = (model.IsSeries ? SeriesResults(model, numbers) : RowResults(model, numbers, task)).GetEnumerator();
         Plot = TablePlot.OfValues(columns, table.RowCount, model.IsSeries, _denoises);
@@ -59,19 +66,20 @@ internal sealed class ValueOutput : ITableOutput
         for (int slot = 0; slot < _columns.Length; slot++)
         {
             CsvColumn column = _columns[slot];
-            double input = column.ValueIn(record);
-            double? result = Result(record, column, input, _results.Current[slot]);
+            Cell cell = column.CellIn(record);
+            double input = column.ValueOf(cell);
+            double? result = Result(record, slot, cell, _results.Current[slot]);
             Plot.Add(_rowCount, slot, input, result ?? double.NaN);
             if (result is not double value)
                 continue;
 
             // Denoised values are more precise than the readings were.
-            int decimals = CsvRewriter.UsefulDecimals(value, column, column.Decimals + (_denoises ? 1 : 0));
+            int decimals = CsvRewriter.UsefulDecimals(value, column, column.Numbers.Decimals + (_denoises ? 1 : 0));
             if (Math.Abs(value - input) < Math.Pow(10, -decimals) / 2)
                 continue;
             if (cells is null || cells.Length <= column.Index)
                 cells = Widened(cells, record, column.Index + 1);
-            cells[column.Index] = _rewriter.NumberCell(value, decimals, column.ThousandsSeparator, cells[column.Index]);
+            cells[column.Index] = _rewriter.NumberCell(value, decimals, column, cells[column.Index]);
             _imputedCount += double.IsNaN(input) ? 1 : 0;
             _changedCount += double.IsNaN(input) ? 0 : 1;
         }
@@ -114,14 +122,27 @@ internal sealed class ValueOutput : ITableOutput
             : [.. cells, .. Enumerable.Repeat("", count - cells.Length)];
 
     /// <summary>Null where the cell stays as it is.</summary>
-    private double? Result(CsvRecord record, CsvColumn column, double input, float estimate)
+    private double? Result(CsvRecord record, int slot, Cell cell, float estimate)
     {
         // Only the change is applied, so that digits beyond a float's are kept.
-        if (!double.IsNaN(input))
-            return _denoises && float.IsFinite(estimate) ? input + ((double)estimate - (float)input) : null;
-        if (!CellNumber.IsMissing(record[column.Index]))
+        if (cell.Kind == CellKind.Number && _denoises && float.IsFinite(estimate))
+            return cell.Number.Value + ((double)estimate - (float)(cell.Number.Value - _offsets[slot]));
+        if (cell.Kind != CellKind.Missing)
             return null;
-        _stillMissingCount += float.IsFinite(estimate) ? 0 : 1;
-        return float.IsFinite(estimate) ? estimate : null;
+
+        if (float.IsFinite(estimate))
+            return _codes[slot].Length > 0 ? CodeFor(record, slot, estimate) : estimate + _offsets[slot];
+        _stillMissingCount++;
+        return null;
+    }
+
+    /// <summary>The mean of two far codes may lie nearest to a third, so the likeliest is taken where the model knows it.</summary>
+    private double CodeFor(CsvRecord record, int slot, float estimate)
+    {
+        float[] row = [.. _columns.Zip(_offsets, (column, offset) => (float)(column.ValueIn(record) - offset))];
+        double[] codes = Array.ConvertAll(_codes[slot], code => code - _offsets[slot]);
+        int place = _imputer?.LikeliestCode(row, slot, codes)
+            ?? codes.Index().MinBy(code => Math.Abs(code.Item - estimate)).Index;
+        return _codes[slot][place];
     }
 }

@@ -73,7 +73,7 @@ public class CsvFormatTests : CsvFixture
         ForAll(Gen.String[Gen.Char["a1, \"\r\n,é"], 1, 40], 3000, text =>
         {
             string name = PutText(text, $"{Guid.NewGuid()}.csv");
-            CsvRecord[] records = [.. new CsvFile(Folder[name], CancellationToken.None).Records(',')];
+            CsvRecord[] records = [.. new CsvFile(Folder[name], encoding: null, CancellationToken.None).Records(',')];
             string rebuilt = string.Concat(
                 records.Select(record => string.Join(',', record.WrittenCells(',', 0)) + record.LineEnd)
             );

@@ -111,11 +111,9 @@ public class FlagTests : ToolFixture
         Assert.Contains("wrote -hb.png", tool.StandardOutput.ReadToEnd());
     }
 
-    [Fact]
+    [UnixFact]
     public void APipeIsNotReplacedByAFile()
     {
-        if (OperatingSystem.IsWindows())
-            return;
         Process.Start("mkfifo", [Folder["pipe.png"]]).WaitForExit();
         Assert.Equal(1, Run("denoise", PutNoisy(), "pipe.png"));
         Assert.Contains("a pipe or a device", Errors);

@@ -18,13 +18,14 @@ public sealed class ClusterFailureTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void ASiloKilledOrFrozenInMidPassChangesNothing(bool freezes)
+    [Fact]
+    public void ASiloKilledInMidPassChangesNothing() => AFailingSiloChangesNothing(freezes: false);
+
+    [UnixFact]
+    public void ASiloFrozenInMidPassChangesNothing() => AFailingSiloChangesNothing(freezes: true);
+
+    private void AFailingSiloChangesNothing(bool freezes)
     {
-        if (freezes && OperatingSystem.IsWindows())
-            return;
         GscadDictionaryTransformer unbroken = LoopbackCluster.FitLocally(
             Estimator(),
             Shards.Select(shard => _folder[shard]),

@@ -172,7 +172,11 @@ public class SeriesNoiseTests
     [InlineData(987_654_300, 40)]
     public void AnOffsetThatLeavesAFloatFewLevelsIsNotTakenForCounts(double offset, double height)
     {
-        float[] series = [.. Gaussian(2000, seed: 1).Select((noise, i) => (float)(offset + height * (Math.Sin(i / 30.0) + 0.1 * noise) + 1.5))];
+        float[] series =
+        [
+            .. Gaussian(2000, seed: 1)
+                .Select((noise, i) => (float)(offset + height * (Math.Sin(i / 30.0) + 0.1 * noise) + 1.5)),
+        ];
 
         DenoisedSeries denoised = GscadSeries.Denoise(series);
 

@@ -67,11 +67,15 @@ internal sealed class ConditionalMixture
         return sum;
     }
 
-    public double ProbabilityBelow(int column, double limit)
+    public double Density(int column, double value)
     {
         double sum = 0;
         for (int i = 0; i < _probabilities.Length; i++)
-            sum += _probabilities[i] * Normal.CDF(0, 1, (limit - _means[i][column]) / Math.Sqrt(_variances[i][column]));
+        {
+            double deviation = Math.Sqrt(_variances[i][column]);
+            sum += _probabilities[i] * Normal.PDF(0, 1, (value - _means[i][column]) / deviation) / deviation;
+        }
+
         return sum;
     }
 }

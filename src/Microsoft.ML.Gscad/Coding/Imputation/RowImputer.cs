@@ -43,22 +43,22 @@ internal sealed class RowImputer(CodingModel model)
         );
     }
 
-    /// <summary>The median of a missing value that can only be one of some codes. Null for a model with no Gaussian mixtures.</summary>
+    /// <summary>The likeliest code for a missing value that can only be one of them. Null for a model with no Gaussian mixtures.</summary>
     /// <param name="signal">The row.</param>
     /// <param name="column">The missing value's.</param>
-    /// <param name="codes">In order.</param>
+    /// <param name="codes">The values that it can have.</param>
     /// <returns>A place among the codes.</returns>
-    public int? MedianCode(ReadOnlySpan<float> signal, int column, double[] codes)
+    public int? LikeliestCode(ReadOnlySpan<float> signal, int column, double[] codes)
     {
         if (model.Imputer?.Mixtures is not MixtureModel mixtures || mixtures.Columns[column].Scale == 0)
             return null;
 
         Observe(signal, column);
         ConditionalMixture conditional = Conditioned(mixtures, withVariances: true);
-        IEnumerable<double> borders = codes.Zip(codes.Skip(1), (lower, upper) => (lower + upper) / 2);
-        return borders.Count(border =>
-            conditional.ProbabilityBelow(column, mixtures.Columns[column].Standardise(border)) < 0.5
-        );
+        return codes
+            .Index()
+            .MaxBy(code => conditional.Density(column, mixtures.Columns[column].Standardise(code.Item)))
+            .Index;
     }
 
     private float InRange(float estimate, int column)

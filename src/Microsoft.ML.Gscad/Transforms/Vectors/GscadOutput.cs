@@ -13,7 +13,7 @@ public enum GscadOutput
     SplitCodes = 2,
 
     /// <summary>
-    /// The best estimate of the clean row, with missing values imputed, from the atoms and a learned Gaussian prior together.
+    /// The best estimate of the clean row, from the atoms and a learned Gaussian prior together. Its missing values are those of <see cref="Filled"/>.
     /// A model with no Gaussian prior, such as one with given atoms, gives its <see cref="Reconstruction"/>.
     /// </summary>
     Denoised = 3,
@@ -25,7 +25,7 @@ public enum GscadOutput
     Features = 4,
 
     /// <summary>
-    /// The row with its missing values imputed, each within the range that its column had in training (for an image or a spectrum, that all the columns had). Every other value is
+    /// The row with its missing values imputed, each within the range that its column had in training (for image patches, that all the pixels had). Every other value is
     /// returned bit for bit. For a table of more than 32 columns whose training rows are complete, choose it before fitting, which imputes better.
     /// </summary>
     Filled = 5,
