@@ -18,7 +18,7 @@ internal static class VectorBenchmarks
     public static void Run(string folder)
     {
         Denoise(folder, DefaultSets);
-        Fill(folder);
+        Impute(folder);
         Halves(VectorSet.Read(folder, "digits"));
         FewRows();
     }
@@ -62,7 +62,7 @@ internal static class VectorBenchmarks
         Row(["mean", "", "", "", .. Means(gains, "F2")]);
     }
 
-    private static void Fill(string folder)
+    public static void Impute(string folder)
     {
         Header("set", "missing", "5 neighbours", "probabilistic PCA", "Reconstruction", "no atoms", "Denoised");
         (string Name, double? Fraction)[] cases =

@@ -29,10 +29,10 @@ public class DamagedFileTests(ITestOutputHelper log)
     public void ANewerFormatSaysToUpdate()
     {
         byte[] record = RecordOf(Stored("codes.zip"));
-        record[8] = 4;
+        record[8] = 5;
         AssertRefused<InvalidDataException>(
             () => Loaded(WithRecord(Stored("codes.zip"), Resealed(record))),
-            "version 4",
+            "version 5",
             "Update"
         );
     }

@@ -38,7 +38,7 @@ internal sealed class ImputerLearner(TrainingData data, int seed)
         return isNeeded && data.Sample.Count is > 0 and <= RowsBeyondChance
             ? LearnGuard() with
             {
-                Weights = PriorCheck.ConfirmedWeights(data, seed),
+                Weights = PriorCheck.ConfirmedWeights(data.Sample, seed),
             }
             : LearnGuard();
     }
@@ -55,7 +55,10 @@ internal sealed class ImputerLearner(TrainingData data, int seed)
     {
         Imputer imputer = LearnGuard();
         TrainingSample rows = WithFlatRows(Math.Min(MostRows, Math.Max(MostProducts / _length / _length, MostColumns)));
-        (MixtureModel mixtures, float[] means, float[] weights) = MixtureLearner.Learn(rows, seed);
+        (MixtureModel? mixtures, float[] means, float[] weights) = MixtureLearner.Learn(rows, seed);
+        if (mixtures is null)
+            return imputer with { Weights = weights };
+
         for (int column = 0; column < _length; column++)
         {
             // The sample knows too little of a column that is seldom measured, or seldom changes.

@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Tables;
 /// Fits Gaussian mixtures of several sizes, whose average imputes better than any one of them. Some observed values are held
 /// out at first, and decide each mixture's regularisation and its weight.
 /// </summary>
-internal sealed class MixtureEnsemble(RowMatrix rows, int seed, Workers workers)
+internal sealed class MixtureEnsemble(RowMatrix rows, HeldOutValues heldOut, Workers workers)
 {
     private const int RowsPerComponent = 25;
 
@@ -27,10 +27,8 @@ internal sealed class MixtureEnsemble(RowMatrix rows, int seed, Workers workers)
     private static readonly int[] ComponentCounts = [1, 4, 16];
     private static readonly double[] Ridges = [0.4, 0.15, 0.05, 0.015, 3e-3, 3e-4, 1e-5];
 
-    private readonly HeldOutValues _heldOut = new(rows, seed);
-
-    /// <summary>The mixtures, and for each column how far held-out values confirm their average.</summary>
-    public (GaussianMixture[] Mixtures, float[] ColumnWeights) Fit()
+    /// <summary>The mixtures, and their average's estimates of the held-out values.</summary>
+    public (GaussianMixture[] Mixtures, double[] Estimates) Fit()
     {
         int largestCount = Math.Min(rows.Rows / RowsPerComponent, MostCovariances / (rows.Columns * rows.Columns));
         IEnumerable<int> counts = ComponentCounts.Select(count => Math.Clamp(largestCount, 1, count)).Distinct();
@@ -41,7 +39,7 @@ internal sealed class MixtureEnsemble(RowMatrix rows, int seed, Workers workers)
         Trial[] useful = Array.FindAll(trials, trial => WeightOf(trial) >= LeastWeight);
         double total = useful.Sum(WeightOf);
 
-        double[] estimates = new double[_heldOut.Cells.Length];
+        double[] estimates = new double[heldOut.Cells.Length];
         foreach (Trial trial in useful)
             Vectors.AddScaled<double>(trial.Estimates, WeightOf(trial) / total, estimates);
         GaussianMixture[] mixtures = Array.ConvertAll(useful, trial =>
@@ -50,27 +48,27 @@ internal sealed class MixtureEnsemble(RowMatrix rows, int seed, Workers workers)
                 Weight = WeightOf(trial) / total,
             }
         );
-        return (mixtures, _heldOut.ConfirmedWeights(estimates));
+        return (mixtures, estimates);
     }
 
     private Trial FitOne(int componentCount)
     {
-        MixtureFit[] fits = Array.ConvertAll(_heldOut.Folds, fold => new MixtureFit(fold, componentCount, workers));
+        MixtureFit[] fits = Array.ConvertAll(heldOut.Folds, fold => new MixtureFit(fold, componentCount, workers));
         (double ridge, double[] estimates) = (FirstRidge, []);
         for (int choice = 0; choice < RidgeChoices; choice++)
         {
-            foreach ((MixtureFit fit, RowMatrix fold) in fits.Zip(_heldOut.Folds))
+            foreach ((MixtureFit fit, RowMatrix fold) in fits.Zip(heldOut.Folds))
                 fit.Iterate(fold, ridge, IterationsPerRidge);
 
             double[] EstimatesWith(double candidate) =>
-                _heldOut.Estimates(Array.ConvertAll(fits, fit => fit.ToMixture(candidate)), workers);
+                heldOut.Estimates(Array.ConvertAll(fits, fit => fit.ToMixture(candidate)), workers);
             (ridge, estimates) = Ridges
                 .Select(candidate => (candidate, Estimates: EstimatesWith(candidate)))
-                .MinBy(trial => _heldOut.SquaredError(trial.Estimates));
+                .MinBy(trial => heldOut.SquaredError(trial.Estimates));
         }
 
         fits[0].Iterate(rows, ridge, FinalIterations);
-        return new Trial(fits[0].ToMixture(ridge), estimates, _heldOut.SquaredError(estimates));
+        return new Trial(fits[0].ToMixture(ridge), estimates, heldOut.SquaredError(estimates));
     }
 
     private sealed record Trial(GaussianMixture Mixture, double[] Estimates, double Error);

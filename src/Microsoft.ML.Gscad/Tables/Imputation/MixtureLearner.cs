@@ -15,8 +15,11 @@ internal static class MixtureLearner
     /// <summary>More zeros are a cluster of their own, not the lower tail of amounts.</summary>
     private const double MostZeroFraction = 0.05;
 
-    /// <summary>The model, each column's mean without the gross outliers, and each column's weight.</summary>
-    public static (MixtureModel Model, float[] Means, float[] Weights) Learn(TrainingSample rows, int seed)
+    /// <summary>The model's own prior is fitted to other scales than the one that is tried, so it must win by a margin.</summary>
+    private const double ClearlyLowerError = 0.8;
+
+    /// <summary>The model, each column's mean without the gross outliers, and each column's weight. The model is null if the Gaussian prior imputes better.</summary>
+    public static (MixtureModel? Model, float[] Means, float[] Weights) Learn(TrainingSample rows, int seed)
     {
         int[] columns = [.. Enumerable.Range(0, rows.SignalLength)];
         float[] floors = Array.ConvertAll(columns, column => LogarithmFloor(rows.Column(column)));
@@ -33,11 +36,19 @@ internal static class MixtureLearner
         );
         var standardised = StandardisedColumns.Of(onScale, ordinary, columns);
         var raw = StandardisedColumns.Of(rows, ordinary, columns);
-        (GaussianMixture[] mixtures, float[] weights) = new MixtureEnsemble(
+        var heldOut = new HeldOutValues(standardised.Rows, seed);
+        (GaussianMixture[] mixtures, double[] estimates) = new MixtureEnsemble(
             standardised.Rows,
-            seed,
+            heldOut,
             rows.Workers
         ).Fit();
+        if (columns.Length >= SharedUnit.FewestColumns && floors.Max() == 0)
+        {
+            // Smooth rows, such as windows of a series, lie in few directions, which the prior finds better than a full covariance.
+            double[] byPrior = PriorCheck.Estimates(heldOut, seed, rows.Workers);
+            if (heldOut.SquaredError(byPrior) < ClearlyLowerError * heldOut.SquaredError(estimates))
+                return (null, raw.Means, heldOut.ConfirmedWeights(byPrior));
+        }
 
         ImputedColumn Column(int column) =>
             new(standardised.Means[column], (float)standardised.Deviations[column]) { LogarithmFloor = floors[column] };
@@ -45,7 +56,7 @@ internal static class MixtureLearner
         {
             Relations = RelationSearch.Find(raw, rows.Workers),
         };
-        return (model, raw.Means, weights);
+        return (model, raw.Means, heldOut.ConfirmedWeights(estimates));
     }
 
     /// <summary>The least positive value of a column that is log-normal rather than normal, and zero for any other.</summary>

@@ -4,24 +4,34 @@ using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tables;
 
-/// <summary>Tries the Gaussian prior of a wide table on values that it was not fitted to. With few rows it finds patterns in chance.</summary>
+/// <summary>Tries a Gaussian prior on values that it was not fitted to.</summary>
 internal static class PriorCheck
 {
-    public static float[] ConfirmedWeights(TrainingData data, int seed)
+    /// <summary>With few rows, the prior of a wide table finds patterns in chance.</summary>
+    public static float[] ConfirmedWeights(TrainingSample sample, int seed)
     {
-        int[] allRows = [.. Enumerable.Range(0, data.Sample.Count)];
-        var columns = StandardisedColumns.Of(data.Sample, allRows, [.. Enumerable.Range(0, data.SignalLength)]);
+        int[] allRows = [.. Enumerable.Range(0, sample.Count)];
+        var columns = StandardisedColumns.Of(sample, allRows, [.. Enumerable.Range(0, sample.SignalLength)]);
         var heldOut = new HeldOutValues(columns.Rows, seed);
-        LearningProblem problem = data.Problem(new GscadLearningOptions { Seed = seed }, Preprocessing.None);
+        return heldOut.ConfirmedWeights(Estimates(heldOut, seed, sample.Workers));
+    }
 
+    public static double[] Estimates(HeldOutValues heldOut, int seed, Workers workers)
+    {
+        int length = heldOut.Folds[0].Columns;
+        var problem = new LearningProblem(
+            new GscadLearningOptions { Seed = seed },
+            length,
+            Preprocessing.None,
+            Earlier: null,
+            workers
+        );
         double[] estimates = new double[heldOut.Cells.Length];
-        float[] estimate = new float[data.SignalLength];
+        float[] estimate = new float[length];
         foreach (IGrouping<int, int[]> fold in heldOut.Rows.GroupBy(cells => heldOut.Cells[cells[0]].Fold))
         {
             RowMatrix rows = heldOut.Folds[fold.Key];
-            if (
-                PriorFit.Of(problem, new TrainingSample(rows.ToArray(), rows.Columns, data.Workers)) is not PriorFit fit
-            )
+            if (PriorFit.Of(problem, new TrainingSample(rows.ToArray(), length, workers)) is not PriorFit fit)
                 continue;
 
             var filter = new PriorFilter(
@@ -37,6 +47,6 @@ internal static class PriorCheck
             }
         }
 
-        return heldOut.ConfirmedWeights(estimates);
+        return estimates;
     }
 }
