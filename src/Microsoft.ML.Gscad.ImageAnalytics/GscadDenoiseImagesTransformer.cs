@@ -3,7 +3,6 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.ImageAnalytics;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
@@ -24,9 +23,6 @@ namespace Microsoft.ML.Gscad;
 public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
 {
     internal const string LoaderSignature = "GscadDenoiseImages";
-
-    /// <summary>Stored in place of a noise level when each image's own is to be estimated.</summary>
-    private const double EstimateNoise = -1;
 
     private readonly ColumnNames _names;
     private readonly LearnedModel _model;
@@ -58,50 +54,21 @@ public sealed class GscadDenoiseImagesTransformer : RowToRowTransformerBase
     public GscadTrainingSummary? Summary => _model.Summary;
 
     /// <summary>Called by ML.NET, through reflection.</summary>
-    internal static GscadDenoiseImagesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
-        FromRecord(env, ModelRecord.Load(ctx));
-
-    internal static GscadDenoiseImagesTransformer FromRecord(IHostEnvironment environment, ModelRecord record) =>
-        record.ReadSettings(ModelKind.ImageDenoising, settings =>
-        {
-            double noise = settings.Read<double>();
-            var options = new ImageDenoisingOptions
-            {
-                NoiseStandardDeviation = noise == EstimateNoise ? null : noise,
-                Strength = settings.Read<double>(),
-                Quality = settings.ReadEnum<DenoisingQuality>(),
-                Method = settings.ReadEnum<GscadMethod>(),
-                AdaptToEachImage = settings.ReadFlag(),
-                MinimumAtomCount = settings.Read<int>(),
-                Seed = settings.Read<int>(),
-            };
-            if (settings.HasMore)
-            {
-                options.RemoveImpulses = settings.ReadFlag();
-                float noData = settings.Read<float>();
-                options.NoDataValue = float.IsNaN(noData) ? null : noData;
-            }
-
-            options.InitialAtomCount = Math.Max(options.InitialAtomCount, options.MinimumAtomCount);
-            return new GscadDenoiseImagesTransformer(environment, record.Columns, record.Model, options);
-        });
-
-    private protected override void SaveModel(ModelSaveContext ctx)
+    internal static GscadDenoiseImagesTransformer Create(IHostEnvironment env, ModelLoadContext ctx)
     {
-        RecordWriter settings = ModelRecord
-            .NewSettings()
-            .Write(_options.NoiseStandardDeviation ?? EstimateNoise)
-            .Write(_options.Strength)
-            .Write(_options.Quality)
-            .Write(_options.Method)
-            .Write(_options.AdaptToEachImage)
-            .Write(_options.MinimumAtomCount)
-            .Write(_options.Seed ?? 0);
-        if (!_options.RemoveImpulses || _options.NoDataValue is not null)
-            settings.Write(_options.RemoveImpulses).Write(_options.NoDataValue ?? float.NaN);
-        var record = new ModelRecord(ModelKind.ImageDenoising, _names, _model, settings.Seal());
-        record.Save(ctx, LoaderSignature, GetType());
+        var record = ModelRecord.Load(ctx);
+        return record.Read(ModelKind.ImageDenoising, (atoms, settings) =>
+            new GscadDenoiseImagesTransformer(
+                env,
+                record.Columns,
+                atoms,
+                ImageDenoisingModel.Read(atoms, settings).Options
+            )
+        );
     }
+
+    private protected override void SaveModel(ModelSaveContext ctx) =>
+        ModelRecord.Save(ctx, LoaderSignature, GetType(), _names, new ImageDenoisingModel(_model, _options));
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {

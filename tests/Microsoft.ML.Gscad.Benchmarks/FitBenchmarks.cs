@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Tables;
-using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 
@@ -78,7 +77,7 @@ internal static class FitBenchmarks
         using var cancellation = new CancellationTokenSource();
         var options = new GscadLearningOptions { InitialAtomCount = atoms, CancellationToken = cancellation.Token };
         Task fit = Task.Run(() =>
-            new VectorLearner(TrainingData.Read(signals, length, options), options).Learn(AdaptiveRule.Factory)
+            DictionaryRecipe.Learn(TrainingData.Read(signals, length, options), options, coder: null, earlier: null)
         );
         var clock = Stopwatch.StartNew();
         while (clock.Elapsed.TotalSeconds < seconds && Task.WaitAny([fit], PollMilliseconds) < 0)

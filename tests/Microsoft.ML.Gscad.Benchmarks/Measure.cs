@@ -49,7 +49,7 @@ internal static class Measure
         Row(names.Select(_ => "---"));
     }
 
-    public static FloatImage ReadImage(string path) => ImageReader.FirstPage(path).Colours.WithoutRepeatedChannels();
+    public static FloatImage ReadImage(string path) => ImageFiles.FirstPage(path).Colours.WithoutRepeatedChannels();
 
     public static void WriteImage(string path, FloatImage image, SampleDepth? depth = null) =>
         ImageWriter.WriteNew(path, ImageFormat.OfExtension(path), ImagePage.Of(image, depth ?? SampleDepth.Byte));

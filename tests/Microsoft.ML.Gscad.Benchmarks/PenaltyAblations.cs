@@ -65,7 +65,7 @@ internal static class PenaltyAblations
 
         LabelledRow[] rows = sampler.Finish();
         var plan = new TrainingPlan(InitialAtoms, seed, new Workers(null)) { Shrink = step };
-        SupervisedModel model = SupervisedLearner.Learn(
+        SupervisedModel model = SupervisedRecipe.Learn(
             rows,
             set.Train.Length,
             Targets.Of(kind, classes.Length, rows),

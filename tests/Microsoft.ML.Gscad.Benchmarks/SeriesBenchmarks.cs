@@ -132,9 +132,9 @@ internal static class SeriesBenchmarks
 
     private static SeriesModel Learn(float[] series, SeriesDenoisingOptions options)
     {
-        SeriesSample sample = DenoiserLearning.NewSample(options);
+        SeriesSample sample = SeriesDenoisingRecipe.NewSample(options);
         sample.Add(series);
-        return DenoiserLearning.Learn(sample.Stretches(), options, "The series").Model;
+        return SeriesDenoisingRecipe.Learn(sample.Stretches(), options, "The series").Model;
     }
 
     private static float[] MovingAverage(float[] series, int reach) =>
@@ -157,7 +157,7 @@ internal static class SeriesBenchmarks
     private static GscadSeriesFeaturesTransformer WithRandomAtoms(VectorSet train, int seed)
     {
         var options = new SeriesFeatureOptions { Seed = seed };
-        var learning = new FilterLearning([.. train.Values.Chunk(train.Length)], options);
+        var learning = new SeriesFeatureRecipe([.. train.Values.Chunk(train.Length)], options);
         ChannelFeatures features = learning.Learn(options.MaximumFeatureCount, atoms =>
             PlantedAtoms.Gaussian(atoms.SignalLength, atoms.AtomCount, 1, seed++).Dictionary
         );

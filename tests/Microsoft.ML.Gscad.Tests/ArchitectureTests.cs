@@ -12,6 +12,7 @@ public partial class ArchitectureTests
         "Storage",
         "Coding",
         "Learning",
+        "Rows",
         "Tables",
         "Anomalies",
         "Supervised",
@@ -66,6 +67,34 @@ public partial class ArchitectureTests
             );
         }
     }
+
+    [Fact]
+    public void NoTaskUsesAnotherTasksRecipe()
+    {
+        (string Path, string Code)[] sources = [.. Layers[..^1].SelectMany(Sources)];
+        string[] recipes =
+        [
+            .. sources
+                .Select(source => Path.GetFileNameWithoutExtension(source.Path))
+                .Where(name => name.EndsWith("Recipe", StringComparison.Ordinal)),
+        ];
+
+        Assert.InRange(recipes.Length, 10, int.MaxValue);
+        Assert.All(recipes, recipe =>
+        {
+            // A task's own entry point, such as GscadSeries, may call it.
+            IEnumerable<string> users = sources
+                .Where(source => Regex.IsMatch(source.Code, $@"\b{recipe}\b"))
+                .Select(source => Path.GetFileNameWithoutExtension(source.Path));
+            Assert.Equal([recipe], users.Where(user => !user.StartsWith("Gscad", StringComparison.Ordinal)));
+        });
+    }
+
+    [Fact]
+    public void NoStageAsksForARulesType() =>
+        Assert.DoesNotContain(Layers.SelectMany(Sources), source =>
+            Regex.IsMatch(source.Code, @"\b(is|as) (not )?\w+Rule\b")
+        );
 
     [Fact]
     public void NothingAboveTransformsKnowsMLNet()

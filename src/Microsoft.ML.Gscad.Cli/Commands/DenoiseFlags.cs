@@ -104,8 +104,8 @@ internal static class DenoiseFlags
                 TableFlags.Refuse(parsed, forImagesOnly, $"is for images, but '{inputPath}' is a CSV file");
                 if (parsed.GetValue(sigma) == 0)
                     throw new ArgumentException("--sigma must be above 0 for a CSV file.");
-                TableRequest asked = table.Request(parsed, TableTask.Denoise, inputPath, outputPath, sigma);
-                new TableCommand(terminal, asked with { Sigma = parsed.GetValue(sigma) }).Run();
+                TableRequest asked = table.Request(parsed, inputPath, outputPath, sigma);
+                new DenoiseTableCommand(terminal, asked with { Sigma = parsed.GetValue(sigma) }).Run();
                 return true;
             }
 

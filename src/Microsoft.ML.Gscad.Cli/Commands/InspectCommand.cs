@@ -1,5 +1,6 @@
 using System.Text;
 using Microsoft.ML.Gscad.Drawing;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Gscad.Transforms;

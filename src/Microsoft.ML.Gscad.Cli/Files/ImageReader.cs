@@ -21,12 +21,6 @@ internal sealed class ImageReader : IImageFile
 
     public float? NoDataValue => _file.NoDataValue;
 
-    public static ImagePage FirstPage(string path)
-    {
-        using var file = new ImageReader(path);
-        return file.Read(0).AsDisplayed();
-    }
-
     public int ChannelOf(int page) => _file.ChannelOf(page);
 
     public ImagePage Read(int page) => Naming(() => _file.Read(page));

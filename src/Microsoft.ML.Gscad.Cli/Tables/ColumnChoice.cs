@@ -4,33 +4,31 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>Chooses the columns that a command works on, and says what it chose.</summary>
-internal static class ColumnChoice
+/// <param name="table">The file.</param>
+/// <param name="request">What the user asked.</param>
+/// <param name="commandsReason">Why the command has no use for a column of measurements, or null.</param>
+internal sealed class ColumnChoice(CsvTable table, TableRequest request, Func<CsvColumn, string?> commandsReason)
 {
     /// <summary>A longer list of names is cut short in the middle.</summary>
     private const int MostListedNames = 24;
 
     /// <summary>The chosen columns. Those of a model are in the model's order, and others in the file's.</summary>
-    public static CsvColumn[] Choose(CsvTable table, TableRequest request, TableModel? model)
+    public CsvColumn[] Choose(string[]? modelNames)
     {
-        if (model is not null)
-            return
-            [
-                .. model.ColumnNames.Select(name =>
-                    Named(table, name) ?? throw NotFound(table, "The model needs a column", name)
-                ),
-            ];
+        if (modelNames is not null)
+            return [.. modelNames.Select(name => Named(name) ?? throw NotFound("The model needs a column", name))];
         if (request.Columns is string[] given)
-            return [.. given.Select(name => Given(table, name.Trim())).Distinct().OrderBy(column => column.Index)];
+            return [.. given.Select(name => Given(name.Trim())).Distinct().OrderBy(column => column.Index)];
 
-        CsvColumn[] chosen = Array.FindAll(table.Columns, column => ReasonToPass(column, request) is null);
+        CsvColumn[] chosen = Array.FindAll(table.Columns, column => ReasonToPass(column) is null);
         return chosen.Length > 0
             ? chosen
             : throw new InvalidDataException(
-                $"'{table.File.Path}' has no column of measurements, only {PassedThrough(table, chosen, request)}. Name the columns to use with --columns."
+                $"'{table.File.Path}' has no column of measurements, only {PassedThrough(chosen)}. Name the columns to use with --columns."
             );
     }
 
-    public static void Report(Terminal terminal, CsvTable table, CsvColumn[] used, TableRequest request)
+    public void Report(Terminal terminal, CsvColumn[] used)
     {
         string header = table.Start.Header is CsvRecord record
             ? $"the header is on line {record.Line}"
@@ -40,9 +38,9 @@ internal static class ColumnChoice
             terminal.Print($"not data, and kept as it is: {table.OtherRows}");
         terminal.Print($"used: {Listed(used.Select(column => column.Name))}");
         if (used.Length < table.Columns.Length)
-            terminal.Print($"passed through: {PassedThrough(table, used, request)}");
+            terminal.Print($"passed through: {PassedThrough(used)}");
 
-        ReportAssumptions(terminal, table, used, request);
+        ReportAssumptions(terminal, used);
         if (table.ShortRows.Count > 0)
             terminal.Warn(
                 $"Some rows have too few cells, and their last columns are treated as missing: {table.ShortRows}."
@@ -60,27 +58,26 @@ internal static class ColumnChoice
         }
     }
 
-    private static void ReportAssumptions(Terminal terminal, CsvTable table, CsvColumn[] used, TableRequest request)
+    /// <summary>Prints an assumption with the columns that have a detail for it, if any do.</summary>
+    public static void List(Terminal terminal, CsvColumn[] columns, string assumption, Func<CsvColumn, string> detailOf)
     {
-        void List(string assumption, Func<CsvColumn, string> detailOf)
-        {
-            string[] items =
-            [
-                .. used.Where(column => detailOf(column).Length > 0)
-                    .Select(column => $"{column.Name} ({detailOf(column)})"),
-            ];
-            if (items.Length > 0)
-                terminal.Print($"{assumption}: {Listed(items)}");
-        }
+        string[] items =
+        [
+            .. columns
+                .Where(column => detailOf(column).Length > 0)
+                .Select(column => $"{column.Name} ({detailOf(column)})"),
+        ];
+        if (items.Length > 0)
+            terminal.Print($"{assumption}: {Listed(items)}");
+    }
 
+    private void ReportAssumptions(Terminal terminal, CsvColumn[] used)
+    {
         if (table.Start.UnnamedColumns > 0)
             terminal.Print($"the header is one cell short, so the first column is taken for row names");
-        List("read without the unit sign, which written values keep", column => column.UnitSymbol);
-        List("beyond a detection limit, so kept as typed and learned from as just beyond it", column =>
+        List(terminal, used, "read without the unit sign, which written values keep", column => column.UnitSymbol);
+        List(terminal, used, "beyond a detection limit, so kept as typed and learned from as just beyond it", column =>
             column.Limits.Tally
-        );
-        List("imputed as one of their codes", column =>
-            request.Task == TableTask.Fill ? Require.Text($"{string.Join(", ", column.Numbers.Codes)}") : ""
         );
         foreach (CsvColumn column in used.Where(column => column.Markers.Count > 0))
         {
@@ -93,15 +90,11 @@ internal static class ColumnChoice
         }
     }
 
-    private static string? ReasonToPass(CsvColumn column, TableRequest request) =>
+    private string? ReasonToPass(CsvColumn column) =>
         column.Kind switch
         {
             _ when AnomalyOutput.IsScoreColumn(column.Name) => "an earlier result",
-            ColumnKind.Numbers when request.Task == TableTask.Denoise && column.Numbers.Range == 0 => "constant",
-            ColumnKind.Numbers when request.Task == TableTask.Denoise && AreUneven(column.Numbers.Codes) =>
-                "category codes",
-            ColumnKind.Flag when request.Task == TableTask.Denoise => "two values",
-            ColumnKind.Numbers or ColumnKind.Flag => null,
+            ColumnKind.Numbers or ColumnKind.Flag => commandsReason(column),
             ColumnKind.Identifier => "identifier",
             ColumnKind.Counter => "row number or time",
             ColumnKind.Time => "date or time",
@@ -110,26 +103,20 @@ internal static class ColumnChoice
             _ => "text",
         };
 
-    /// <summary>Even codes may be the steps of a coarse instrument.</summary>
-    private static bool AreUneven(double[] codes) =>
-        codes.Zip(codes.Skip(1), (lower, upper) => upper - lower).Distinct().Skip(1).Any();
-
-    private static string PassedThrough(CsvTable table, CsvColumn[] used, TableRequest request) =>
+    private string PassedThrough(CsvColumn[] used) =>
         Listed(
-            table
-                .Columns.Except(used)
-                .Select(column => $"{column.Name} ({ReasonToPass(column, request) ?? "not asked for"})")
+            table.Columns.Except(used).Select(column => $"{column.Name} ({ReasonToPass(column) ?? "not asked for"})")
         );
 
-    private static CsvColumn Given(CsvTable table, string name)
+    private CsvColumn Given(string name)
     {
         bool isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out int number);
-        return Named(table, name)
+        return Named(name)
             ?? (isNumber ? WithNumbers(table.Columns.ElementAtOrDefault(number - 1)) : null)
-            ?? throw NotFound(table, "--columns names", name);
+            ?? throw NotFound("--columns names", name);
     }
 
-    private static CsvColumn? Named(CsvTable table, string name) =>
+    private CsvColumn? Named(string name) =>
         WithNumbers(
             Array.Find(table.Columns, column => column.Name == name)
                 ?? Array.Find(table.Columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
@@ -142,7 +129,7 @@ internal static class ColumnChoice
             )
             : column;
 
-    private static InvalidDataException NotFound(CsvTable table, string need, string name) =>
+    private InvalidDataException NotFound(string need, string name) =>
         new(
             $"{need} '{name}', but '{table.File.Path}' has only {Listed(table.Columns.Select(column => column.Name))}."
                 + table.File.Encoding.Advice(table.Start.Header?.CarriedCells ?? [], name)

@@ -2,12 +2,18 @@ using System.Runtime.ExceptionServices;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary><c>gscad denoise</c>, <c>fill</c> and <c>anomalies</c> on a CSV file.</summary>
-internal sealed class TableCommand(Terminal terminal, TableRequest request)
+/// <summary>The steps that every command on a CSV file takes: it reads the file, chooses columns, and keeps their numbers for ML.NET.</summary>
+internal abstract class TableCommand(Terminal terminal, TableRequest request)
 {
+    protected const string Features = "Features";
+
     private static readonly string[] Extensions = [".csv", ".tsv", ".tab", ".txt", ".dat"];
 
-    private readonly MLContext _ml = new(request.Seed ?? 0);
+    protected MLContext Context { get; } = new(request.Seed ?? 0);
+
+    protected Terminal Terminal => terminal;
+
+    protected TableRequest Request => request;
 
     /// <summary>Whether <c>denoise</c> was given a table. An image is known by its content, whatever its name.</summary>
     public static bool IsTable(string input, string output) =>
@@ -18,6 +24,7 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
 
     public void Run()
     {
+        CheckOutputs();
         try
         {
             Process();
@@ -30,61 +37,70 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
         }
     }
 
-    private static bool HasTableExtension(string path) =>
-        Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+    /// <summary>Why a column of measurements is of no use to this command, or null if it is.</summary>
+    protected virtual string? ReasonToPass(CsvColumn column) => null;
 
-    private void Process()
+    protected abstract void Process();
+
+    /// <param name="names">The columns that a model needs, in its order. Null lets the user or the tool choose.</param>
+    protected (CsvTable Table, CsvColumn[] Columns) Read(string[]? names = null)
     {
-        CheckOutputs();
-        TableModel? given = request.ModelPath is string modelPath ? TableModel.Load(_ml, modelPath, request) : null;
         CsvTable table = terminal.WithProgress("reading", progress =>
             CsvTable.Read(request.InputPath, request.Hints, progress, terminal.Cancellation)
         );
-        CsvColumn[] columns = ColumnChoice.Choose(table, request, given);
-        if (given is null)
-            CheckLearnable(columns);
-        ColumnChoice.Report(terminal, table, columns, request);
-        if (given?.IsSeries ?? request.IsSeries)
-        {
-            foreach (string warning in TimeOrder.Warnings(table))
-                terminal.Warn(warning);
-        }
-        else if (given is null && Array.Find(table.Columns, column => column.Kind == ColumnKind.Time) is CsvColumn time)
-        {
-            terminal.Print(
-                $"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better."
-            );
-        }
+        var choice = new ColumnChoice(table, request, ReasonToPass);
+        CsvColumn[] columns = choice.Choose(names);
+        if (names is null && Array.Find(columns, column => !column.HasNumbers) is CsvColumn empty)
+            throw new InvalidDataException($"Column '{empty.Name}' is empty, so there is nothing to learn from it.");
 
-        string[] names = given?.ColumnNames ?? [.. columns.Select(column => column.Name)];
-        using var numbers = new NumberFile(names, terminal.Cancellation);
-        double[] offsets = OffsetsOf(columns, given);
-        terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns, offsets));
-        TableModel model = given
-            ?? new TableLearner(_ml, request, terminal).Fit(numbers) with
-            {
-                Offsets = new(names.Zip(offsets).Where(column => column.Second != 0).ToDictionary()),
-            };
-        Write(table, [.. model.ColumnNames.Select(name => columns[Array.IndexOf(names, name)])], model, numbers);
+        choice.Report(terminal, columns);
+        return (table, columns);
     }
 
-    private double[] OffsetsOf(CsvColumn[] columns, TableModel? given)
+    protected NumberFile Convert(CsvTable table, CsvColumn[] columns, string[] names, double[] offsets)
     {
-        double[] offsets = given is null
-            ? Array.ConvertAll(columns, column => column.Numbers.Offset)
-            : Array.ConvertAll(given.ColumnNames, given.Offsets.Of);
-        foreach ((CsvColumn column, double offset) in columns.Zip(offsets))
+        var numbers = new NumberFile(names, terminal.Cancellation);
+        try
         {
-            if (offset != 0)
-                terminal.Print($"offset of {column.Name}, removed in double precision and added back: {offset:G12}");
-            else if (column.Numbers.Offset != 0)
-                terminal.Warn(
-                    $"Column '{column.Name}' has more digits than the model's floats hold, so its results are coarse. Learn a new model from this file."
-                );
+            terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns, offsets));
+            return numbers;
         }
-
-        return offsets;
+        catch
+        {
+            numbers.Dispose();
+            throw;
+        }
     }
+
+    /// <summary>Shows the progress of a fit, and words its refusal for the table.</summary>
+    protected TModel Learning<TModel>(Func<IProgress<double>?, TModel> fit)
+    {
+        try
+        {
+            return terminal.WithProgress("learning", fit);
+        }
+        catch (InvalidOperationException failure) when (failure.InnerException is null)
+        {
+            string cause = failure.Message.Replace($"Column '{Features}'", "The table", StringComparison.Ordinal);
+            throw new InvalidDataException($"Cannot learn from '{request.InputPath}'. {cause}", failure);
+        }
+    }
+
+    protected void SavePlot(Action<string> save)
+    {
+        if (request.PlotPath is not string path)
+            return;
+
+        save(path);
+        terminal.Print($"wrote {path}");
+        if (!TablePlot.CanDrawText)
+            terminal.Warn(
+                "No font is installed, so the plot has no text. Install one, such as the package fonts-dejavu-core."
+            );
+    }
+
+    private static bool HasTableExtension(string path) =>
+        Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 
     private void CheckOutputs()
     {
@@ -106,40 +122,5 @@ internal sealed class TableCommand(Terminal terminal, TableRequest request)
             request.SaveModelPath,
             request.PlotPath
         );
-    }
-
-    private void CheckLearnable(CsvColumn[] columns)
-    {
-        if (Array.Find(columns, column => !column.HasNumbers) is CsvColumn empty)
-            throw new InvalidDataException($"Column '{empty.Name}' is empty, so there is nothing to learn from it.");
-        TableLearner.CheckColumnCount(request, columns.Length);
-    }
-
-    private void Write(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers)
-    {
-        using ITableOutput output =
-            request.Task == TableTask.Anomalies
-                ? new AnomalyOutput(_ml, table, columns, model, numbers)
-                : new ValueOutput(table, columns, model, numbers, request.Task);
-        terminal.WithProgress("writing", progress =>
-            new CsvRewriter(table).Write(request.OutputPath, output.NewCells, progress)
-        );
-        terminal.Print(output.Summary);
-        terminal.Print($"wrote {request.OutputPath}");
-        if (request.SaveModelPath is string modelPath)
-        {
-            model.Save(_ml, modelPath);
-            terminal.Print($"wrote {modelPath}");
-        }
-
-        if (request.PlotPath is string plotPath)
-        {
-            output.Plot.Save(plotPath);
-            terminal.Print($"wrote {plotPath}");
-            if (!TablePlot.CanDrawText)
-                terminal.Warn(
-                    "No font is installed, so the plot has no text. Install one, such as the package fonts-dejavu-core."
-                );
-        }
     }
 }

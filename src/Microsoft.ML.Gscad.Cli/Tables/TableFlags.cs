@@ -94,18 +94,25 @@ internal sealed class TableFlags(Parameters parameters)
     public Option[] All => [.. ForTablesOnly, Model, SaveModel, Seed, Threads];
 
     public static Command Fill(Parameters parameters, Terminal terminal) =>
-        new TableFlags(parameters).Command(
-            new("fill", "Imputes the missing values of a CSV file."),
-            TableTask.Fill,
-            terminal
+        new TableFlags(parameters).Command(new("fill", "Imputes the missing values of a CSV file."), (_, request) =>
+            new FillCommand(terminal, request)
         );
 
-    public static Command Anomalies(Parameters parameters, Terminal terminal) =>
-        new TableFlags(parameters).Command(
-            new("anomalies", "Appends an anomaly score to each row of a CSV file."),
-            TableTask.Anomalies,
-            terminal
+    public static Command Anomalies(Parameters parameters, Terminal terminal)
+    {
+        Option<double?> contamination = Parameters.Number(
+            "--contamination",
+            "The fraction of normal rows that may be flagged. The default is 0.05.",
+            lowest: 0,
+            highest: LargestContamination
         );
+        contamination.HelpName = "F";
+        return new TableFlags(parameters).Command(
+            new("anomalies", "Appends an anomaly score to each row of a CSV file."),
+            (parsed, request) => new AnomaliesCommand(terminal, request, parsed.GetValue(contamination)),
+            contamination
+        );
+    }
 
     /// <summary>Refuses the first of these flags that was given.</summary>
     public static void Refuse(ParseResult parsed, IEnumerable<Option> options, string reason)
@@ -118,17 +125,10 @@ internal sealed class TableFlags(Parameters parameters)
     }
 
     /// <param name="parsed">The command line.</param>
-    /// <param name="task">The command.</param>
     /// <param name="input">The path to read.</param>
     /// <param name="output">The path to write.</param>
     /// <param name="forLearning">The command's own flags that only learning uses.</param>
-    public TableRequest Request(
-        ParseResult parsed,
-        TableTask task,
-        string input,
-        string output,
-        params Option[] forLearning
-    )
+    public TableRequest Request(ParseResult parsed, string input, string output, params Option[] forLearning)
     {
         if (parsed.GetValue(Model) is not null)
             Refuse(
@@ -148,7 +148,7 @@ internal sealed class TableFlags(Parameters parameters)
             Encoding = parsed.GetValue(_encoding) is string encoding ? CsvEncoding.Named(encoding) : null,
             MissingValues = parsed.GetValue(_missing) ?? [],
         };
-        return new TableRequest(task, input, output, hints)
+        return new TableRequest(input, output, hints)
         {
             IsSeries = parsed.GetValue(_series),
             Columns = parsed.GetValue(_columns)?.Split(','),
@@ -161,18 +161,10 @@ internal sealed class TableFlags(Parameters parameters)
         };
     }
 
-    private Command Command(Command command, TableTask task, Terminal terminal)
+    private Command Command(Command command, Func<ParseResult, TableRequest, TableCommand> create, params Option[] own)
     {
         Argument<string> input = parameters.Path("IN", "The CSV file to read.");
         Argument<string> output = parameters.Path("OUT", "The CSV file to write.");
-        Option<double?> contamination = Parameters.Number(
-            "--contamination",
-            "The fraction of normal rows that may be flagged. The default is 0.05.",
-            lowest: 0,
-            highest: LargestContamination
-        );
-        contamination.HelpName = "F";
-        Option[] own = task == TableTask.Anomalies ? [contamination] : [];
         command.Add(input);
         command.Add(output);
         foreach (Option option in own.Concat(All))
@@ -180,14 +172,7 @@ internal sealed class TableFlags(Parameters parameters)
 
         return command.WithAction(parsed =>
         {
-            TableRequest request = Request(
-                parsed,
-                task,
-                parsed.GetRequiredValue(input),
-                parsed.GetRequiredValue(output),
-                own
-            );
-            new TableCommand(terminal, request with { Contamination = parsed.GetValue(contamination) }).Run();
+            create(parsed, Request(parsed, parsed.GetRequiredValue(input), parsed.GetRequiredValue(output), own)).Run();
             return true;
         });
     }

@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 
@@ -17,21 +18,17 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
 
     public bool IsSeries => Steps[0] is not ColumnConcatenatingTransformer;
 
-    public static TableModel Load(MLContext ml, string path, TableRequest request)
+    public static TableModel Load(MLContext ml, string path, bool asSeries, Func<ModelKind, string?> otherPurposeOf)
     {
         ModelRecord[] records = ModelFile.Read(path);
         TableModel model = Recognise(ml, path, records)
             ?? throw new InvalidDataException(
                 $"The model '{path}' is not one for a table's columns. Use one from --save-model, or a pipeline of Concatenate and one GSCAD step."
             );
-        if (records[0].Kind == ModelKind.Anomalies != (request.Task == TableTask.Anomalies))
-        {
-            string purpose =
-                request.Task == TableTask.Anomalies ? "'gscad denoise' and 'gscad fill'" : "'gscad anomalies'";
+        if (otherPurposeOf(records[0].Kind) is string purpose)
             throw new InvalidDataException($"The model '{path}' is one for {purpose}.");
-        }
 
-        return request.IsSeries && !model.IsSeries
+        return asSeries && !model.IsSeries
             ? throw new InvalidDataException(
                 $"The model '{path}' was learned from rows, not from series. Leave out --series."
             )

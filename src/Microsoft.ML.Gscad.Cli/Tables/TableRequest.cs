@@ -1,15 +1,7 @@
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>The commands that work on a CSV file.</summary>
-internal enum TableTask
-{
-    Denoise,
-    Fill,
-    Anomalies,
-}
-
 /// <summary>What the user asked of one CSV file.</summary>
-internal sealed record TableRequest(TableTask Task, string InputPath, string OutputPath, CsvHints Hints)
+internal sealed record TableRequest(string InputPath, string OutputPath, CsvHints Hints)
 {
     public bool IsSeries { get; init; }
 
@@ -23,8 +15,6 @@ internal sealed record TableRequest(TableTask Task, string InputPath, string Out
     public string? PlotPath { get; init; }
 
     public double? Sigma { get; init; }
-
-    public double? Contamination { get; init; }
 
     public int? WindowLength { get; init; }
 

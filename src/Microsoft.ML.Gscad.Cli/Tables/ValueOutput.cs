@@ -25,17 +25,19 @@ internal sealed class ValueOutput : ITableOutput
     /// <param name="columns">One for each of the model's.</param>
     /// <param name="model">A dictionary, or series denoisers.</param>
     /// <param name="numbers">The model's input.</param>
-    /// <param name="task">Which of the two commands it is.</param>
-    public ValueOutput(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers, TableTask task)
+    /// <param name="output">Denoised or Filled.</param>
+    public ValueOutput(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers, GscadOutput output)
     {
         _table = table;
         _columns = columns;
-        _denoises = task == TableTask.Denoise;
+        _denoises = output == GscadOutput.Denoised;
         _offsets = Array.ConvertAll(model.ColumnNames, model.Offsets.Of);
         _codes = Array.ConvertAll(columns, column => _denoises ? [] : column.Numbers.Codes);
         _imputer = model.IsSeries ? null : new RowImputer(((GscadDictionaryTransformer)model.Steps[1]).Model);
         _rewriter = new CsvRewriter(table);
-        _results = (model.IsSeries ? SeriesResults(model, numbers) : RowResults(model, numbers, task)).GetEnumerator();
+        _results = (
+            model.IsSeries ? SeriesResults(model, numbers) : RowResults(model, numbers, output)
+        ).GetEnumerator();
         Plot = TablePlot.OfValues(columns, table.RowCount, model.IsSeries, _denoises);
     }
 
@@ -53,9 +55,6 @@ internal sealed class ValueOutput : ITableOutput
             return $"{changed}imputed {_imputedCount} missing values{left}";
         }
     }
-
-    public static GscadOutput OutputOf(TableTask task) =>
-        task == TableTask.Fill ? GscadOutput.Filled : GscadOutput.Denoised;
 
     public string[]? NewCells(CsvRecord record)
     {
@@ -90,9 +89,9 @@ internal sealed class ValueOutput : ITableOutput
 
     public void Dispose() => _results.Dispose();
 
-    private static IEnumerable<float[]> RowResults(TableModel model, IDataView numbers, TableTask task) =>
+    private static IEnumerable<float[]> RowResults(TableModel model, IDataView numbers, GscadOutput output) =>
         ((GscadDictionaryTransformer)model.Steps[1])
-            .WithOutput(OutputOf(task), ResultColumn)
+            .WithOutput(output, ResultColumn)
             .Transform(model.Steps[0].Transform(numbers))
             .GetColumn<float[]>(ResultColumn);
 

@@ -1,7 +1,7 @@
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Gscad.Storage;
-using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 
@@ -9,8 +9,10 @@ namespace Microsoft.ML.Gscad.Anomalies;
 /// <param name="Atoms">Their dictionary and its Lasso. Its preprocessing brings a typical row to norm 1.</param>
 /// <param name="Centres">Where they lie, after that preprocessing.</param>
 /// <param name="Threshold">The distance that gets a score of ½.</param>
-internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double Threshold = 1)
+internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double Threshold = 1) : IStoredModel
 {
+    public ModelKind Kind => ModelKind.Anomalies;
+
     public MissingValueFactors MissingValueFactors { get; init; } = MissingValueFactors.None;
 
     public ConstantColumns ConstantColumns { get; init; } = ConstantColumns.None;
@@ -43,8 +45,7 @@ internal sealed record AnomalyModel(LearnedModel Atoms, Centres Centres, double 
         settings.WriteArray<float>(Centres.Means.ToArray()).WriteArray<float>(Centres.Fractions).Write(Threshold);
         MissingValueFactors.Write(settings);
         ConstantColumns.Write(settings);
-        settings.Write(Gaussian is not null);
-        Gaussian?.Write(settings);
+        settings.WriteOptional(Gaussian, gaussian => gaussian.Write(settings));
         StuckRuns.Write(settings);
     }
 }

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Gscad.Storage;
-using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 

@@ -14,11 +14,8 @@ internal static class CodingFields
         return new SparseDictionary(reader.ReadArray<float>(), length);
     }
 
-    public static RecordWriter WriteOptionalDictionary(this RecordWriter writer, SparseDictionary? dictionary)
-    {
-        writer.Write(dictionary is not null);
-        return dictionary is null ? writer : writer.WriteDictionary(dictionary);
-    }
+    public static RecordWriter WriteOptionalDictionary(this RecordWriter writer, SparseDictionary? dictionary) =>
+        writer.WriteOptional(dictionary, given => writer.WriteDictionary(given));
 
     public static SparseDictionary? ReadOptionalDictionary(this RecordReader reader) =>
         reader.ReadFlag() ? reader.ReadDictionary() : null;

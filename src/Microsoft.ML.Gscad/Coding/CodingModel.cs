@@ -8,20 +8,11 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <param name="Coder">How rows are coded.</param>
 internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preprocessing, SparseCoder Coder)
 {
-    /// <summary>Null for a model that has only its atoms: a given one, one of image patches, or one of format 1.</summary>
+    /// <summary>Null for a model that has only its atoms: a given one, one of too few rows or of sparse rows, one from the image denoiser, or one of format 1.</summary>
     public Denoiser? Denoiser { get; init; }
-
-    /// <summary>The root mean square norm of the training rows' codes; known only for a model that was fitted for features.</summary>
-    public double? TypicalCodeNorm { get; init; }
 
     /// <summary>Null for a model whose atoms were given, or that was saved before format 3.</summary>
     public Imputer? Imputer { get; init; }
-
-    /// <summary>Whether it was fitted for the features of sparse rows, which it scales to a typical norm of 1 and does not centre.</summary>
-    public bool HasSparseFeatures =>
-        Denoiser is null
-        && TypicalCodeNorm is not null
-        && Preprocessing is { Offset: [], Centered: false, IsScaled: true };
 
     public bool IsNonNegative =>
         Preprocessing is { Offset: [], Centered: false } && TensorPrimitives.Min(Dictionary.Values) >= 0;

@@ -29,17 +29,17 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
     private readonly AlignedBuffer _signs = new(Simd.Pad(set.Capacity));
     private readonly AlignedBuffer _scratch = new(Simd.Block);
 
-    private bool _isDoubtful;
+    private bool _isUncertain;
 
     /// <summary>The λ at which the last path ended, if rounding may have led it astray. See <see cref="LassoRepair"/>.</summary>
-    public float? DoubtfulLambda { get; private set; }
+    public float? UncertainLambda { get; private set; }
 
     /// <summary>Starts from an empty set. Writes the chosen unit atoms' coefficients, and returns the squared error.</summary>
     [MethodImpl(Simd.Hot)]
     public float Run(in CodingGoal goal, float* coefficients)
     {
         _slopes.Span.Clear();
-        _isDoubtful = false;
+        _isUncertain = false;
         float lambda = float.MaxValue;
         float companionEnergy = 0;
 
@@ -68,12 +68,12 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
                     finalLambda > 0
                     && set.Count > 0
                     && !isAtLimit
-                    && (_isDoubtful || AnyPastBound(finalLambda, goal.NonNegative));
-                DoubtfulLambda = needsCheck ? finalLambda : null;
+                    && (_isUncertain || AnyPastBound(finalLambda, goal.NonNegative));
+                UncertainLambda = needsCheck ? finalLambda : null;
                 return error;
             }
 
-            _isDoubtful |= enters && enterLambda > lambda * (1 + LassoRepair.BoundTolerance);
+            _isUncertain |= enters && enterLambda > lambda * (1 + LassoRepair.BoundTolerance);
             lambda = eventLambda;
             if (enters)
             {
@@ -191,7 +191,7 @@ internal sealed unsafe class LassoSolver<T>(ActiveSet<T> set, CodingTables table
 
         // From here on the atom's correlation stays on its bound, so its slope must become its signed weight.
         float missingSlope = sign * tables.InverseNorms.Pointer[atom] - _slopes.Pointer[atom];
-        _isDoubtful |= set.OutsideEnergies[atom] < SmallestTrustedPivot;
+        _isUncertain |= set.OutsideEnergies[atom] < SmallestTrustedPivot;
         float inverseNorm = set.Append(atom);
         float entry = missingSlope * inverseNorm;
         set.Companion[position] = entry;

@@ -93,7 +93,7 @@ internal sealed class RowCoder(CodingModel model, int batchRows = 1)
     public void EstimateMissing(ReadOnlySpan<float> signal, Span<float> destination)
     {
         if (_model.Denoiser is Denoiser denoiser && !TensorPrimitives.IsNaNAll(signal))
-            DenoiserFor(denoiser).Fill(signal).CopyTo(destination);
+            DenoiserFor(denoiser).Impute(signal).CopyTo(destination);
         else
             Reconstruct(EncodeOne(signal), destination);
     }

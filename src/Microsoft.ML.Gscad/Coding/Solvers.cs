@@ -99,7 +99,7 @@ internal abstract unsafe class Solvers
             _lasso ??= new LassoSolver<T>(set, geometry.Tables);
             squaredError = _lasso.Run(goal, coefficients);
             set.Atoms.AsSpan(0, set.Count).CopyTo(atoms);
-            if (_lasso.DoubtfulLambda is not float lambda)
+            if (_lasso.UncertainLambda is not float lambda)
                 return set.Count;
 
             _repair ??= new LassoRepair(geometry);

@@ -33,9 +33,7 @@ internal sealed record SlotLayout(PatchShape? Shape, string[] Names)
 
     public void Write(RecordWriter writer)
     {
-        writer.Write(Shape is not null);
-        if (Shape is not null)
-            writer.Write(Shape.Width).Write(Shape.Height).Write(Shape.ChannelCount);
+        writer.WriteOptional(Shape, shape => writer.Write(shape.Width).Write(shape.Height).Write(shape.ChannelCount));
 
         writer.Write(Names.Length > 0);
         foreach (string name in Names)

@@ -3,7 +3,7 @@ using Microsoft.ML.Gscad.Coding;
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>A model with the account of its training. The summary is null for a given dictionary.</summary>
-internal sealed record LearnedModel(
+internal record LearnedModel(
     SparseDictionary Dictionary,
     Preprocessing Preprocessing,
     SparseCoder Coder,

@@ -24,7 +24,7 @@ internal sealed class Search
         _sample = sample;
         Rule = rule;
         Rows = new TrainingRows(source, sourceName, sample.Signals, problem, Rule.FirstRowCount);
-        _shortcuts = Rule is AdaptiveRule ? new IterationShortcuts(problem, Rows, Rule.FirstRowCount) : null;
+        _shortcuts = Rule.CreateShortcuts(Rows);
     }
 
     public ILearningRule Rule { get; }
@@ -80,6 +80,6 @@ internal sealed class Search
             UpdateCoder = request.UpdateCoder is null ? null : Constrained(request.UpdateCoder),
         };
 
-    /// <summary>The rules need not know of non-negative learning: every coder that they name is constrained here.</summary>
+    /// <summary>Under non-negative learning, every coder that a rule names is constrained here.</summary>
     private SparseCoder Constrained(SparseCoder coder) => coder.WithNonNegative(_problem.Options.NonNegative);
 }

@@ -14,13 +14,17 @@ internal sealed record TrainingData(ISignalSource Source, string Name, SignalSur
 
     public TrainingSample Sample { get; } = new(Survey.Sample, Source.SignalLength, Workers);
 
+    /// <summary>Null unless the options name a file.</summary>
+    public Checkpoint? Checkpoint { get; private init; }
+
     /// <summary>Checks the options, and then reads the rows once.</summary>
     public static TrainingData Read(ISignalSource source, string name, GscadLearningOptions options)
     {
         options.Validate();
         options.Validate(source.SignalLength);
+        Checkpoint? checkpoint = options.CheckpointPath is string path ? new Checkpoint(path) : null;
         SignalSurvey survey = source.Survey(options.SampleSizeFor(source.SignalLength), options.Seed ?? 0);
-        return new TrainingData(source, name, survey, options.Workers);
+        return new TrainingData(source, name, survey, options.Workers) { Checkpoint = checkpoint };
     }
 
     public static TrainingData Read(ReadOnlyMemory<float> signals, int signalLength, GscadLearningOptions options) =>

@@ -96,13 +96,13 @@ internal static class Vectors
     /// <summary>The largest magnitude.</summary>
     public static float Peak(ReadOnlySpan<float> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));
 
-    /// <summary>Replaces each NaN by the filler's entry.</summary>
-    public static void ReplaceMissing(Span<float> values, ReadOnlySpan<float> filler)
+    /// <summary>Replaces each NaN by the estimate's entry.</summary>
+    public static void ReplaceMissing(Span<float> values, ReadOnlySpan<float> estimates)
     {
         for (int i = 0; i < values.Length; i++)
         {
             if (float.IsNaN(values[i]))
-                values[i] = filler[i];
+                values[i] = estimates[i];
         }
     }
 

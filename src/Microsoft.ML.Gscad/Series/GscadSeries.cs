@@ -13,13 +13,13 @@ public static class GscadSeries
     public static DenoisedSeries Denoise(ReadOnlySpan<float> series, SeriesDenoisingOptions? options = null)
     {
         options = (options ?? new()).Own<SeriesDenoisingOptions>(contextSeed: null);
-        SeriesSample sample = DenoiserLearning.NewSample(options);
+        SeriesSample sample = SeriesDenoisingRecipe.NewSample(options);
         sample.Add(series);
         float[][] stretches = sample.Stretches();
         if (stretches.Length == 0)
             return Unchanged(series);
 
-        (SeriesModel model, SeriesNoise noise) = DenoiserLearning.Learn(stretches, options, "The series");
+        (SeriesModel model, SeriesNoise noise) = SeriesDenoisingRecipe.Learn(stretches, options, "The series");
         float[] denoised = new float[series.Length];
         new WindowAverager(model.NewDenoiser, options.Workers).Denoise(series, denoised);
         return new DenoisedSeries(denoised, model.Windows.Dictionary, model.Windows.Summary, noise.Report);

@@ -9,10 +9,7 @@ namespace Microsoft.ML.Gscad.Series;
 /// <param name="seed">Picks the stretches.</param>
 internal sealed class SeriesSample(int capacity, int longestStretch, int seed)
 {
-    /// <summary>Each stretch draws a key, and the lowest keys are the first to go.</summary>
-    private readonly PriorityQueue<(long Number, float[] Samples), ulong> _kept = new();
-    private ulong _highestDroppedKey;
-    private int _keptSamples;
+    private readonly Reservoir<(long Number, float[] Samples)> _kept = new(int.MaxValue, capacity);
     private long _offered;
 
     public void Add(ReadOnlySpan<float> series)
@@ -23,22 +20,17 @@ internal sealed class SeriesSample(int capacity, int longestStretch, int seed)
     }
 
     /// <summary>In the order they came. Each starts and ends with a sample, and has NaN where one is missing.</summary>
-    public float[][] Stretches() =>
-        [.. _kept.UnorderedItems.OrderBy(item => item.Element.Number).Select(item => item.Element.Samples)];
+    public float[][] Stretches() => [.. _kept.Items().OrderBy(item => item.Number).Select(item => item.Samples)];
 
     private void Offer(ReadOnlySpan<float> stretch)
     {
         long number = _offered++;
         ulong key = SeededRandom.At(seed, number);
-        if (key < _highestDroppedKey)
+        if (!_kept.Admits(key))
             return;
 
         Span<float> samples = MissingSamples.Trimmed(stretch.ToArray());
-        if (samples.IsEmpty || RowCounts.Of(samples).Usable == 0)
-            return;
-        _kept.Enqueue((number, samples.ToArray()), key);
-        _keptSamples += samples.Length;
-        while (_keptSamples > capacity && _kept.TryDequeue(out (long, float[] Samples) dropped, out _highestDroppedKey))
-            _keptSamples -= dropped.Samples.Length;
+        if (!samples.IsEmpty && RowCounts.Of(samples).Usable > 0)
+            _kept.Add((number, samples.ToArray()), key, samples.Length);
     }
 }

@@ -1,4 +1,6 @@
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Supervised;
 
@@ -16,8 +18,12 @@ internal sealed record SupervisedModel(
     float[] Entries,
     float[] Biases,
     float[] Outputs
-)
+) : IStoredModel
 {
+    public ModelKind Kind => ModelKind.Supervised;
+
+    LearnedModel IStoredModel.Atoms => SupervisedFormat.EntriesOf(this);
+
     /// <summary>The penalty's strength, which was given or chosen.</summary>
     public double Strength { get; init; }
 
@@ -50,6 +56,8 @@ internal sealed record SupervisedModel(
     public ReadOnlySpan<float> EntriesOf(int unit) => Entries.AsSpan(unit * Columns.Length, Columns.Length);
 
     public ReadOnlySpan<float> OutputsOf(int score) => Outputs.AsSpan(score * AtomCount, AtomCount);
+
+    public void WriteSettings(RecordWriter settings) => SupervisedFormat.WriteSettings(this, settings);
 
     public PackedMatrix Packed =>
         field ??= new PackedMatrix(

@@ -143,7 +143,7 @@ public class FileFormatTests : ToolFixture
             Put("in.png", ToVips(clean.WithNoise(10)).Bandjoin(ToVips(alpha)).PngsaveBuffer()),
             $"out.{extension}"
         );
-        Cli.ImagePage page = Cli.ImageReader.FirstPage(Folder[$"out.{extension}"]);
+        Cli.ImagePage page = ImageFiles.FirstPage(Folder[$"out.{extension}"]);
         Assert.Equal(alpha.Values(), page.Alpha.Values());
         Assert.True(page.Colours.Psnr(clean) > 32);
     }

@@ -55,7 +55,7 @@ public class CleanImageTests
     }
 
     [Fact]
-    public void ATextureIsKeptAndTheDoubtIsNoted()
+    public void ATextureIsKeptAndTheUncertaintyIsNoted()
     {
         FloatImage texture = Texture(192);
         DenoisedImage result = GscadImages.Denoise(texture);

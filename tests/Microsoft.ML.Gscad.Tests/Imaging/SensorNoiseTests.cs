@@ -77,7 +77,7 @@ public class SensorNoiseTests
     }
 
     [Fact]
-    public void ScatteredHolesDoNotLowerTheReading() =>
+    public void ScatteredHolesDoNotLowerTheEstimate() =>
         Assert.InRange(
             new NoisyImage(new PreparedImage(Clean.WithNoise(15).WithMissing(0.3), new()), new())
                 .Found

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using CsCheck;
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad.Cli;
 using Microsoft.ML.Transforms.Image;
 
 namespace Microsoft.ML.Gscad.Tests;
@@ -25,7 +24,7 @@ internal static class Fixtures
     public static FloatImage ColourPhoto(int side = 96) =>
         Read(DataPath("Images/chelsea.png")).Crop(120, 60, side, side);
 
-    public static FloatImage Read(string path) => ImageReader.FirstPage(path).Colours;
+    public static FloatImage Read(string path) => ImageFiles.FirstPage(path).Colours;
 
     public static float[] Gaussian(int count, int seed) => PlantedAtoms.WithNoise(new float[count], 1, seed);
 

@@ -1,5 +1,4 @@
-using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Tables;
+using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Tests;
 
@@ -137,26 +136,35 @@ public class ScalingTests
         Assert.True(Train(limit: null, coder: null).ColumnScales.IsEmpty);
     }
 
+    /// <summary>Release 1.1 wrote both files. It took a given minimum of 1 for none, and did not store the scaling.</summary>
     [Theory]
-    [InlineData(GscadScaling.None)]
-    [InlineData(GscadScaling.Columns)]
-    public void TheScalingOfAnOlderCheckpointForFeaturesIsReadFromItsAtoms(GscadScaling scaling)
+    [InlineData("table", 12, GscadScaling.Columns)]
+    [InlineData("signal", 40, GscadScaling.None)]
+    public void AFeaturesCheckpointOfFormat2ResumesWithItsScaling(string name, int length, GscadScaling scaling)
     {
-        var options = new GscadLearningOptions();
-        var data = TrainingData.Read(Table, Length, options);
-        var choice = new PreprocessingChoice(data.Sample, options, new ModelPurpose(ForFeatures: true));
-        var learner = new DictionaryLearner(data, data.Problem(options, choice.For(scaling)), AdaptiveRule.Factory);
-        learner.Run();
-        var state = new LearningState(learner.Finish().Model.Dictionary);
+        float Unit(int column) => name == "table" ? (column % 2 == 0 ? 1 : 500) : 1 + column / 8f;
+        float[] rows =
+        [
+            .. GeneratedRows
+                .Curves(300, length, 1, 1)
+                .Select((value, i) => MathF.Round(value * Unit(i % length) * 128) / 128),
+        ];
+        using var folder = new TemporaryFolder();
+        File.Copy(DataPath($"Format2/features-{name}.checkpoint"), folder["run"]);
+        List<int> iterations = [];
 
-        var older = new Checkpoint.StoredRun(
-            Identity: 0,
-            state,
-            IsScaled: true,
-            AsPatches: false,
-            GscadScaling.Automatic
-        );
+        GscadDictionaryTransformer model = VectorData.Learn(rows, length, options =>
+        {
+            (options.Output, options.CheckpointPath, options.MaximumAtomCount) = (
+                GscadOutput.Features,
+                folder["run"],
+                24
+            );
+            options.Progress = new InlineProgress<GscadIteration>(iteration => iterations.Add(iteration.Number));
+            if (name == "signal")
+                options.MinimumAtomCount = 1;
+        });
 
-        Assert.Equal(scaling, new StoredScaling(data.Sample, options, choice).Of(older));
+        Assert.Equal((15, 24, scaling), (iterations[0], model.Dictionary.AtomCount, model.Summary.Scaling));
     }
 }

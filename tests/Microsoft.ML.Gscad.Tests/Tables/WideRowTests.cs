@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Tests;

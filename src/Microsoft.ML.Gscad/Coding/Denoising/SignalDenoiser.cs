@@ -34,7 +34,7 @@ internal sealed class SignalDenoiser(
     public ReadOnlySpan<float> FromAtoms => _fromAtoms;
 
     /// <summary>The row with its missing values imputed, valid until the next call.</summary>
-    public ReadOnlySpan<float> Fill(ReadOnlySpan<float> signal)
+    public ReadOnlySpan<float> Impute(ReadOnlySpan<float> signal)
     {
         _filter.Estimate(signal, _fromPrior);
         _encoder.Reconstruct(_encoder.EncodeOne(signal, denoiser.ImputationCoder), _fromAtoms);
@@ -46,7 +46,7 @@ internal sealed class SignalDenoiser(
 
     /// <summary>The code of the row with its missing values imputed.</summary>
     public SignalCode EncodeImputed(ReadOnlySpan<float> signal, SparseCoder coder) =>
-        _encoder.EncodeOne(Fill(signal), coder);
+        _encoder.EncodeOne(Impute(signal), coder);
 
     public void Denoise(ReadOnlySpan<float> signal, Span<float> destination)
     {
@@ -55,7 +55,7 @@ internal sealed class SignalDenoiser(
         if (isComplete)
             _filter.EstimateWhole(signal, _fromPrior);
 
-        ReadOnlySpan<float> imputed = isComplete ? signal : Fill(signal);
+        ReadOnlySpan<float> imputed = isComplete ? signal : Impute(signal);
         Blend(imputed, observed, signal, _encoder.EncodeOne(imputed, denoiser.Coder), destination);
     }
 

@@ -23,7 +23,7 @@ public sealed class DenoisedImage
     /// <summary>The hot, dead and salt-and-pepper pixels that were filled.</summary>
     public int ImpulseCount { get; }
 
-    /// <summary>What a user should know about this result, a sentence each: a doubtful noise level, or stripes that were removed.</summary>
+    /// <summary>What a user should know about this result, a sentence each: an uncertain noise level, or stripes that were removed.</summary>
     public IReadOnlyList<string> Notes { get; }
 
     /// <summary>The atoms used, to pass on for similar images.</summary>

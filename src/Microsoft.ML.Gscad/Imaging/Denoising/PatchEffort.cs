@@ -16,7 +16,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
     private const int MostRows = 1 << 16;
     private const int FewestRows = 1 << 10;
     private const int MostFirstRows = 1 << 13;
-    private const int MostPolishIterations = 6;
+    private const int MostFinalIterations = 6;
 
     // One row is sampled for each contrast² pixels, within these bounds, since a row takes longer under faint noise.
     private const double FewestPixelsPerRow = 4;
@@ -41,7 +41,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
         PilotRows,
         WarmUpIterations: 2,
         new PruningPace(LargestCut: 0.5, MarginalFraction: 0.1),
-        PolishIterations: 1,
+        FinalIterations: 1,
         IterationsOnAllRows: 0
     )
     {
@@ -74,7 +74,7 @@ internal sealed record PatchEffort(int SampleSize, PatchSchedule? Schedule)
         {
             FirstRows = Math.Max((int)(fraction * MostFirstRows), PilotRows),
             WarmUpIterations = Pilot.WarmUpIterations + (int)double.Round(fraction, MidpointRounding.AwayFromZero),
-            PolishIterations = (int)double.Round(double.Lerp(Pilot.PolishIterations, MostPolishIterations, fraction)),
+            FinalIterations = (int)double.Round(double.Lerp(Pilot.FinalIterations, MostFinalIterations, fraction)),
             LeastRelativeNoise = skipsFaintDetail ? SmallEffortRelativeNoise : FinalLeastRelativeNoise,
             IterationsOnAllRows = (int)Math.Min(1 + pixelCount / PixelsPerFullIteration, MostFullIterations),
         };

@@ -6,11 +6,11 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>One thread's path from an image to its features: whiten, code, split by sign, average over a grid, take the root.</summary>
-internal sealed class FeaturePooler(FeatureModel model)
+internal sealed class FeaturePooler(ImageFeatureModel model)
 {
     private const int Batch = 64;
 
-    private readonly SignalEncoder _encoder = new(model.Codes.Dictionary, Preprocessing.None, Batch, model.Codes.Coder);
+    private readonly SignalEncoder _encoder = new(model.Atoms.Dictionary, Preprocessing.None, Batch, model.Atoms.Coder);
     private readonly float[] _patches = new float[Batch * model.Whitener.Length];
     private readonly float[] _scratch = new float[Batch * Simd.Pad(model.Whitener.Length)];
     private readonly int[] _cellOfPatch = new int[Batch];
@@ -57,14 +57,14 @@ internal sealed class FeaturePooler(FeatureModel model)
     [MethodImpl(Simd.Hot)]
     private void Pool(int count, Span<float> features)
     {
-        int atomCount = model.Codes.Dictionary.AtomCount;
+        int atomCount = model.Atoms.Dictionary.AtomCount;
         Span<float> patches = _patches.AsSpan(0, count * model.Whitener.Length);
         model.Whitener.Apply(patches, _scratch);
-        foreach (int row in _encoder.Rows(patches, model.Codes.Coder.IdleEnergy))
+        foreach (int row in _encoder.Rows(patches, model.Atoms.Coder.IdleEnergy))
         {
             if (_encoder.Prepared(row).Observed == 0)
                 continue;
-            SignalCode code = _encoder.Encode(row, model.Codes.Coder);
+            SignalCode code = _encoder.Encode(row, model.Atoms.Coder);
             int cell = _cellOfPatch[row];
             Span<float> sums = features.Slice(cell * 2 * atomCount, 2 * atomCount);
             _patchesInCell[cell]++;
@@ -83,7 +83,7 @@ internal sealed class FeaturePooler(FeatureModel model)
     [MethodImpl(Simd.Inline)]
     private void TakeRootsOfMeans(Span<float> features)
     {
-        int cellLength = 2 * model.Codes.Dictionary.AtomCount;
+        int cellLength = 2 * model.Atoms.Dictionary.AtomCount;
         for (int cell = 0; cell < _patchesInCell.Length; cell++)
         {
             Span<float> sums = features.Slice(cell * cellLength, cellLength);

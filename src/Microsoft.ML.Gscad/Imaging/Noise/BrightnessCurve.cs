@@ -77,7 +77,7 @@ internal sealed class BrightnessCurve(float[] brightnesses, float[] levels)
         return Math.Clamp(level, least, most);
     }
 
-    /// <summary>Texture can only raise a band's reading, so a lone peak is cut down to its neighbours.</summary>
+    /// <summary>Texture can only raise a band's estimate, so a lone peak is cut down to its neighbours.</summary>
     private static double[] WithoutLonePeaks(double[] measured)
     {
         double[] trimmed = [.. measured];

@@ -43,7 +43,7 @@ internal static class CorrelatedNoise
     private const float HighestFromToneCurve = 1.8f;
 
     /// <summary>Null if the bands show white noise, or texture.</summary>
-    public static CorrelatedReading? Find(BrightnessBand[] bands, FloatImage image)
+    public static CorrelatedEstimate? Find(BrightnessBand[] bands, FloatImage image)
     {
         BrightnessBand[] measurable = Array.FindAll(bands, band => band.MiddleLevel > 0);
         if (measurable.Length == 0)
@@ -66,7 +66,7 @@ internal static class CorrelatedNoise
             .. Enumerable.Range(0, image.ChannelCount).Select(channel => Spectrum(Shape(plainest, channel), level)),
         ];
         var noise = new ImageNoise(spectra, correlated: true, curve?.WithPlausiblePeaks(HighestFromToneCurve));
-        return new CorrelatedReading(
+        return new CorrelatedEstimate(
             noise,
             measurable.Min(LowToMiddleRatio),
             BrightnessBand.Median(measurable, LowToMiddleRatio),

@@ -12,8 +12,8 @@ public sealed class ImageNoise
     /// <summary>A pixel's variance is a divisor too.</summary>
     private const double LowestPixelVariance = 0.01;
 
-    /// <summary>A doubted reading is at no brightness more than this many times what is allowed.</summary>
-    private const float HighestDoubtedLevel = 1.35f;
+    /// <summary>An uncertain estimate is at no brightness more than this many times what is allowed.</summary>
+    private const float HighestUncertainLevel = 1.35f;
 
     /// <summary>White noise is told from detail from this ring of frequencies up.</summary>
     private const int FirstHighRing = 7;
@@ -111,14 +111,14 @@ public sealed class ImageNoise
 
     internal ImageNoise WithLeastValue(float value) => new(_spectra, IsCorrelated, Curve) { LeastValue = value };
 
-    /// <summary>This reading if it is within the given standard deviation; else one that is lowered to it, and marked as uncertain.</summary>
-    internal ImageNoise Doubted(double standardDeviation)
+    /// <summary>This estimate if it is within the given standard deviation; else one that is lowered to it, and marked as uncertain.</summary>
+    internal ImageNoise LoweredTo(double standardDeviation)
     {
-        if (StandardDeviation <= standardDeviation && Strongest <= HighestDoubtedLevel * standardDeviation)
+        if (StandardDeviation <= standardDeviation && Strongest <= HighestUncertainLevel * standardDeviation)
             return this;
         double factor = Math.Min(standardDeviation / StandardDeviation, 1);
         BrightnessCurve? curve = Curve?.AtMost(
-            (float)(HighestDoubtedLevel * standardDeviation / (factor * StandardDeviation))
+            (float)(HighestUncertainLevel * standardDeviation / (factor * StandardDeviation))
         );
         return new ImageNoise(ScaledSpectra(factor), IsCorrelated, curve) { IsUncertain = true };
     }

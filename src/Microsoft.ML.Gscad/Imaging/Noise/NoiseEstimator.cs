@@ -11,7 +11,7 @@ internal static class NoiseEstimator
     /// <summary>Removing noise of this fraction of the image's range changes it by less than the eye can see: about 40 dB.</summary>
     private const double HarmlessFraction = 0.012;
 
-    /// <summary>Below this fraction of that, a reading may be a clean photograph's own grain or compression, and is never raised.</summary>
+    /// <summary>Below this fraction of that, an estimate may be a clean photograph's own grain or compression, and is never raised.</summary>
     private const double FaintFraction = 0.5;
 
     /// <param name="image">With its holes filled.</param>
@@ -41,7 +41,7 @@ internal static class NoiseEstimator
         return BestSupported(bands, known, choice, levels, workers);
     }
 
-    /// <summary>Of the white and the correlated reading, the one that may remove more once each is cut down to its evidence.</summary>
+    /// <summary>Of the white and the correlated estimate, the one that may remove more once each is cut down to its evidence.</summary>
     private static ImageNoise BestSupported(
         BrightnessBand[] bands,
         KnownPixels known,
@@ -52,22 +52,22 @@ internal static class NoiseEstimator
     {
         var evidence = new Lazy<NoiseEvidence>(() => new NoiseEvidence(choice, levels, workers));
         double harmless = HarmlessFraction * levels.Range;
-        ImageNoise Supported(ImageNoise reading)
+        ImageNoise Supported(ImageNoise estimate)
         {
-            if (reading.Strongest <= harmless)
-                return reading;
-            double trust = evidence.Value.Trust(reading);
+            if (estimate.Strongest <= harmless)
+                return estimate;
+            double trust = evidence.Value.Trust(estimate);
             return trust == 1
-                ? reading
-                : reading.Doubted(double.Lerp(harmless, Math.Max(reading.StandardDeviation, harmless), trust));
+                ? estimate
+                : estimate.LoweredTo(double.Lerp(harmless, Math.Max(estimate.StandardDeviation, harmless), trust));
         }
 
         ImageNoise white = WhiteNoise.Measure(bands, known.DifferenceLevel);
         if (white.Strongest > harmless && WhiteNoise.IsContradicted(bands, levels))
-            white = white.Doubted(harmless);
+            white = white.LoweredTo(harmless);
         else if (!WhiteNoise.IsBeyondDoubt(bands))
             white = Supported(white);
-        if (bands.Length == 1 || CorrelatedNoise.Find(bands, choice.Image) is not CorrelatedReading found)
+        if (bands.Length == 1 || CorrelatedNoise.Find(bands, choice.Image) is not CorrelatedEstimate found)
             return white;
 
         bool isFaint = found.Noise.StandardDeviation < FaintFraction * harmless;

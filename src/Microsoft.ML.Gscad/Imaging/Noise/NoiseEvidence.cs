@@ -6,7 +6,7 @@ using Microsoft.ML.Gscad.Numerics;
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>
-/// Judges whether what a reading would remove looks like noise. Noise is everywhere, so many regions lie on one floor of
+/// Judges whether what an estimate would remove looks like noise. Noise is everywhere, so many regions lie on one floor of
 /// energy and differ only by chance; the quietest regions of a texture keep getting quieter.
 /// </summary>
 internal sealed class NoiseEvidence
@@ -66,7 +66,7 @@ internal sealed class NoiseEvidence
         _blocks = new BlockSpectra(_image, [.. _regions.SelectMany(BlocksOf)], workers);
     }
 
-    /// <summary>From 0, where the reading looks like the picture, to 1, where it looks like noise.</summary>
+    /// <summary>From 0, where the estimate looks like the picture, to 1, where it looks like noise.</summary>
     public double Trust(ImageNoise noise)
     {
         if (_regions.Length == 0)
@@ -122,7 +122,7 @@ internal sealed class NoiseEvidence
 
     private static double DispersionOf(Region[] group)
     {
-        double[] levels = Array.ConvertAll(group, region => region.LevelOverReading);
+        double[] levels = Array.ConvertAll(group, region => region.LevelOverEstimate);
         return levels.Quantile(QuietQuantile) / levels.Quantile(QuietestQuantile);
     }
 
@@ -150,11 +150,11 @@ internal sealed class NoiseEvidence
         return new Region(_regions[index], brightness, level, level / (noise.Curve?.At(brightness) ?? 1));
     }
 
-    /// <summary>The median skewness of the regions that the reading explains best, without its sign.</summary>
+    /// <summary>The median skewness of the regions that the estimate explains best, without its sign.</summary>
     private double QuietSkewness(Region[] regions)
     {
         int count = (int)Math.Ceiling(QuietQuantile * regions.Length);
-        IEnumerable<Region> quiet = regions.OrderBy(region => region.LevelOverReading).Take(count);
+        IEnumerable<Region> quiet = regions.OrderBy(region => region.LevelOverEstimate).Take(count);
         return Math.Abs(quiet.Select(region => SkewnessOf(region.Square)).Median());
     }
 
@@ -190,5 +190,5 @@ internal sealed class NoiseEvidence
     }
 
     /// <summary>A region's level is relative to the noise at typical brightness, and then to the noise at its own.</summary>
-    private readonly record struct Region(Square Square, float Brightness, double Level, double LevelOverReading);
+    private readonly record struct Region(Square Square, float Brightness, double Level, double LevelOverEstimate);
 }

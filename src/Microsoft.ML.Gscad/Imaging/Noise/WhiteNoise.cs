@@ -15,7 +15,7 @@ internal static class WhiteNoise
     /// <summary>A band that is not as flat as that counts up to this many times the level of the loudest one that is.</summary>
     private const double LargestUnsureRise = 2.5;
 
-    /// <summary>A white reading is surer than a correlated one, so its curve may peak higher without a law to explain it.</summary>
+    /// <summary>A white estimate is surer than a correlated one, so its curve may peak higher without a law to explain it.</summary>
     private const float HighestFromToneCurve = 3;
 
     /// <summary>Fine dots have a flat spectrum too, but leave most pixels alone: they read this many times above the typical pixel's noise.</summary>
@@ -59,7 +59,7 @@ internal static class WhiteNoise
         return isInEveryColour || BrightnessBand.Median(trusted, FallOf) < FlatRatio;
     }
 
-    /// <summary>Whether a bright band is far quieter than the reading, and too far from white for clipping to be the cause.</summary>
+    /// <summary>Whether a bright band is far quieter than the estimate, and too far from white for clipping to be the cause.</summary>
     public static bool IsContradicted(BrightnessBand[] bands, ValueLevels levels)
     {
         BrightnessBand[] trusted = Trusted(bands);
@@ -98,7 +98,7 @@ internal static class WhiteNoise
 
     private static double FallOf(BrightnessBand band) => band.MiddleLevel / band.HighLevel;
 
-    /// <summary>Detail can only raise a reading. So a band far above the others must be flat to count, and the quietest counts anyway.</summary>
+    /// <summary>Detail can only raise an estimate. So a band far above the others must be flat to count, and the quietest counts anyway.</summary>
     private static BrightnessBand[] Trusted(BrightnessBand[] bands)
     {
         double quietest = bands.Min(band => band.HighLevel);

@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
-using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Imaging;
 

@@ -2,28 +2,36 @@ using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Learning;
 
+/// <summary>What a checkpoint's rows were taken for. It is part of the file's identity.</summary>
+internal enum CheckpointKind
+{
+    Rows,
+    Features,
+    Patches,
+}
+
 /// <summary>Ties a checkpoint file to the data and options of one fit. A resumed fit keeps the choices that it began with.</summary>
-/// <param name="file">The file.</param>
-/// <param name="survey">Of the data.</param>
-/// <param name="forFeatures">Whether the codes are to be a classifier's features.</param>
-internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool forFeatures)
+internal sealed class FitCheckpoint(
+    Checkpoint file,
+    SignalSurvey survey,
+    CheckpointKind kind,
+    GscadLearningOptions? identifying
+)
 {
     /// <summary>Stands for an option that is null, in the identity.</summary>
     private const double NotGiven = -1;
 
-    private GscadLearningOptions? _patchOptions;
-
     /// <summary>Null when there is no file yet.</summary>
     public Checkpoint.StoredRun? Stored => file.Stored;
 
-    /// <summary>A fit that did not treat its rows as image patches, as none before format 3 did, must end that way.</summary>
-    public bool AllowsPatches => file.Stored?.AsPatches ?? true;
+    private bool AsPatches => kind == CheckpointKind.Patches;
 
-    private bool AsPatches => _patchOptions is not null;
-
-    /// <summary>A fit of patches is identified by the user's options, since the estimated ones round differently on another processor.</summary>
-    public FitCheckpoint ForPatches(GscadLearningOptions given) =>
-        new(file, survey, forFeatures) { _patchOptions = given };
+    /// <summary>Null if the fit has no checkpoint file.</summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="kind">What they are taken for.</param>
+    /// <param name="identifying">The user's options, if those of the search hold estimates, which round differently on another processor.</param>
+    public static FitCheckpoint? Of(TrainingData data, CheckpointKind kind, GscadLearningOptions? identifying = null) =>
+        data.Checkpoint is null ? null : new(data.Checkpoint, data.Survey, kind, identifying);
 
     /// <summary>Null when there is no file yet.</summary>
     public LearningState? Resume(LearningProblem problem)
@@ -64,7 +72,7 @@ internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool f
     /// </summary>
     private ulong Identify(LearningProblem problem)
     {
-        GscadLearningOptions options = _patchOptions ?? problem.Options;
+        GscadLearningOptions options = identifying ?? problem.Options;
         double?[] settings =
         [
             (int)options.Method,
@@ -94,8 +102,8 @@ internal sealed class FitCheckpoint(Checkpoint file, SignalSurvey survey, bool f
         writer.Write(survey.Fingerprint);
         writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
         writer.WriteArray(start is null ? [] : start.Values);
-        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || forFeatures)
-            writer.Write(options.Scaling).Write(options.NonNegative).Write(forFeatures);
+        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || kind == CheckpointKind.Features)
+            writer.Write(options.Scaling).Write(options.NonNegative).Write(kind == CheckpointKind.Features);
         return writer.Checksum();
     }
 }

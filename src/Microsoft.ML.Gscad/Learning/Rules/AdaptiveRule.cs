@@ -4,7 +4,7 @@ namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
 /// The default method, in the order of docs/method.md. It trains, prunes until every atom shortens the description, and adds
-/// candidate atoms for as long as that helps; then it sharpens and polishes the atoms with unbiased codes.
+/// candidate atoms for as long as that helps; then unbiased codes debias the atoms, and drive the final iterations.
 /// </summary>
 internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 {
@@ -15,12 +15,12 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     private const int IterationsOnTrial = 6;
 
     /// <summary>The sparsity penalty halves in each, so this many span every signal-to-noise ratio that float resolves.</summary>
-    private const int MaximumSharpenIterations = 16;
+    private const int MaximumDebiasingIterations = 16;
 
-    private const int PolishIterations = 6;
+    private const int FinalIterations = 6;
 
     /// <summary>A pruning iteration between two plain ones: the least that shows whether the size is steady again.</summary>
-    private const int PolishIterationsAfterACut = 3;
+    private const int FinalIterationsAfterACut = 3;
 
     /// <summary>The first pruning overshoots by this factor on the costs, and candidate atoms bring back what it missed.</summary>
     private const double FirstPruningStrictness = 2;
@@ -44,6 +44,10 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public static RuleFactory Factory { get; } = problem => new AdaptiveRule(problem);
 
+    public bool SeeksTrueAtoms => true;
+
+    public IterationShortcuts CreateShortcuts(TrainingRows rows) => new(problem, rows, FirstRowCount);
+
     public void Begin(LearningState state)
     {
         state.Rows = problem.StartsFromLearnedAtoms ? RowSubset.Sample : RowSubset.FirstRows;
@@ -52,7 +56,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public IterationRequest Plan(LearningState state)
     {
-        bool estimatesRemovalCosts = state.Phase is SearchPhase.Prune or SearchPhase.Polish && state.IsPruningTurn;
+        bool estimatesRemovalCosts = state.Phase is SearchPhase.Prune or SearchPhase.Final && state.IsPruningTurn;
         bool needsSeeds = estimatesRemovalCosts && CandidateAtoms.IsAllowed(state);
         return new IterationRequest(state.Dictionary, problem.Preprocessing, PenalisedOmp(state))
         {
@@ -88,13 +92,13 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
             case SearchPhase.Prune when request.EstimatesRemovalCosts:
                 AfterPruning(state, sizeSettled, statistics, objective);
                 break;
-            case SearchPhase.Sharpen:
-                AfterSharpening(state);
+            case SearchPhase.Debias:
+                AfterDebiasing(state);
                 break;
-            case SearchPhase.Polish:
+            case SearchPhase.Final:
                 bool sizeMoved = request.EstimatesRemovalCosts && !sizeSettled;
                 bool converged = sizeSettled && !pruner.RemovedAny && BarelyMoved(atoms, before);
-                AfterPolishing(state, sizeMoved, converged);
+                AfterFinalIteration(state, sizeMoved, converged);
                 break;
         }
 
@@ -110,10 +114,10 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     public static double LargestNorm(LearningState state) => OutlierNormRatio * state.TypicalNorm;
 
     /// <summary>Reopens a finished run, whose atoms were replaced.</summary>
-    public static void PolishAgain(LearningState state)
+    public static void RepeatFinalIterations(LearningState state)
     {
         state.StopReason = null;
-        state.Enter(SearchPhase.Polish, PolishIterations);
+        state.Enter(SearchPhase.Final, FinalIterations);
     }
 
     private static SparseCoder PenalisedOmp(LearningState state) =>
@@ -123,8 +127,8 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     private SparseCoder? UpdateCoder(LearningState state) =>
         state.Phase switch
         {
-            SearchPhase.Sharpen => SparseCoder.Omp(minimumGain: SharpeningPenalty(state)),
-            SearchPhase.Polish => null,
+            SearchPhase.Debias => SparseCoder.Omp(minimumGain: DebiasingPenalty(state)),
+            SearchPhase.Final => null,
             _ => IterationCoders.TrainingLasso(state, problem),
         };
 
@@ -165,8 +169,8 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         else
         {
             state.Rows = RowSubset.All;
-            state.Enter(SearchPhase.Sharpen, MaximumSharpenIterations);
-            AfterSharpening(state);
+            state.Enter(SearchPhase.Debias, MaximumDebiasingIterations);
+            AfterDebiasing(state);
         }
     }
 
@@ -174,24 +178,24 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
     /// Lasso's shrinkage leaves a little of each atom in its neighbours. At the noise's own sparsity penalty OMP would correct that
     /// in the codes and the atoms would never learn of it, so the sparsity penalty starts high and halves every iteration.
     /// </summary>
-    private static double SharpeningPenalty(LearningState state)
+    private static double DebiasingPenalty(LearningState state)
     {
         double firstPenalty = Math.Pow(2 * IterationCoders.RelativePenalty * state.TypicalNorm, 2);
-        int iterationsDone = MaximumSharpenIterations - state.IterationsLeftInPhase;
+        int iterationsDone = MaximumDebiasingIterations - state.IterationsLeftInPhase;
         return Math.ScaleB(firstPenalty, -iterationsDone);
     }
 
-    private static void AfterSharpening(LearningState state)
+    private static void AfterDebiasing(LearningState state)
     {
-        bool aboveNoisePenalty = SharpeningPenalty(state) > PenalisedOmp(state).SparsityPenalty;
+        bool aboveNoisePenalty = DebiasingPenalty(state) > PenalisedOmp(state).SparsityPenalty;
         if (state.IterationsLeftInPhase <= 0 || !aboveNoisePenalty)
-            state.Enter(SearchPhase.Polish, PolishIterations);
+            state.Enter(SearchPhase.Final, FinalIterations);
     }
 
-    private static void AfterPolishing(LearningState state, bool sizeMoved, bool converged)
+    private static void AfterFinalIteration(LearningState state, bool sizeMoved, bool converged)
     {
         if (sizeMoved)
-            state.IterationsLeftInPhase = Math.Max(state.IterationsLeftInPhase, PolishIterationsAfterACut);
+            state.IterationsLeftInPhase = Math.Max(state.IterationsLeftInPhase, FinalIterationsAfterACut);
         else if (converged)
             state.StopReason = GscadStopReason.Converged;
         else if (state.IterationsLeftInPhase == 0)

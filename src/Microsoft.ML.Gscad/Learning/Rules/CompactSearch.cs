@@ -7,13 +7,13 @@ namespace Microsoft.ML.Gscad.Learning;
 /// </summary>
 internal static class CompactSearch
 {
-    /// <summary>Enough to find so few atoms. The winner is polished on all rows.</summary>
+    /// <summary>Enough to find so few atoms. The winner's final iterations read all rows.</summary>
     private const int MostRows = 1_536;
 
     /// <summary>A search can end on the right size with mixed atoms, so one that wins is run again from other starts.</summary>
     private const int MostStarts = 4;
 
-    /// <summary>If the compact dictionary wins, puts it in the state, to be polished, and returns true.</summary>
+    /// <summary>If the compact dictionary wins, puts it in the state, for the final iterations, and returns true.</summary>
     public static bool TryReplace(
         LearningProblem problem,
         Search first,
@@ -22,7 +22,7 @@ internal static class CompactSearch
         int rank
     )
     {
-        bool applies = first.Rule is AdaptiveRule && !problem.StartsFromLearnedAtoms && state.StopReason is not null;
+        bool applies = first.Rule.SeeksTrueAtoms && !problem.StartsFromLearnedAtoms && state.StopReason is not null;
         if (!applies || rank > state.Dictionary.AtomCount || rank < problem.Options.MinimumAtomCount)
             return false;
 
@@ -45,7 +45,7 @@ internal static class CompactSearch
         };
         state.Dictionary = compact.Dictionary;
         state.WorkingNoise = compact.WorkingNoise;
-        AdaptiveRule.PolishAgain(state);
+        AdaptiveRule.RepeatFinalIterations(state);
         return true;
     }
 
@@ -69,7 +69,7 @@ internal static class CompactSearch
                 // The early iterations' Lasso codes would mix these atoms again.
                 compact.Dictionary = basis;
                 compact.WorkingNoise = noise;
-                AdaptiveRule.PolishAgain(compact);
+                AdaptiveRule.RepeatFinalIterations(compact);
             }
 
             search.Run(compact, afterIteration: () => { });

@@ -9,6 +9,12 @@ internal interface ILearningRule
     /// <summary>A start that is sampled from the rows takes at most one row in this many.</summary>
     int RowsPerSampledAtom => 1;
 
+    /// <summary>Whether it looks for true atoms, so that a search for fewer of them may do better.</summary>
+    bool SeeksTrueAtoms => false;
+
+    /// <summary>Null if every iteration must code all of its rows.</summary>
+    IterationShortcuts? CreateShortcuts(TrainingRows rows) => null;
+
     /// <summary>Sets up the state of a fresh run.</summary>
     void Begin(LearningState state);
 

@@ -32,7 +32,7 @@ internal static class NoiseTracking
         double? givenNoise = problem.GivenNoise;
         double target = givenNoise
             ?? ResidualLevel(totals, problem.LearnedValues(state.Dictionary), DegreesPerCoefficient);
-        bool endsOnGivenNoise = givenNoise is not null && state.Phase == SearchPhase.Polish;
+        bool endsOnGivenNoise = givenNoise is not null && state.Phase == SearchPhase.Final;
         Set(state, endsOnGivenNoise ? target : Math.Max(target, PacedLevel(state, totals)));
     }
 

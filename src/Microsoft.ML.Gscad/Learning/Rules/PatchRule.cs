@@ -4,7 +4,7 @@ namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>
 /// The default method for patches of images and windows of series. They have a known noise level and no true atoms to
-/// search for: so it trains, prunes and polishes, with no candidate atoms, and ends on Lasso codes.
+/// search for: so it trains, prunes and runs the final iterations, with no candidate atoms, and ends on Lasso codes.
 /// </summary>
 internal sealed class PatchRule(LearningProblem problem, double noise, PatchSchedule schedule) : ILearningRule
 {
@@ -66,12 +66,12 @@ internal sealed class PatchRule(LearningProblem problem, double noise, PatchSche
             case SearchPhase.Prune when request.EstimatesRemovalCosts:
                 AfterPruning(state, sizeSettled);
                 break;
-            case SearchPhase.Polish when state.IterationsLeftInPhase == 0:
+            case SearchPhase.Final when state.IterationsLeftInPhase == 0:
                 state.StopReason = GscadStopReason.SizeSettled;
                 break;
         }
 
-        if (state.Phase == SearchPhase.Polish && state.IterationsLeftInPhase <= schedule.IterationsOnAllRows)
+        if (state.Phase == SearchPhase.Final && state.IterationsLeftInPhase <= schedule.IterationsOnAllRows)
             state.Rows = RowSubset.All;
         return objective;
     }
@@ -115,6 +115,6 @@ internal sealed class PatchRule(LearningProblem problem, double noise, PatchSche
         else if (problem.HasUnreadRows(state))
             state.Rows = RowSubset.All;
         else
-            state.Enter(SearchPhase.Polish, schedule.PolishIterations);
+            state.Enter(SearchPhase.Final, schedule.FinalIterations);
     }
 }

@@ -4,13 +4,13 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <param name="FirstRows">The rows that every iteration reads, but for the last ones.</param>
 /// <param name="WarmUpIterations">Iterations before any atom can be pruned.</param>
 /// <param name="Pace">How fast atoms are pruned.</param>
-/// <param name="PolishIterations">Iterations once the size has settled.</param>
+/// <param name="FinalIterations">Iterations once the size has settled.</param>
 /// <param name="IterationsOnAllRows">How many of those, at the end, read all the training rows.</param>
 internal sealed record PatchSchedule(
     int FirstRows,
     int WarmUpIterations,
     PruningPace Pace,
-    int PolishIterations,
+    int FinalIterations,
     int IterationsOnAllRows
 )
 {
@@ -19,7 +19,7 @@ internal sealed record PatchSchedule(
             FirstRows: 12_288,
             WarmUpIterations: 8,
             new PruningPace(LargestCut: 1 / 3.0, MarginalFraction: 1 / 25.0),
-            PolishIterations: 12,
+            FinalIterations: 12,
             IterationsOnAllRows: 12
         );
 

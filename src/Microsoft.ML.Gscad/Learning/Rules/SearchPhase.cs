@@ -10,8 +10,8 @@ internal enum SearchPhase
     Prune = 1,
 
     /// <summary>OMP codes at a falling sparsity penalty take Lasso's bias out of the atoms.</summary>
-    Sharpen = 2,
+    Debias = 2,
 
     /// <summary>The last iterations, on all the training rows.</summary>
-    Polish = 3,
+    Final = 3,
 }

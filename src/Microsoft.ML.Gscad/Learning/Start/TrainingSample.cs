@@ -9,7 +9,7 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
 {
     private const int RowsToInspect = 4096;
 
-    /// <summary>More rows hardly sharpen a mean or a principal direction.</summary>
+    /// <summary>More rows hardly improve a mean or a principal direction.</summary>
     private const int MostOrdinaryRows = 16_384;
 
     /// <summary>A row this many times farther out than nearly all others would be a direction of its own, and move the mean.</summary>

@@ -20,9 +20,7 @@ internal static class IterationMessages
         writer.Write(request.EstimatesRemovalCosts);
         writer.WriteArray<bool>(request.SkippedAtoms);
         writer.Write(request.WorstSignalCount);
-        writer.Write(request.UpdateCoder is not null);
-        if (request.UpdateCoder is not null)
-            writer.WriteCoder(request.UpdateCoder);
+        writer.WriteOptional(request.UpdateCoder, coder => writer.WriteCoder(coder));
         writer.WriteOptionalDictionary(request.Previous);
         return writer.Seal();
     }

@@ -22,11 +22,11 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
         if (state.Rows == RowSubset.FirstRows || problem.Earlier is not null)
             return rows.Collect(state.Rows, request);
         if (request.EstimatesRemovalCosts && problem.SampleRows >= LeastRowRatio * firstRowCount)
-            return EstimateDoubtfulAtoms(state, request);
+            return EstimateUncertainAtoms(state, request);
 
         int partRows = Math.Max(FewestPartRows, PartRowsPerAtom * request.Dictionary.AtomCount);
         bool readsPastSample = state.Rows == RowSubset.All && problem.ReadsPastSample;
-        bool onlyMovesAtoms = !request.EstimatesRemovalCosts && state.Phase != SearchPhase.Polish;
+        bool onlyMovesAtoms = !request.EstimatesRemovalCosts && state.Phase != SearchPhase.Final;
         if (onlyMovesAtoms && !readsPastSample && problem.SampleRows >= LeastRowRatio * partRows)
             return CollectPart(partRows, request);
         return rows.Collect(state.Rows, request);
@@ -47,7 +47,7 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
         return statistics;
     }
 
-    private IterationStatistics EstimateDoubtfulAtoms(LearningState state, IterationRequest request)
+    private IterationStatistics EstimateUncertainAtoms(LearningState state, IterationRequest request)
     {
         IterationStatistics trial = rows.CollectFirst(
             firstRowCount,

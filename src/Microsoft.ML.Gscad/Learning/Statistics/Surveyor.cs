@@ -11,14 +11,15 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     /// <summary>Each shard draws its keys from its own stretch of 2⁴⁰ random numbers.</summary>
     private const int ShardShift = 40;
 
-    // Keys are inverted, so that the queue's head is the largest.
-    private readonly PriorityQueue<int, ulong> _slots = new();
+    // The survey keeps the smallest keys, so the reservoir gets them inverted.
+    private readonly Reservoir<(int Slot, ulong Key)> _slots = new(sampleSize);
     private readonly XxHash3 _hash = new();
     private readonly FlatRows.Sampler _flatRows = new(seed);
     private readonly ColumnTotals _columns = ColumnTotals.Empty(signalLength);
     private float[] _rows = [];
     private RowCounts _counts;
     private long _candidates;
+    private int _slotCount;
 
     [MethodImpl(Simd.Hot)]
     public void Add(ReadOnlySpan<float> signals)
@@ -40,8 +41,12 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
 
             _candidates++;
             ulong key = KeyOf(_candidates);
-            if (TakeSlot(~key, rowsInBlock: signals.Length / signalLength) is int slot)
-                row.CopyTo(_rows.AsSpan(slot * signalLength));
+            if (!_slots.Admits(~key))
+                continue;
+
+            int slot = FreeSlot(rowsInBlock: signals.Length / signalLength);
+            row.CopyTo(_rows.AsSpan(slot * signalLength));
+            _slots.Add((slot, key), ~key);
         }
     }
 
@@ -62,40 +67,29 @@ internal sealed class Surveyor(int signalLength, int sampleSize, int seed, int s
     [MethodImpl(Simd.Inline)]
     private ulong KeyOf(long candidate) => SeededRandom.At(seed, ((long)shard << ShardShift) + candidate);
 
-    /// <summary>A new slot while the sample has room; then that of the largest key, if this one is smaller.</summary>
-    [MethodImpl(Simd.Inline)]
-    private int? TakeSlot(ulong invertedKey, int rowsInBlock)
+    /// <summary>A new slot until there is one to spare; then that of the row that left last.</summary>
+    private int FreeSlot(int rowsInBlock)
     {
-        int used = _slots.Count;
-        if (used < sampleSize)
+        if (_slotCount > sampleSize)
+            return _slots.LastDropped.Slot;
+        if (_rows.Length == _slotCount * signalLength)
         {
-            if (_rows.Length == used * signalLength)
-            {
-                FitMemory.Check(used, signalLength, atoms: 1);
-                Array.Resize(ref _rows, (int)Math.Min(sampleSize, 2L * used + rowsInBlock) * signalLength);
-            }
-            _slots.Enqueue(used, invertedKey);
-            return used;
+            FitMemory.Check(_slotCount, signalLength, atoms: 1);
+            Array.Resize(ref _rows, (int)Math.Min(sampleSize + 1, 2L * _slotCount + rowsInBlock) * signalLength);
         }
 
-        if (!_slots.TryPeek(out int slot, out ulong head) || invertedKey <= head)
-            return null;
-        _slots.DequeueEnqueue(slot, invertedKey);
-        return slot;
+        return _slotCount++;
     }
 
     [MethodImpl(Simd.Hot)]
     public SignalSurvey Finish()
     {
-        ulong[] keys = new ulong[_slots.Count];
-        int[] slots = new int[keys.Length];
-        foreach ((int index, (int slot, ulong inverted)) in _slots.UnorderedItems.Index())
-            (keys[index], slots[index]) = (~inverted, slot);
-        Array.Sort(keys, slots);
-
+        (int Slot, ulong Key)[] slots = _slots.Items();
+        Array.Reverse(slots);
+        ulong[] keys = Array.ConvertAll(slots, slot => slot.Key);
         float[] sample = GC.AllocateUninitializedArray<float>(keys.Length * signalLength);
         for (int row = 0; row < slots.Length; row++)
-            _rows.AsSpan(slots[row] * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
+            _rows.AsSpan(slots[row].Slot * signalLength, signalLength).CopyTo(sample.AsSpan(row * signalLength));
 
         return new SignalSurvey(_counts, _hash.GetCurrentHashAsUInt64(), keys, sample, _flatRows.Finish(), _columns);
     }

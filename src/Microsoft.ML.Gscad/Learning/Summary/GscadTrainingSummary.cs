@@ -79,8 +79,13 @@ public sealed class GscadTrainingSummary
 
     internal RowCounts Rows { get; }
 
-    internal GscadTrainingSummary With(double noise, GscadStructure structure, GscadScaling scaling) =>
-        new(SizeChanges, Rows, TrainingRowCount, Iterations, AtomUsage)
+    internal GscadTrainingSummary With(
+        double noise,
+        GscadStructure structure,
+        GscadScaling scaling,
+        RowCounts? rows = null
+    ) =>
+        new(SizeChanges, rows ?? Rows, TrainingRowCount, Iterations, AtomUsage)
         {
             StopReason = StopReason,
             NoiseStandardDeviation = noise,

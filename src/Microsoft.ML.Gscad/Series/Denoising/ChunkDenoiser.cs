@@ -18,7 +18,7 @@ internal sealed class ChunkDenoiser
 
     private readonly int _windowLength;
     private readonly int _stride;
-    private readonly SampleTreatment _treatment;
+    private readonly SampleTransform _transform;
     private readonly double _noise;
     private readonly List<int> _spikes = [];
     private readonly WindowEstimate _estimate;
@@ -26,15 +26,15 @@ internal sealed class ChunkDenoiser
     /// <summary>A window knows its middle best.</summary>
     private readonly float[] _taper;
     private readonly float[] _window;
-    private readonly float[] _treated;
+    private readonly float[] _transformed;
     private readonly float[] _detail;
     private readonly float[] _baseline;
     private readonly float[] _sums;
     private readonly float[] _weights;
 
-    public ChunkDenoiser(int windowLength, WindowEstimate estimate, SampleTreatment treatment, double noise)
+    public ChunkDenoiser(int windowLength, WindowEstimate estimate, SampleTransform transform, double noise)
     {
-        _treatment = treatment;
+        _transform = transform;
         _noise = noise;
         _windowLength = windowLength;
         _stride = Math.Max(windowLength / Overlap, 1);
@@ -43,7 +43,7 @@ internal sealed class ChunkDenoiser
         _taper = [.. Enumerable.Range(0, windowLength).Select(i => float.SinPi((i + 0.5f) / windowLength))];
         _window = new float[windowLength];
         _detail = new float[Length + 2 * Margin];
-        _treated = new float[_detail.Length];
+        _transformed = new float[_detail.Length];
         _baseline = new float[_detail.Length];
         _sums = new float[_detail.Length];
         _weights = new float[_detail.Length];
@@ -65,8 +65,8 @@ internal sealed class ChunkDenoiser
         Span<float> detail = _detail.AsSpan(0, count);
         series.Slice(origin, count).CopyTo(detail);
         MissingSamples.Mark(detail);
-        _treatment.Apply(detail, _spikes);
-        detail.CopyTo(_treated);
+        _transform.Apply(detail, _spikes);
+        detail.CopyTo(_transformed);
         Baseline.Remove(detail, _windowLength, _baseline.AsSpan(0, count), scratch: _sums.AsSpan(0, count));
 
         // A series shorter than a window is a window with missing values.
@@ -85,9 +85,9 @@ internal sealed class ChunkDenoiser
         for (int i = 0; i < destination.Length; i++)
         {
             int time = offset + i;
-            float start = float.IsFinite(_treated[time]) ? _treated[time] : _baseline[time];
+            float start = float.IsFinite(_transformed[time]) ? _transformed[time] : _baseline[time];
             float estimate = start + _sums[time] / _weights[time];
-            if (_treatment.Counts is CountScale counts)
+            if (_transform.Counts is CountScale counts)
                 estimate = Math.Max(counts.Undo(estimate, _noise), series[first + i] < 0 ? float.MinValue : 0);
             destination[i] = float.IsFinite(estimate) ? estimate : series[first + i];
         }

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Tables;
+using Microsoft.ML.Gscad.Rows;
 
 namespace Microsoft.ML.Gscad.Series;
 

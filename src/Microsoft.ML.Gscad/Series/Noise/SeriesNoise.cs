@@ -1,12 +1,13 @@
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>The noise in series. A signal can only raise an estimate of white noise, so the lowest of several is taken.</summary>
 /// <param name="Level">The standard deviation to remove, above zero.</param>
-/// <param name="Treatment">What makes the noise even.</param>
-/// <param name="Report">Sentences for the user on what was found.</param>
-internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, string Report)
+/// <param name="Transform">What makes the noise even.</param>
+/// <param name="Finding">Sentences for the user on what was found.</param>
+internal sealed record SeriesNoise(double Level, SampleTransform Transform, string Finding)
 {
     /// <summary>Of the signal's standard deviation. A series with no noise still needs a level to code to.</summary>
     private const double LeastFraction = 2e-3;
@@ -26,13 +27,13 @@ internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, stri
     /// <summary>Two estimates that differ by less than this factor measure the same thing.</summary>
     private const double ClearFactor = 1.5;
 
-    private const string Advice = "Give NoiseStandardDeviation if you know it.";
-
     /// <summary>Whether the series repeat a cycle that is too rough for a short window to show the noise.</summary>
     public bool HasRoughCycles { get; init; }
 
     /// <summary>Whether the user should be warned that less is removed than may be there.</summary>
-    public bool IsDoubtful { get; init; }
+    public bool IsUncertain { get; init; }
+
+    public string Report => IsUncertain ? $"{FitWarning.OfNoise(Finding)}" : Finding;
 
     /// <param name="stretches">They have windows of the given length.</param>
     /// <param name="longestWindow">The longest that suits them.</param>
@@ -41,7 +42,7 @@ internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, stri
     {
         double? given = options.NoiseStandardDeviation;
         double step = RoundedReadings.Step(stretches);
-        var scale = SampleTreatment.None with { Counts = given is null ? CountScale.Find(stretches, step) : null };
+        var scale = SampleTransform.None with { Counts = given is null ? CountScale.Find(stretches, step) : null };
         float[][] even = scale.AppliedTo(stretches);
 
         // On the scale of counts, the widest step is that from zero to one.
@@ -52,23 +53,23 @@ internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, stri
         double ceiling = Math.Max(byMedians, RoundingSteps * step);
         double spikeHeight = IsolatedSpikes.NoiseDeviations * Math.Max(ceiling, given ?? 0);
         bool hasPulses = RepeatedCycles.ExplainSpikes(even, spikeHeight);
-        SampleTreatment treatment = hasPulses ? scale : scale with { SpikeHeight = spikeHeight };
-        float[][] treated = treatment.AppliedTo(stretches);
+        SampleTransform transform = hasPulses ? scale : scale with { SpikeHeight = spikeHeight };
+        float[][] transformed = transform.AppliedTo(stretches);
 
         double byCycles = RepeatedCycles.Bound(even, leastOutlier: LargestRoundingSteps * step);
         double white = Math.Min(Math.Min(ceiling, byCycles), NeighbourPrediction.Bound(even));
         white =
             step > byMedians
-                ? OfRounding(treated, step, white, isCounted: scale.Counts is not null)
+                ? OfRounding(transformed, step, white, isCounted: scale.Counts is not null)
                 : Math.Min(white, NeighbourPrediction.RobustBound(even));
 
-        var noise = new SeriesNoise(white, treatment, Report: "")
+        var noise = new SeriesNoise(white, transform, Finding: "")
         {
             HasRoughCycles = hasPulses || ClearFactor * white < byMedians,
         };
         if (given is not null)
-            return noise with { Level = given.Value, Report = Require.Text($"The noise was given as {given:G3}.") };
-        if (FilteredNoise.Level(treated, byCycles) is double filtered && filtered > ClearFactor * white)
+            return noise with { Level = given.Value, Finding = Require.Text($"The noise was given as {given:G3}.") };
+        if (FilteredNoise.Level(transformed, byCycles) is double filtered && filtered > ClearFactor * white)
             return noise.Filtered(filtered);
         return white <= LeastFraction * signal
             ? noise.Absent(signal)
@@ -86,9 +87,9 @@ internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, stri
     private SeriesNoise Filtered(double level) =>
         new(
             level,
-            Treatment with
+            Transform with
             {
-                SpikeHeight = Math.Max(Treatment.SpikeHeight, IsolatedSpikes.NoiseDeviations * level),
+                SpikeHeight = Math.Max(Transform.SpikeHeight, IsolatedSpikes.NoiseDeviations * level),
             },
             Require.Text(
                 $"The noise is stronger at low frequencies, as after a low-pass filter. There it equals white noise with a standard deviation of {level:G3}."
@@ -99,29 +100,29 @@ internal sealed record SeriesNoise(double Level, SampleTreatment Treatment, stri
         this with
         {
             Level = LeastFraction * signal,
-            IsDoubtful = true,
-            Report =
-                $"Next to nothing is removed, because no noise was found: the series is smooth or repeats exactly, or its noise is as smooth as its signal. {Advice}",
+            IsUncertain = true,
+            Finding =
+                "Next to nothing is removed, because no noise was found: the series is smooth or repeats exactly, or its noise is as smooth as its signal.",
         };
 
     private SeriesNoise White(int sampleCount)
     {
-        string found = Treatment.Counts is null
+        string found = Transform.Counts is null
             ? Require.Text($"The noise has a standard deviation of {Level:G3}.")
             : Require.Text(
                 $"The noise grows with the level, as that of counts does. At the mean level its standard deviation is {Level:G3}."
             );
         if (sampleCount >= SamplesForCertainty)
-            return this with { Report = found };
+            return this with { Finding = found };
 
         // Removing too much does more harm than removing too little.
         double lowered = Level * (1 - RelativeError / Math.Sqrt(sampleCount));
         return this with
         {
             Level = lowered,
-            IsDoubtful = true,
-            Report = Require.Text(
-                $"{found} With only {sampleCount} samples that estimate is uncertain, so less is removed: {lowered:G3}. {Advice}"
+            IsUncertain = true,
+            Finding = Require.Text(
+                $"{found} With only {sampleCount} samples that estimate is uncertain, so less is removed: {lowered:G3}."
             ),
         };
     }

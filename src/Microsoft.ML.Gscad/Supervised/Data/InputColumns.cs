@@ -36,7 +36,7 @@ internal static class InputColumns
         InputColumn?[] measured = workers.Map(slots.Length, index => Measure(slots[index], columns[index]));
 
         // A column that is constant in the first rows may be a rare flag.
-        int[] doubtful = [.. slots.Where((_, index) => measured[index] is null && rows.Length > RowsToMeasure)];
+        int[] uncertain = [.. slots.Where((_, index) => measured[index] is null && rows.Length > RowsToMeasure)];
         IEnumerable<InputColumn> indicators = slots
             .Where(
                 (_, index) =>
@@ -55,7 +55,7 @@ internal static class InputColumns
         [
             .. measured
                 .OfType<InputColumn>()
-                .Concat(RareFlags(rows, doubtful, length))
+                .Concat(RareFlags(rows, uncertain, length))
                 .Concat(indicators)
                 .OrderBy(column => column.Slot),
         ];

@@ -1,3 +1,4 @@
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Supervised;
@@ -10,10 +11,7 @@ internal sealed class RowSampler(int seed)
     /// <summary>Counts a sparse row's slots too.</summary>
     private const long MostValues = 1 << 25;
 
-    // The rows with the smallest random keys stay. Keys are inverted, so that the queue's head is the largest.
-    private readonly PriorityQueue<LabelledRow, ulong> _rows = new();
-    private ulong _largestDropped;
-    private long _valueCount;
+    private readonly Reservoir<LabelledRow> _rows = new(MostRows, MostValues);
 
     public long RowCount { get; private set; }
 
@@ -25,26 +23,16 @@ internal sealed class RowSampler(int seed)
     /// <param name="weight">Positive.</param>
     public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> slots, bool isDense, float label, float weight)
     {
-        ulong invertedKey = ~SeededRandom.At(seed, RowCount);
-        RowCount++;
-        if (invertedKey < _largestDropped)
+        ulong key = ~SeededRandom.At(seed, RowCount++);
+        if (!_rows.Admits(key))
             return;
 
         LabelledRow row = Compact(values, slots, isDense, label, weight);
-        _rows.Enqueue(row, invertedKey);
-        _valueCount += Size(row);
-        while (
-            (_rows.Count > MostRows || _valueCount > MostValues)
-            && _rows.TryDequeue(out LabelledRow? dropped, out _largestDropped)
-        )
-            _valueCount -= Size(dropped);
+        _rows.Add(row, key, row.Values.Length + (row.Slots?.Length ?? 0));
     }
 
     /// <summary>In random order.</summary>
-    public LabelledRow[] Finish() =>
-        [.. _rows.UnorderedItems.OrderBy(entry => entry.Priority).Select(entry => entry.Element)];
-
-    private static long Size(LabelledRow row) => row.Values.Length + (row.Slots?.Length ?? 0);
+    public LabelledRow[] Finish() => _rows.Items();
 
     /// <summary>A dense row that is mostly zeros is stored as a sparse one.</summary>
     private static LabelledRow Compact(

@@ -3,7 +3,6 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Anomalies;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Model.OnnxConverter;
 using Microsoft.ML.Numeric;
@@ -45,6 +44,8 @@ public sealed class GscadAnomalyModelParameters
 
     /// <summary>The directions in which normal rows differ from their mean, in the data's units.</summary>
     public SparseDictionary Dictionary { get; }
+
+    internal FitWarning[] Warnings { get; init; } = [];
 
     internal LearnedModel Atoms => _model.Atoms;
 
@@ -113,20 +114,13 @@ public sealed class GscadAnomalyModelParameters
     internal static GscadAnomalyModelParameters Create(IHostEnvironment env, ModelLoadContext ctx)
     {
         ModelRecord record = ModelRecord.Load(ctx);
-        AnomalyModel model = record.ReadSettings(ModelKind.Anomalies, settings =>
-            AnomalyModel.Read(record.Model, settings)
+        return new GscadAnomalyModelParameters(
+            env,
+            record.Columns,
+            record.Read(ModelKind.Anomalies, AnomalyModel.Read)
         );
-        return new GscadAnomalyModelParameters(env, record.Columns, model);
     }
 
-    private protected override void SaveCore(ModelSaveContext ctx)
-    {
-        RecordWriter settings = ModelRecord.NewSettings();
-        _model.WriteSettings(settings);
-        new ModelRecord(ModelKind.Anomalies, _names, _model.Atoms, settings.Seal()).Save(
-            ctx,
-            LoaderSignature,
-            GetType()
-        );
-    }
+    private protected override void SaveCore(ModelSaveContext ctx) =>
+        ModelRecord.Save(ctx, LoaderSignature, GetType(), _names, _model);
 }

@@ -62,15 +62,15 @@ public sealed class GscadAnomalyTrainer
         GscadLearningOptions learning = _learning.Copy();
         learning.Progress = new InlineProgress<GscadIteration>(_ => _host.CheckAlive());
         var sample = new TrainingSample(survey.Sample, length, learning.Workers);
-        (AnomalyModel model, GscadScaling scaling) = new AnomalyLearner(learning, _contamination).Learn(
+        (AnomalyModel model, GscadScaling scaling) = new AnomalyRecipe(learning, _contamination).Learn(
             sample,
             surveyor.Positions(survey),
             SlotAnnotations.WindowChannelsOf(_names.FindInput(input.Schema))
         );
-        LogOutcome(survey, model, scaling);
+        FitWarning[] warnings = LogOutcome(survey, model, scaling);
         return new AnomalyPredictionTransformer<GscadAnomalyModelParameters>(
             _host,
-            new GscadAnomalyModelParameters(_host, _names, model),
+            new GscadAnomalyModelParameters(_host, _names, model) { Warnings = warnings },
             input.Schema,
             _names.Input
         );
@@ -89,7 +89,7 @@ public sealed class GscadAnomalyTrainer
     /// <summary>A row whose entries are all equal may well be normal, so those are sampled too.</summary>
     private Surveyor Survey(IDataView input, int length)
     {
-        int sampleSize = Math.Min(AnomalyLearner.SampleSize, _learning.SampleSizeFor(length));
+        int sampleSize = Math.Min(AnomalyRecipe.SampleSize, _learning.SampleSizeFor(length));
         var surveyor = new Surveyor(length, sampleSize, _learning.Seed ?? 0, shard: 0, samplesFlatRows: true);
         foreach (ReadOnlyMemory<float> block in CursorBlocks.Read(input, _names, length, _host))
         {
@@ -100,7 +100,7 @@ public sealed class GscadAnomalyTrainer
         return surveyor;
     }
 
-    private void LogOutcome(SignalSurvey survey, AnomalyModel model, GscadScaling scaling)
+    private FitWarning[] LogOutcome(SignalSurvey survey, AnomalyModel model, GscadScaling scaling)
     {
         using IChannel channel = _host.Start("Learning");
         int rows = survey.Keys.Length;
@@ -108,13 +108,18 @@ public sealed class GscadAnomalyTrainer
             $"Learned {model.Atoms.Dictionary.AtomCount} atoms and {model.Centres.Count} centres from {rows} rows."
         );
         HostedLearning.LogScaling(channel, scaling);
-        HostedLearning.WarnOfSkippedRows(channel, survey.Counts);
+        List<FitWarning> warnings = [.. FitWarning.OfSkipped(survey.Counts)];
         if (_contamination > 0 && rows * _contamination < 1)
-            channel.Warning(
-                Require.Text(
-                    $"{rows} rows are too few to set a threshold that only {_contamination} of them pass. More than that fraction of normal rows may be flagged."
+            warnings.Add(
+                new(
+                    WarningKind.Rows,
+                    Require.Text(
+                        $"{rows} rows are too few to set a threshold that only {_contamination} of them pass. More than that fraction of normal rows may be flagged."
+                    )
                 )
             );
+        channel.Log(warnings);
+        return [.. warnings];
     }
 
     /// <summary>They are copied when the trainer is made.</summary>

@@ -3,18 +3,6 @@ using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
-/// <summary>The numbers are stored in model files.</summary>
-internal enum ModelKind
-{
-    Vectors = 0,
-    ImageDenoising = 1,
-    ImageFeatures = 2,
-    Anomalies = 3,
-    SeriesDenoising = 4,
-    SeriesFeatures = 5,
-    Supervised = 6,
-}
-
 /// <summary>
 /// A transformer's entry in a model zip. Every kind starts with the same fields, so the dictionary can be read without
 /// ML.NET or the packages that the rest of the pipeline needs. See docs/model-format.md.
@@ -37,8 +25,6 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     /// <summary>Twice the largest dictionary, which leaves room for the other fields.</summary>
     private const long MostBytes = 2L * sizeof(float) * Coding.Limits.DictionaryValues;
     private const int ChunkBytes = 1 << 16;
-
-    public static RecordWriter NewSettings() => new(SettingsSignature, Version);
 
     public static ModelRecord Parse(byte[] record, string name = Name) =>
         RecordReader.Read(record, Signature, Version, name, reader => new ModelRecord(
@@ -78,26 +64,29 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
         }
     }
 
-    public TResult ReadSettings<TResult>(ModelKind expected, Func<RecordReader, TResult> read) =>
+    public TModel Read<TModel>(ModelKind expected, Func<LearnedModel, RecordReader, TModel> read) =>
         RecordReader.Read(Settings, SettingsSignature, Version, Name, reader =>
         {
             reader.Check(Kind == expected, $"it holds {Kind} where {expected} belongs");
-            return read(reader);
+            return read(Model, reader);
         });
 
-    public byte[] ToBytes()
-    {
-        var writer = new RecordWriter(Signature, Version);
-        writer.Write(Kind);
-        Columns.Write(writer);
-        writer.WriteModel(Model);
-        writer.WriteArray<byte>(Settings);
-        return writer.Seal();
-    }
-
     /// <summary>ML.NET's header only names the loader. It gets the simple assembly name: with the full one, an older library could not even say that the model is newer.</summary>
-    public void Save(ModelSaveContext context, string loaderSignature, Type loader)
+    public static void Save(
+        ModelSaveContext context,
+        string loaderSignature,
+        Type loader,
+        ColumnNames columns,
+        IStoredModel model,
+        Action<RecordWriter>? writeMore = null
+    )
     {
+        var settings = new RecordWriter(SettingsSignature, Version);
+        model.WriteSettings(settings);
+        writeMore?.Invoke(settings);
+        RecordWriter record = columns.Write(new RecordWriter(Signature, Version).Write(model.Kind));
+        record.WriteModel(model.Atoms).WriteArray<byte>(settings.Seal());
+
         context.CheckAtModel();
         context.SetVersionInfo(
             new VersionInfo(
@@ -109,6 +98,6 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
                 loaderSignature: loaderSignature
             )
         );
-        context.SaveBinaryStream(EntryName, writer => writer.Write(ToBytes()));
+        context.SaveBinaryStream(EntryName, writer => writer.Write(record.Seal()));
     }
 }

@@ -34,7 +34,7 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     {
         ArgumentNullException.ThrowIfNull(input);
         _images.Check(_names, input.Schema);
-        int size = _options.PatchSize ?? FeatureModel.DefaultPatchSize;
+        int size = _options.PatchSize ?? ImageFeatureRecipe.DefaultPatchSize;
         (float[] patches, int length) = SamplePatches(input, size);
 
         // Gray images that arrive as RGB need only a third of the work.
@@ -47,7 +47,7 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
             channelCount = 1;
         }
 
-        FeatureModel model = FeatureModel.Fit(patches, channelCount, _options, Learn);
+        ImageFeatureModel model = ImageFeatureRecipe.Learn(patches, channelCount, _options, Learn);
         _options.Progress?.Report(1);
         return new GscadImageFeaturesTransformer(_host, _names, _images, model);
     }
@@ -75,7 +75,7 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
             _options.CancellationToken.ThrowIfCancellationRequested();
             _host.CheckAlive();
             int length = size * size * image.ChannelCount;
-            reservoir ??= new PatchReservoir(FeatureModel.SampleSize(length), length, seed);
+            reservoir ??= new PatchReservoir(ImageFeatureRecipe.SampleSize(length), length, seed);
             reservoir.Add(count => PatchSampler.Sample(Patches.AtLeast(image, size), size, count, random));
             imageCount++;
         }

@@ -3,7 +3,6 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -27,13 +26,13 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
     internal const string LoaderSignature = "GscadPixelFeatures";
     private readonly ColumnNames _names;
     private readonly ImageColumn _images;
-    private readonly FeatureModel _model;
+    private readonly ImageFeatureModel _model;
 
     internal GscadImageFeaturesTransformer(
         IHostEnvironment environment,
         ColumnNames names,
         ImageColumn images,
-        FeatureModel model
+        ImageFeatureModel model
     )
         : base(environment.Register(nameof(GscadImageFeaturesTransformer)))
     {
@@ -43,10 +42,10 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
     }
 
     /// <summary>The atoms, as whitened patches, channel after channel.</summary>
-    public SparseDictionary Dictionary => _model.Codes.Dictionary;
+    public SparseDictionary Dictionary => _model.Atoms.Dictionary;
 
     /// <summary>What learning found; null when the dictionary was given.</summary>
-    public GscadTrainingSummary? Summary => _model.Codes.Summary;
+    public GscadTrainingSummary? Summary => _model.Atoms.Summary;
 
     /// <summary>The length of the output vector.</summary>
     public int FeatureCount => _model.FeatureCount;
@@ -59,25 +58,21 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         IHostEnvironment environment,
         ModelRecord record,
         Func<RecordReader, ImageColumn> readColumn
-    ) => record.ReadSettings(ModelKind.ImageFeatures, settings =>
+    ) => record.Read(ModelKind.ImageFeatures, (atoms, settings) =>
         {
-            FeatureModel model = ReadModel(settings, record.Model);
-            ImageColumn images = readColumn(settings);
-            return new GscadImageFeaturesTransformer(environment, record.Columns, images, model);
+            var model = ImageFeatureModel.Read(atoms, settings);
+            return new GscadImageFeaturesTransformer(environment, record.Columns, readColumn(settings), model);
         });
 
-    private protected override void SaveModel(ModelSaveContext ctx)
-    {
-        RecordWriter settings = ModelRecord
-            .NewSettings()
-            .Write(_model.PatchSize)
-            .Write(_model.GridSize)
-            .Write(_model.Whitener.ContrastFloor)
-            .WriteArray<float>(_model.Whitener.Matrix);
-        _images.WriteShape(settings);
-        var record = new ModelRecord(ModelKind.ImageFeatures, _names, _model.Codes, settings.Seal());
-        record.Save(ctx, _images.FeaturesLoader.Signature, _images.FeaturesLoader.Type);
-    }
+    private protected override void SaveModel(ModelSaveContext ctx) =>
+        ModelRecord.Save(
+            ctx,
+            _images.FeaturesLoader.Signature,
+            _images.FeaturesLoader.Type,
+            _names,
+            _model,
+            _images.WriteShape
+        );
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
@@ -85,25 +80,6 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         var outputType = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
         DataViewSchema.DetachedColumn output = VectorColumns.NamedSlots(_names.Output, outputType, SlotNames);
         return new ColumnMapper(this, [_names.FindInput(schema)], [output], row => [CreateGetter(row)]);
-    }
-
-    private static FeatureModel ReadModel(RecordReader settings, LearnedModel codes)
-    {
-        int patchSize = settings.Read<int>();
-        int gridSize = settings.Read<int>();
-        double contrastFloor = settings.Read<double>();
-        float[] whitening = settings.ReadArray<float>();
-        new ImageFeatureOptions { PatchSize = patchSize, GridSize = gridSize }.Validate();
-        Require.Above(contrastFloor, 0);
-
-        int length = codes.Dictionary.SignalLength;
-        int channelLength = patchSize * patchSize;
-        bool atomsArePatches = length % channelLength == 0 && length / channelLength <= FloatImage.MostChannels;
-        bool whiteningFits = whitening.Length == (long)length * length;
-        settings.Check(atomsArePatches && whiteningFits, "its patches do not fit its atoms");
-
-        var whitener = new PatchWhitener(contrastFloor, whitening, length);
-        return new FeatureModel(codes, whitener, patchSize, gridSize);
     }
 
     private ValueGetter<VBuffer<float>> CreateGetter(DataViewRow row)

@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
@@ -31,20 +32,23 @@ public sealed class GscadDenoiseSeriesEstimator : IEstimator<GscadDenoiseSeriesT
         ArgumentNullException.ThrowIfNull(input);
         float[][] stretches =
             _names.FindInput(input.Schema).Type is VectorDataViewType
-                ? SeriesFitting.Sample(_host, input, [_names], _options, DenoiserLearning.NewSample)[0]
+                ? SeriesFitting.Sample(_host, input, [_names], _options, SeriesDenoisingRecipe.NewSample)[0]
                 : SampleAcrossRows(input);
-        (SeriesModel model, SeriesNoise noise) = DenoiserLearning.Learn(
+        (SeriesModel model, SeriesNoise noise) = SeriesDenoisingRecipe.Learn(
             stretches,
             _options,
             $"Column '{_names.Input}'"
         );
         using IChannel channel = _host.Start("Learning");
         channel.Info($"Windows of {model.Windows.Dictionary.SignalLength} samples: {model.Windows.Summary}.");
-        if (noise.IsDoubtful)
+        if (noise.IsUncertain)
             channel.Warning($"Column '{_names.Input}': {noise.Report}");
         else
             channel.Info($"Column '{_names.Input}': {noise.Report}");
-        return new GscadDenoiseSeriesTransformer(_host, _names, model, _options.NumberOfThreads);
+        return new GscadDenoiseSeriesTransformer(_host, _names, model, _options.NumberOfThreads)
+        {
+            Warnings = noise.IsUncertain ? [FitWarning.OfNoise($"Column '{_names.Input}': {noise.Finding}")] : [],
+        };
     }
 
     /// <inheritdoc/>
@@ -59,10 +63,10 @@ public sealed class GscadDenoiseSeriesEstimator : IEstimator<GscadDenoiseSeriesT
     {
         DataViewSchema.Column column = _names.FindInput(input.Schema);
         SeriesColumn.CheckSamples(_names, column.Type);
-        SeriesSample sample = DenoiserLearning.NewSample(_options);
+        SeriesSample sample = SeriesDenoisingRecipe.NewSample(_options);
         using DataViewRowCursor cursor = input.GetRowCursor(column);
         long count = 0;
-        foreach (float[] part in SeriesColumn.Samples(cursor, _names).Chunk(DenoiserLearning.SampleCapacity))
+        foreach (float[] part in SeriesColumn.Samples(cursor, _names).Chunk(SeriesDenoisingRecipe.SampleCapacity))
         {
             _options.CancellationToken.ThrowIfCancellationRequested();
             _host.CheckAlive();

@@ -1,6 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
@@ -53,6 +54,8 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase, ITr
     /// <summary>What learning found, the noise included. Its rows are windows.</summary>
     public GscadTrainingSummary Summary => _model.Windows.Summary!;
 
+    internal FitWarning[] Warnings { get; init; } = [];
+
     /// <summary>Adds the denoised column, lazily. A scalar column is read up to 20,000 rows ahead.</summary>
     /// <param name="input">The noisy series.</param>
     public new IDataView Transform(IDataView input)
@@ -72,22 +75,16 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase, ITr
     internal static GscadDenoiseSeriesTransformer Create(IHostEnvironment env, ModelLoadContext ctx)
     {
         ModelRecord record = ModelRecord.Load(ctx);
-        return record.ReadSettings(ModelKind.SeriesDenoising, settings =>
-        {
-            settings.Check(record.Model is { Denoiser: not null, Summary: not null }, "it has atoms alone");
-            new SeriesDenoisingOptions { WindowLength = record.Model.Dictionary.SignalLength }.Validate();
-            SampleTreatment treatment = settings.Version > 2 ? SampleTreatment.Read(settings) : SampleTreatment.None;
-            return new GscadDenoiseSeriesTransformer(env, record.Columns, new(record.Model, treatment), threads: null);
-        });
+        return new GscadDenoiseSeriesTransformer(
+            env,
+            record.Columns,
+            record.Read(ModelKind.SeriesDenoising, SeriesModel.Read),
+            threads: null
+        );
     }
 
     private protected override void SaveModel(ModelSaveContext ctx) =>
-        new ModelRecord(
-            ModelKind.SeriesDenoising,
-            _names,
-            _model.Windows,
-            _model.Treatment.Write(ModelRecord.NewSettings()).Seal()
-        ).Save(ctx, LoaderSignature, GetType());
+        ModelRecord.Save(ctx, LoaderSignature, GetType(), _names, _model);
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {

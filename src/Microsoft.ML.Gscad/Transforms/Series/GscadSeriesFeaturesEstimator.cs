@@ -33,11 +33,15 @@ public sealed class GscadSeriesFeaturesEstimator : IEstimator<GscadSeriesFeature
     /// <exception cref="InvalidOperationException">A channel's series are all empty, flat or missing.</exception>
     public GscadSeriesFeaturesTransformer Fit(IDataView input)
     {
-        float[][][] samples = SeriesFitting.Sample(_host, input, _channels, _options, FilterLearning.NewSample);
-        ChannelFeatures[] features = Array.ConvertAll(samples, stretches =>
-            new FilterLearning(stretches, _options).Learn(FeaturesPerChannel)
+        float[][][] samples = SeriesFitting.Sample(_host, input, _channels, _options, SeriesFeatureRecipe.NewSample);
+        IEnumerable<ChannelFeatures> features = samples.Select(stretches =>
+            new SeriesFeatureRecipe(stretches, _options).Learn(FeaturesPerChannel)
         );
-        return new GscadSeriesFeaturesTransformer(_host, _channels, features);
+        return new GscadSeriesFeaturesTransformer(
+            _host,
+            _channels[0].Output,
+            new([.. _channels.Select(names => names.Input).Zip(features)])
+        );
     }
 
     /// <inheritdoc/>

@@ -1,10 +1,8 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
-using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Series;
-using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
@@ -26,66 +24,35 @@ public sealed class GscadSeriesFeaturesTransformer : RowToRowTransformerBase
 {
     internal const string LoaderSignature = "GscadSeriesFeatures";
     private readonly ColumnNames[] _channels;
-    private readonly ChannelFeatures[] _features;
+    private readonly SeriesFeatureModel _model;
 
-    internal GscadSeriesFeaturesTransformer(
-        IHostEnvironment environment,
-        ColumnNames[] channels,
-        ChannelFeatures[] features
-    )
+    internal GscadSeriesFeaturesTransformer(IHostEnvironment environment, string output, SeriesFeatureModel model)
         : base(environment.Register(nameof(GscadSeriesFeaturesTransformer)))
     {
-        _channels = channels;
-        _features = features;
-        FeatureCount = features.Sum(channel => channel.Count);
+        _channels = Array.ConvertAll(model.Channels, channel => new ColumnNames(output, channel.Name));
+        _model = model;
+        FeatureCount = model.Channels.Sum(channel => channel.Features.Count);
     }
 
     /// <summary>The length of the output vector.</summary>
     public int FeatureCount { get; }
 
     /// <summary>The atoms that pruning left, over all channels and scales.</summary>
-    public int AtomCount => _features.SelectMany(channel => channel.Banks).Sum(bank => bank.FilterCount);
+    public int AtomCount => _model.Channels.SelectMany(channel => channel.Features.Banks).Sum(bank => bank.FilterCount);
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadSeriesFeaturesTransformer Create(IHostEnvironment env, ModelLoadContext ctx)
     {
         ModelRecord record = ModelRecord.Load(ctx);
-        return record.ReadSettings(ModelKind.SeriesFeatures, settings =>
-        {
-            List<ColumnNames> channels = [];
-            List<ChannelFeatures> features = [];
-            int count = settings.Read<int>();
-            settings.Check(count > 0, "it has no channel");
-            while (channels.Count < count)
-            {
-                channels.Add(new ColumnNames(record.Columns.Output, settings.ReadText()));
-                features.Add(ChannelFeatures.Read(settings));
-            }
-
-            return new GscadSeriesFeaturesTransformer(env, [.. channels], [.. features]);
-        });
-    }
-
-    private protected override void SaveModel(ModelSaveContext ctx)
-    {
-        RecordWriter settings = ModelRecord.NewSettings().Write(_channels.Length);
-        foreach ((ColumnNames channel, ChannelFeatures features) in _channels.Zip(_features))
-            features.Write(settings.WriteText(channel.Input));
-
-        // Every record leads with atoms, for tools that read no settings.
-        var filters = new SparseDictionary([.. _features[0].Banks.SelectMany(bank => bank.Filters)], FilterBank.Taps);
-        var shown = new LearnedModel(
-            filters,
-            Preprocessing.MeanRemoved,
-            SparseCoder.Omp(maximumAtoms: 1),
-            Summary: null
-        );
-        new ModelRecord(ModelKind.SeriesFeatures, _channels[0], shown, settings.Seal()).Save(
-            ctx,
-            LoaderSignature,
-            GetType()
+        return new GscadSeriesFeaturesTransformer(
+            env,
+            record.Columns.Output,
+            record.Read(ModelKind.SeriesFeatures, SeriesFeatureModel.Read)
         );
     }
+
+    private protected override void SaveModel(ModelSaveContext ctx) =>
+        ModelRecord.Save(ctx, LoaderSignature, GetType(), _channels[0], _model);
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
@@ -107,7 +74,7 @@ public sealed class GscadSeriesFeaturesTransformer : RowToRowTransformerBase
             bool hasSamples = false;
             for (int channel = 0; channel < columns.Length; channel++)
             {
-                ChannelFeatures features = _features[channel];
+                ChannelFeatures features = _model.Channels[channel].Features;
                 hasSamples |= features.TryCompute(columns[channel].Read().Span, pooler, rest[..features.Count]);
                 rest = rest[features.Count..];
             }
@@ -119,5 +86,5 @@ public sealed class GscadSeriesFeaturesTransformer : RowToRowTransformerBase
     }
 
     private IEnumerable<string> SlotNames() =>
-        _channels.Zip(_features).SelectMany(pair => pair.Second.Names().Select(name => $"{pair.First.Input}.{name}"));
+        _model.Channels.SelectMany(channel => channel.Features.Names().Select(name => $"{channel.Name}.{name}"));
 }

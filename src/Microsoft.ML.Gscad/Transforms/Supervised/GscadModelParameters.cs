@@ -77,7 +77,7 @@ public abstract class GscadModelParameters<TOutput>
         int[] slots = model.UsedSlots;
         ValueMapper<VBuffer<float>, VBuffer<float>> mapper = (in row, ref contributions) =>
         {
-            scorer.Load(row, Stored);
+            Stored.Load(scorer, row);
             VBufferEditor<float> editor = VBufferEditor.Create(
                 ref contributions,
                 model.Length,
@@ -106,7 +106,7 @@ public abstract class GscadModelParameters<TOutput>
         new ValueMapper<VBuffer<float>, float>(
             (in row, ref score) =>
             {
-                scorer.Load(row, Stored);
+                Stored.Load(scorer, row);
                 score = scorer.Score(0);
             }
         );

@@ -33,7 +33,7 @@ public sealed class GscadMulticlassModelParameters : GscadModelParameters<VBuffe
         new ValueMapper<VBuffer<float>, VBuffer<float>>(
             (in row, ref probabilities) =>
             {
-                scorer.Load(row, Stored);
+                Stored.Load(scorer, row);
                 VBufferEditor<float> editor = VBufferEditor.Create(ref probabilities, Stored.Model.ScoreCount);
                 for (int score = 0; score < editor.Values.Length; score++)
                     editor.Values[score] = scorer.Score(score);

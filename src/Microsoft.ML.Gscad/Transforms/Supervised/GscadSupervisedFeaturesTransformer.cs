@@ -67,7 +67,7 @@ public sealed class GscadSupervisedFeaturesTransformer : RowToRowTransformerBase
         return (ref destination) =>
         {
             getInput(ref row);
-            scorer.Load(row, _stored);
+            _stored.Load(scorer, row);
             VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
             scorer.Activations.CopyTo(editor.Values);
             scorer.LinearParts.CopyTo(editor.Values[AtomCount..]);

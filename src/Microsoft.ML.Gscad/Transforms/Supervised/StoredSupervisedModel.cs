@@ -1,4 +1,5 @@
-using Microsoft.ML.Gscad.Storage;
+using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Supervised;
 
 namespace Microsoft.ML.Gscad.Transforms;
@@ -7,21 +8,19 @@ namespace Microsoft.ML.Gscad.Transforms;
 internal sealed record StoredSupervisedModel(ColumnNames Names, SupervisedModel Model)
 {
     public static StoredSupervisedModel Of(ModelRecord record, LabelKind? expected = null) =>
-        record.ReadSettings(ModelKind.Supervised, settings =>
+        record.Read(ModelKind.Supervised, (atoms, settings) =>
         {
-            SupervisedModel model = SupervisedFormat.Read(record.Model, settings);
+            SupervisedModel model = SupervisedFormat.Read(atoms, settings);
             settings.Check(model.Targets.Kind == (expected ?? model.Targets.Kind), "it predicts another kind of label");
             return new StoredSupervisedModel(record.Columns, model);
         });
 
-    public void Save(ModelSaveContext context, string loaderSignature, Type loader)
+    public void Save(ModelSaveContext context, string loaderSignature, Type loader) =>
+        ModelRecord.Save(context, loaderSignature, loader, Names, Model);
+
+    public void Load(SupervisedScorer scorer, VBuffer<float> row)
     {
-        RecordWriter settings = ModelRecord.NewSettings();
-        SupervisedFormat.WriteSettings(Model, settings);
-        new ModelRecord(ModelKind.Supervised, Names, SupervisedFormat.EntriesOf(Model), settings.Seal()).Save(
-            context,
-            loaderSignature,
-            loader
-        );
+        VectorColumns.RequireLength(ref row, Model.Length, Names);
+        scorer.Load(row.GetValues(), row.GetIndices());
     }
 }

@@ -61,7 +61,7 @@ internal sealed class SupervisedTraining
                 _options.Progress?.Report(fraction);
             }),
         };
-        SupervisedModel model = SupervisedLearner.Learn(rows, length, Targets.Of(kind, classCount, rows), plan);
+        SupervisedModel model = SupervisedRecipe.Learn(rows, length, Targets.Of(kind, classCount, rows), plan);
         LogOutcome(model, channel);
         return new StoredSupervisedModel(Columns.Features, WithNames(model, input.Schema));
     }

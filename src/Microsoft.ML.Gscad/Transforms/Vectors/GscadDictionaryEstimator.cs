@@ -100,28 +100,57 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     )
     {
         GscadLearningOptions logged = options.Copy();
-        var purpose = new ModelPurpose(
-            _options.Output == GscadOutput.Features,
-            _options.Coder,
-            _options.Output == GscadOutput.Filled
-        );
-        var learner = new ColumnLearner(logged, purpose, earlier);
-        LearnedModel model = HostedLearning.Run(_host, options.Progress, progress =>
+        PatchShape? shape = null;
+        LearnedModel Learn(IProgress<GscadIteration> progress)
         {
             logged.Progress = progress;
-            return learner.LearnSparse(sparse, source.SignalLength)
-                ?? learner.Learn(source, $"Column '{Columns.Input}'", knownStride);
-        });
+            (SparseCoder? coder, int length, bool makesFeatures) = (
+                _options.Coder,
+                source.SignalLength,
+                _options.Output == GscadOutput.Features
+            );
+            bool isSparse =
+                makesFeatures
+                && earlier is null
+                && sparse is not null
+                && SparseFeatureRecipe.Suits(sparse.NonZeroCounts(), length, logged, coder);
+            if (isSparse && SparseFeatureRecipe.Learn(sparse!.Rows(), length, logged) is LearnedModel ofSparseRows)
+                return ofSparseRows;
 
-        if (learner.LearnedShape is PatchShape shape)
+            var data = TrainingData.Read(source, $"Column '{Columns.Input}'", logged);
+            if (makesFeatures)
+                return DenseFeatureRecipe.Learn(data, logged, coder, earlier);
+            if (
+                PatchColumnRecipe.Suits(data, logged, earlier)
+                && PatchSample.Of(data.Sample, knownStride) is PatchSample patches
+            )
+            {
+                shape = patches.Shape;
+                return new PatchColumnRecipe(data, patches, logged).Learn(earlier);
+            }
+
+            return _options.Output == GscadOutput.Filled
+                ? ImputationRecipe.Learn(data, logged, coder, earlier)
+                : DictionaryRecipe.Learn(data, logged, coder, earlier);
+        }
+
+        LearnedModel model = HostedLearning.Run(_host, options.Progress, Learn);
+        if (shape is not null)
         {
             using IChannel channel = _host.Start("Learning");
             channel.Info($"The rows were learned as image patches of {shape.Width} × {shape.Height} pixels.");
             layout = new SlotLayout(shape, Names: []);
         }
 
-        model = model with { Coder = _options.Coder ?? DefaultCoder(model) };
-        return new GscadDictionaryTransformer(_host, _outputs, model, layout);
+        return new GscadDictionaryTransformer(
+            _host,
+            _outputs,
+            model with
+            {
+                Coder = _options.Coder ?? DefaultCoder(model),
+            },
+            layout
+        );
     }
 
     private SparseCoder DefaultCoder(LearnedModel model)

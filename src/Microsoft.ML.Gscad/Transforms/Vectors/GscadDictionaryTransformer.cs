@@ -4,7 +4,6 @@ using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 
@@ -137,30 +136,17 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     internal GscadDictionaryTransformer WithLayout(SlotLayout layout) => new(Host, _outputs, Model, layout);
 
     /// <summary>Called by ML.NET, through reflection.</summary>
-    internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
-        FromRecord(env, ModelRecord.Load(ctx));
-
-    internal static GscadDictionaryTransformer FromRecord(IHostEnvironment environment, ModelRecord record)
+    internal static GscadDictionaryTransformer Create(IHostEnvironment env, ModelLoadContext ctx)
     {
-        return record.ReadSettings(ModelKind.Vectors, settings =>
-        {
-            var outputs = VectorOutputs.Read(record.Columns, settings);
-            SlotLayout layout =
-                settings.Version > 2
-                    ? SlotLayout.Read(settings, record.Model.Dictionary.SignalLength)
-                    : SlotLayout.Unknown;
-            return new GscadDictionaryTransformer(environment, outputs, record.Model, layout);
-        });
+        var record = ModelRecord.Load(ctx);
+        VectorModel stored = record.Read(ModelKind.Vectors, (atoms, settings) =>
+            VectorModel.Read(atoms, settings, record.Columns)
+        );
+        return new GscadDictionaryTransformer(env, stored.Outputs, stored.Atoms, stored.Layout);
     }
 
-    private protected override void SaveModel(ModelSaveContext ctx)
-    {
-        RecordWriter settings = ModelRecord.NewSettings();
-        _outputs.Write(settings);
-        Layout.Write(settings);
-        var record = new ModelRecord(ModelKind.Vectors, _outputs.Names, Model, settings.Seal());
-        record.Save(ctx, LoaderSignature, GetType());
-    }
+    private protected override void SaveModel(ModelSaveContext ctx) =>
+        ModelRecord.Save(ctx, LoaderSignature, GetType(), _outputs.Names, new VectorModel(Model, _outputs, Layout));
 
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {

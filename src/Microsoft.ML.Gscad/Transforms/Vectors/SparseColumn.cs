@@ -1,5 +1,5 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad.Tables;
+using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Runtime;
 
 namespace Microsoft.ML.Gscad.Transforms;
@@ -7,17 +7,11 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>Reads a vector column by its non-zeros, however it stores them.</summary>
 internal sealed class SparseColumn(IDataView data, ColumnNames names, int length, IHostEnvironment host)
 {
-    public bool IsSparse =>
-        SparseFeatureLearner.IsWide(length)
-        && SparseFeatureLearner.AreSparse(
-            [.. Vectors().Take(SparseFeatureLearner.InspectedRows).Select(NonZeroCount)],
-            length
-        );
+    public IEnumerable<int> NonZeroCounts() =>
+        Vectors().Select(vector => vector.GetValues().Length - vector.GetValues().Count(0f));
 
     public IEnumerable<SparseRow> Rows() =>
         Vectors().Select(vector => SparseRow.Of(vector.GetIndices(), vector.GetValues()));
-
-    private static int NonZeroCount(VBuffer<float> vector) => vector.GetValues().Length - vector.GetValues().Count(0f);
 
     /// <summary>Each vector is valid until the next.</summary>
     private IEnumerable<VBuffer<float>> Vectors()

@@ -3,6 +3,7 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
+using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Transforms;

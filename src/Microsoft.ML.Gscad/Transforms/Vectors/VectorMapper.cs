@@ -1,5 +1,6 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
+using Microsoft.ML.Gscad.Tables;
 using Microsoft.ML.Model.OnnxConverter;
 
 namespace Microsoft.ML.Gscad.Transforms;
@@ -32,7 +33,7 @@ internal sealed class VectorMapper(
             GscadOutput.SplitCodes => getter.GetSplitCodes,
             GscadOutput.Denoised => getter.GetDenoised,
             GscadOutput.Filled => getter.GetFilled,
-            GscadOutput.Features when model.HasSparseFeatures => new SparseFeatureGetter(
+            GscadOutput.Features when model is RowFeatureModel { KeepsRowsSparse: true } => new SparseFeatureGetter(
                 row,
                 input,
                 model,

@@ -1,6 +1,5 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Numerics;
-using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
@@ -28,11 +27,6 @@ internal sealed record VectorOutputs
     public GscadOutput Output { get; }
 
     public string? ErrorColumnName { get; }
-
-    public static VectorOutputs Read(ColumnNames names, RecordReader settings) =>
-        new(names, output: settings.ReadEnum<GscadOutput>(), errorColumnName: settings.ReadText());
-
-    public void Write(RecordWriter settings) => settings.Write(Output).WriteText(ErrorColumnName);
 
     public SchemaShape Promise(SchemaShape inputSchema)
     {

@@ -1,0 +1,100 @@
+using Microsoft.ML.Gscad.Learning;
+
+namespace Microsoft.ML.Gscad.Cli;
+
+/// <summary>A command that learns or loads a model of a table, and writes its results into the table's rows.</summary>
+internal abstract class ModelCommand(Terminal terminal, TableRequest request) : TableCommand(terminal, request)
+{
+    /// <summary>Each series has a model of its own in memory while the file is written.</summary>
+    private const int MostSeries = 256;
+
+    /// <summary>Shown once the progress bar is gone.</summary>
+    protected List<string> Warnings { get; } = [];
+
+    /// <summary>The commands that a model is for, if this is not one of them. Else null.</summary>
+    protected abstract string? OtherPurposeOf(ModelKind kind);
+
+    protected abstract ITransformer FitRows(IDataView rows, string[] names);
+
+    protected abstract TableModel FitSeries(IDataView numbers, string[] names, IProgress<double>? progress);
+
+    protected abstract ITableOutput CreateOutput(
+        CsvTable table,
+        CsvColumn[] columns,
+        TableModel model,
+        IDataView numbers
+    );
+
+    protected override void Process()
+    {
+        TableModel? given = Request.ModelPath is string path
+            ? TableModel.Load(Context, path, Request.IsSeries, OtherPurposeOf)
+            : null;
+        (CsvTable table, CsvColumn[] columns) = Read(given?.ColumnNames);
+        if (given?.IsSeries ?? Request.IsSeries)
+            TimeOrder.Warnings(table).ToList().ForEach(Terminal.Warn);
+        else if (given is null && Array.Find(table.Columns, column => column.Kind == ColumnKind.Time) is CsvColumn time)
+            Terminal.Print(
+                $"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better."
+            );
+
+        string[] names = given?.ColumnNames ?? [.. columns.Select(column => column.Name)];
+        double[] offsets = OffsetsOf(columns, given);
+        using NumberFile numbers = Convert(table, columns, names, offsets);
+        TableModel model = given
+            ?? Learning(progress => Fit(numbers, names, progress)) with
+            {
+                Offsets = new(names.Zip(offsets).Where(column => column.Second != 0).ToDictionary()),
+            };
+        Warnings.ForEach(Terminal.Warn);
+        Write(table, [.. model.ColumnNames.Select(name => columns[Array.IndexOf(names, name)])], model, numbers);
+    }
+
+    private TableModel Fit(IDataView numbers, string[] names, IProgress<double>? progress)
+    {
+        if (Request.IsSeries && names.Length > MostSeries)
+            throw new InvalidDataException(
+                $"--series takes up to {MostSeries} columns, but there are {names.Length}. Choose some with --columns."
+            );
+        if (Request.IsSeries)
+            return FitSeries(numbers, names, progress);
+
+        ITransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
+        return new TableModel(names, [joiner, FitRows(joiner.Transform(numbers), names)], numbers.Schema);
+    }
+
+    private double[] OffsetsOf(CsvColumn[] columns, TableModel? given)
+    {
+        double[] offsets = given is null
+            ? Array.ConvertAll(columns, column => column.Numbers.Offset)
+            : Array.ConvertAll(given.ColumnNames, given.Offsets.Of);
+        foreach ((CsvColumn column, double offset) in columns.Zip(offsets))
+        {
+            if (offset != 0)
+                Terminal.Print($"offset of {column.Name}, removed in double precision and added back: {offset:G12}");
+            else if (column.Numbers.Offset != 0)
+                Terminal.Warn(
+                    $"Column '{column.Name}' has more digits than the model's floats hold, so its results are coarse. Learn a new model from this file."
+                );
+        }
+
+        return offsets;
+    }
+
+    private void Write(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers)
+    {
+        using ITableOutput output = CreateOutput(table, columns, model, numbers);
+        Terminal.WithProgress("writing", progress =>
+            new CsvRewriter(table).Write(Request.OutputPath, output.NewCells, progress)
+        );
+        Terminal.Print(output.Summary);
+        Terminal.Print($"wrote {Request.OutputPath}");
+        if (Request.SaveModelPath is string modelPath)
+        {
+            model.Save(Context, modelPath);
+            Terminal.Print($"wrote {modelPath}");
+        }
+
+        SavePlot(output.Plot.Save);
+    }
+}

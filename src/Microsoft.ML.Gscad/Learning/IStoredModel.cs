@@ -1,0 +1,29 @@
+using Microsoft.ML.Gscad.Storage;
+
+namespace Microsoft.ML.Gscad.Learning;
+
+/// <summary>The numbers are stored in model files.</summary>
+internal enum ModelKind
+{
+    Vectors = 0,
+    ImageDenoising = 1,
+    ImageFeatures = 2,
+    Anomalies = 3,
+    SeriesDenoising = 4,
+    SeriesFeatures = 5,
+    Supervised = 6,
+}
+
+/// <summary>
+/// What a recipe returns. Each such type also has a static <c>Read(LearnedModel atoms, RecordReader settings)</c>, which is the
+/// inverse of these two members. See docs/model-format.md.
+/// </summary>
+internal interface IStoredModel
+{
+    ModelKind Kind { get; }
+
+    /// <summary>What its record starts with, for tools that read no settings.</summary>
+    LearnedModel Atoms { get; }
+
+    void WriteSettings(RecordWriter settings);
+}
