@@ -1,7 +1,6 @@
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Rows;
 
 namespace Microsoft.ML.Gscad.Anomalies;

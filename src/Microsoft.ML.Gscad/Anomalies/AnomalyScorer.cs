@@ -1,6 +1,4 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 

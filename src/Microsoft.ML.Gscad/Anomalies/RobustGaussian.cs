@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Rows;
 using Microsoft.ML.Gscad.Storage;
 

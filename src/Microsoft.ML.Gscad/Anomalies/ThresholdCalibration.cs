@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Anomalies;
 

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>All that turns a raw row into its code and its estimates.</summary>

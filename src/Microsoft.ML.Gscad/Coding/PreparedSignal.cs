@@ -1,7 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>How a raw signal became the one that the solvers see: ((raw − offset) / column scales − mean) · scale, with zeros where it is missing.</summary>

@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>The elastic net is a Lasso on atoms whose products with themselves are larger by the L2 penalty. This adds it.</summary>

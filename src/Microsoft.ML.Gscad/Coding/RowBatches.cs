@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>Runs a model over a span of signals, in blocks that threads share out.</summary>

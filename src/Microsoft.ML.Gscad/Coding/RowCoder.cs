@@ -1,7 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>One thread's use of a model on a caller's rows. Cursors and batch calls both go through it, and so agree.</summary>

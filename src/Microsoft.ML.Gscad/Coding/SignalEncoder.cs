@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>One thread's path from raw signals to codes. It correlates a batch at once, and allocates nothing per signal.</summary>

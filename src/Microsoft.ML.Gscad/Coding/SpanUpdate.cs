@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Coding;
 
 /// <summary>Sees the atoms' new values while they are still in the processor, a register at a time.</summary>

@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
 

@@ -1,8 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
 

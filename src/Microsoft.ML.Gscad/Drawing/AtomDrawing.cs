@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
 

@@ -1,5 +1,4 @@
 using System.Xml.Linq;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Drawing;
 

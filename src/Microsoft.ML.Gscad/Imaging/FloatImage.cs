@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad;
 
 /// <summary>An image of one to four channels, in any units and range. Channels are stored one after another, each row by row.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Works through a large image in overlapping tiles, so that memory stays bounded, and cross-fades them, so that no seam shows.</summary>

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 
 namespace Microsoft.ML.Gscad.Learning;

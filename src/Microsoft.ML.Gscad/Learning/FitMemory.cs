@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>What a fit holds in memory at once. docs/scale.md gives the formula, and the benchmark 'limits' checks it.</summary>

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>Zeroed floats that start on a cache line and never move. Keep the buffer reachable while using its pointer.</summary>

@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>Block Gram-Schmidt, in which most of the work is matrix products.</summary>

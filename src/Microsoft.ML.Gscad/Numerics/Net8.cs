@@ -1,10 +1,8 @@
 #if !NET9_0_OR_GREATER
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
 

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>Vectors stored as the columns of narrow panels, so that products with them stream from the cache.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>The leading right singular vectors of a matrix, in memory and time that stay bounded for any shape.</summary>

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Microsoft.ML.Gscad.Numerics;
 
 /// <summary>The inner step of Gram-Schmidt, of Cholesky and of a triangular solve.</summary>

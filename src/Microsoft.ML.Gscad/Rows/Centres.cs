@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Rows;
 
 /// <summary>The means of clusters of rows, found by k-means.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Missing samples. In a series, an infinity is one too.</summary>

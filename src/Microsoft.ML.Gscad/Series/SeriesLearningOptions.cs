@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad;
 
 /// <summary>What every job that learns from series can be told.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Picks where training windows lie.</summary>

@@ -1,5 +1,4 @@
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Supervised;

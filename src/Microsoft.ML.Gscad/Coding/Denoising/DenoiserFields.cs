@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Coding;

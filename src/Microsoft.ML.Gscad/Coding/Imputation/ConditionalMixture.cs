@@ -1,6 +1,4 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Distributions;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Coding;
 

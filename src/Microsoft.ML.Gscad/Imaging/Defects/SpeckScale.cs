@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>What a speck in one channel is measured against.</summary>

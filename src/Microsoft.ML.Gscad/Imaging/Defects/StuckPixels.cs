@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Distributions;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 

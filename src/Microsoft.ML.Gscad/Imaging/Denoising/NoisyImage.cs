@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>A prepared image whose noise is known.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>An image with nothing left in it but the picture and Gaussian noise, and the way back to its own form.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Denoises one tile of an image, or the same tile of neighbouring pages, for a known noise and dictionary.</summary>

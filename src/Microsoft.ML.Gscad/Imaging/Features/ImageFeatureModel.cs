@@ -1,6 +1,5 @@
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Storage;
 
 namespace Microsoft.ML.Gscad.Imaging;

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad;
 
 /// <summary>How images become feature vectors. Nothing needs setting.</summary>

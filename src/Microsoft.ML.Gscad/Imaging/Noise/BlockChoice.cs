@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Picks the squares of an image that its noise can be read from: those with few holes, and no saturated or painted corner.</summary>

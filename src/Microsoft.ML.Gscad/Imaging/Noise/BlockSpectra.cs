@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>The 8 × 8 DCT of blocks sampled from an image, in opponent channels. Frequencies are numbered row by row.</summary>

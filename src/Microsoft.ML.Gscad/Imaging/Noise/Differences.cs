@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>A rough level of white noise, from the median second difference of neighbouring values. It needs no whole block.</summary>

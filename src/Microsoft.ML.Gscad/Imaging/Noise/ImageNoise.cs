@@ -1,5 +1,4 @@
 using Microsoft.ML.Gscad.Imaging;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad;
 

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Estimates the noise from an image's flattest blocks, and checks it against the rest. See docs/method-signals.md.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>The values that an even sample of an image's known pixels takes.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>One pass of filtering groups of similar patches. The settings, then the images that it works on.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Imaging;
 
 /// <summary>Inverts small positive definite matrices in place, in float, with no allocation: once for every group of patches.</summary>

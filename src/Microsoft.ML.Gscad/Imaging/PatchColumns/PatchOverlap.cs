@@ -1,6 +1,5 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Imaging;
 

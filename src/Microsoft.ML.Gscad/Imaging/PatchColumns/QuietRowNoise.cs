@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Rows;
 
 namespace Microsoft.ML.Gscad.Imaging;

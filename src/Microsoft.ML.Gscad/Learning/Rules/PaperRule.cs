@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Qu and Wang's algorithm: Lasso, the ADMM update from zero, and removal of zero and correlated atoms.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>A source in this process, read as blocks of whole signals. A block need last only until the next is asked for.</summary>

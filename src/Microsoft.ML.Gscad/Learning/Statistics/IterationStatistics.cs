@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Sums over one pass. Those of separate shards add up to those of the whole.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Rows by kind. Only usable ones are learned from, so that a flat background changes nothing.</summary>

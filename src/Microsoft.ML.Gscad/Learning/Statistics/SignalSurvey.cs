@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>The first look at the data. The sample is the rows with the smallest random keys, so surveys merge, and any prefix is uniform too.</summary>

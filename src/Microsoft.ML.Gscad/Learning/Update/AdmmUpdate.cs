@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Learning;
 
 /// <summary>Minimises weight/2 · |Y − DA|² + Σ Ψ(dⱼ) over the atoms by ADMM, from AAᵀ and AYᵀ alone.</summary>

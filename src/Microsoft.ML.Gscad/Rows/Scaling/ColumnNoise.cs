@@ -1,7 +1,5 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Rows;
 

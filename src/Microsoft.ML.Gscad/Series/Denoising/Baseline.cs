@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>The slow drift under a series: a running mean over a few windows. It passes through denoising as it is.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad;
 
 /// <summary>How series are denoised. Nothing needs setting.</summary>

@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Estimates a clean window. Its missing values are NaN, and at least one sample is there.</summary>

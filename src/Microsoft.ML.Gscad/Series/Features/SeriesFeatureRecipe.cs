@@ -1,7 +1,5 @@
-using System.Numerics.Tensors;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Series;
 

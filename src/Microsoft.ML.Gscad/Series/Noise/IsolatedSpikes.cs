@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Finds samples, alone or in pairs, that stand far out from the noise and from the signal around them.</summary>

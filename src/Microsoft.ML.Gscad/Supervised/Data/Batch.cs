@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Supervised;
 
 /// <summary>A few standardised rows, laid out for the products of one training step. Rows past the last have a weight of zero.</summary>

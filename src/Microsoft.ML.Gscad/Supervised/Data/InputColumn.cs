@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Supervised;
 
 /// <summary>What an input takes from its slot. The numbers are stored in model files.</summary>

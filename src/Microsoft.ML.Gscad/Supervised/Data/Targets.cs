@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Microsoft.ML.Gscad.Supervised;
 
 /// <summary>What is predicted. The numbers are stored in model files.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Supervised;
 
 /// <summary>Trains one network on some of the batches. It runs on one thread, so its result depends only on its seed.</summary>

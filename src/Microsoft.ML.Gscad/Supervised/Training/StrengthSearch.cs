@@ -1,5 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
-
 namespace Microsoft.ML.Gscad.Supervised;
 
 /// <summary>Chooses the penalty's strength and the pruning cut on held-out rows, and then trains on all of them.</summary>

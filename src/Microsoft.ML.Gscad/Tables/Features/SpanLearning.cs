@@ -1,5 +1,4 @@
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Rows;
 
 namespace Microsoft.ML.Gscad.Tables;

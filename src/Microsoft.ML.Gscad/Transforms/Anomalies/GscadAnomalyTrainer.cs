@@ -1,7 +1,6 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Anomalies;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 using Microsoft.ML.Trainers;

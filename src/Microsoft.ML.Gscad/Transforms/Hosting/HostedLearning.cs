@@ -1,5 +1,4 @@
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Runtime;
 
 namespace Microsoft.ML.Gscad.Transforms;

@@ -1,6 +1,5 @@
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
 

@@ -2,7 +2,6 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;

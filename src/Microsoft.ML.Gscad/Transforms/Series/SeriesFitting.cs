@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Runtime;
 

@@ -1,5 +1,4 @@
 using Microsoft.ML.Data;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Runtime;
 

@@ -1,7 +1,5 @@
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Coding;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Transforms;
 

@@ -1,7 +1,6 @@
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Tables;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;

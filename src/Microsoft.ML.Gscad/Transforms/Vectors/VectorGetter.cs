@@ -1,8 +1,6 @@
-using System.Runtime.CompilerServices;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Transforms;
