@@ -17,7 +17,7 @@ internal static class DictionaryRecipe
         LearnedModel? earlier
     )
     {
-        var stages = new RowStages(data, options, FitCheckpoint.Of(data, CheckpointKind.Rows));
+        var stages = new RowStages(data, options, FitCheckpoint.Of(data, CheckpointKind.OfRows));
         if (earlier is not null)
             return stages.Continue(earlier);
         if (data.Sample.Count == 0)

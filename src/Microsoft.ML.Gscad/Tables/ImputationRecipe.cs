@@ -14,7 +14,7 @@ internal static class ImputationRecipe
         LearnedModel? earlier
     )
     {
-        var stages = new RowStages(data, options, FitCheckpoint.Of(data, CheckpointKind.Rows));
+        var stages = new RowStages(data, options, FitCheckpoint.Of(data, CheckpointKind.OfRows));
         if (earlier is not null)
             return stages.Continue(earlier);
 

@@ -64,7 +64,7 @@ internal sealed class PatchColumnRecipe(TrainingData data, PatchSample patches, 
     public LearnedModel Learn(LearnedModel? earlier)
     {
         double noise = given.NoiseStandardDeviation ?? Math.Max(patches.EstimateNoise(), LeastNoise * patches.Contrast);
-        var stages = new RowStages(data, Options(noise), FitCheckpoint.Of(data, CheckpointKind.Patches, given));
+        var stages = new RowStages(data, Options(noise), FitCheckpoint.Of(data, CheckpointKind.OfPatches, given));
         LearnedModel model = earlier is null ? Search(stages) : stages.Continue(earlier);
 
         double noiseBound = NoiseBound.SquaredError(noise, data.SignalLength);

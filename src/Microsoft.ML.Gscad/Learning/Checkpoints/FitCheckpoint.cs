@@ -5,9 +5,9 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>What a checkpoint's rows were taken for. It is part of the file's identity.</summary>
 internal enum CheckpointKind
 {
-    Rows,
-    Features,
-    Patches,
+    OfRows,
+    OfFeatures,
+    OfPatches,
 }
 
 /// <summary>Ties a checkpoint file to the data and options of one fit. A resumed fit keeps the choices that it began with.</summary>
@@ -24,7 +24,7 @@ internal sealed class FitCheckpoint(
     /// <summary>Null when there is no file yet.</summary>
     public Checkpoint.StoredRun? Stored => file.Stored;
 
-    private bool AsPatches => kind == CheckpointKind.Patches;
+    private bool AsPatches => kind == CheckpointKind.OfPatches;
 
     /// <summary>Null if the fit has no checkpoint file.</summary>
     /// <param name="data">The rows.</param>
@@ -102,8 +102,8 @@ internal sealed class FitCheckpoint(
         writer.Write(survey.Fingerprint);
         writer.WriteArray<double>([.. settings.Select(value => value ?? NotGiven)]);
         writer.WriteArray(start is null ? [] : start.Values);
-        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || kind == CheckpointKind.Features)
-            writer.Write(options.Scaling).Write(options.NonNegative).Write(kind == CheckpointKind.Features);
+        if (options.Scaling != GscadScaling.Automatic || options.NonNegative || kind == CheckpointKind.OfFeatures)
+            writer.Write(options.Scaling).Write(options.NonNegative).Write(kind == CheckpointKind.OfFeatures);
         return writer.Checksum();
     }
 }

@@ -15,7 +15,7 @@ internal static class DenseFeatureRecipe
         LearnedModel? earlier
     )
     {
-        var checkpoint = FitCheckpoint.Of(data, CheckpointKind.Features);
+        var checkpoint = FitCheckpoint.Of(data, CheckpointKind.OfFeatures);
         var stages = new RowStages(data, options, checkpoint);
         if (earlier is not null)
             return RowFeatureModel.Of(
