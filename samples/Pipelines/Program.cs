@@ -8,6 +8,7 @@ Dictionary<string, Action> samples = new()
     [nameof(PredictRent)] = PredictRent.Example,
     [nameof(DetectAnomalies)] = DetectAnomalies.Example,
     [nameof(RecoverDictionary)] = RecoverDictionary.Example,
+    [nameof(UnmixSpectra)] = UnmixSpectra.Example,
     [nameof(DenoiseSignal)] = DenoiseSignal.Example,
     [nameof(MonitorSeries)] = MonitorSeries.Example,
     [nameof(ClassifyImages)] = ClassifyImages.Example,

@@ -28,6 +28,7 @@ internal static class GscadTool
             DenoiseFlags.Command(parameters, terminal),
             TableFlags.Fill(parameters, terminal),
             TableFlags.Anomalies(parameters, terminal),
+            TableFlags.Components(parameters, terminal),
             Inpaint(parameters, terminal),
             Inspect(parameters, terminal),
             new HelpOption { Recursive = true },

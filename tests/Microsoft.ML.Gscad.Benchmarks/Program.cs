@@ -20,6 +20,12 @@ static string[] Families(string[] arguments) =>
     ("vectors FOLDER", "denoising and imputation of real vectors beside PCA, and the size from few rows", a =>
         VectorBenchmarks.Run(a[0])
     ),
+    ("components FOLDER", "the components of mixtures, with the GSCAD penalty, with L1 and with none", a =>
+        ComponentBenchmarks.Run(a[0])
+    ),
+    ("components-large KIND THOUSANDS", "their time and memory on made-up spectra or text", a =>
+        ComponentBenchmarks.Large(a[0], Number(a, 1, 0))
+    ),
     ("classify FOLDER [SETS]", "features of tables, spectra and pixels beside the raw columns", a =>
         ClassifierBenchmarks.Run(a[0], a.ElementAtOrDefault(1))
     ),

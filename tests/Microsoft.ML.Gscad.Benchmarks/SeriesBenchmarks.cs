@@ -161,6 +161,6 @@ internal static class SeriesBenchmarks
         ChannelFeatures features = learning.Learn(options.MaximumFeatureCount, atoms =>
             PlantedAtoms.Gaussian(atoms.SignalLength, atoms.AtomCount, 1, seed++).Dictionary
         );
-        return new GscadSeriesFeaturesTransformer(new MLContext(), [new ColumnNames("Y", "X")], [features]);
+        return new GscadSeriesFeaturesTransformer(new MLContext(), "Y", new([("X", features)]));
     }
 }

@@ -14,6 +14,7 @@ public partial class ArchitectureTests
         "Learning",
         "Rows",
         "Tables",
+        "Components",
         "Anomalies",
         "Supervised",
         "Imaging",
@@ -62,7 +63,7 @@ public partial class ArchitectureTests
                         .Matches(source.Code)
                         .Select(match => match.Value)
                         .Where(later.Contains)
-                        .Select(name => $"{source.Path}: {name}")
+                        .Select(name => $"{name} in {source.Path}")
                 )
             );
         }

@@ -1,7 +1,6 @@
 using System.Text;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Storage;
 using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Gscad.Transforms;
 
@@ -26,32 +25,34 @@ internal static class InspectCommand
 
     private static void Draw(ModelRecord step, string path)
     {
-        if (step.Kind != ModelKind.Supervised)
-        {
-            AtomPicture.Write(path, ImageFormat.OfExtension(path), step.Model.AtomsInDataUnits());
-            return;
-        }
-
-        byte[] svg = Encoding.UTF8.GetBytes(SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model));
-        if (Path.GetExtension(path).Equals(".svg", StringComparison.OrdinalIgnoreCase))
-            AtomicFile.Write(path, svg);
+        if (step.Kind == ModelKind.Supervised)
+            SvgPicture.Write(path, SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model));
+        else if (step.Kind == ModelKind.Components)
+            SvgPicture.Write(path, ComponentsOf(step).DrawAtoms());
         else
-            ImageWriter.WriteNew(
+            AtomPicture.Write(
                 path,
                 ImageFormat.OfExtension(path),
-                Vips.Decode(() => NetVips.Image.SvgloadBuffer(svg).Flatten())
+                step.Model?.AtomsInDataUnits()
+                    ?? throw new InvalidDataException($"The model's first step, {step.Kind}, has no atoms to draw.")
             );
     }
+
+    private static GscadComponentsModel ComponentsOf(ModelRecord step) =>
+        GscadComponentsTransformer.FromRecord(new MLContext(), step).Model;
 
     private static void Describe(Terminal terminal, ModelRecord step)
     {
         terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
-        if (step.Kind == ModelKind.Supervised)
+        string[] lines = step.Kind switch
         {
-            foreach (string line in SupervisedText.Of(StoredSupervisedModel.Of(step).Model).Split(Environment.NewLine))
-                terminal.Print($"  {line}");
+            ModelKind.Supervised => SupervisedText.Of(StoredSupervisedModel.Of(step).Model).Split(Environment.NewLine),
+            ModelKind.Components => [$"{ComponentsOf(step).Summary}", .. ComponentsOf(step).Summary.Warnings],
+            _ => [],
+        };
+        Array.ForEach(lines, line => terminal.Print($"  {line}"));
+        if (lines.Length > 0 || step.Model is null)
             return;
-        }
 
         SparseDictionary dictionary = step.Model.Dictionary;
         double percentZero = 100.0 * dictionary.Values.Count(0f) / dictionary.Values.Length;

@@ -93,6 +93,10 @@ internal sealed record CsvEncoding(Encoding Carrier, byte[] ByteOrderMark)
         return (Carrier.IsSingleByte ? DecodeBytes(carried) : carried).TrimStart('\uFEFF').Trim();
     }
 
+    /// <summary>The inverse of <see cref="Decode"/>.</summary>
+    public string Carry(string text) =>
+        Carrier.IsSingleByte ? Carrier.GetString((Given ?? Encoding.UTF8).GetBytes(text)) : text;
+
     /// <summary>Advice for a name that was not found among these carried ones, if they may be in another code page.</summary>
     public string Advice(IEnumerable<string> carriedNames, string wanted)
     {

@@ -25,13 +25,27 @@ internal sealed class CsvRewriter(CsvTable table)
         return inert.AsSpan().ContainsAny(NeedQuotes) || inert.Contains(table.Separator) ? Quoted(inert) : inert;
     }
 
+    /// <summary>A cell for text that did not come from this file.</summary>
+    public string NewTextCell(string text) => TextCell(table.File.Encoding.Carry(text));
+
+    /// <summary>A cell for a computed number, with as many digits as it can have.</summary>
+    public string NumberCell(float value)
+    {
+        string text = float.IsFinite(value)
+            ? value.ToString($"G{SignificantDigits - 1}", CellNumber.FormatOf(table.DecimalMark))
+            : "";
+        return text.Contains(table.Separator) ? Quoted(text) : text;
+    }
+
     /// <summary>A column's name in the file's own encoding.</summary>
     public string NameCell(CsvColumn column) =>
-        TextCell(
-            Ascii.IsValid(column.Name)
-                ? column.Name
-                : table.Start.Header!.CarriedCells[column.Index - table.Start.UnnamedColumns]
-        );
+        CellNumber.IsNumber(column.Name) && !column.Name.Contains(table.Separator) && Ascii.IsValid(column.Name)
+            ? column.Name
+            : TextCell(
+                Ascii.IsValid(column.Name)
+                    ? column.Name
+                    : table.Start.Header!.CarriedCells[column.Index - table.Start.UnnamedColumns]
+            );
 
     /// <summary>A cell for a new number, in the style of its column and with the spaces and quotes of the cell that it replaces.</summary>
     public string NumberCell(double value, int decimals, CsvColumn? column = null, string replaced = "")
@@ -76,6 +90,17 @@ internal sealed class CsvRewriter(CsvTable table)
                     : record.Text;
                 stream.Write(encoding.Carrier.GetBytes(text));
             }
+        });
+
+    /// <summary>Writes another table in this file's encoding and dialect.</summary>
+    public void WriteNew(string path, IEnumerable<IEnumerable<string>> rows) => AtomicFile.Write(path, stream =>
+        {
+            string lineEnd = table.Rows().First().LineEnd is { Length: > 0 } own ? own : "\n";
+            stream.Write(table.File.Encoding.ByteOrderMark);
+            foreach (IEnumerable<string> cells in rows)
+                stream.Write(
+                    table.File.Encoding.Carrier.GetBytes(string.Join(table.Separator, cells.Select(Visible)) + lineEnd)
+                );
         });
 
     private string Visible(string cell) =>

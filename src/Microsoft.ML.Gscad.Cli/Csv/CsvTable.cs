@@ -86,6 +86,17 @@ internal sealed class CsvTable
     public IEnumerable<CsvRecord> Rows(IProgress<double>? progress = null) =>
         File.Records(Separator, progress).Where(IsData);
 
+    /// <summary>A row's cells as they were written, and empty ones up to where appended columns begin.</summary>
+    public string[] PaddedCells(CsvRecord record) =>
+        record.WrittenCells(Separator, WidestRow - (record.Line == Start.Header?.Line ? Start.UnnamedColumns : 0));
+
+    /// <summary>A name for an appended column. It is numbered if the table has it already.</summary>
+    public string UnusedName(string name) =>
+        Enumerable
+            .Range(1, Columns.Length + 1)
+            .Select(number => number == 1 ? name : $"{name} ({number})")
+            .First(candidate => Columns.All(column => column.Name != candidate));
+
     public bool IsData(CsvRecord record) =>
         record.Line >= Start.FirstDataLine
         && record.Line <= _lastDataLine

@@ -41,10 +41,14 @@ internal static class ModelFile
     public static SparseDictionary ReadPatchDictionary(string path)
     {
         ModelRecord[] unsupervised = Array.FindAll(Read(path), step => step.Kind != ModelKind.Supervised);
+        if (unsupervised.Length > 0 && Array.TrueForAll(unsupervised, step => step.Model is null))
+            throw new InvalidDataException(
+                $"The model '{path}' has no dictionary of patches, and cannot denoise images."
+            );
         if (unsupervised.Length == 0)
             throw new InvalidDataException($"The model '{path}' was learned from labels, and cannot denoise images.");
         ModelRecord[] steps = Array.FindAll(unsupervised, step =>
-            step.Kind is not (ModelKind.SeriesDenoising or ModelKind.SeriesFeatures)
+            step is { Model: not null, Kind: not (ModelKind.SeriesDenoising or ModelKind.SeriesFeatures) }
         );
         if (steps.Length == 0)
             throw new InvalidDataException($"The model '{path}' was learned from series, and cannot denoise images.");
@@ -55,7 +59,7 @@ internal static class ModelFile
             );
 
         // Throws unless the atoms are square gray patches.
-        SparseDictionary dictionary = denoiser.Model.AtomsInDataUnits();
+        SparseDictionary dictionary = denoiser.Model!.AtomsInDataUnits();
         _ = Patches.SizeOf(dictionary);
         return dictionary;
     }

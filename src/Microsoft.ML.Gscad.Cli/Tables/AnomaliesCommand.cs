@@ -20,7 +20,7 @@ internal sealed class AnomaliesCommand(Terminal terminal, TableRequest request, 
     private const int LongestWindowOfAllChannels = 1024;
 
     protected override string? OtherPurposeOf(ModelKind kind) =>
-        kind == ModelKind.Anomalies ? null : "'gscad denoise' and 'gscad fill'";
+        kind == ModelKind.Anomalies ? null : TableModel.PurposeOf(kind);
 
     protected override ITableOutput CreateOutput(
         CsvTable table,

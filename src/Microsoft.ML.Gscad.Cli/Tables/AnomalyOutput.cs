@@ -60,11 +60,7 @@ internal sealed class AnomalyOutput : ITableOutput
     public string[]? NewCells(CsvRecord record)
     {
         if (record.Line == _table.Start.Header?.Line)
-            return
-            [
-                .. record.WrittenCells(_table.Separator, _table.WidestRow - _table.Start.UnnamedColumns),
-                .. NewNames(),
-            ];
+            return [.. _table.PaddedCells(record), .. NewNames()];
         if (!_table.IsData(record) || !_verdicts.MoveNext())
             return null;
 
@@ -77,7 +73,7 @@ internal sealed class AnomalyOutput : ITableOutput
         }
 
         _rowCount++;
-        string[] cells = record.WrittenCells(_table.Separator, _table.WidestRow);
+        string[] cells = _table.PaddedCells(record);
         if (float.IsNaN(score))
             return [.. cells, "", "", ""];
 

@@ -89,12 +89,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         );
         Terminal.Print(output.Summary);
         Terminal.Print($"wrote {Request.OutputPath}");
-        if (Request.SaveModelPath is string modelPath)
-        {
-            model.Save(Context, modelPath);
-            Terminal.Print($"wrote {modelPath}");
-        }
-
+        Save(Request.SaveModelPath, path => model.Save(Context, path));
         SavePlot(output.Plot.Save);
     }
 }

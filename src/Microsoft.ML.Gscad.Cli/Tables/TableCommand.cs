@@ -15,6 +15,10 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
 
     protected TableRequest Request => request;
 
+    protected virtual string?[] OtherInputs => [];
+
+    protected virtual string?[] OtherOutputs => [];
+
     /// <summary>Whether <c>denoise</c> was given a table. An image is known by its content, whatever its name.</summary>
     public static bool IsTable(string input, string output) =>
         !Directory.Exists(input)
@@ -86,13 +90,21 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
         }
     }
 
+    protected void Save(string? path, Action<string> save)
+    {
+        if (path is null)
+            return;
+
+        save(path);
+        terminal.Print($"wrote {path}");
+    }
+
     protected void SavePlot(Action<string> save)
     {
         if (request.PlotPath is not string path)
             return;
 
-        save(path);
-        terminal.Print($"wrote {path}");
+        Save(path, save);
         if (!TablePlot.CanDrawText)
             terminal.Warn(
                 "No font is installed, so the plot has no text. Install one, such as the package fonts-dejavu-core."
@@ -117,10 +129,8 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
                 $"The result is a CSV file like the input, so '{request.OutputPath}' is the wrong name for it."
             );
         OutputPaths.Check(
-            [request.InputPath, request.ModelPath],
-            request.OutputPath,
-            request.SaveModelPath,
-            request.PlotPath
+            [request.InputPath, request.ModelPath, .. OtherInputs],
+            [request.OutputPath, request.SaveModelPath, request.PlotPath, .. OtherOutputs]
         );
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Microsoft.ML.Gscad.Components;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -87,6 +88,11 @@ internal sealed class TableFlags(Parameters parameters)
 
     public Option<int?> Threads { get; } = Parameters.Threads();
 
+    /// <summary>Whether the command has --series and the flags that go with it.</summary>
+    private bool TakesSeries { get; init; } = true;
+
+    private Option[] ForSeries => [_series, _window];
+
     /// <summary>The flags that mean nothing for an image.</summary>
     public Option[] ForTablesOnly =>
         [_series, _columns, _window, _plot, _separator, _decimal, _headerLine, _encoding, _missing];
@@ -111,6 +117,65 @@ internal sealed class TableFlags(Parameters parameters)
             new("anomalies", "Appends an anomaly score to each row of a CSV file."),
             (parsed, request) => new AnomaliesCommand(terminal, request, parsed.GetValue(contamination)),
             contamination
+        );
+    }
+
+    public static Command Components(Parameters parameters, Terminal terminal)
+    {
+        Option<int?> count = Parameters.WholeNumber(
+            "--count",
+            "The number of components, the known ones included. The default is to find it.",
+            1,
+            ComponentModel.MostComponents
+        );
+        Option<string> known = parameters.File(
+            "--known",
+            "CSV",
+            "Components that stay fixed, one in each row, with its name."
+        );
+        Option<bool> sumToOne = Parameters.Switch("--sum-to-one", "Give each row's amounts as fractions.");
+        Option<int?> baseline = Parameters.WholeNumber(
+            "--baseline",
+            "The degree of a polynomial baseline that is fitted and ignored.",
+            0,
+            ComponentModel.LargestBaselineDegree
+        );
+        Option<string> components = parameters.File("--components", "CSV", "Write the components, one in each row.");
+        TableCommand Create(ParseResult parsed, TableRequest request)
+        {
+            var options = new GscadComponentsEstimator.Options
+            {
+                OutputColumnName = ComponentsCommand.AmountsName,
+                ResidualColumnName = ComponentsCommand.ResidualName,
+                Count = parsed.GetValue(count),
+                SumToOne = parsed.GetValue(sumToOne),
+                BaselineDegree = parsed.GetValue(baseline),
+                NumberOfThreads = request.Threads,
+                CancellationToken = terminal.Cancellation,
+            };
+            return new ComponentsCommand(
+                terminal,
+                request,
+                options,
+                parsed.GetValue(known),
+                parsed.GetValue(components)
+            );
+        }
+
+        var command = new Command(
+            "components",
+            "Finds the components that the rows of a CSV file are mixed from, and appends their amounts."
+        )
+        {
+            components,
+        };
+        return new TableFlags(parameters) { TakesSeries = false }.Command(
+            command,
+            Create,
+            count,
+            known,
+            sumToOne,
+            baseline
         );
     }
 
@@ -167,7 +232,7 @@ internal sealed class TableFlags(Parameters parameters)
         Argument<string> output = parameters.Path("OUT", "The CSV file to write.");
         command.Add(input);
         command.Add(output);
-        foreach (Option option in own.Concat(All))
+        foreach (Option option in own.Concat(All).Except(TakesSeries ? [] : ForSeries))
             command.Add(option);
 
         return command.WithAction(parsed =>

@@ -35,6 +35,15 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
             : model;
     }
 
+    /// <summary>The commands that apply a kind of model.</summary>
+    public static string PurposeOf(ModelKind kind) =>
+        kind switch
+        {
+            ModelKind.Anomalies => "'gscad anomalies'",
+            ModelKind.Components => "'gscad components'",
+            _ => "'gscad denoise' and 'gscad fill'",
+        };
+
     public void Save(MLContext ml, string path)
     {
         var chain = new TransformerChain<ITransformer>([.. Offsets.Steps(ml), .. Steps]);
@@ -70,8 +79,12 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
         string input = records[0].Columns.Input;
         string[] names = (steps, records[0].Kind) switch
         {
-            ([ColumnConcatenatingTransformer joiner, _], ModelKind.Vectors or ModelKind.Anomalies) =>
-                SlotAnnotations.NamesOf(joiner.GetOutputSchema(schema)[input]) ?? [],
+            (
+                [ColumnConcatenatingTransformer joiner, _],
+                ModelKind.Vectors
+                    or ModelKind.Anomalies
+                    or ModelKind.Components
+            ) => SlotAnnotations.NamesOf(joiner.GetOutputSchema(schema)[input]) ?? [],
             ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length =>
                 scalars,
             _ when steps.All(step => step is GscadDenoiseSeriesTransformer) =>

@@ -11,7 +11,7 @@ internal abstract class ValueCommand(Terminal terminal, TableRequest request, Gs
     protected virtual void Note(IEnumerable<FitWarning> warnings) { }
 
     protected override string? OtherPurposeOf(ModelKind kind) =>
-        kind == ModelKind.Anomalies ? "'gscad anomalies'" : null;
+        kind is ModelKind.Vectors or ModelKind.SeriesDenoising ? null : TableModel.PurposeOf(kind);
 
     protected override ITableOutput CreateOutput(
         CsvTable table,

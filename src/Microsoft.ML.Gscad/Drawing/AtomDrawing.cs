@@ -7,6 +7,7 @@ namespace Microsoft.ML.Gscad.Drawing;
 internal static class AtomDrawing
 {
     private const int SmallestGuessedSide = 5;
+    private const int MostLargeCurves = 32;
 
     /// <summary>In pictures, values one row apart differ by less than this fraction of what values half a row apart do.</summary>
     private const double RowSimilarity = 0.8;
@@ -15,14 +16,21 @@ internal static class AtomDrawing
     {
         bool isTable =
             layout.Names.Length > 0 || IsStandardised(model) || model.Dictionary.SignalLength <= SlotLayout.FewSlots;
-        IAtomPanel panel = PanelFor(model.Dictionary, layout, isTable);
+        bool isMixture =
+            model is
+            {
+                IsNonNegative: true,
+                Preprocessing.IsScaled: false,
+                Coder.NonNegative: true,
+                Dictionary.AtomCount: <= MostLargeCurves
+            };
+        IAtomPanel panel = isMixture
+            ? ComponentDrawing.PanelFor(AtomsOf(model.Dictionary), layout)
+            : PanelFor(model.Dictionary, layout, isTable);
 
         // In the data's own units, the bar of a column with small numbers would not show.
         SparseDictionary dictionary = panel is BarPanel ? model.Dictionary : model.AtomsInDataUnits();
-        float[][] atoms =
-        [
-            .. Enumerable.Range(0, dictionary.AtomCount).Select(atom => dictionary.GetAtom(atom).ToArray()),
-        ];
+        float[][] atoms = AtomsOf(dictionary);
 
         string caption =
             atoms.Length == 1
@@ -38,28 +46,27 @@ internal static class AtomDrawing
         return AtomSheet.Draw(atoms, panel, caption, heading: atom => $"Atom{atom}", Tooltip);
     }
 
-    public static IAtomPanel PanelFor(SparseDictionary dictionary, SlotLayout layout, bool isTable)
+    private static IAtomPanel PanelFor(SparseDictionary dictionary, SlotLayout layout, bool isTable)
     {
-        PatchShape? shape = layout.Shape ?? (layout.Names.Length == 0 ? GuessShape(dictionary) : null);
+        PatchShape? shape = layout.Shape ?? (layout.Names.Length == 0 ? GuessShape(AtomsOf(dictionary)) : null);
         if (shape is not null)
             return new TilePanel(shape);
         return isTable ? new BarPanel(layout, dictionary.SignalLength) : new CurvePanel(dictionary.SignalLength);
     }
 
+    private static float[][] AtomsOf(SparseDictionary dictionary) =>
+        [.. dictionary.Values.ToArray().Chunk(dictionary.SignalLength)];
+
     private static bool IsStandardised(LearnedModel model) => model.Summary?.Scaling == GscadScaling.Columns;
 
     /// <summary>Values one row apart are neighbours in a picture, but along a curve they are twice as far apart as values half a row apart.</summary>
-    private static PatchShape? GuessShape(SparseDictionary dictionary)
+    public static PatchShape? GuessShape(float[][] atoms)
     {
-        if (PatchShape.SquareOf(dictionary.SignalLength) is not { Width: >= SmallestGuessedSide } shape)
+        if (PatchShape.SquareOf(atoms[0].Length) is not { Width: >= SmallestGuessedSide } shape)
             return null;
 
         double Difference(int lag) =>
-            Enumerable
-                .Range(0, dictionary.AtomCount)
-                .Sum(atom =>
-                    TensorPrimitives.Distance(dictionary.GetAtom(atom)[lag..], dictionary.GetAtom(atom)[..^lag])
-                );
+            atoms.Sum(atom => TensorPrimitives.Distance(atom.AsSpan(lag..), atom.AsSpan(..^lag)));
 
         return Difference(shape.Width) < RowSimilarity * Difference(shape.Width / 2) ? shape : null;
     }

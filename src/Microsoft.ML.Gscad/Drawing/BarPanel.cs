@@ -25,6 +25,9 @@ internal sealed class BarPanel : IAtomPanel
         _labelWidth = CharacterWidth * Enumerable.Range(0, length).Max(slot => Label(slot).Length);
     }
 
+    /// <summary>Whether bars need room to the left of zero.</summary>
+    public bool IsSigned { get; init; } = true;
+
     public double Width => _labelWidth + LabelSpacing + 2 * LongestBar;
 
     public double Height => ShapeCount * BarPitch;
@@ -32,9 +35,9 @@ internal sealed class BarPanel : IAtomPanel
     public int ShapeCount => Math.Min(_length, MostBars);
 
     public string Legend =>
-        _length > MostBars
-            ? $"Each shows up to {MostBars} of its {_length} entries, the largest first."
-            : "Blue is positive and red is negative.";
+        _length > MostBars ? $"Each shows up to {MostBars} of its {_length} entries, the largest first."
+        : IsSigned ? "Blue is positive and red is negative."
+        : "Each is scaled to a peak of 1.";
 
     public IEnumerable<XElement> Draw(float[] atom)
     {
@@ -42,12 +45,13 @@ internal sealed class BarPanel : IAtomPanel
         if (_length > MostBars)
             slots = slots.Where(slot => atom[slot] != 0).OrderByDescending(slot => Math.Abs(atom[slot])).Take(MostBars);
 
-        double zero = Width - LongestBar;
+        double longest = IsSigned ? LongestBar : 2 * LongestBar;
+        double zero = Width - longest;
         yield return Svg.Axis(zero, 0, zero, Height);
         foreach ((int line, int slot) in slots.Index())
         {
             double top = line * BarPitch + (BarPitch - BarThickness) / 2;
-            double reach = LongestBar * atom[slot];
+            double reach = longest * atom[slot];
             string colour = reach < 0 ? Svg.NegativeColour : Svg.PositiveColour;
             yield return Svg.Text(_labelWidth, top + BarThickness - 1, Label(slot), anchor: "end");
             yield return Svg.Rectangle(Math.Min(zero, zero + reach), top, Math.Abs(reach), BarThickness, colour)

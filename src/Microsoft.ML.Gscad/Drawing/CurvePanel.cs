@@ -17,16 +17,7 @@ internal sealed class CurvePanel(int length) : IAtomPanel
     {
         double zero = Height / 2;
         double step = Width / Math.Max(length - 1, 1);
-        IEnumerable<string> points = atom.Select(
-            (value, slot) => $"{Svg.Number(slot * step)},{Svg.Number(zero * (1 - value))}"
-        );
         yield return Svg.Axis(0, zero, Width, zero);
-        yield return Svg.Element(
-            "polyline",
-            ("points", string.Join(' ', points)),
-            ("fill", "none"),
-            ("stroke", Svg.PositiveColour),
-            ("stroke-linejoin", "round")
-        );
+        yield return Svg.Curve(atom.Select((value, slot) => (slot * step, zero * (1 - value))));
     }
 }

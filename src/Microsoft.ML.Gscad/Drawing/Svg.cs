@@ -38,6 +38,15 @@ internal static class Svg
     public static XElement Axis(double left, double top, double right, double bottom) =>
         Element("line", ("x1", left), ("y1", top), ("x2", right), ("y2", bottom), ("stroke", AxisColour));
 
+    public static XElement Curve(IEnumerable<(double X, double Y)> points) =>
+        Element(
+            "polyline",
+            ("points", string.Join(' ', points.Select(point => $"{Number(point.X)},{Number(point.Y)}"))),
+            ("fill", "none"),
+            ("stroke", PositiveColour),
+            ("stroke-linejoin", "round")
+        );
+
     public static XElement Text(double x, double baseline, string text, string anchor = "start") =>
         Element("text", ("x", x), ("y", baseline), ("text-anchor", anchor)).Holding(Printable(text));
 

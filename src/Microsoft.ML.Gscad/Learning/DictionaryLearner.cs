@@ -52,9 +52,12 @@ internal sealed class DictionaryLearner
     public void Run() => _search.Run(_state, AfterIteration);
 
     /// <summary>For rows that lie in a subspace: see <see cref="CompactSearch"/>.</summary>
-    public void TryOneAtomPerDimension(int rank)
+    public void TryOneAtomPerDimension(int? rankOfRows)
     {
-        if (CompactSearch.TryReplace(_problem, _search, _data.Sample, _state, rank))
+        if (
+            (CompactSearch.RankOf(_state.Dictionary, _problem.Workers) ?? rankOfRows) is int rank
+            && CompactSearch.TryReplace(_problem, _search, _data.Sample, _state, rank)
+        )
             Run();
     }
 

@@ -12,6 +12,7 @@ internal enum ModelKind
     SeriesDenoising = 4,
     SeriesFeatures = 5,
     Supervised = 6,
+    Components = 7,
 }
 
 /// <summary>
@@ -22,8 +23,8 @@ internal interface IStoredModel
 {
     ModelKind Kind { get; }
 
-    /// <summary>What its record starts with, for tools that read no settings.</summary>
-    LearnedModel Atoms { get; }
+    /// <summary>What its record starts with, for tools that read no settings. Kinds from format 4 on have none, and read only their settings.</summary>
+    LearnedModel? Atoms => null;
 
     void WriteSettings(RecordWriter settings);
 }

@@ -50,6 +50,15 @@ internal sealed unsafe class RowMatrix(int rows, int columns)
         return first;
     }
 
+    /// <summary>A copy of the listed rows, in that order.</summary>
+    public RowMatrix Select(int[] listed)
+    {
+        var selected = new RowMatrix(listed.Length, columns);
+        for (int row = 0; row < listed.Length; row++)
+            Row(listed[row]).CopyTo(selected.Row(row));
+        return selected;
+    }
+
     public RowMatrix Copy() => FirstRows(rows);
 
     /// <summary>A row with the zeros that pad it to whole registers.</summary>

@@ -64,8 +64,8 @@ internal sealed class RowStages(TrainingData data, GscadLearningOptions options,
         start ??= prior is null ? null : SearchCompletedRows(problem, prior);
         var learner = new DictionaryLearner(data, problem, Rule, checkpoint, start);
         learner.Run();
-        if (start is null && prior?.ClearRank is int rank)
-            learner.TryOneAtomPerDimension(rank);
+        if (start is null && prior is not null)
+            learner.TryOneAtomPerDimension(prior.ClearRank);
 
         LearnedAtoms atoms = learner.Finish();
         (Denoiser? denoiser, double noise, GscadStructure structure) = Assessment.Of(

@@ -6,15 +6,16 @@ namespace Microsoft.ML.Gscad.Rows;
 internal sealed record SparseRow(int[] Columns, float[] Values)
 {
     /// <param name="columns">Empty if the values are the whole row.</param>
-    /// <param name="values">They may include zeros. Missing values are left out with those.</param>
-    public static SparseRow Of(ReadOnlySpan<int> columns, ReadOnlySpan<float> values)
+    /// <param name="values">They may include zeros.</param>
+    /// <param name="keepsMissing">Whether NaN is kept as a value, or left out with the zeros.</param>
+    public static SparseRow Of(ReadOnlySpan<int> columns, ReadOnlySpan<float> values, bool keepsMissing = false)
     {
-        int count = values.Length - values.Count(0f) - values.Count(float.NaN);
+        int count = values.Length - values.Count(0f) - (keepsMissing ? 0 : values.Count(float.NaN));
         var row = new SparseRow(new int[count], new float[count]);
         int next = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            if (values[i] == 0 || float.IsNaN(values[i]))
+            if (values[i] == 0 || (!keepsMissing && float.IsNaN(values[i])))
                 continue;
             row.Columns[next] = columns.IsEmpty ? i : columns[i];
             row.Values[next++] = values[i];
@@ -23,15 +24,46 @@ internal sealed record SparseRow(int[] Columns, float[] Values)
         return row;
     }
 
+    public void CopyTo(Span<float> zeros)
+    {
+        for (int i = 0; i < Columns.Length; i++)
+            zeros[Columns[i]] = Values[i];
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public static SparseRow[] Transposed(SparseRow[] rows, int columnCount)
+    {
+        int[] counts = new int[columnCount];
+        foreach (SparseRow row in rows)
+        {
+            foreach (int column in row.Columns)
+                counts[column]++;
+        }
+
+        SparseRow[] columns = Array.ConvertAll(counts, count => new SparseRow(new int[count], new float[count]));
+        for (int row = rows.Length - 1; row >= 0; row--)
+        {
+            (int[] places, float[] values) = rows[row];
+            for (int i = 0; i < places.Length; i++)
+            {
+                int next = --counts[places[i]];
+                (columns[places[i]].Columns[next], columns[places[i]].Values[next]) = (row, values[i]);
+            }
+        }
+
+        return columns;
+    }
+
     /// <summary>A uniform sample of the rows that are finite and not all zero, in random order.</summary>
     public static (SparseRow[] Rows, RowCounts Counts) Sample(
         IEnumerable<SparseRow> source,
         int size,
         int seed,
-        Workers workers
+        Workers workers,
+        long mostValues = long.MaxValue
     )
     {
-        var kept = new Reservoir<SparseRow>(size);
+        var kept = new Reservoir<SparseRow>(size, mostValues);
         RowCounts counts = default;
         foreach (SparseRow row in source)
         {
@@ -41,7 +73,7 @@ internal sealed record SparseRow(int[] Columns, float[] Values)
                 : Array.Exists(row.Values, float.IsInfinity) ? new(Unusable: 1)
                 : new(Usable: 1);
             if (kind.Usable > 0)
-                kept.Add(row, SeededRandom.At(seed, counts.Usable));
+                kept.Add(row, SeededRandom.At(seed, counts.Usable), row.Values.Length);
             counts += kind;
         }
 

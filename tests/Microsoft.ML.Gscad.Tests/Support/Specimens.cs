@@ -19,7 +19,7 @@ public static class Specimens
         "no-data-denoiser",
     ];
 
-    public static TheoryData<string> Names { get; } =
+    public static TheoryData<string> Format3Names { get; } =
     [
         .. (IEnumerable<string>)Format2Names,
         "patches",
@@ -30,11 +30,14 @@ public static class Specimens
         "supervised-features",
     ];
 
+    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format3Names, "components"];
+
     internal static IEnumerable<string> NamesIn(int format) =>
         format switch
         {
             1 => Format1Names,
             2 => Format2Names,
+            3 => Format3Names,
             _ => Names,
         };
 
@@ -78,6 +81,7 @@ public static class Specimens
                 .Append(ml.MulticlassClassification.Trainers.Gscad("Sign", "X"))
                 .Append(ml.Transforms.CopyColumns(output, "Score")),
             "supervised-features" => ml.Transforms.GscadSupervisedFeatures(output, "X"),
+            "components" => ml.Transforms.GscadComponents(output, "X"),
             "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
             "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
@@ -134,6 +138,17 @@ public static class Specimens
         name switch
         {
             "patches" => PatchRows(),
+            "components" =>
+            [
+                .. PlantedAtoms
+                    .WithNoise(
+                        Mixtures.Mix(Mixtures.Fractions(100, 3, seed: 1), Mixtures.Spectra(3, 16, seed: 1)),
+                        0.002,
+                        seed: 1
+                    )
+                    .Chunk(16)
+                    .Select(values => new VectorRow { X = values, Label = values.Max() }),
+            ],
             "filled" =>
             [
                 .. GeneratedRows

@@ -3,7 +3,7 @@ namespace Microsoft.ML.Gscad.Learning;
 /// <summary>
 /// A second search, for rows that lie in a subspace with no more dimensions than the first search left atoms. Where weights
 /// are alike, the sums of pairs of true atoms each shorten the description, and no single removal leads to the true ones. So it
-/// searches again with one atom a dimension, and the shorter description wins.
+/// searches again with one atom a dimension, and wins if its description is shorter, or if its atoms add up to the others.
 /// </summary>
 internal static class CompactSearch
 {
@@ -12,6 +12,15 @@ internal static class CompactSearch
 
     /// <summary>A search can end on the right size with mixed atoms, so one that wins is run again from other starts.</summary>
     private const int MostStarts = 4;
+
+    /// <summary>A few atoms beyond the rank are true ones, such as the rows and the columns of a grid.</summary>
+    private const double LeastSurplus = 1.5;
+
+    private const double LeastCosineOfASum = 0.99;
+
+    // Fractions of the strongest dimension's energy, and of the weakest one's.
+    private const double LeastEnergyOfADimension = 0.02;
+    private const double ClearDrop = 0.05;
 
     /// <summary>If the compact dictionary wins, puts it in the state, for the final iterations, and returns true.</summary>
     public static bool TryReplace(
@@ -32,10 +41,7 @@ internal static class CompactSearch
             return false;
 
         double length = TotalLength(first, state, statistics);
-        if (
-            BestUnder(length, state.WorkingNoise, problem, first, sample.FirstRows(MostRows), rank)
-            is not LearningState compact
-        )
+        if (BestUnder(length, state, problem, first, sample.FirstRows(MostRows), rank) is not LearningState compact)
             return false;
 
         state.SizeChanges = state.SizeChanges with
@@ -49,10 +55,10 @@ internal static class CompactSearch
         return true;
     }
 
-    /// <summary>The shortest compact result, if the first beats the length given; else null.</summary>
+    /// <summary>The shortest compact result, if the first wins against the atoms that were found; else null.</summary>
     private static LearningState? BestUnder(
         double length,
-        double noise,
+        LearningState found,
         LearningProblem problem,
         Search first,
         TrainingSample sample,
@@ -68,13 +74,13 @@ internal static class CompactSearch
             {
                 // The early iterations' Lasso codes would mix these atoms again.
                 compact.Dictionary = basis;
-                compact.WorkingNoise = noise;
+                compact.WorkingNoise = found.WorkingNoise;
                 AdaptiveRule.RepeatFinalIterations(compact);
             }
 
             search.Run(compact, afterIteration: () => { });
             double compactLength = TotalLength(first, compact, Measure(first, compact));
-            if (compactLength < length)
+            if (compactLength < length || (best is null && Composes(compact.Dictionary, found.Dictionary)))
                 (best, length) = (compact, compactLength);
         }
 
@@ -86,6 +92,35 @@ internal static class CompactSearch
         for (int start = 0; start < MostStarts && (start == 0 || best is not null); start++)
             Try(start);
         return best;
+    }
+
+    /// <summary>The dimensions that a few atoms clearly span, if they are fewer than the atoms. Atoms hold less noise than the rows do.</summary>
+    public static int? RankOf(SparseDictionary dictionary, Workers workers)
+    {
+        if (dictionary.AtomCount > SparsestBasis.LargestRank * SparsestBasis.LargestRank / 2)
+            return null;
+
+        double[] energies = PrincipalComponents
+            .Exact(RowMatrix.Of(dictionary.Values, dictionary.SignalLength), mostDirections: 1, workers)
+            .Energies;
+        int rank = energies.Count(energy => energy > LeastEnergyOfADimension * energies[0]);
+        return rank < energies.Length && energies[rank] < ClearDrop * energies[rank - 1] ? rank : null;
+    }
+
+    /// <summary>Whether each atom of a larger dictionary is a sum of a few of these, and so only names a common code.</summary>
+    private static bool Composes(SparseDictionary compact, SparseDictionary larger)
+    {
+        if (larger.AtomCount < LeastSurplus * compact.AtomCount)
+            return false;
+
+        float[] sums = new float[larger.Values.Length];
+        compact.Reconstruct(
+            compact.Encode(larger.Values, SparseCoder.Omp(Math.Max(compact.AtomCount / 2, 1)), numberOfThreads: 1),
+            sums
+        );
+        return sums.Chunk(larger.SignalLength)
+            .Index()
+            .All(sum => TensorPrimitives.CosineSimilarity(sum.Item, larger.GetAtom(sum.Index)) > LeastCosineOfASum);
     }
 
     private static Search Compact(LearningProblem problem, TrainingSample sample, int rank, int start)

@@ -12,10 +12,10 @@ internal static class SparsestBasis
     /// <summary>The work grows with the cube of the rank.</summary>
     public const int LargestRank = 12;
 
-    private const int MostRows = 512;
-    private const int StartsPerDimension = 16;
+    private const int MostRows = 1024;
+    private const int StartsPerDimension = 32;
 
-    /// <summary>A row counts as lying in a hyperplane up to a width that starts at this fraction of the whitened rows' scale, and then shrinks.</summary>
+    /// <summary>A row counts as lying in a hyperplane up to a width that starts at this fraction of the whitened rows' scale, and then shrinks to the noise.</summary>
     private const double FirstWidth = 0.15;
     private const double WidthFactor = 0.7;
     private const int Iterations = 5;
@@ -48,8 +48,10 @@ internal static class SparsestBasis
                 ),
         ];
 
+        double noiseEnergy = Math.Max(components.Energies.Skip(rank).DefaultIfEmpty().Average(), 0);
+        double noise = Math.Sqrt(noiseEnergy / components.Energies[rank - 1]);
         (double[] Normal, double Cost)[] planes = problem.Workers.Map(StartsPerDimension * rank, start =>
-            FitHyperplane(whitened, new SeededRandom(start))
+            FitHyperplane(whitened, noise, new SeededRandom(start))
         );
         List<double[]> normals = Independent(planes.OrderBy(plane => plane.Cost).Select(plane => plane.Normal));
         if (normals.Count < rank)
@@ -79,7 +81,7 @@ internal static class SparsestBasis
 
     /// <summary>Iteratively reweighted least squares on Σ ln(width² + distance²), with one step of inverse iteration each time.</summary>
     [MethodImpl(Simd.Hot)]
-    private static (double[] Normal, double Cost) FitHyperplane(double[][] rows, SeededRandom random)
+    private static (double[] Normal, double Cost) FitHyperplane(double[][] rows, double noise, SeededRandom random)
     {
         int rank = rows[0].Length;
 
@@ -97,7 +99,7 @@ internal static class SparsestBasis
         double Softened(double[] row) => width * width + Math.Pow(Vectors.Dot<double>(row, normal), 2);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
-            width *= WidthFactor;
+            width = Math.Max(width * WidthFactor, noise);
             for (int i = 0; i < rank; i++)
                 system.LowerRow(i).Clear();
             foreach (double[] row in rows)

@@ -1,14 +1,17 @@
 namespace Microsoft.ML.Gscad.Learning;
 
+/// <summary>The numbers are stored in model files.</summary>
 internal enum WarningKind
 {
     /// <summary>Some rows were left out, or there were too few.</summary>
-    Rows,
+    Rows = 0,
 
     /// <summary>The atoms may not be what the user wants.</summary>
-    Atoms,
-    UncertainNoise,
-    ColumnsApart,
+    Atoms = 1,
+    UncertainNoise = 2,
+    ColumnsApart = 3,
+    UncertainCount = 4,
+    NoMixture = 5,
 }
 
 /// <summary>What a user should know about a fit. The advice names options, so a caller with other names for them gives its own.</summary>

@@ -19,10 +19,10 @@ internal sealed class HeldOutValues
     {
         int rowCount = Math.Min(rows.Rows, MostRows);
         int foldCount = Math.Clamp(MostFolds * EnoughValues / (rows.Rows * rows.Columns), 1, MostFolds);
-        Folds = [.. Enumerable.Range(0, foldCount).Select(_ => rows.Copy())];
+        RowsOfFolds = [.. Enumerable.Range(0, foldCount).Select(_ => rows.Copy())];
 
         var random = new SeededRandom(seed);
-        List<Cell>[] cells = Array.ConvertAll(Folds, _ => new List<Cell>());
+        List<Cell>[] cells = Array.ConvertAll(RowsOfFolds, _ => new List<Cell>());
         for (int row = 0; row < rowCount; row++)
         {
             for (int column = 0; column < rows.Columns; column++)
@@ -32,7 +32,7 @@ internal sealed class HeldOutValues
                     continue;
 
                 cells[fold].Add(new Cell(fold, row, column, rows.Row(row)[column]));
-                Folds[fold].Row(row)[column] = float.NaN;
+                RowsOfFolds[fold].Row(row)[column] = float.NaN;
             }
         }
 
@@ -46,7 +46,7 @@ internal sealed class HeldOutValues
         ];
     }
 
-    public RowMatrix[] Folds { get; }
+    public RowMatrix[] RowsOfFolds { get; }
 
     public Cell[] Cells { get; }
 
@@ -59,11 +59,11 @@ internal sealed class HeldOutValues
         double[] estimates = new double[Cells.Length];
         workers.ForEach(
             Rows.Length,
-            () => Array.ConvertAll(mixtures, mixture => new ConditionalMixture(Folds[0].Columns, mixture)),
+            () => Array.ConvertAll(mixtures, mixture => new ConditionalMixture(RowsOfFolds[0].Columns, mixture)),
             (index, conditionals) =>
             {
                 (int fold, int row, _, _) = Cells[Rows[index][0]];
-                conditionals[fold].Condition(Folds[fold].Row(row));
+                conditionals[fold].Condition(RowsOfFolds[fold].Row(row));
                 foreach (int cell in Rows[index])
                     estimates[cell] = conditionals[fold].Mean(Cells[cell].Column);
             }
@@ -92,7 +92,7 @@ internal sealed class HeldOutValues
             return (float)(double.IsFinite(own) ? Math.Clamp(double.Lerp(common, own, certainty), 0, 1) : common);
         }
 
-        return [.. Enumerable.Range(0, Folds[0].Columns).Select(WeightOf)];
+        return [.. Enumerable.Range(0, RowsOfFolds[0].Columns).Select(WeightOf)];
     }
 
     /// <summary>The least-squares slope of the values on their estimates, and a variance for it that long tails do not fool.</summary>

@@ -52,11 +52,15 @@ internal sealed class MixtureEnsemble(RowMatrix rows, HeldOutValues heldOut, Wor
 
     private Trial FitOne(int componentCount)
     {
-        MixtureFit[] fits = Array.ConvertAll(heldOut.Folds, fold => new MixtureFit(fold, componentCount, workers));
+        MixtureFit[] fits = Array.ConvertAll(heldOut.RowsOfFolds, fold => new MixtureFit(
+            fold,
+            componentCount,
+            workers
+        ));
         (double ridge, double[] estimates) = (FirstRidge, []);
         for (int choice = 0; choice < RidgeChoices; choice++)
         {
-            foreach ((MixtureFit fit, RowMatrix fold) in fits.Zip(heldOut.Folds))
+            foreach ((MixtureFit fit, RowMatrix fold) in fits.Zip(heldOut.RowsOfFolds))
                 fit.Iterate(fold, ridge, IterationsPerRidge);
 
             double[] EstimatesWith(double candidate) =>

@@ -17,7 +17,7 @@ internal static class PriorCheck
 
     public static double[] Estimates(HeldOutValues heldOut, int seed, Workers workers)
     {
-        int length = heldOut.Folds[0].Columns;
+        int length = heldOut.RowsOfFolds[0].Columns;
         var problem = new LearningProblem(
             new GscadLearningOptions { Seed = seed },
             length,
@@ -29,7 +29,7 @@ internal static class PriorCheck
         float[] estimate = new float[length];
         foreach (IGrouping<int, int[]> fold in heldOut.Rows.GroupBy(cells => heldOut.Cells[cells[0]].Fold))
         {
-            RowMatrix rows = heldOut.Folds[fold.Key];
+            RowMatrix rows = heldOut.RowsOfFolds[fold.Key];
             if (PriorFit.Of(problem, new TrainingSample(rows.ToArray(), length, workers)) is not PriorFit fit)
                 continue;
 

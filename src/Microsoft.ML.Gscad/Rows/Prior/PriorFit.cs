@@ -112,7 +112,7 @@ internal sealed class PriorFit
         // Each direction's own error lets some of the mean slip outside it.
         double outside = TensorPrimitives.SumOfSquares(mean);
         double whitenedInside = 0;
-        for (int i = 0; i < _prior.Rank; i++)
+        for (int i = 0; i < Math.Min(_prior.Rank, _spectrum.ClearRank ?? 0); i++)
         {
             double inside = Math.Pow(TensorPrimitives.Dot(mean, _prior.Directions.Row(i)), 2);
             outside -= inside;

@@ -9,9 +9,9 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// </summary>
 /// <param name="Kind">Which transformer.</param>
 /// <param name="Columns">Its columns.</param>
-/// <param name="Model">What it learned.</param>
+/// <param name="Model">Its atoms; null for the kinds from format 4 on.</param>
 /// <param name="Settings">The kind's own fields, as a nested record.</param>
-internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedModel Model, byte[] Settings)
+internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedModel? Model, byte[] Settings)
 {
     public const string EntryName = "Gscad.bin";
     private const string Signature = "GSCADMDL";
@@ -27,12 +27,16 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     private const int ChunkBytes = 1 << 16;
 
     public static ModelRecord Parse(byte[] record, string name = Name) =>
-        RecordReader.Read(record, Signature, Version, name, reader => new ModelRecord(
-            reader.ReadEnum<ModelKind>(),
-            ColumnNames.Read(reader),
-            reader.ReadModel(),
-            reader.ReadArray<byte>()
-        ));
+        RecordReader.Read(record, Signature, Version, name, reader =>
+        {
+            ModelKind kind = reader.ReadEnum<ModelKind>();
+            return new ModelRecord(
+                kind,
+                ColumnNames.Read(reader),
+                kind <= ModelKind.Supervised ? reader.ReadModel() : null,
+                reader.ReadArray<byte>()
+            );
+        });
 
     public static ModelRecord Load(ModelLoadContext context)
     {
@@ -65,10 +69,13 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
     }
 
     public TModel Read<TModel>(ModelKind expected, Func<LearnedModel, RecordReader, TModel> read) =>
+        Read(expected, settings => read(Model!, settings));
+
+    public TModel Read<TModel>(ModelKind expected, Func<RecordReader, TModel> read) =>
         RecordReader.Read(Settings, SettingsSignature, Version, Name, reader =>
         {
             reader.Check(Kind == expected, $"it holds {Kind} where {expected} belongs");
-            return read(Model, reader);
+            return read(reader);
         });
 
     /// <summary>ML.NET's header only names the loader. It gets the simple assembly name: with the full one, an older library could not even say that the model is newer.</summary>
@@ -85,7 +92,9 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
         model.WriteSettings(settings);
         writeMore?.Invoke(settings);
         RecordWriter record = columns.Write(new RecordWriter(Signature, Version).Write(model.Kind));
-        record.WriteModel(model.Atoms).WriteArray<byte>(settings.Seal());
+        if (model.Atoms is LearnedModel atoms)
+            record.WriteModel(atoms);
+        record.WriteArray<byte>(settings.Seal());
 
         context.CheckAtModel();
         context.SetVersionInfo(

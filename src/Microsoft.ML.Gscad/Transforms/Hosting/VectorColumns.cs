@@ -65,6 +65,9 @@ internal static class VectorColumns
         return new SchemaShape(kept.Concat(added));
     }
 
+    public static SchemaShape.Column ScalarShape(string name, DataViewType? type = null) =>
+        new(name, SchemaShape.Column.VectorKind.Scalar, type ?? NumberDataViewType.Single, isKey: false);
+
     public static SchemaShape.Column NamedSlotsShape(string name)
     {
         const SchemaShape.Column.VectorKind Vector = SchemaShape.Column.VectorKind.Vector;

@@ -1,3 +1,4 @@
+using Microsoft.ML.Gscad.Components;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Learning;
@@ -119,6 +120,13 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
             var data = TrainingData.Read(source, $"Column '{Columns.Input}'", logged);
             if (makesFeatures)
                 return DenseFeatureRecipe.Learn(data, logged, coder, earlier);
+            if (
+                earlier is null
+                && knownStride is null
+                && MixtureDictionaryRecipe.Suits(data, logged)
+                && ComponentsRecipe.TryLearn(data.Sample, logged) is float[][] components
+            )
+                return MixtureDictionaryRecipe.Learn(data, logged, components);
             if (
                 PatchColumnRecipe.Suits(data, logged, earlier)
                 && PatchSample.Of(data.Sample, knownStride) is PatchSample patches

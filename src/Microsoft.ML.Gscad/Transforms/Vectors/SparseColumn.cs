@@ -10,8 +10,8 @@ internal sealed class SparseColumn(IDataView data, ColumnNames names, int length
     public IEnumerable<int> NonZeroCounts() =>
         Vectors().Select(vector => vector.GetValues().Length - vector.GetValues().Count(0f));
 
-    public IEnumerable<SparseRow> Rows() =>
-        Vectors().Select(vector => SparseRow.Of(vector.GetIndices(), vector.GetValues()));
+    public IEnumerable<SparseRow> Rows(bool keepsMissing = false) =>
+        Vectors().Select(vector => SparseRow.Of(vector.GetIndices(), vector.GetValues(), keepsMissing));
 
     /// <summary>Each vector is valid until the next.</summary>
     private IEnumerable<VBuffer<float>> Vectors()

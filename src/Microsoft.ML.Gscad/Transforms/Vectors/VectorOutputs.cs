@@ -31,15 +31,7 @@ internal sealed record VectorOutputs
     {
         VectorColumns.Check(Names, inputSchema);
         SchemaShape schema = inputSchema.With(VectorColumns.NamedSlotsShape(Names.Output));
-        if (ErrorColumnName is null)
-            return schema;
-        var error = new SchemaShape.Column(
-            ErrorColumnName,
-            SchemaShape.Column.VectorKind.Scalar,
-            NumberDataViewType.Single,
-            isKey: false
-        );
-        return schema.With(error);
+        return ErrorColumnName is null ? schema : schema.With(VectorColumns.ScalarShape(ErrorColumnName));
     }
 
     public DataViewSchema.DetachedColumn[] Deliver(DataViewSchema.Column input, int atomCount)
