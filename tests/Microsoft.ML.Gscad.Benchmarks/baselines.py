@@ -29,9 +29,9 @@ if library == "spams":
     if job == "lasso":
         codes = module.lasso(signals, D=atoms, lambda1=setting, numThreads=threads)
     elif job == "count":
-        codes = module.omp(signals, atoms, L=int(setting), numThreads=threads)
+        codes = module.omp(signals, atoms, L=int(setting), eps=0.0, lambda1=0.0, numThreads=threads)
     else:
-        codes = module.omp(signals, atoms, eps=setting, numThreads=threads)
+        codes = module.omp(signals, atoms, L=length, eps=setting, lambda1=0.0, numThreads=threads)
 elif job == "lasso":
     codes = module.sparse_encode(signals.T, atoms.T, algorithm="lasso_lars", alpha=setting).T
 elif job == "count":

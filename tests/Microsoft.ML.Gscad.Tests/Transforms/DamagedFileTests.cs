@@ -42,6 +42,7 @@ public class DamagedFileTests(ITestOutputHelper log)
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
+    [InlineData(4)]
     public void MutatedFilesGiveAWorkingModelOrAClearError(int format)
     {
         string[] names = [.. Specimens.NamesIn(format)];

@@ -14,7 +14,7 @@ public class StoredFormatTests
         get
         {
             TheoryData<int, string> models = [];
-            foreach (int format in (int[])[1, 2, 3])
+            foreach (int format in (int[])[1, 2, 3, 4])
             {
                 foreach (string name in Specimens.NamesIn(format))
                     models.Add(format, name);
@@ -66,6 +66,7 @@ public class StoredFormatTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
+    [InlineData(4)]
     public void AStoredCheckpointResumes(int format)
     {
         using var folder = new TemporaryFolder();
