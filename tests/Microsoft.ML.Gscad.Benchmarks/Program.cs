@@ -74,6 +74,12 @@ static string[] Families(string[] arguments) =>
     ),
     ("coders IMAGE", "coding speed beside SPAMS and scikit-learn", a => new SpeedBenchmarks(a[0]).Coders()),
     ("patch-cost IMAGE", "time and memory of the paper's pipeline, beside the tool", a => PatchBenchmarks.Cost(a[0])),
+    ("approximation SET12 VECTORS FASHION [ATOMS_FOLDER]", "dictionaries of a given size beside SPAMS's", a =>
+        ApproximationBenchmarks.BesideSpams(RowSplit.All(a[0], a[1], a[2]), a.ElementAtOrDefault(3))
+    ),
+    ("batches SET12 VECTORS FASHION", "a model that is continued in twenty batches beside one fit", a =>
+        ApproximationBenchmarks.Batches(RowSplit.All(a[0], a[1], a[2]))
+    ),
     ("fit", "learning 128 planted atoms beside SPAMS, on one core and two", _ => FitBenchmarks.Planted()),
     ("limits", "memory and cancellation of the largest fits", _ => FitBenchmarks.Limits()),
     (

@@ -42,6 +42,9 @@ internal sealed class PythonBaselines : IDisposable
         return (double.NaN, double.NaN);
     }
 
+    /// <summary>After the job "learn", these are the atoms that SPAMS wrote.</summary>
+    public byte[] Atoms => File.ReadAllBytes(_folder["atoms"]);
+
     public void Dispose() => _folder.Dispose();
 
     private static string Ask(string[] arguments, int blasThreads)

@@ -26,6 +26,11 @@ if library == "spams":
         module.trainDL(signals, K=atoms.shape[1], lambda1=setting, iter=1000, batchsize=512, numThreads=threads, verbose=False)
         print(time.perf_counter() - start, "NaN")
         sys.exit()
+    if job == "learn":
+        learned = module.trainDL(signals, K=atoms.shape[1], lambda1=setting, iter=300, batchsize=512, numThreads=threads, verbose=False)
+        print(time.perf_counter() - start, "NaN")
+        learned.T.astype(np.float32).tofile(f"{folder}/atoms")
+        sys.exit()
     if job == "lasso":
         codes = module.lasso(signals, D=atoms, lambda1=setting, numThreads=threads)
     elif job == "count":

@@ -14,7 +14,7 @@ internal sealed record MixtureSample(MixtureMatrix Rows, int[] Columns, int Leng
     private const int MostValues = 1 << 22;
 
     /// <summary>Null if there is none.</summary>
-    public BaselineRemoval? Baseline { get; private init; }
+    public BaselineRemoval? Removal { get; private init; }
 
     /// <summary>The fraction of the values' magnitude that lies below zero.</summary>
     public double NegativeFraction { get; private init; }
@@ -56,7 +56,7 @@ internal sealed record MixtureSample(MixtureMatrix Rows, int[] Columns, int Leng
         double sum = rows.Sum(row => (double)TensorPrimitives.Sum<float>(row.Values));
         return new(new MixtureMatrix(rows, used.Length), used, length, counts)
         {
-            Baseline = baseline,
+            Removal = baseline,
             NegativeFraction = baseline is null ? (1 - sum / magnitude) / 2 : 0,
         };
     }
@@ -65,7 +65,7 @@ internal sealed record MixtureSample(MixtureMatrix Rows, int[] Columns, int Leng
     public float[] Narrowed(float[] component, double[] columnScales)
     {
         float[] whole = new float[Length];
-        (Baseline?.Without(SparseRow.Of([], component)) ?? SparseRow.Of([], component)).CopyTo(whole);
+        (Removal?.Without(SparseRow.Of([], component)) ?? SparseRow.Of([], component)).CopyTo(whole);
         return [.. Columns.Zip(columnScales, (column, scale) => (float)(whole[column] / scale))];
     }
 
@@ -76,7 +76,7 @@ internal sealed record MixtureSample(MixtureMatrix Rows, int[] Columns, int Leng
         double largestScale = columnScales.Max();
         for (int i = 0; i < Columns.Length; i++)
             whole[Columns[i]] = (float)(component[i] * columnScales[i] / largestScale);
-        Baseline?.Polynomial.Ground(whole);
+        Removal?.Polynomial.Ground(whole);
         return whole;
     }
 
