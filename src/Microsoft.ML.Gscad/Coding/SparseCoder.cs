@@ -71,13 +71,20 @@ public sealed class SparseCoder
     /// <param name="maximumSquaredError">Stop once |y − Da|² is at most this.</param>
     /// <param name="minimumGain">An atom must lower |y − Da|² by more than this to enter the code, and to stay in it.</param>
     /// <param name="orderRecursive">True picks the atom that lowers the error most, as SPAMS does; false the most correlated one, as scikit-learn does.</param>
+    /// <param name="nonNegative">Whether to require a ≥ 0. It needs <paramref name="orderRecursive"/>.</param>
     public static SparseCoder Omp(
         int? maximumAtoms = null,
         double? maximumSquaredError = null,
         double? minimumGain = null,
-        bool orderRecursive = true
+        bool orderRecursive = true,
+        bool nonNegative = false
     )
     {
+        if (nonNegative && !orderRecursive)
+            throw new ArgumentException(
+                "Non-negative OMP is always order-recursive. Leave orderRecursive unset.",
+                nameof(orderRecursive)
+            );
         if (maximumAtoms is null && maximumSquaredError is null && minimumGain is null)
             throw new ArgumentException(
                 "OMP needs a rule to stop by: give maximumAtoms, maximumSquaredError or minimumGain."
@@ -87,9 +94,18 @@ public sealed class SparseCoder
             orderRecursive ? CoderKind.Omp : CoderKind.PlainOmp,
             maximumAtoms,
             maximumSquaredError ?? 0,
-            minimumGain ?? 0
+            minimumGain ?? 0,
+            nonNegative
         );
     }
+
+    /// <inheritdoc cref="Omp(int?, double?, double?, bool, bool)"/>
+    public static SparseCoder Omp(
+        int? maximumAtoms,
+        double? maximumSquaredError,
+        double? minimumGain,
+        bool orderRecursive
+    ) => Omp(maximumAtoms, maximumSquaredError, minimumGain, orderRecursive, nonNegative: false);
 
     /// <summary>Minimises ½|y − Da|² + penalty·|a|₁.</summary>
     /// <param name="penalty">The weight of the L1 norm.</param>

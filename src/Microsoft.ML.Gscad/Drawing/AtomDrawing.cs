@@ -35,7 +35,7 @@ internal static class AtomDrawing
         string caption =
             atoms.Length == 1
                 ? "1 atom."
-                : $"{atoms.Length} atoms{(model.Summary is null ? "" : ", the most used first")}.";
+                : $"{atoms.Length} atoms{(IsByUsage(model.Summary) ? ", the most used first" : "")}.";
         if (panel is BarPanel && model.Preprocessing.HasColumnScales)
             caption += IsStandardised(model)
                 ? " The columns are standardised."
@@ -70,4 +70,7 @@ internal static class AtomDrawing
 
         return Difference(shape.Width) < RowSimilarity * Difference(shape.Width / 2) ? shape : null;
     }
+
+    private static bool IsByUsage(GscadTrainingSummary? summary) =>
+        summary is not null && summary.AtomUsage.SequenceEqual(summary.AtomUsage.OrderDescending());
 }

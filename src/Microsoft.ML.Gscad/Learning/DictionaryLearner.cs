@@ -67,7 +67,8 @@ internal sealed class DictionaryLearner
         IterationStatistics lastPass = _search.Measure(_state, RowSubset.All);
         long[] usage = [.. lastPass.Usage.Select((count, atom) => (long)count + _problem.EarlierUsage(atom))];
         int[] kept = AtomsWithinLimit(_problem, usage);
-        int[] mostUsedFirst = [.. kept.OrderByDescending(atom => usage[atom])];
+        int inPlace = _problem.Options.KeepsAtomOrder ? _problem.KeptAtoms : 0;
+        int[] order = [.. kept.Take(inPlace), .. kept.Skip(inPlace).OrderByDescending(atom => usage[atom])];
 
         int dropped = usage.Length - kept.Length;
         SizeChanges changes = _state.SizeChanges with { OverLimit = _state.SizeChanges.OverLimit + dropped };
@@ -77,7 +78,7 @@ internal sealed class DictionaryLearner
             _data.Survey.Counts,
             (long)lastPass.Totals.Rows,
             _state.History,
-            mostUsedFirst.Select(atom => usage[atom])
+            order.Select(atom => usage[atom])
         )
         {
             StopReason = _state.StopReason ?? GscadStopReason.IterationLimit,
@@ -85,7 +86,7 @@ internal sealed class DictionaryLearner
                 ?? workingNoise * _problem.Preprocessing.TypicalScale,
         };
 
-        SparseDictionary dictionary = _state.Dictionary.Select(mostUsedFirst);
+        SparseDictionary dictionary = _state.Dictionary.Select(order);
         var model = new LearnedModel(dictionary, _problem.Preprocessing, _search.FinalCoder(_state), summary)
         {
             LongestOrdinaryCode = lastPass.Totals.LongestOrdinaryCode,

@@ -39,6 +39,9 @@ internal sealed record LearningProblem(
 
     public int KeptAtoms => Earlier?.Dictionary.AtomCount ?? 0;
 
+    /// <summary>The rows behind the earlier model; zero if it has no Gaussian prior, which counts them.</summary>
+    public long EarlierRows => Earlier?.Denoiser?.Prior.RowCount ?? 0;
+
     /// <summary>The most atoms at any moment, those on trial included.</summary>
     public int HardLimit => Math.Min(Limits.AtomCount, Limits.DictionaryValues / SignalLength);
 
@@ -75,12 +78,19 @@ internal sealed record LearningProblem(
     }
 
     /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom of average weight.</summary>
-    public void RecallEarlierRows(IterationStatistics statistics)
+    public void RecallEarlierRows(IterationStatistics statistics, double weight)
     {
         if (Earlier?.Summary is null)
             return;
-        double energyPerUse = statistics.CodeEnergy() / Math.Max(statistics.Totals.NonZeros, 1);
+        // The earlier rows had as much energy each as these, however long the codes were that counted their uses.
+        double energyPerUse =
+            EarlierRows > 0
+                ? statistics.CodeEnergy()
+                    / Math.Max(statistics.Totals.Rows, 1)
+                    * EarlierRows
+                    / Math.Max(Earlier.Summary.AtomUsage.Sum(), 1)
+                : statistics.CodeEnergy() / Math.Max(statistics.Totals.NonZeros, 1);
         for (int atom = 0; atom < KeptAtoms; atom++)
-            statistics.Hold(Earlier.Dictionary, atom, EarlierUsage(atom) * energyPerUse);
+            statistics.Hold(Earlier.Dictionary, atom, weight * EarlierUsage(atom) * energyPerUse);
     }
 }

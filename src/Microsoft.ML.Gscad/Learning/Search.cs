@@ -49,8 +49,8 @@ internal sealed class Search
         while (state.StopReason is null && state.History.Count < _problem.Options.IterationLimit)
         {
             IterationRequest request = Constrained(Rule.Plan(state));
-            IterationStatistics statistics = _shortcuts?.Collect(state, request) ?? Rows.Collect(state.Rows, request);
-            _problem.RecallEarlierRows(statistics);
+            IterationStatistics statistics = Collect(state, request);
+            _problem.RecallEarlierRows(statistics, Rule.EarlierRowWeight(state));
             double objective = Rule.Advance(state, request, statistics);
             state.History.Add(new GscadIteration(state.History.Count + 1, state.Dictionary.AtomCount, objective));
             afterIteration();
@@ -72,6 +72,11 @@ internal sealed class Search
         );
 
     public SparseCoder FinalCoder(LearningState state) => Constrained(Rule.FinalCoder(state));
+
+    private IterationStatistics Collect(LearningState state, IterationRequest request) =>
+        state.Rows == RowSubset.Part
+            ? Rows.CollectPart(state.History.Count, request)
+            : _shortcuts?.Collect(state, request) ?? Rows.Collect(state.Rows, request);
 
     private IterationRequest Constrained(IterationRequest request) =>
         request with

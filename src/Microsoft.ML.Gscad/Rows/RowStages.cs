@@ -92,6 +92,8 @@ internal sealed class RowStages(TrainingData data, GscadLearningOptions options,
         {
             Scaling = earlier.Summary?.Scaling ?? GscadScaling.None,
         };
+        if (options.Method == GscadMethod.Adaptive)
+            Rule = ContinuationRule.Factory(data.Sample);
         return Search(problem, prior: null) with
         {
             Imputer = earlier.Imputer is null ? null : Imputers.Continue(earlier.Imputer),

@@ -23,6 +23,8 @@ internal static class DictionaryRecipe
         if (data.Sample.Count == 0)
             return stages.WithImputer(DictionaryLearner.FlatModel(data, options), ImputerLearner.FewColumns);
 
+        if (options is { Method: GscadMethod.Adaptive, FixesSize: true })
+            stages.Rule = ApproximationRule.After(AdaptiveRule.Factory, data.Sample);
         LearningProblem problem = stages.EvenNoise(coder);
         return stages.WithImputer(stages.Search(problem, PriorFit.Of(problem, data.Sample)), ImputerLearner.FewColumns);
     }

@@ -113,10 +113,15 @@ internal sealed class PatchColumnRecipe(TrainingData data, PatchSample patches, 
             IndexCostWeight = costFraction,
             EntryCostFraction = costFraction,
         };
-        if (given.Method != GscadMethod.Paper)
-            stages.Rule = PatchRule.Factory(schedule);
-
         LearningProblem problem = stages.EvenNoise();
+        if (given.Method != GscadMethod.Paper)
+        {
+            // Where the noise sets the size, the patch rule's own Lasso codes and sparser atoms keep less of it.
+            bool approximates = given.FixesSize || problem.GivenNoise < schedule.LeastNoise;
+            RuleFactory search = PatchRule.Factory(schedule);
+            stages.Rule = approximates ? ApproximationRule.After(search, data.Sample) : search;
+        }
+
         return stages.Search(problem, PriorFit.Of(problem, data.Sample)) with
         {
             Imputer = stages.Imputers.LearnCommonRange(),
@@ -130,9 +135,10 @@ internal sealed class PatchColumnRecipe(TrainingData data, PatchSample patches, 
         if (given.Centering == GscadCentering.Automatic)
             options.Centering = patches.IsCentred ? GscadCentering.None : GscadCentering.SignalMean;
 
+        // Cosines give the search for a size a whole range to prune. Sampled patches lead to better atoms where none is pruned.
+        bool suitsCosines = patches.Shape.ChannelCount == 1 && (given.Method == GscadMethod.Paper || !given.FixesSize);
         if (given is { Start: GscadStart.Automatic, InitialDictionary: null })
-            options.Start = patches.Shape.ChannelCount == 1 ? GscadStart.Dct : GscadStart.SampledSignals;
-
+            options.Start = suitsCosines ? GscadStart.Dct : GscadStart.SampledSignals;
         if (given.Method == GscadMethod.Paper)
             options.DataWeight ??= PapersDataWeight();
         return options;

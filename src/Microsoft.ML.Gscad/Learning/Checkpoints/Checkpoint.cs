@@ -7,7 +7,7 @@ namespace Microsoft.ML.Gscad.Learning;
 internal sealed class Checkpoint
 {
     public const string Signature = "GSCADCKP";
-    private const int Version = 3;
+    private const int Version = 4;
 
     /// <summary>Far outside any float's square, so only damage passes them.</summary>
     private const double SmallestLevel = 1e-100;

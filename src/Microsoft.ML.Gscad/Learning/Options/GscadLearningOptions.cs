@@ -104,11 +104,15 @@ public class GscadLearningOptions
     /// <summary>Stops learning with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
+    internal bool KeepsAtomOrder { get; set; }
+
     internal int? GivenMinimumAtomCount { get; private set; }
 
     internal Workers Workers => new(NumberOfThreads, CancellationToken);
 
     internal int? GivenAtomCount => InitialDictionary?.AtomCount ?? InitialAtomCount;
+
+    internal bool FixesSize => MinimumAtomCount >= (MaximumAtomCount ?? GivenAtomCount);
 
     internal int IterationLimit =>
         MaximumNumberOfIterations ?? (Method == GscadMethod.Paper ? PapersIterationLimit : AdaptiveIterationLimit);

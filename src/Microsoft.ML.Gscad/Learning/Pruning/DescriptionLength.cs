@@ -36,6 +36,14 @@ internal sealed class DescriptionLength(float[] atoms, IterationStatistics stati
         return usageCount > MemorisedRows ? Saving(atom) * (1 - MemorisedRows / usageCount) : 0;
     }
 
+    /// <summary>The same where a few rows may make up most of the saving. It then counts as that of only so many rows.</summary>
+    public double SharedSaving(int atom)
+    {
+        double total = Math.Max(statistics.RemovalCosts[atom], 0);
+        double effectiveRows = RowsPerTrial(atom) * total * total / statistics.SquaredRemovalCosts[atom];
+        return effectiveRows > MemorisedRows ? Saving(atom) * (1 - MemorisedRows / effectiveRows) : 0;
+    }
+
     /// <summary>½·ln(usage count) for each entry that is not zero: the precision that so many rows can determine.</summary>
     public double EntryCost(int atom) => 0.5 * NonZeroEntries(atom) * Math.Log(statistics.Usage[atom] + 1);
 

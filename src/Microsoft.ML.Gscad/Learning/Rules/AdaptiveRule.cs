@@ -111,6 +111,13 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
 
     public static double LargestNorm(LearningState state) => OutlierNormRatio * state.TypicalNorm;
 
+    public static void StartDebiasing(LearningState state)
+    {
+        state.Rows = RowSubset.All;
+        state.Enter(SearchPhase.Debias, MaximumDebiasingIterations);
+        AfterDebiasing(state);
+    }
+
     /// <summary>Reopens a finished run, whose atoms were replaced.</summary>
     public static void RepeatFinalIterations(LearningState state)
     {
@@ -166,9 +173,7 @@ internal sealed class AdaptiveRule(LearningProblem problem) : ILearningRule
         }
         else
         {
-            state.Rows = RowSubset.All;
-            state.Enter(SearchPhase.Debias, MaximumDebiasingIterations);
-            AfterDebiasing(state);
+            StartDebiasing(state);
         }
     }
 

@@ -33,10 +33,15 @@ internal sealed class CandidateAtoms(LearningProblem problem)
         return state.CandidateBatches == 0 || grew || fitsBetter;
     }
 
-    public void AddAtoms(LearningState state, IEnumerable<BadlyCodedSignal> worstFirst, double objective)
+    public void AddAtoms(
+        LearningState state,
+        IEnumerable<BadlyCodedSignal> worstFirst,
+        double objective,
+        int atMost = int.MaxValue
+    )
     {
         int sizeBefore = state.Dictionary.AtomCount;
-        state.Dictionary = AtomSeeder.Extend(state.Dictionary, worstFirst, NextSize(state), problem);
+        state.Dictionary = AtomSeeder.Extend(state.Dictionary, worstFirst, Math.Min(NextSize(state), atMost), problem);
         state.CandidateBatches++;
         state.CandidateCount = state.Dictionary.AtomCount - sizeBefore;
         state.SizeBeforeCandidates = sizeBefore;

@@ -15,6 +15,9 @@ internal interface ILearningRule
     /// <summary>Null if every iteration must code all of its rows.</summary>
     IterationShortcuts? CreateShortcuts(TrainingRows rows) => null;
 
+    /// <summary>How firmly an earlier model's rows hold its atoms, where 1 is as if they were still there.</summary>
+    double EarlierRowWeight(LearningState state) => 1;
+
     /// <summary>Sets up the state of a fresh run.</summary>
     void Begin(LearningState state);
 

@@ -18,6 +18,8 @@ internal static class NoiseTracking
     /// <summary>The variance falls to no less than this fraction in one iteration.</summary>
     private const double SteepestFall = 0.25;
 
+    public static double LongestCode(int signalLength) => CodeLengthPerRoot * Math.Sqrt(signalLength);
+
     /// <summary>Half a typical entry: high enough that the first codes hold only a signal's main atoms.</summary>
     public static double StartingLevel(double typicalNorm, int signalLength) =>
         typicalNorm / Math.Sqrt(signalLength) / 2;
@@ -39,13 +41,20 @@ internal static class NoiseTracking
     /// <summary>When a model is continued, a small batch says little of the noise, and counts only for its rows.</summary>
     public static double WithEarlierRows(LearningProblem problem, double noise)
     {
-        if (problem.Earlier is not { Denoiser: { Coder.IsOmp: true } denoiser } earlier)
+        if (OfEarlierModel(problem) is not double earlierNoise)
             return noise;
-        double earlierVariance =
-            denoiser.Coder.SparsityPenalty
-            / IterationCoders.PenalisedOmp(noise: 1, earlier.Dictionary.AtomCount).SparsityPenalty;
-        double newFraction = (double)problem.SampleRows / (problem.SampleRows + denoiser.Prior.RowCount);
-        return Math.Sqrt(double.Lerp(earlierVariance, noise * noise, newFraction));
+
+        double newFraction = (double)problem.SampleRows / (problem.SampleRows + problem.EarlierRows);
+        return Math.Sqrt(double.Lerp(earlierNoise * earlierNoise, noise * noise, newFraction));
+    }
+
+    /// <summary>The level behind the earlier model's sparsity penalty; null if it has none.</summary>
+    public static double? OfEarlierModel(LearningProblem problem)
+    {
+        if (problem.Earlier is not { Denoiser: { Coder.IsOmp: true } denoiser } earlier)
+            return null;
+        double unitPenalty = IterationCoders.PenalisedOmp(noise: 1, earlier.Dictionary.AtomCount).SparsityPenalty;
+        return Math.Sqrt(denoiser.Coder.SparsityPenalty / unitPenalty);
     }
 
     public static void Set(LearningState state, double noise)
@@ -73,7 +82,7 @@ internal static class NoiseTracking
     {
         // Weighting codes by their length keeps many faint signals from hiding the dense codes of the strong ones.
         double codeLength = totals.SquaredNonZeros / Math.Max(totals.NonZeros, 1);
-        double allowedLength = CodeLengthPerRoot * Math.Sqrt(state.Dictionary.SignalLength);
+        double allowedLength = LongestCode(state.Dictionary.SignalLength);
         return state.WorkingNoise * Math.Sqrt(Math.Max(codeLength / allowedLength, SteepestFall));
     }
 }

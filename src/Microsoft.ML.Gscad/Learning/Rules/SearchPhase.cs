@@ -14,4 +14,7 @@ internal enum SearchPhase
 
     /// <summary>The last iterations, on all the training rows.</summary>
     Final = 3,
+
+    /// <summary>The size is known, and the atoms are fitted to short codes.</summary>
+    Approximate = 4,
 }

@@ -98,6 +98,24 @@ internal sealed class TrainingSample(ReadOnlyMemory<float> signals, int length, 
         return energies;
     }
 
+    /// <summary>Whether the rows spread over a third of their dimensions or more. The mean squared cosine of two rows is 1 over that count.</summary>
+    public bool IsNearlyWhite(Preprocessing preprocessing)
+    {
+        const double LeastFraction = 1 / 3.0;
+        float[] previous = new float[length];
+        float[] current = new float[length];
+        double squaredCosines = 0;
+        for (int row = 0; row < Inspected; row++)
+        {
+            Prepare(row, preprocessing, current);
+            Vectors.Normalize(current);
+            squaredCosines += Math.Pow(Vectors.Dot<float>(current, previous), 2);
+            (previous, current) = (current, previous);
+        }
+
+        return Inspected - 1 > LeastFraction * length * squaredCosines;
+    }
+
     public PreparedSignal Prepare(int row, Preprocessing preprocessing, Span<float> destination) =>
         PreparedSignal.Prepare(Row(row), preprocessing, destination);
 

@@ -36,14 +36,7 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
     {
         IterationStatistics statistics = rows.CollectFirst(partRows, request);
 
-        // A rare atom may be used only by the other rows. It stays as it is, held by the weight of a typical atom.
-        double typicalWeight = statistics.CodeEnergy() / statistics.AtomCount;
-        for (int atom = 0; atom < statistics.AtomCount; atom++)
-        {
-            if (statistics.Usage[atom] < FewestSafeTrials)
-                statistics.Hold(request.Dictionary, atom, typicalWeight);
-        }
-
+        statistics.HoldRareAtoms(request.Dictionary);
         return statistics;
     }
 

@@ -23,6 +23,10 @@ internal sealed class IterationStatistics(IterationRequest request)
     public double[] RemovalCosts { get; } =
         new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount : 0];
 
+    /// <summary>The sum of those rises' squares, which shows whether a few rows make up the total. Only a pass over the sample has it.</summary>
+    public double[] SquaredRemovalCosts { get; } =
+        new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount : 0];
+
     /// <summary>Entry (j, k): in how many of j's trials k was brought in.</summary>
     public double[] Replacements { get; } =
         new double[request.EstimatesRemovalCosts ? request.Dictionary.AtomCount * request.Dictionary.AtomCount : 0];
@@ -42,11 +46,24 @@ internal sealed class IterationStatistics(IterationRequest request)
         Vectors.AddScaled(dictionary.GetAtom(atom), energy, CodeSignal.AsSpan(atom * dictionary.SignalLength));
     }
 
+    /// <summary>After a pass over some of the rows: a rare atom may be used only by the others. It stays as it is, held by the weight of a typical atom.</summary>
+    public void HoldRareAtoms(SparseDictionary dictionary)
+    {
+        const int FewestUses = 8;
+        double typicalWeight = CodeEnergy() / AtomCount;
+        for (int atom = 0; atom < AtomCount; atom++)
+        {
+            if (Usage[atom] < FewestUses)
+                Hold(dictionary, atom, typicalWeight);
+        }
+    }
+
     /// <summary>Takes an atom's trials from a pass over other rows.</summary>
     public void CopyTrials(IterationStatistics other, int atom)
     {
         RemovalTrials[atom] = other.RemovalTrials[atom];
         RemovalCosts[atom] = other.RemovalCosts[atom];
+        SquaredRemovalCosts[atom] = other.SquaredRemovalCosts[atom];
         other.Replacements.AsSpan(atom * AtomCount, AtomCount).CopyTo(Replacements.AsSpan(atom * AtomCount));
     }
 

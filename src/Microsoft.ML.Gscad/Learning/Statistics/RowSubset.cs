@@ -10,4 +10,7 @@ internal enum RowSubset
 
     /// <summary>Every row with <see cref="GscadLearningOptions.UseAllRows"/>; else the sample.</summary>
     All = 2,
+
+    /// <summary>A part of the sample, and the next part in each iteration.</summary>
+    Part = 3,
 }

@@ -88,6 +88,7 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
         {
             statistics.RemovalTrials[atom]++;
             statistics.RemovalCosts[atom] += cost;
+            statistics.SquaredRemovalCosts[atom] += cost * cost;
         }
 
         foreach ((int atom, int replacement) in block.Replacements)

@@ -6,6 +6,10 @@ internal sealed class TrainingRows
     /// <summary>A given start needs this many first rows an atom, or most of it would go unused.</summary>
     private const int FirstRowsPerAtom = 6;
 
+    // A part has this many rows at least, and this many for each atom.
+    private const int FewestPartRows = 3072;
+    private const int PartRowsPerAtom = 24;
+
     private readonly ReadOnlyMemory<float> _sample;
     private readonly StatisticsCollector _collector;
     private readonly ISignalSource? _beyondSample;
@@ -32,6 +36,15 @@ internal sealed class TrainingRows
     /// <summary>From the start of the sample, which is in random order.</summary>
     public IterationStatistics CollectFirst(int rows, IterationRequest request) =>
         _collector.Collect(request, [_sample[..(Math.Min(rows, _sample.Length / _length) * _length)]]);
+
+    /// <summary>The sample is cut into equal parts, which the iterations read in turn.</summary>
+    public IterationStatistics CollectPart(int iteration, IterationRequest request)
+    {
+        int rows = _sample.Length / _length;
+        int parts = Math.Max(1, rows / Math.Max(FewestPartRows, PartRowsPerAtom * request.Dictionary.AtomCount));
+        int partLength = rows / parts * _length;
+        return _collector.Collect(request, [_sample.Slice(iteration % parts * partLength, partLength)]);
+    }
 
     public IterationStatistics Collect(RowSubset rows, IterationRequest request)
     {

@@ -38,7 +38,7 @@ public sealed class GscadTrainingSummary
     /// <summary>Whether the rows have the sparse structure that a dictionary is for.</summary>
     public GscadStructure Structure { get; internal init; }
 
-    /// <summary>How many training rows use each atom. Atoms are ordered by it, most used first.</summary>
+    /// <summary>How many training rows use each atom. Atoms are ordered by it, most used first, unless a continued model kept their order.</summary>
     public IReadOnlyList<long> AtomUsage { get; }
 
     /// <summary>Whether atoms that shortened the description were removed to keep within the given start size or the maximum.</summary>

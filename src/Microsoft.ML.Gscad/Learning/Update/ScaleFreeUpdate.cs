@@ -12,6 +12,12 @@ internal static class ScaleFreeUpdate
     /// <summary>On clean data the cut is lowered to this many standard errors of an entry, so that it does not limit the fit.</summary>
     private const double StandardErrors = 5;
 
+    /// <summary>Keeps the weight finite for rows that leave no residual.</summary>
+    private const double LargestTypicalWeight = 1e4;
+
+    /// <summary>So light a penalty hardly moves the least-squares atoms, and ADMM needs few steps.</summary>
+    private const int StepsOfALightPenalty = 4;
+
     /// <summary>Spares a zero atom a division by zero.</summary>
     private const double SmallestPeak = 1e-6;
 
@@ -40,6 +46,22 @@ internal static class ScaleFreeUpdate
         double typicalWeight
     ) => Run(problem, dictionary, statistics, _ => typicalWeight);
 
+    /// <summary>For atoms with no true zeros: an entry becomes zero only if it lies within one standard error of it.</summary>
+    public static float[] WithinStandardError(
+        LearningProblem problem,
+        SparseDictionary dictionary,
+        IterationStatistics statistics,
+        double residual
+    ) =>
+        Run(
+            problem,
+            dictionary,
+            statistics,
+            typicalEnergy =>
+                Math.Min(LargestTypicalWeight, problem.Options.ScadLambda * Math.Sqrt(typicalEnergy) / residual),
+            StepsOfALightPenalty
+        );
+
     /// <summary>Moves each updated atom on by a fraction of its step. Its zeros stay, and so does its norm of one.</summary>
     public static void Overshoot(float[] atoms, SparseDictionary before, float fraction)
     {
@@ -56,7 +78,8 @@ internal static class ScaleFreeUpdate
         LearningProblem problem,
         SparseDictionary dictionary,
         IterationStatistics statistics,
-        Func<double, double> typicalWeight
+        Func<double, double> typicalWeight,
+        int mostSteps = int.MaxValue
     )
     {
         int count = dictionary.AtomCount;
@@ -75,6 +98,7 @@ internal static class ScaleFreeUpdate
         double penaltyFraction = problem.NewFraction(statistics);
         AdmmUpdate update = problem.Update with
         {
+            MaximumIterations = Math.Min(problem.Update.MaximumIterations, mostSteps),
             Rho = problem.Update.Rho / penaltyFraction,
             Tolerance = problem.Update.Tolerance * penaltyFraction,
         };

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
@@ -26,11 +25,6 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
     /// <summary>Atoms with less weight than this, in denoising and in imputation, add nothing to the prior; with more than half, they lead.</summary>
     private const double UsefulWeight = 0.1;
     private const double LeadingWeight = 0.5;
-
-    private const int RowsForEvenness = 512;
-
-    /// <summary>The residuals' quartiles may lie this much farther apart than those of pure noise.</summary>
-    private const double EvennessMargin = 1.25;
 
     /// <param name="problem">The fit.</param>
     /// <param name="sample">Its sample.</param>
@@ -83,7 +77,7 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
         bool hasEnoughRows = HasEnoughRows(totals.Rows, model.Dictionary);
         (GaussianPrior prior, double noise) = fit.WithNoise(
             hasEnoughRows ? residualNoise : double.PositiveInfinity,
-            ResidualIsEven(model, sample)
+            new RowResiduals(model, sample).AreEven
         );
         Denoiser denoiser = Measured(prior);
 
@@ -92,23 +86,6 @@ internal sealed record Assessment(Denoiser? Denoiser, double Noise, GscadStructu
             noise,
             hasEnoughRows ? StructureOf(fit, denoiser, totals) : GscadStructure.TooFewRows
         );
-    }
-
-    private static bool ResidualIsEven(CodingModel model, TrainingSample sample)
-    {
-        var encoder = new SignalEncoder(model.Dictionary, model.Preprocessing, batchRows: 1);
-        double[] variances = new double[Math.Min(sample.Count, RowsForEvenness)];
-        double[] freedoms = new double[variances.Length];
-        for (int row = 0; row < variances.Length; row++)
-        {
-            SignalCode code = encoder.EncodeOne(sample.Row(row), model.Coder);
-            freedoms[row] = Math.Max(encoder.Prepared(0).Observed - code.Atoms.Length, 1);
-            variances[row] = code.SquaredError / freedoms[row];
-        }
-
-        double freedom = freedoms.Average();
-        double noiseRatio = ChiSquared.InvCDF(freedom, 0.75) / ChiSquared.InvCDF(freedom, 0.25);
-        return variances.UpperQuartile() <= EvennessMargin * noiseRatio * variances.LowerQuartile();
     }
 
     private static bool HasEnoughRows(double rows, SparseDictionary dictionary) =>

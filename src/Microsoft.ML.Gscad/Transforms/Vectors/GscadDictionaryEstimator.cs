@@ -35,8 +35,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
     public GscadDictionaryTransformer Fit(IDataView input) => Fit(input, _options, earlier: null);
 
     /// <summary>
-    /// Continues from a fitted model on new data. Its centring and all its atoms are kept, each atom moving only as far as
-    /// its new rows outweigh its old ones; atoms are added for what is new. The options for the start, the centring and the scaling are not used.
+    /// Continues from a fitted model on new data. Its centring and all its atoms are kept, each atom moving as far as
+    /// its new rows weigh against its old ones; atoms are added for what is new. The options for the start, the centring and the scaling are not used.
     /// </summary>
     /// <param name="input">The new data.</param>
     /// <param name="earlier">The model to continue from. It is not changed.</param>
@@ -194,5 +194,16 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         /// With it, the default coder uses no more atoms than ordinary training rows needed.
         /// </summary>
         public string? ErrorColumnName { get; set; }
+
+        /// <summary>
+        /// Whether a continued model keeps the earlier atoms in their places, with new ones at the end, so that each slot of
+        /// <see cref="GscadOutput.SparseCodes"/> keeps its meaning. Otherwise all atoms are ordered by usage.
+        /// To keep the length of the output too, set <see cref="GscadLearningOptions.MaximumAtomCount"/> to the earlier size.
+        /// </summary>
+        public bool KeepAtomOrder
+        {
+            get => KeepsAtomOrder;
+            set => KeepsAtomOrder = value;
+        }
     }
 }

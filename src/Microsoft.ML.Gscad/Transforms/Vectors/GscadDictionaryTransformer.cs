@@ -40,7 +40,7 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
         Dictionary = model.AtomsInDataUnits();
     }
 
-    /// <summary>The atoms, in the data's units. Learned ones are ordered by usage.</summary>
+    /// <summary>The atoms, in the data's units. Learned ones are ordered by usage, unless a continued model kept their order.</summary>
     public SparseDictionary Dictionary { get; }
 
     /// <summary>How rows are coded.</summary>
