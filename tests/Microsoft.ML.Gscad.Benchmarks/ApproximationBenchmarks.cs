@@ -14,7 +14,18 @@ internal static class ApproximationBenchmarks
     /// <param name="atomFolder">Holds SPAMS's dictionaries as NAME-SIZE.atoms: 32-bit floats, atom after atom. One that is not there is learned, and saved.</param>
     public static void BesideSpams(RowSplit[] splits, string? atomFolder)
     {
-        Header("rows", "atoms", "dB", "SPAMS, dB", "lead", "exact zeros", "iterations", "seconds", "/ SPAMS's time");
+        Header(
+            "rows",
+            "atoms",
+            "dB",
+            "SPAMS, dB",
+            "lead",
+            "lead with 2 and 10 atoms",
+            "exact zeros",
+            "iterations",
+            "seconds",
+            "/ SPAMS's time"
+        );
         List<double> leads = [];
         foreach (RowSplit split in splits)
         {
@@ -30,15 +41,18 @@ internal static class ApproximationBenchmarks
             {
                 (GscadDictionaryTransformer model, double seconds) = Timed(() => Estimator(size).Fit(data));
                 string? path = atomFolder is null ? null : Path.Combine(atomFolder, $"{split.Name}-{size}.atoms");
-                (double theirs, double theirSeconds) = Spams(split, model.Dictionary, path);
-                double ours = split.Approximation(model.Dictionary);
-                leads.Add(ours - theirs);
+                (SparseDictionary? spams, double theirSeconds) = Spams(split, model.Dictionary, path);
+                double Theirs(int atoms) => spams is null ? double.NaN : split.Approximation(spams, atoms);
+                double Lead(int atoms) => split.Approximation(model.Dictionary, atoms) - Theirs(atoms);
+
+                leads.Add(Lead(5));
                 Row(
                     split.Name,
                     model.Dictionary.AtomCount,
-                    $"{ours:F2}",
-                    $"{theirs:F2}",
+                    $"{split.Approximation(model.Dictionary):F2}",
+                    $"{Theirs(5):F2}",
                     $"{leads[^1]:F2}",
+                    $"{Lead(2):F2}, {Lead(10):F2}",
                     $"{(double)model.Dictionary.Values.Count(0f) / model.Dictionary.Values.Length:P0}",
                     model.Summary!.Iterations.Count,
                     $"{seconds:F2}",
@@ -47,7 +61,7 @@ internal static class ApproximationBenchmarks
             }
         }
 
-        Row("mean", "", "", "", $"{leads.Average():F2}", "", "", "", "");
+        Row("mean", "", "", "", $"{leads.Average():F2}", "", "", "", "", "");
     }
 
     public static void Batches(RowSplit[] splits)
@@ -90,21 +104,24 @@ internal static class ApproximationBenchmarks
         }
     }
 
-    private static (double Approximation, double Seconds) Spams(RowSplit split, SparseDictionary sameSize, string? path)
+    private static (SparseDictionary? Dictionary, double Seconds) Spams(
+        RowSplit split,
+        SparseDictionary sameSize,
+        string? path
+    )
     {
-        double Score(byte[] atoms) =>
-            split.Approximation(new SparseDictionary(MemoryMarshal.Cast<byte, float>(atoms), split.Length));
+        SparseDictionary Read(byte[] atoms) => new(MemoryMarshal.Cast<byte, float>(atoms), split.Length);
         if (File.Exists(path))
-            return (Score(File.ReadAllBytes(path)), double.NaN);
+            return (Read(File.ReadAllBytes(path)), double.NaN);
 
         using var baselines = new PythonBaselines(split.Training, sameSize);
         int rows = split.Training.Length / split.Length;
         double penalty = RelativePenalty * Vectors.Norm(split.Training) / Math.Sqrt(rows);
         double seconds = baselines.Run("spams", "learn", penalty, rows).Seconds;
         if (double.IsNaN(seconds))
-            return (double.NaN, double.NaN);
+            return (null, double.NaN);
         if (path is not null)
             File.WriteAllBytes(path, baselines.Atoms);
-        return (Score(baselines.Atoms), seconds);
+        return (Read(baselines.Atoms), seconds);
     }
 }

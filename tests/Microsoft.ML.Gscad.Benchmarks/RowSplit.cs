@@ -29,11 +29,11 @@ internal sealed record RowSplit(string Name, int Length, float[] Training, float
         ];
     }
 
-    /// <summary>The test rows' energy over that of their residuals after five atoms of OMP, in dB.</summary>
-    public double Approximation(SparseDictionary dictionary)
+    /// <summary>The test rows' energy over that of their residuals after so many atoms of OMP, in dB.</summary>
+    public double Approximation(SparseDictionary dictionary, int atoms = 5)
     {
         float[] fit = new float[Test.Length];
-        dictionary.Reconstruct(dictionary.Encode(Test, SparseCoder.Omp(5)), fit);
+        dictionary.Reconstruct(dictionary.Encode(Test, SparseCoder.Omp(atoms)), fit);
         TensorPrimitives.Subtract(Test, fit, fit);
         return 20 * Math.Log10(Vectors.Norm(Test) / Vectors.Norm(fit));
     }

@@ -61,7 +61,8 @@ internal static unsafe class OmpSolver<T>
 
     /// <summary>
     /// One pass over the atoms instead of two: the choice's arithmetic hides behind the update's loads and stores. Each step waits for the last
-    /// one's choice, so this pass cannot be tiled as Dᵀy is, and interleaving several signals gains at most 5%.
+    /// one's choice, so this pass cannot be tiled as Dᵀy is, and interleaving several signals gains under 10%.
+    /// One signal in each lane is a third slower, since sixteen signals' bases leave the nearest cache.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private static (int Atom, float Score) AppendAndChoose(ActiveSet<T> set, int atom, float* scratch)

@@ -17,7 +17,7 @@ internal static unsafe class CholeskySolver
     private static int StripWidth => StripRegisters * Vector<double>.Count;
 
     /// <summary>Overwrites <paramref name="sides"/> (order × any) with the solution, and the matrix with its factor.</summary>
-    public static void Solve(double[] matrix, int order, double[] sides, Workers workers)
+    public static void Solve(double[] matrix, int order, Memory<double> sides, Workers workers)
     {
         Factor(matrix, order, workers);
         int columns = sides.Length / order;
@@ -30,10 +30,10 @@ internal static unsafe class CholeskySolver
                 int first = index * StripWidth;
                 int width = Math.Min(StripWidth, columns - first);
                 for (int row = 0; row < order; row++)
-                    sides.AsSpan(row * columns + first, width).CopyTo(strip.AsSpan(row * StripWidth));
+                    sides.Span.Slice(row * columns + first, width).CopyTo(strip.AsSpan(row * StripWidth));
                 SolveStrip(matrix, order, strip);
                 for (int row = 0; row < order; row++)
-                    strip.AsSpan(row * StripWidth, width).CopyTo(sides.AsSpan(row * columns + first));
+                    strip.AsSpan(row * StripWidth, width).CopyTo(sides.Span[(row * columns + first)..]);
             }
         );
     }
@@ -42,20 +42,21 @@ internal static unsafe class CholeskySolver
     [MethodImpl(Simd.Hot)]
     private static void Factor(double[] matrix, int order, Workers workers)
     {
-        for (int i = 0; i < order; i++)
+        // Column by column, since a column's entries do not wait for each other, as a row's do.
+        for (int j = 0; j < order; j++)
         {
             workers.ThrowIfCancelled();
-            Span<double> row = matrix.AsSpan(i * order, order);
-            for (int j = 0; j < i; j++)
+            Span<double> pivotRow = matrix.AsSpan(j * order, order);
+            double pivot = pivotRow[j] - Vectors.Dot<double>(pivotRow[..j], pivotRow[..j]);
+            double diagonal = Math.Sqrt(Math.Max(pivot, SmallestPivotFraction * pivotRow[j]));
+            pivotRow[j] = diagonal;
+            for (int i = j + 1; i < order; i++)
             {
-                double eliminated = Vectors.Dot<double>(row[..j], matrix.AsSpan(j * order, j));
-                double entry = (row[j] - eliminated) / matrix[j * order + j];
-                row[j] = entry;
-                matrix[j * order + i] = entry;
+                double eliminated = Vectors.Dot<double>(matrix.AsSpan(i * order, j), pivotRow[..j]);
+                double entry = (matrix[i * order + j] - eliminated) / diagonal;
+                matrix[i * order + j] = entry;
+                pivotRow[i] = entry;
             }
-
-            double pivot = row[i] - Vectors.Dot<double>(row[..i], row[..i]);
-            row[i] = Math.Sqrt(Math.Max(pivot, SmallestPivotFraction * row[i]));
         }
     }
 

@@ -44,6 +44,16 @@ public class ApproximationTests
     }
 
     [Fact]
+    public void ShortcutsOnManyRowsKeepSimilarAtomsApart()
+    {
+        var planted = PlantedAtoms.Family("bars", seed: 1);
+
+        SparseDictionary learned = VectorData.Learn(planted.Signals(15_000, 0.01, seed: 1), 100).Dictionary;
+
+        Assert.Equal((10, 10), (learned.AtomCount, planted.Recovered(learned)));
+    }
+
+    [Fact]
     public void AGivenSizeIsTheSameOnAnyThreadsAndAfterACheckpoint()
     {
         using var folder = new TemporaryFolder();

@@ -64,7 +64,7 @@ public class CostTests
     {
         var cancelled = new Workers(1, new CancellationToken(canceled: true));
         double[] matrix = [4, 1, 1, 3];
-        Assert.Throws<OperationCanceledException>(() => CholeskySolver.Solve(matrix, 2, [1, 1], cancelled));
+        Assert.Throws<OperationCanceledException>(() => CholeskySolver.Solve(matrix, 2, new double[2], cancelled));
         Assert.Equal([4, 1, 1, 3], matrix);
         Assert.Throws<OperationCanceledException>(() => new SymmetricEigen(matrix, 2, cancelled));
 

@@ -11,8 +11,8 @@ internal sealed class ApproximationRule(LearningProblem problem, ILearningRule s
     : ILearningRule
 {
     // The three stages, in order. Many updates on parts of the sample gain more than a few on all of it.
-    private const int LassoIterations = 14;
-    private const int IterationsOnParts = 30;
+    private const int LassoIterations = 12;
+    private const int IterationsOnParts = 18;
     private const int IterationsOnAllRows = 4;
 
     /// <summary>Tracking the noise takes longer codes, so after the Lasso stage only one iteration in this many does it.</summary>
@@ -94,7 +94,7 @@ internal sealed class ApproximationRule(LearningProblem problem, ILearningRule s
         if (UsesLasso(state))
             return IterationCoders.TrainingLasso(state, problem);
 
-        // A size that a search found suits codes that reach the noise. With a given size, about ln m atoms serve codes of every length.
+        // A size that a search found suits codes that reach the noise. A given size is fitted to short codes, of about ln m atoms.
         int length = problem.SignalLength;
         double codeLength = problem.Options.FixesSize ? Math.Log(length + 1) : NoiseTracking.LongestCode(length);
         return SparseCoder.Omp((int)Math.Ceiling(codeLength), NoiseBound.SquaredError(problem.GivenNoise ?? 0, length));

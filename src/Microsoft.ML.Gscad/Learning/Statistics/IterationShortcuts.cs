@@ -58,6 +58,8 @@ internal sealed class IterationShortcuts(LearningProblem problem, TrainingRows r
         }
 
         bool[] safe = [.. Enumerable.Range(0, trial.AtomCount).Select(IsSafe)];
+
+        // This pass keeps its Lasso codes: one update on OMP codes here would mix similar atoms for good.
         IterationStatistics statistics = rows.Collect(state.Rows, request with { SkippedAtoms = safe });
         foreach (int atom in Enumerable.Range(0, safe.Length).Where(atom => safe[atom]))
             statistics.CopyTrials(trial, atom);

@@ -17,7 +17,7 @@ internal readonly record struct RowCounts(long Usable = 0, long Zero = 0, long C
     public static RowCounts Of(ReadOnlySpan<float> row)
     {
         // Nearly every row is settled by this one cheap test.
-        if ((row[0] != row[^1] || row[0] != row[row.Length / 2]) && float.IsFinite(Vectors.Energy(row)))
+        if ((row[0] != row[^1] || row.ContainsAnyExcept(row[0])) && float.IsFinite(Vectors.Energy(row)))
             return new RowCounts(Usable: 1);
 
         // Comparisons with NaN are false, so missing entries are passed over.

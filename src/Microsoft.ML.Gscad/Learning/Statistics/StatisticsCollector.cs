@@ -62,9 +62,19 @@ internal sealed class StatisticsCollector(int signalLength, Workers workers)
     private void AddBlocks(int blockCount, IterationRequest request, IterationStatistics statistics)
     {
         int parts = Math.Min(workers.Count, blockCount);
-        workers.ForEach(parts, AddWeightedAtoms);
-        for (int block = 0; block < blockCount; block++)
-            AddRowSums(_blocks[block]!, request, statistics);
+        workers.ForEach(parts + 1, job =>
+        {
+            if (job < parts)
+                AddWeightedAtoms(job);
+            else
+                AddAllRowSums();
+        });
+
+        void AddAllRowSums()
+        {
+            for (int block = 0; block < blockCount; block++)
+                AddRowSums(_blocks[block]!, request, statistics);
+        }
 
         void AddWeightedAtoms(int part)
         {

@@ -61,8 +61,10 @@ internal sealed class AdmmIterates
     public void Factor(double[] codeGram, double[] codeSignal, double weight, Workers workers)
     {
         int columns = _length + _count;
-        double[] system = new double[_count * _count];
-        double[] sides = new double[_count * columns];
+
+        // Arrays this large, made anew in each iteration, would cause full garbage collections.
+        double[] system = ArrayPool<double>.Shared.Rent(_count * _count);
+        double[] sides = ArrayPool<double>.Shared.Rent(_count * columns);
         for (int atom = 0; atom < _count; atom++)
         {
             workers.ThrowIfCancelled();
@@ -77,16 +79,18 @@ internal sealed class AdmmIterates
                 weight,
                 sides.AsSpan(atom * columns, _length)
             );
+            sides.AsSpan(atom * columns + _length, _count).Clear();
             sides[atom * columns + _length + atom] = _settings.Rho;
         }
 
-        CholeskySolver.Solve(system, _count, sides, workers);
-        for (int atom = 0; atom < _count; atom++)
+        CholeskySolver.Solve(system, _count, sides.AsMemory(0, _count * columns), workers);
+        workers.ForEachInRuns(_count, atom =>
         {
-            workers.ThrowIfCancelled();
             Narrow(sides.AsSpan(atom * columns, _length), Row(_fit, atom));
             Narrow(sides.AsSpan(atom * columns + _length, _count), _blend.AsSpan(atom * _count));
-        }
+        });
+        ArrayPool<double>.Shared.Return(system);
+        ArrayPool<double>.Shared.Return(sides);
     }
 
     /// <summary>Returns the relative residual.</summary>

@@ -14,7 +14,9 @@ internal sealed record CentredSample(RowMatrix Rows, float[] Mean, double Unit)
     {
         int[] rows = sample.OrdinaryRows(preprocessing);
         float[] mean = sample.ColumnMeans(rows);
-        double unit = Math.Sqrt(rows.Average(row => sample.MeanSquare(row, mean, preprocessing)));
+        double unit = Math.Sqrt(
+            sample.Workers.Map(rows.Length, index => sample.MeanSquare(rows[index], mean, preprocessing)).Average()
+        );
         return About(mean, unit, sample, rows, preprocessing);
     }
 
@@ -47,14 +49,17 @@ internal sealed record CentredSample(RowMatrix Rows, float[] Mean, double Unit)
     )
     {
         var centred = new RowMatrix(rows.Length, sample.SignalLength);
-        foreach ((int index, int row) in rows.Index())
+        double[] units =
+        [
+            .. Enumerable.Range(0, sample.SignalLength).Select(entry => unit * preprocessing.ScaleOf(entry)),
+        ];
+        sample.Workers.ForEachInRuns(rows.Length, index =>
         {
-            ReadOnlySpan<float> raw = sample.Row(row);
+            ReadOnlySpan<float> raw = sample.Row(rows[index]);
             Span<float> values = centred.Row(index);
             for (int entry = 0; entry < raw.Length; entry++)
-                values[entry] = (float)(((double)raw[entry] - mean[entry]) / (unit * preprocessing.ScaleOf(entry)));
-        }
-
+                values[entry] = (float)(((double)raw[entry] - mean[entry]) / units[entry]);
+        });
         return new CentredSample(centred, mean, unit);
     }
 }
