@@ -44,7 +44,7 @@ public class ImageLearningOptions
     }
 
     /// <summary>The number of iterations is not known ahead, so progress nears <paramref name="fraction"/> without reaching it.</summary>
-    internal GscadLearningOptions ForPatches(double fraction) =>
+    internal GscadLearningOptions ToLearningOptions(double fraction) =>
         new()
         {
             InitialAtomCount = InitialAtomCount,

@@ -135,7 +135,7 @@ internal sealed class ImageInpainter(FloatImage image, ImageLearningOptions opti
         if (!AnyIsUsable(patches, length))
             return new SparseDictionary(StartingAtoms.Cosines(length, length), length);
 
-        GscadLearningOptions learning = options.ForPatches(LearningFraction);
+        GscadLearningOptions learning = options.ToLearningOptions(LearningFraction);
         learning.NoiseStandardDeviation = noise;
         return DictionaryLearner.Learn(patches, length, learning, PatchRule.Factory(PatchSchedule.Thorough)).Dictionary;
     }

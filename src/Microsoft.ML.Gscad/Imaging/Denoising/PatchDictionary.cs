@@ -33,7 +33,7 @@ internal static class PatchDictionary
         PatchEffort effort
     )
     {
-        GscadLearningOptions learning = options.ForPatches(progressFraction);
+        GscadLearningOptions learning = options.ToLearningOptions(progressFraction);
         learning.Method = options.Method;
         learning.NoiseStandardDeviation = noise;
         effort.ApplyTo(learning);

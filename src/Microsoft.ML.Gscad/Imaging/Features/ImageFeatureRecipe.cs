@@ -56,7 +56,7 @@ internal static class ImageFeatureRecipe
         int count = patches.Length / length;
         whitener.Apply(patches, scratch: new float[count * Simd.Pad(length)]);
 
-        GscadLearningOptions learning = options.ForPatches(fraction: 1);
+        GscadLearningOptions learning = options.ToLearningOptions(fraction: 1);
         learning.Start = GscadStart.SampledSignals;
         learning.Centering = GscadCentering.None;
         learning.NoiseStandardDeviation = UnexplainedFraction / Math.Sqrt(length);
