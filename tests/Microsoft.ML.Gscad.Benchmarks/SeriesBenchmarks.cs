@@ -4,7 +4,6 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Gscad.Series;
-using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 

@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Supervised;

@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>The table in a CSV file: its dialect, its columns, and which of the file's rows are data.</summary>

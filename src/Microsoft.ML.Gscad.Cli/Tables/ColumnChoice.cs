@@ -1,5 +1,4 @@
 using System.Globalization;
-using Microsoft.ML.Gscad.Numerics;
 
 namespace Microsoft.ML.Gscad.Cli;
 

@@ -50,7 +50,7 @@ internal sealed record ColumnOffsets(Dictionary<string, double> ByName)
         ByName.SelectMany(column => StepsFor(ml, column.Key, column.Value));
 
     /// <summary>Scaling the range from the offset to one above it onto 0 to 1 subtracts the offset, and does no more.</summary>
-    private static IEnumerable<ITransformer> StepsFor(MLContext ml, string name, double offset)
+    private static TransformerChain<TypeConvertingTransformer> StepsFor(MLContext ml, string name, double offset)
     {
         var schema = SchemaDefinition.Create(typeof(Reading));
         schema[0].ColumnName = name;

@@ -53,7 +53,7 @@ internal sealed class ComponentsCommand(
         SavePlot(file => SvgPicture.Write(file, unmixer.DrawAtoms()));
     }
 
-    private TableModel Fit(IDataView numbers, CsvColumn[] columns, string[] names)
+    private TableModel Fit(NumberFile numbers, CsvColumn[] columns, string[] names)
     {
         foreach (
             (string name, float[] values) in knownPath is null
@@ -66,7 +66,7 @@ internal sealed class ComponentsCommand(
         }
 
         options.InputColumnName = Features;
-        ITransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
+        ColumnConcatenatingTransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
         return new TableModel(
             names,
             [joiner, Context.Transforms.GscadComponents(options).Fit(joiner.Transform(numbers))],

@@ -1,3 +1,4 @@
+using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Cli;
@@ -50,7 +51,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         Write(table, [.. model.ColumnNames.Select(name => columns[Array.IndexOf(names, name)])], model, numbers);
     }
 
-    private TableModel Fit(IDataView numbers, string[] names, IProgress<double>? progress)
+    private TableModel Fit(NumberFile numbers, string[] names, IProgress<double>? progress)
     {
         if (Request.IsSeries && names.Length > MostSeries)
             throw new InvalidDataException(
@@ -59,7 +60,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         if (Request.IsSeries)
             return FitSeries(numbers, names, progress);
 
-        ITransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
+        ColumnConcatenatingTransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
         return new TableModel(names, [joiner, FitRows(joiner.Transform(numbers), names)], numbers.Schema);
     }
 

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Statistics;
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 
