@@ -77,7 +77,7 @@ internal sealed record LearningProblem(
         return newUses / (newUses + (Earlier?.Summary?.AtomUsage.Sum() ?? 0));
     }
 
-    /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom of average weight.</summary>
+    /// <summary>Adds the earlier model's atoms to the sums as if its rows were still there, each coded by one atom.</summary>
     public void RecallEarlierRows(IterationStatistics statistics, double weight)
     {
         if (Earlier?.Summary is null)
@@ -90,7 +90,12 @@ internal sealed record LearningProblem(
                     * EarlierRows
                     / Math.Max(Earlier.Summary.AtomUsage.Sum(), 1)
                 : statistics.CodeEnergy() / Math.Max(statistics.Totals.NonZeros, 1);
+        double[] relativeEnergies = [.. Enumerable.Range(0, KeptAtoms).Select(statistics.RelativeEnergyPerUse)];
         for (int atom = 0; atom < KeptAtoms; atom++)
-            statistics.Hold(Earlier.Dictionary, atom, weight * EarlierUsage(atom) * energyPerUse);
+            statistics.Hold(
+                Earlier.Dictionary,
+                atom,
+                weight * EarlierUsage(atom) * energyPerUse * relativeEnergies[atom]
+            );
     }
 }

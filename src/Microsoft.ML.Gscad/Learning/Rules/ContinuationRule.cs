@@ -11,6 +11,9 @@ internal sealed class ContinuationRule(LearningProblem problem, TrainingSample s
     private const int WarmUpIterations = 3;
     private const int IterationsOnTrial = 3;
 
+    /// <summary>Later candidates come only when the batch holds something new, and mixed atoms need longer to come apart.</summary>
+    private const int IterationsOnLaterTrials = 8;
+
     /// <summary>The first batch of candidate atoms has this many more than the growth allows, to find what is new.</summary>
     private const int SpareCandidates = 6;
 
@@ -101,7 +104,7 @@ internal sealed class ContinuationRule(LearningProblem problem, TrainingSample s
         if (mayFindMore && CandidateAtoms.IsAllowed(state))
         {
             _candidates.AddAtoms(state, statistics.WorstSignals, objective);
-            state.Enter(SearchPhase.Train, IterationsOnTrial);
+            state.Enter(SearchPhase.Train, IterationsOnLaterTrials);
         }
         else if (hasTrueAtoms)
         {

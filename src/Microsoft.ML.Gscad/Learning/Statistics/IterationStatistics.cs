@@ -39,6 +39,15 @@ internal sealed class IterationStatistics(IterationRequest request)
     /// <summary>The trace of AAᵀ: the sum of all squared coefficients.</summary>
     public double CodeEnergy() => Enumerable.Range(0, AtomCount).Sum(atom => CodeGram[atom * AtomCount + atom]);
 
+    /// <summary>An atom's mean squared coefficient over that of all atoms. It is near 1 for an atom that few rows used.</summary>
+    public double RelativeEnergyPerUse(int atom)
+    {
+        const double AverageUsesAdded = 2;
+        double average = CodeEnergy() / Math.Max(Totals.NonZeros, 1);
+        double own = average > 0 ? CodeGram[atom * AtomCount + atom] / average : 0;
+        return (own + AverageUsesAdded) / (Usage[atom] + AverageUsesAdded);
+    }
+
     /// <summary>Adds to the sums as if rows of this total energy were exactly the atom.</summary>
     public void Hold(SparseDictionary dictionary, int atom, double energy)
     {
