@@ -9,8 +9,6 @@ namespace Microsoft.ML;
 /// <summary>Adds dictionary learning on <see cref="MLImage"/> columns to <see cref="MLContext"/>. Input images are never changed or disposed.</summary>
 public static class GscadImageCatalog
 {
-    private const int LargestPatchSize = 128;
-
     /// <summary>Learns a dictionary from noisy images of any size, and emits them denoised.</summary>
     /// <remarks>
     /// The input and output columns both hold an <see cref="MLImage"/>. Each output image is new, and is the caller's to dispose.
@@ -35,8 +33,7 @@ public static class GscadImageCatalog
 
     /// <summary>Learns a dictionary from the patches of images of any size, and emits one feature vector an image.</summary>
     /// <remarks>
-    /// The input column holds an <see cref="MLImage"/>. The output column is a fixed-size vector of <see cref="float"/>, with 32 slots for
-    /// each atom by default.
+    /// The input column holds an <see cref="MLImage"/>. The output column is a fixed-size vector of <see cref="float"/>, with up to 38 slots for each atom by default.
     /// </remarks>
     /// <example>
     /// <code>
@@ -60,6 +57,69 @@ public static class GscadImageCatalog
             CatalogUtils.GetEnvironment(catalog),
             new ColumnNames(outputColumnName, inputColumnName),
             MLImageColumn.Instance,
+            options
+        );
+
+    /// <summary>Trains any estimator on the patches of images, and maps each image to a new one. The model saves as one zip.</summary>
+    /// <remarks>
+    /// The input column holds an <see cref="MLImage"/>. If the inner pipeline gives patches, the output column holds a new
+    /// <see cref="MLImage"/> with the same alpha, which is the caller's to dispose. If it gives one number for each patch, the output column is a
+    /// variable-size vector of <see cref="float"/> with one value for each pixel, row by row. Overlapping patches are averaged.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var denoiser = ml.Transforms.GscadDictionary(
+    ///     new GscadDictionaryEstimator.Options { OutputColumnName = "Patch", Output = GscadOutput.Denoised });
+    /// var model = ml.Transforms.MapPatches("Restored", "Image", denoiser).Fit(data);
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column to add.</param>
+    /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="patchEstimator">Gets one vector column, <c>Patch</c>, with values from 0 to 255.</param>
+    /// <param name="options">Null takes every 8 × 8 patch.</param>
+    public static MapPatchesEstimator MapPatches(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName,
+        IEstimator<ITransformer> patchEstimator,
+        MapPatchesEstimator.Options? options = null
+    ) =>
+        new(
+            CatalogUtils.GetEnvironment(catalog),
+            new ColumnNames(outputColumnName, inputColumnName),
+            patchEstimator,
+            options
+        );
+
+    /// <summary>Trains any estimator on the patches of images, and pools its vectors into one for each image. The model saves as one zip.</summary>
+    /// <remarks>
+    /// The input column holds an <see cref="MLImage"/> of any size. The output column is a fixed-size vector of <see cref="float"/>, with slot names.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.PoolPatches("Features", "Image", ml.Transforms.GscadDictionary("Patch"))
+    ///     .AppendCacheCheckpoint(ml)
+    ///     .Append(ml.MulticlassClassification.Trainers.SdcaMaximumEntropy())
+    ///     .Fit(data);
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of features to add.</param>
+    /// <param name="inputColumnName">A column of images. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="patchEstimator">Gets one vector column, <c>Patch</c>, with values from 0 to 255.</param>
+    /// <param name="options">Null takes 8 × 8 patches at a stride of 2.</param>
+    public static PoolPatchesEstimator PoolPatches(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName,
+        IEstimator<ITransformer> patchEstimator,
+        PoolPatchesEstimator.Options? options = null
+    ) =>
+        new(
+            CatalogUtils.GetEnvironment(catalog),
+            new ColumnNames(outputColumnName, inputColumnName),
+            patchEstimator,
             options
         );
 
@@ -100,7 +160,7 @@ public static class GscadImageCatalog
     )
     {
         ArgumentNullException.ThrowIfNull(input);
-        Require.Between(patchSize, 1, LargestPatchSize);
+        Require.Between(patchSize, 1, PatchLayout.LargestSize);
         Require.AtLeast(stride, 1);
         Require.AtLeast(maximumPatchesPerImage, 1);
         var layout = new PatchLayout(

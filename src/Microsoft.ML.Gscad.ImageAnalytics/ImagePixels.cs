@@ -19,15 +19,14 @@ internal sealed class ImagePixels
     );
 
     private readonly string? _tag;
+    private readonly byte[] _bytes = [];
+    private FloatImage? _colours;
 
     public ImagePixels(MLImage image)
     {
-        Format = image.PixelFormat;
-        _tag = image.Tag;
-        Colours = new FloatImage(image.Width, image.Height, ColourCount);
-        ReadOnlySpan<byte> bytes = BytesOf(image);
-        Alpha = new byte[Colours.PixelCount];
-
+        (Width, Height, Format, _tag) = (image.Width, image.Height, image.PixelFormat, image.Tag);
+        _bytes = BytesOf(image).ToArray();
+        Alpha = new byte[Width * Height];
         bool isOpaque = IsDeclaredOpaque(image);
 
         // Decoded files are premultiplied. Pixels that a caller supplied may not be, which shows as a colour above its alpha.
@@ -35,27 +34,22 @@ internal sealed class ImagePixels
         for (int i = 0; i < Alpha.Length; i++)
         {
             int start = BytesPerPixel * i;
-            Alpha[i] = isOpaque ? byte.MaxValue : bytes[start + AlphaOffset];
-            byte brightest = Math.Max(bytes[start], Math.Max(bytes[start + 1], bytes[start + 2]));
+            Alpha[i] = isOpaque ? byte.MaxValue : _bytes[start + AlphaOffset];
+            byte brightest = Math.Max(_bytes[start], Math.Max(_bytes[start + 1], _bytes[start + 2]));
             IsPremultiplied &= brightest <= Alpha[i];
-        }
-
-        for (int channel = 0; channel < ColourCount; channel++)
-        {
-            Span<float> values = Colours.GetChannel(channel);
-            int offset = Offset(channel);
-            for (int i = 0; i < values.Length; i++)
-                values[i] = bytes[BytesPerPixel * i + offset] / Coverage(i);
         }
     }
 
     public ImagePixels(FloatImage colours, byte[] alpha, ImageOrigin origin)
     {
-        Colours = colours;
+        _colours = colours;
         Alpha = alpha;
-        Format = origin.Format;
-        IsPremultiplied = origin.IsPremultiplied;
+        (Width, Height, Format, IsPremultiplied) = (origin.Width, origin.Height, origin.Format, origin.IsPremultiplied);
     }
+
+    public int Width { get; }
+
+    public int Height { get; }
 
     public byte[] Alpha { get; }
 
@@ -64,29 +58,61 @@ internal sealed class ImagePixels
     public bool IsPremultiplied { get; }
 
     /// <summary>With alpha divided out, so that a transparent edge does not look like a dark one.</summary>
-    public FloatImage Colours { get; }
+    public FloatImage Colours => _colours ??= Rows(top: 0, Height);
+
+    /// <summary>Some rows of <see cref="Colours"/>, in a fraction of its memory.</summary>
+    public FloatImage Rows(int top, int count)
+    {
+        var rows = FloatImage.Unfilled(Width, count, ColourCount);
+        int first = top * Width;
+        for (int channel = 0; channel < ColourCount; channel++)
+        {
+            Span<float> values = rows.GetChannel(channel);
+            int offset = Offset(channel);
+            for (int i = 0; i < values.Length; i++)
+                values[i] = _bytes[BytesPerPixel * (first + i) + offset] / Coverage(first + i);
+        }
+
+        return rows;
+    }
 
     /// <summary>A new image of the given colours, with this one's alpha, format and tag.</summary>
     public MLImage With(FloatImage colours)
     {
-        byte[] bytes = new byte[BytesPerPixel * Alpha.Length];
+        byte[] bytes = NewBytes();
+        WriteRows(colours, top: 0, bytes);
+        return With(bytes);
+    }
+
+    /// <summary>The same, from bytes whose every row has been written.</summary>
+    public MLImage With(byte[] bytes)
+    {
+        MLImage image = MLImage.CreateFromPixels(Width, Height, Format, bytes);
+        image.Tag = _tag;
+        return image;
+    }
+
+    public byte[] NewBytes() => new byte[BytesPerPixel * Alpha.Length];
+
+    /// <summary>Stores three channels, rounded and clipped to 8 bits, with this image's alpha.</summary>
+    public void WriteRows(FloatImage colours, int top, byte[] bytes)
+    {
+        int first = top * Width;
         for (int channel = 0; channel < ColourCount; channel++)
         {
             ReadOnlySpan<float> values = colours.GetChannel(channel);
             int offset = Offset(channel);
             for (int i = 0; i < values.Length; i++)
             {
-                bool isInvisible = IsPremultiplied && Alpha[i] == 0;
-                float stored = isInvisible ? 0 : Math.Clamp(values[i], 0, byte.MaxValue) * Coverage(i);
-                bytes[BytesPerPixel * i + offset] = (byte)MathF.Round(stored);
+                int pixel = first + i;
+                bool isInvisible = IsPremultiplied && Alpha[pixel] == 0;
+                float stored = isInvisible ? 0 : Math.Clamp(values[i], 0, byte.MaxValue) * Coverage(pixel);
+                bytes[BytesPerPixel * pixel + offset] = (byte)MathF.Round(stored);
             }
         }
 
-        for (int i = 0; i < Alpha.Length; i++)
-            bytes[BytesPerPixel * i + AlphaOffset] = Alpha[i];
-        MLImage image = MLImage.CreateFromPixels(colours.Width, colours.Height, Format, bytes);
-        image.Tag = _tag;
-        return image;
+        for (int pixel = first; pixel < first + colours.PixelCount; pixel++)
+            bytes[BytesPerPixel * pixel + AlphaOffset] = Alpha[pixel];
     }
 
     /// <summary>NuGet picks the lowest version that we allow, which cannot use the SkiaSharp that another package may bring.</summary>

@@ -6,6 +6,8 @@ namespace Microsoft.ML.Gscad.ImageAnalytics;
 /// <summary>Which patches <c>ExtractPatches</c> takes from an image.</summary>
 internal sealed record PatchLayout(int PatchSize, int Stride, int MaximumPerImage, int ChannelCount, int Seed)
 {
+    public const int LargestSize = 128;
+
     public PatchShape Shape { get; } = new(PatchSize, PatchSize, ChannelCount);
 
     public IEnumerable<(int Left, int Top)> Corners(FloatImage image, SeededRandom random)

@@ -24,15 +24,13 @@ internal static class FeatureBenchmarks
         );
         Row("raw pixels", "", 784, "", $"{Accuracy(ml, train, test):P2}");
 
-        int atomCount = Features("learned and pruned (the default)", new());
-        var random = new Numerics.SeededRandom(1);
-        float[] atoms = [.. Enumerable.Range(0, atomCount * 25).Select(_ => (float)random.NextGaussian())];
-        for (int atom = 0; atom < atomCount; atom++)
-            Numerics.Vectors.Normalize(atoms.AsSpan(atom * 25, 25));
-        Features("random atoms", new() { Dictionary = new SparseDictionary(atoms, 25) });
+        GscadImageFeaturesTransformer learned = Features("learned and pruned (the default)", new());
+        IEnumerable<FloatImage> images = train.Select(row => new FloatImage(row.X, 28, 28));
+        Features("sampled patches", new() { Dictionary = TextureBenchmarks.SampledAtoms(learned, images) });
+        Features("random atoms", new() { Dictionary = TextureBenchmarks.RandomAtoms(learned.Dictionary) });
         Features("learned, not pruned", new() { MinimumAtomCount = 256 });
 
-        int Features(string name, ImageFeatureOptions options)
+        GscadImageFeaturesTransformer Features(string name, ImageFeatureOptions options)
         {
             (GscadImageFeaturesTransformer model, double learning) = Timed(() =>
                 ml.Transforms.GscadImageFeatures("Y", "X", 28, 28, options: options).Fit(ml.Load(train, 784))
@@ -58,7 +56,7 @@ internal static class FeatureBenchmarks
                 $"{learning + featurising:F0}",
                 $"{Accuracy(ml, rows[..train.Length], rows[train.Length..]):P2}"
             );
-            return model.Dictionary.AtomCount;
+            return model;
         }
     }
 

@@ -28,7 +28,8 @@ internal static class PatchBenchmarks
                 })
             );
 
-        Scores(UsualNoise, "ExtractPatches, 8-bit files", ThroughFiles);
+        Scores(UsualNoise, "ExtractPatches, 8-bit files", noisy => ThroughFiles(noisy, usesViews: true));
+        Scores(UsualNoise, "MapPatches, 8-bit files", noisy => ThroughFiles(noisy, usesViews: false));
         foreach (int sigma in (int[])[0, 5, 10, 20, 50])
         {
             Scores(sigma, "plain column", noisy => PlainPatches.Denoise(noisy));
@@ -50,7 +51,8 @@ internal static class PatchBenchmarks
         string[][] jobs =
         [
             ["tool", "denoise", path, folder["tool.png"], "--quality", "fast"],
-            ["patch-pipeline", path, folder["pipeline.png"]],
+            ["patch-pipeline", path, folder["views.png"], "views"],
+            ["patch-pipeline", path, folder["step.png"]],
         ];
         int[] megabytes = new int[jobs.Length];
         double Seconds(int job) =>
@@ -60,15 +62,16 @@ internal static class PatchBenchmarks
                 return megabytes[job] = int.Parse(process.Finish(), CultureInfo.InvariantCulture);
             }).Seconds;
 
-        double[] seconds = BestOf(3, () => Seconds(0), () => Seconds(1));
+        double[] seconds = BestOf(3, () => Seconds(0), () => Seconds(1), () => Seconds(2));
         Header("job", "time / the tool's", "peak memory, MB");
         Row("gscad denoise --quality fast", $"1 ({seconds[0]:F1} s)", megabytes[0]);
-        Row("the pipeline", $"{seconds[1] / seconds[0]:F2}", megabytes[1]);
+        Row("the two views", $"{seconds[1] / seconds[0]:F2}", megabytes[1]);
+        Row("MapPatches", $"{seconds[2] / seconds[0]:F2}", megabytes[2]);
     }
 
-    public static void RunPipeline(string inputPath, string outputPath)
+    public static void RunPipeline(string inputPath, string outputPath, bool usesViews)
     {
-        Pipeline(inputPath, outputPath);
+        Pipeline(inputPath, outputPath, usesViews);
         Console.Write(Process.GetCurrentProcess().PeakWorkingSet64 / 1_000_000);
     }
 
@@ -112,29 +115,39 @@ internal static class PatchBenchmarks
         }
     }
 
-    private static (FloatImage, GscadDictionaryTransformer) ThroughFiles(FloatImage noisy)
+    private static (FloatImage, GscadDictionaryTransformer) ThroughFiles(FloatImage noisy, bool usesViews)
     {
         using var folder = new TemporaryFolder();
         WriteImage(folder["noisy.png"], noisy);
-        GscadDictionaryTransformer model = Pipeline(folder["noisy.png"], folder["clean.png"]);
+        GscadDictionaryTransformer model = Pipeline(folder["noisy.png"], folder["clean.png"], usesViews);
         return (ReadImage(folder["clean.png"]), model);
     }
 
-    private static GscadDictionaryTransformer Pipeline(string inputPath, string outputPath)
+    private static GscadDictionaryTransformer Pipeline(string inputPath, string outputPath, bool usesViews)
     {
         var ml = new MLContext(seed: 1);
         IDataView files = ml.Data.LoadFromEnumerable([new { Path = Path.GetFullPath(inputPath) }]);
         IDataView images = ml.Transforms.LoadImages("Image", null, "Path").Fit(files).Transform(files);
-        IDataView patches = ml.Data.ExtractPatches(images, "Patch", "Image");
-        GscadDictionaryTransformer model = ml
-            .Transforms.GscadDictionary("Clean", "Patch")
-            .Fit(patches)
-            .WithOutput(GscadOutput.Denoised);
-        using MLImage restored = ml
-            .Data.AssemblePatches(model.Transform(patches), "Clean")
-            .GetColumn<MLImage>("Clean")
-            .Single();
+        GscadDictionaryEstimator denoiser = ml.Transforms.GscadDictionary(
+            new GscadDictionaryEstimator.Options { OutputColumnName = "Patch", Output = GscadOutput.Denoised }
+        );
+
+        (ITransformer, IDataView) ThroughViews()
+        {
+            IDataView patches = ml.Data.ExtractPatches(images, "Patch", "Image");
+            GscadDictionaryTransformer model = denoiser.Fit(patches);
+            return (model, ml.Data.AssemblePatches(model.Transform(patches), "Clean", "Patch"));
+        }
+
+        (ITransformer, IDataView) ThroughOneStep()
+        {
+            MapPatchesTransformer step = ml.Transforms.MapPatches("Clean", "Image", denoiser).Fit(images);
+            return (step.PatchModel, step.Transform(images));
+        }
+
+        (ITransformer fitted, IDataView results) = usesViews ? ThroughViews() : ThroughOneStep();
+        using MLImage restored = results.GetColumn<MLImage>("Clean").Single();
         restored.Save(outputPath);
-        return model;
+        return (GscadDictionaryTransformer)fitted;
     }
 }

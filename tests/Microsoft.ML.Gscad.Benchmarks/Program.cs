@@ -72,6 +72,9 @@ static string[] Families(string[] arguments) =>
     ("features FASHION_FOLDER [validation]", "Fashion-MNIST accuracy", a =>
         FeatureBenchmarks.Run(a[0], validation: a.Length > 1)
     ),
+    ("textures FOLDER [SEED]", "features of textures, with learned, sampled and random atoms", a =>
+        TextureBenchmarks.Run(a[0], Number(a, 1, 1))
+    ),
     ("coders IMAGE", "coding speed beside SPAMS and scikit-learn", a => new SpeedBenchmarks(a[0]).Coders()),
     ("patch-cost IMAGE", "time and memory of the paper's pipeline, beside the tool", a => PatchBenchmarks.Cost(a[0])),
     ("approximation SET12 VECTORS FASHION [ATOMS_FOLDER]", "dictionaries of a given size beside SPAMS's", a =>
@@ -99,8 +102,8 @@ static string[] Families(string[] arguments) =>
         LoopbackCluster.RunSilo
     ),
     ("tool ARGUMENTS", "the tool, then its peak memory; 'large' starts this", ScaleBenchmarks.RunTool),
-    ("patch-pipeline IN OUT", "the paper's pipeline, then its peak memory; 'patch-cost' starts this", a =>
-        PatchBenchmarks.RunPipeline(a[0], a[1])
+    ("patch-pipeline IN OUT [views]", "the paper's pipeline, then its peak memory; 'patch-cost' starts this", a =>
+        PatchBenchmarks.RunPipeline(a[0], a[1], usesViews: a.Length > 2)
     ),
 ];
 

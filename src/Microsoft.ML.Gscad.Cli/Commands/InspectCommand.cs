@@ -17,8 +17,11 @@ internal static class InspectCommand
 
         if (atomsPath is null)
             return;
-        Draw(steps[0], atomsPath);
-        string whichStep = steps.Length > 1 ? ", from the first step" : "";
+        ModelRecord[] drawable = Array.FindAll(steps, step =>
+            step.Kind is not (ModelKind.MappedPatches or ModelKind.PooledPatches)
+        );
+        Draw(drawable.FirstOrDefault(steps[0]), atomsPath);
+        string whichStep = drawable.Length > 1 ? ", from the first step" : "";
         terminal.Print($"wrote {atomsPath}{whichStep}");
     }
 

@@ -44,16 +44,16 @@ internal sealed class PatchWhitener
         }
 
         double floor = Math.Sqrt(ContrastFloorFraction * energy / count);
-        NormalizeContrast(patches, length, floor);
+        NormalizeContrast(patches, length, floor, contrasts: []);
         Matrix<double> whitening = Zca(Covariance(patches, length), spectrumFloorFraction);
         return new PatchWhitener(floor, whitening.ToSingle().ToRowMajorArray(), length);
     }
 
-    /// <summary>In place. <paramref name="scratch"/> holds as many patches, each padded.</summary>
+    /// <summary>In place. <paramref name="scratch"/> holds as many patches, each padded. <paramref name="contrasts"/> may receive what each was divided by.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Apply(Span<float> patches, Span<float> scratch)
+    public void Apply(Span<float> patches, Span<float> scratch, Span<float> contrasts = default)
     {
-        NormalizeContrast(patches, Length, ContrastFloor);
+        NormalizeContrast(patches, Length, ContrastFloor, contrasts);
         _packed.Correlate(patches, scratch);
         for (int patch = 0; patch * Length < patches.Length; patch++)
             scratch.Slice(patch * _packed.PaddedCount, Length).CopyTo(patches[(patch * Length)..]);
@@ -87,7 +87,7 @@ internal sealed class PatchWhitener
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void NormalizeContrast(Span<float> patches, int length, double floor)
+    private static void NormalizeContrast(Span<float> patches, int length, double floor, Span<float> contrasts)
     {
         for (int start = 0; start < patches.Length; start += length)
         {
@@ -95,6 +95,8 @@ internal sealed class PatchWhitener
             double norm = Centre(patch);
             double contrast = Math.Sqrt(norm * norm + floor * floor);
             TensorPrimitives.Multiply(patch, (float)(1 / contrast), patch);
+            if (!contrasts.IsEmpty)
+                contrasts[start / length] = (float)contrast;
         }
     }
 

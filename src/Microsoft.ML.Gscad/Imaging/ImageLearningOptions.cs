@@ -9,7 +9,7 @@ public class ImageLearningOptions
     /// <summary>In this many iterations of learning, the progress still to report falls by a factor of e.</summary>
     private const double TypicalIterations = 10;
 
-    /// <summary>The side of a patch, from 2 to 32. Null is 8, or 5 for features.</summary>
+    /// <summary>The side of a patch, from 2 to 32. Null is 8, or 5 for features of images under 48 pixels a side.</summary>
     public int? PatchSize { get; set; }
 
     /// <summary>The size to prune from.</summary>

@@ -8,12 +8,15 @@ namespace Microsoft.ML.Gscad.Imaging;
 /// </summary>
 internal sealed class PatchReservoir(int capacity, int length, int seed)
 {
+    public delegate bool PatchFilter(ReadOnlySpan<float> patch);
+
     private readonly SeededRandom _random = new(seed);
     private readonly float[] _patches = new float[capacity * length];
     private int _count;
     private long _images;
 
-    public int Length => length;
+    /// <summary>Which patches may enter. By default, those that are finite and not flat.</summary>
+    public PatchFilter Admits { get; init; } = patch => RowCounts.Of(patch).Usable > 0 && !patch.Contains(float.NaN);
 
     /// <param name="draw">Gives up to that many patches of the next image. It is not called for an image that gets no quota.</param>
     public void Add(Func<int, float[]> draw)
@@ -26,7 +29,7 @@ internal sealed class PatchReservoir(int capacity, int length, int seed)
         for (int start = 0; start < drawn.Length; start += length)
         {
             ReadOnlySpan<float> patch = drawn.AsSpan(start, length);
-            if (RowCounts.Of(patch).Usable > 0 && !patch.Contains(float.NaN))
+            if (Admits(patch))
                 patch.CopyTo(_patches.AsSpan(TakeSlot() * length));
         }
     }

@@ -13,6 +13,8 @@ internal enum ModelKind
     SeriesFeatures = 5,
     Supervised = 6,
     Components = 7,
+    MappedPatches = 8,
+    PooledPatches = 9,
 }
 
 /// <summary>

@@ -138,7 +138,7 @@ public static class GscadCatalog
     /// <summary>Learns a dictionary from the patches of images held as pixel vectors, and emits one feature vector an image.</summary>
     /// <remarks>
     /// The input column is a vector of <see cref="float"/> with width × height × channelCount values. The output column is a fixed-size vector
-    /// of <see cref="float"/>, with 32 slots for each atom by default.
+    /// of <see cref="float"/>, with up to 38 slots for each atom by default.
     /// </remarks>
     /// <example>
     /// <code>

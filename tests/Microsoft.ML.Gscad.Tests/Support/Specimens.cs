@@ -30,7 +30,8 @@ public static class Specimens
         "supervised-features",
     ];
 
-    public static TheoryData<string> Names { get; } = [.. (IEnumerable<string>)Format3Names, "components"];
+    public static TheoryData<string> Names { get; } =
+    [.. (IEnumerable<string>)Format3Names, "components", "mapped-patches", "pooled-patches", "texture-features"];
 
     internal static IEnumerable<string> NamesIn(int format) =>
         format switch
@@ -82,6 +83,30 @@ public static class Specimens
                 .Append(ml.Transforms.CopyColumns(output, "Score")),
             "supervised-features" => ml.Transforms.GscadSupervisedFeatures(output, "X"),
             "components" => ml.Transforms.GscadComponents(output, "X"),
+            "mapped-patches" => ml.Transforms.MapPatches(
+                output,
+                "X",
+                ml.Transforms.GscadDictionary(
+                    new GscadDictionaryEstimator.Options
+                    {
+                        OutputColumnName = "Patch",
+                        Output = GscadOutput.Denoised,
+                        InitialAtomCount = 12,
+                    }
+                ),
+                new() { PatchSize = 3 }
+            ),
+            "pooled-patches" => ml.Transforms.PoolPatches(
+                output,
+                "X",
+                ml.Transforms.GscadDictionary("Patch", initialAtomCount: 8),
+                new() { PatchSize = 3, Color = false }
+            ),
+            "texture-features" => ml.Transforms.GscadImageFeatures(
+                output,
+                "X",
+                new() { PatchSize = 3, InitialAtomCount = 8 }
+            ),
             "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
             "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
@@ -130,9 +155,10 @@ public static class Specimens
     internal static bool IsSupervised(string name) =>
         name is "regression" or "binary" or "multiclass" or "supervised-features";
 
-    internal static bool TakesImages(string name) => name == "image-features" || GivesImages(name);
+    internal static bool TakesImages(string name) =>
+        name is "image-features" or "pooled-patches" or "texture-features" || GivesImages(name);
 
-    internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser";
+    internal static bool GivesImages(string name) => name is "denoiser" or "no-data-denoiser" or "mapped-patches";
 
     internal static VectorRow[] Vectors(string name = null) =>
         name switch

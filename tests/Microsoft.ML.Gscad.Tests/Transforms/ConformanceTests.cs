@@ -85,7 +85,7 @@ public class ConformanceTests
         Assert.All(["Y", "X"], column =>
         {
             TransformerChain<ITransformer> model = source.Append(Specimens.Estimator(ml, name, column)).Fit(data);
-            if (Specimens.IsSupervised(name))
+            if (Specimens.IsSupervised(name) || name == "pixel-features")
             {
                 OnnxTests.AssertSameInOnnx(model, data, column);
                 return;

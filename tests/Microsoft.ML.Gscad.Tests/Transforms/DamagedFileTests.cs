@@ -160,10 +160,13 @@ public class DamagedFileTests(ITestOutputHelper log)
         return record;
     }
 
+    private static ZipArchiveEntry OutermostRecord(ZipArchive archive) =>
+        archive.Entries.Where(entry => entry.Name == ModelRecord.EntryName).MinBy(entry => entry.FullName.Length);
+
     private static byte[] RecordOf(byte[] zip)
     {
         using var archive = new ZipArchive(new MemoryStream(zip));
-        return ModelRecord.ReadAll(archive.Entries.Single(entry => entry.Name == ModelRecord.EntryName).Open());
+        return ModelRecord.ReadAll(OutermostRecord(archive).Open());
     }
 
     private static byte[] WithRecord(byte[] zip, byte[] record)
@@ -172,7 +175,7 @@ public class DamagedFileTests(ITestOutputHelper log)
         bytes.Write(zip);
         using (var archive = new ZipArchive(bytes, ZipArchiveMode.Update, leaveOpen: true))
         {
-            using Stream entry = archive.Entries.Single(entry => entry.Name == ModelRecord.EntryName).Open();
+            using Stream entry = OutermostRecord(archive).Open();
             entry.SetLength(0);
             entry.Write(record);
         }

@@ -63,13 +63,78 @@ public class ImageFeatureTests
             .Transforms.GscadImageFeatures("Y", "X", 12, 12)
             .Fit(_ml.Load(rows, 144));
         Assert.Equal(256, model.Summary.InitialAtomCount);
-        Assert.InRange(model.Dictionary.AtomCount, 128, 200);
+        Assert.InRange(model.Dictionary.AtomCount, 20, 200);
         float[] features = model.Apply(rows[0].X, 144);
-        Assert.Equal(32 * model.Dictionary.AtomCount, features.Length);
+        Assert.Equal(14 * model.Dictionary.AtomCount, features.Length);
         AssertClose(features, model.Apply([.. rows[0].X.Select(value => value + 3)], 144), 5e-3);
         Assert.All(model.Apply([float.NaN, .. rows[0].X[1..]], 144), value => Assert.True(float.IsFinite(value)));
         Assert.All(model.Apply([.. Enumerable.Repeat(float.NaN, 144)], 144), value => Assert.True(float.IsNaN(value)));
         Assert.Equal(new float[features.Length], model.Apply(new float[144], 144));
+    }
+
+    [Fact]
+    public void CentredObjectsGetAFineGridAndAGivenGridIsTheOnlyRegions()
+    {
+        VectorRow[] rows = Stripes(100, seed: 0);
+        foreach (VectorRow row in rows)
+            row.X = [.. row.X.Select((value, i) => i / 12 is > 2 and < 9 && i % 12 is > 2 and < 9 ? value : 0)];
+        int FeaturesPerAtom(ImageFeatureOptions options)
+        {
+            GscadImageFeaturesTransformer model = _ml
+                .Transforms.GscadImageFeatures("Y", "X", 12, 12, options: options)
+                .Fit(_ml.Load(rows, 144));
+            return model.FeatureCount / model.Dictionary.AtomCount;
+        }
+
+        Assert.Equal(2 * (16 + 3), FeaturesPerAtom(new() { InitialAtomCount = 8 }));
+        Assert.Equal(2 * 9, FeaturesPerAtom(new() { InitialAtomCount = 8, GridSize = 3 }));
+    }
+
+    [Fact]
+    public void TheWholeImagesFeaturesKeepItsContrast()
+    {
+        VectorRow[] rows = Stripes(50, seed: 0);
+        GscadImageFeaturesTransformer model = _ml
+            .Transforms.GscadImageFeatures("Y", "X", 12, 12, options: new() { InitialAtomCount = 8 })
+            .Fit(_ml.Load(rows, 144));
+        int logarithms = 4 * model.Dictionary.AtomCount;
+        float[] plain = model.Apply(rows[0].X, 144);
+        float[] strong = model.Apply([.. rows[0].X.Select(value => 3 * value)], 144);
+
+        AssertClose(plain[..^logarithms], strong[..^logarithms], 0.01);
+        Assert.Equal(0.1 * Math.Log(3), strong[^logarithms..].Max() - plain[^logarithms..].Max(), 0.01);
+    }
+
+    [Theory]
+    [InlineData(12, 12, 1, null, null)]
+    [InlineData(21, 14, 3, 8, null)]
+    [InlineData(9, 4, 2, 3, 3)]
+    public void AWholeClassifierGivesTheSameValuesInOnnxRuntime(
+        int width,
+        int height,
+        int channels,
+        int? size,
+        int? grid
+    )
+    {
+        int length = width * height * channels;
+        IDataView data = _ml.Load(
+            Gaussian(30 * length, seed: 1)
+                .Chunk(length)
+                .Select(row => new VectorRow { X = [.. row.Select(value => 100 + 20 * value)], Label = row[0] })
+                .ToArray(),
+            length
+        );
+        var options = new ImageFeatureOptions { PatchSize = size, InitialAtomCount = 10 };
+        if (grid is not null)
+            options.GridSize = grid.Value;
+        ITransformer model = _ml
+            .Transforms.GscadImageFeatures("Y", "X", width, height, channels, options)
+            .AppendCacheCheckpoint(_ml)
+            .Append(_ml.Regression.Trainers.Sdca(featureColumnName: "Y", maximumNumberOfIterations: 3))
+            .Fit(data);
+
+        OnnxTests.AssertSameInOnnx(model, data, "Y", "Score");
     }
 
     [Fact]

@@ -85,6 +85,13 @@ internal sealed class PatchColumnRecipe(TrainingData data, PatchSample patches, 
         );
     }
 
+    /// <summary>OMP gives a patch to one of several similar atoms by chance. A soft threshold at the noise level gives steadier sums.</summary>
+    public static LearnedModel ForPooling(LearnedModel model) =>
+        model with
+        {
+            Coder = SparseCoder.SoftThreshold(model.Summary!.NoiseStandardDeviation),
+        };
+
     private static LearnedModel WithCoder(
         LearnedModel model,
         SparseCoder coder,

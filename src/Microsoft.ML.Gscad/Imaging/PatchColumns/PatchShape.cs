@@ -14,6 +14,13 @@ internal sealed record PatchShape(int Width, int Height, int ChannelCount)
         this is { Width: > 0, Height: > 0, ChannelCount: 1 or ColourChannelCount }
         && (double)Width * Height * ChannelCount == length;
 
+    /// <summary>Whether each channel of each patch equals the one before it.</summary>
+    public bool AreGray(float[] patches) =>
+        Enumerable.Range(0, patches.Length / Length).All(patch => IsGray(patches.AsSpan(patch * Length, Length)));
+
+    public float[] FirstChannels(float[] patches) =>
+        [.. patches.Chunk(Length).SelectMany(patch => patch[..PixelCount])];
+
     /// <summary>The gray or colour square that has this many values, or null if there is none.</summary>
     public static PatchShape? SquareOf(int length)
     {
@@ -22,4 +29,6 @@ internal sealed record PatchShape(int Width, int Height, int ChannelCount)
         var shape = new PatchShape(side, side, channelCount);
         return shape.Length == length ? shape : null;
     }
+
+    private bool IsGray(ReadOnlySpan<float> patch) => patch[PixelCount..].SequenceEqual(patch[..^PixelCount]);
 }

@@ -8,7 +8,7 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <param name="inputs">The columns read.</param>
 /// <param name="outputs">The columns added.</param>
 /// <param name="createGetters">Makes a row's getters, one for each output. They may share scratch space with each other, but not with another row's.</param>
-internal class ColumnMapper(
+internal sealed class ColumnMapper(
     ITransformer parent,
     DataViewSchema.Column[] inputs,
     DataViewSchema.DetachedColumn[] outputs,
@@ -18,6 +18,9 @@ internal class ColumnMapper(
     /// <summary>The exporter walks back through the view that it is given, and stops only at a source such as a cache.</summary>
     public const string ExportAdvice =
         "Run it in .NET, and export only the steps after it: ml.Model.ConvertToOnnx(laterSteps, ml.Data.Cache(step.Transform(data)), stream).";
+
+    /// <summary>Writes the step's ONNX graph; null if it has none.</summary>
+    public Action<OnnxContext>? Export { get; init; }
 
     public DataViewSchema.DetachedColumn[] GetOutputColumns() => outputs;
 
@@ -30,8 +33,11 @@ internal class ColumnMapper(
 
     public Delegate[] CreateGetters(DataViewRow input, Func<int, bool> activeOutput, out Action? disposer)
     {
-        disposer = null;
-        return IsAnyActive(activeOutput) ? createGetters(input) : new Delegate[outputs.Length];
+        Delegate[] getters = IsAnyActive(activeOutput) ? createGetters(input) : new Delegate[outputs.Length];
+
+        // A getter that holds resources is a method of a disposable object.
+        disposer = getters[0]?.Target is IDisposable owner ? owner.Dispose : null;
+        return getters;
     }
 
     // Saying no would make ML.NET drop the step, and all before it, with only a log line.
@@ -44,7 +50,7 @@ internal class ColumnMapper(
             !ctx.ContainsColumn(input.Name) && input.Type is VectorDataViewType or PrimitiveDataViewType;
         if (!inputs.Any(IsLeftOut))
         {
-            WriteGraph(ctx);
+            (Export ?? throw NoOnnxGraph(parent.GetType().Name, outputs[0].Name))(ctx);
             return;
         }
 
@@ -54,8 +60,6 @@ internal class ColumnMapper(
 
     public static NotSupportedException NoOnnxGraph(string step, string column) =>
         new($"The step {step} for column '{column}' does not export to ONNX. {ExportAdvice}");
-
-    protected virtual void WriteGraph(OnnxContext context) => throw NoOnnxGraph(parent.GetType().Name, outputs[0].Name);
 
     private bool IsAnyActive(Func<int, bool> activeOutput) => Enumerable.Range(0, outputs.Length).Any(activeOutput);
 }

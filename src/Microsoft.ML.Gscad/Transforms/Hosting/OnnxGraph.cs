@@ -16,17 +16,24 @@ internal sealed class OnnxGraph(OnnxContext context)
     public string Node(string operation, params string[] inputs) => Add(operation, inputs, out _);
 
     /// <summary>Reduces each row to one value.</summary>
-    public string Reduce(string operation, string input)
-    {
-        string result = Add(operation, [input], out OnnxNode node);
-        node.AddAttribute("axes", new long[] { EntryAxis });
-        return result;
-    }
+    public string Reduce(string operation, string input) => NodeWith(operation, "axes", [EntryAxis], input);
 
     public string Concatenate(params string[] inputs)
     {
         string result = Add("Concat", inputs, out OnnxNode node);
         node.AddAttribute("axis", EntryAxis);
+        return result;
+    }
+
+    /// <summary>In the shape, 0 keeps a dimension and −1 takes what is left.</summary>
+    public string Reshape(string input, params long[] shape) =>
+        Node("Reshape", input, context.AddInitializer(shape, [shape.Length], "GscadShape"));
+
+    /// <summary>A node with one attribute that is a list, such as a convolution's strides.</summary>
+    public string NodeWith(string operation, string attribute, long[] values, params string[] inputs)
+    {
+        string result = Add(operation, inputs, out OnnxNode node);
+        node.AddAttribute(attribute, values);
         return result;
     }
 

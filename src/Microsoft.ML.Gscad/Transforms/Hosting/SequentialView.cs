@@ -30,7 +30,7 @@ internal abstract class SequentialView : IDataView
     /// <param name="Source">The cursor that the pass reads. It is disposed with the pass.</param>
     /// <param name="Rows">Yields once for each row, when that row's values are ready.</param>
     /// <param name="GetterOf">The getter of an active column, by its index.</param>
-    protected sealed record Pass(DataViewRowCursor Source, IEnumerable<bool> Rows, Func<int, Delegate> GetterOf);
+    protected sealed record Pass(DataViewRow Source, IEnumerable<bool> Rows, Func<int, Delegate> GetterOf);
 
     private sealed class Cursor(DataViewSchema schema, HashSet<int> active, Pass pass) : DataViewRowCursor
     {

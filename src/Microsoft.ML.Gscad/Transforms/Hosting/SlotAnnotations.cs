@@ -10,6 +10,8 @@ internal static class SlotAnnotations
     /// <summary>An annotation of four integers: a patch's width, height, number of channels and stride.</summary>
     private const string PatchShapeKind = "PatchShape";
 
+    private const string PooledKind = "PooledPatches";
+
     /// <summary>An annotation of one integer: the number of channels in a window of a series.</summary>
     private const string WindowChannelsKind = "WindowChannels";
 
@@ -47,6 +49,18 @@ internal static class SlotAnnotations
         );
         return annotations.ToAnnotations();
     }
+
+    public static DataViewSchema.Annotations DescribingPooled(PatchShape shape, int stride)
+    {
+        var annotations = new DataViewSchema.Annotations.Builder();
+        annotations.Add(Describing(shape, stride), _ => true);
+        annotations.AddPrimitiveValue(PooledKind, BooleanDataViewType.Instance, true);
+        return annotations.ToAnnotations();
+    }
+
+    /// <summary>Whether the column holds patches whose results PoolPatches will pool.</summary>
+    public static bool IsPooled(DataViewSchema.Column column) =>
+        column.Annotations.Schema.GetColumnOrNull(PooledKind) is not null;
 
     public static void AddVector<TItem>(
         this DataViewSchema.Annotations.Builder annotations,

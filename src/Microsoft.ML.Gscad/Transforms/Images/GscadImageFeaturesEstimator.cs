@@ -33,20 +33,15 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
     {
         ArgumentNullException.ThrowIfNull(input);
         _images.Check(_names, input.Schema);
-        int size = _options.PatchSize ?? ImageFeatureRecipe.DefaultPatchSize;
-        (float[] patches, int length) = SamplePatches(input, size);
+        var alignment = new ImageAlignment();
+        (float[] patches, PatchShape shape) = SamplePatches(input, alignment);
 
         // Gray images that arrive as RGB need only a third of the work.
-        int channelLength = size * size;
-        int channelCount = length / channelLength;
-        bool mayDropChannels = _images.ChannelsVary && _options.Dictionary?.SignalLength != length;
-        if (mayDropChannels && patches.Chunk(length).All(patch => IsGray(patch, channelLength)))
-        {
-            patches = [.. patches.Chunk(length).SelectMany(patch => patch[..channelLength])];
-            channelCount = 1;
-        }
+        bool mayDropChannels = _images.ChannelsVary && _options.Dictionary?.SignalLength != shape.Length;
+        if (mayDropChannels && shape.AreGray(patches))
+            (patches, shape) = (shape.FirstChannels(patches), shape with { ChannelCount = 1 });
 
-        ImageFeatureModel model = ImageFeatureRecipe.Learn(patches, channelCount, _options, Learn);
+        ImageFeatureModel model = ImageFeatureRecipe.Learn(patches, shape, alignment, _options, Learn);
         _options.Progress?.Report(1);
         return new GscadImageFeaturesTransformer(_host, _names, _images, model);
     }
@@ -58,23 +53,22 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
         return inputSchema.With(VectorColumns.NamedSlotsShape(_names.Output));
     }
 
-    /// <summary>Whether each channel of a patch equals the one before it.</summary>
-    private static bool IsGray(ReadOnlySpan<float> patch, int channelLength) =>
-        patch[channelLength..].SequenceEqual(patch[..^channelLength]);
-
-    private (float[] Patches, int Length) SamplePatches(IDataView input, int size)
+    private (float[] Patches, PatchShape Shape) SamplePatches(IDataView input, ImageAlignment alignment)
     {
         // The positions and the reservoir draw from different sequences.
         int seed = _options.Seed ?? 0;
         var random = new SeededRandom(~seed);
         PatchReservoir? reservoir = null;
+        PatchShape? shape = null;
         int imageCount = 0;
         foreach (FloatImage image in _images.ReadAll(input, _names))
         {
             _options.CancellationToken.ThrowIfCancellationRequested();
             _host.CheckAlive();
-            int length = size * size * image.ChannelCount;
-            reservoir ??= new PatchReservoir(ImageFeatureRecipe.SampleSize(length), length, seed);
+            int size = shape?.Width ?? ImageFeatureRecipe.PatchSizeFor(_options, image);
+            shape ??= new PatchShape(size, size, image.ChannelCount);
+            alignment.Add(image);
+            reservoir ??= new PatchReservoir(ImageFeatureRecipe.SampleSize(shape.Length), shape.Length, seed);
             reservoir.Add(count => PatchSampler.Sample(Patches.AtLeast(image, size), size, count, random));
             imageCount++;
         }
@@ -84,7 +78,7 @@ public sealed class GscadImageFeaturesEstimator : IEstimator<GscadImageFeaturesT
             throw new InvalidOperationException(
                 $"Column '{_names.Input}' has nothing to learn from: none of its {imageCount} images has a finite patch that is not flat."
             );
-        return (patches, reservoir!.Length);
+        return (patches, shape!);
     }
 
     private LearnedModel Learn(float[] signals, int length, GscadLearningOptions learning) =>

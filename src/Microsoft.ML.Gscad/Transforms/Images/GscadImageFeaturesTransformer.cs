@@ -18,7 +18,7 @@ using Microsoft.ML.Runtime;
 namespace Microsoft.ML.Gscad;
 
 /// <summary>
-/// Turns each image into one fixed-length vector: its patches are normalised, coded, split by sign and pooled over a grid.
+/// Turns each image into one fixed-length vector: its patches are normalised, coded, split by sign and pooled over regions.
 /// A missing image gives NaN. Immutable, and safe to share between threads.
 /// </summary>
 public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
@@ -26,7 +26,6 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
     internal const string LoaderSignature = "GscadPixelFeatures";
     private readonly ColumnNames _names;
     private readonly ImageColumn _images;
-    private readonly ImageFeatureModel _model;
 
     internal GscadImageFeaturesTransformer(
         IHostEnvironment environment,
@@ -38,17 +37,19 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
     {
         _names = names;
         _images = images;
-        _model = model;
+        Model = model;
     }
 
     /// <summary>The atoms, as whitened patches, channel after channel.</summary>
-    public SparseDictionary Dictionary => _model.Atoms.Dictionary;
+    public SparseDictionary Dictionary => Model.Atoms.Dictionary;
 
     /// <summary>What learning found; null when the dictionary was given.</summary>
-    public GscadTrainingSummary? Summary => _model.Atoms.Summary;
+    public GscadTrainingSummary? Summary => Model.Atoms.Summary;
 
     /// <summary>The length of the output vector.</summary>
-    public int FeatureCount => _model.FeatureCount;
+    public int FeatureCount => Model.FeatureCount;
+
+    internal ImageFeatureModel Model { get; }
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadImageFeaturesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
@@ -70,7 +71,7 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
             _images.FeaturesLoader.Signature,
             _images.FeaturesLoader.Type,
             _names,
-            _model,
+            Model,
             _images.WriteShape
         );
 
@@ -79,18 +80,23 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
         _images.Check(_names, schema);
         var outputType = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
         DataViewSchema.DetachedColumn output = VectorColumns.NamedSlots(_names.Output, outputType, SlotNames);
-        return new ColumnMapper(this, [_names.FindInput(schema)], [output], row => [CreateGetter(row)]);
+        return new ColumnMapper(this, [_names.FindInput(schema)], [output], row => [CreateGetter(row)])
+        {
+            Export = _images is PixelVectorColumn pixels
+                ? context => ImageFeatureExport.Write(context, Model, pixels, _names, schema, output)
+                : null,
+        };
     }
 
     private ValueGetter<VBuffer<float>> CreateGetter(DataViewRow row)
     {
         Func<FloatImage?> read = _images.CreateReader(row, _names);
-        var pooler = new FeaturePooler(_model);
+        var pooler = new FeaturePooler(Model);
         return (ref destination) =>
         {
             VBufferEditor<float> editor = VBufferEditor.Create(ref destination, FeatureCount);
             if (read() is FloatImage image)
-                pooler.Compute(image.WithChannels(_model.ChannelCount), editor.Values);
+                pooler.Compute(image.WithChannels(Model.ChannelCount), editor.Values);
             else
                 editor.Values.Fill(float.NaN);
             destination = editor.Commit();
@@ -98,9 +104,5 @@ public sealed class GscadImageFeaturesTransformer : RowToRowTransformerBase
     }
 
     private IEnumerable<string> SlotNames() =>
-        from row in Enumerable.Range(0, _model.GridSize)
-        from column in Enumerable.Range(0, _model.GridSize)
-        from sign in "+-"
-        from atom in Enumerable.Range(0, Dictionary.AtomCount)
-        select $"Row{row}.Column{column}.Atom{atom}{sign}";
+        Model.Pooling.FeatureNames(Enumerable.Range(0, Dictionary.AtomCount).Select(atom => $"Atom{atom}"));
 }

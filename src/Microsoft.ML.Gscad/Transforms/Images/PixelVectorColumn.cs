@@ -55,6 +55,21 @@ internal sealed class PixelVectorColumn : ImageColumn
         };
     }
 
+    /// <summary>An image whose every value is the slot of the vector that it is read from.</summary>
+    public FloatImage SlotsOfPixels(ColumnNames names, DataViewSchema schema)
+    {
+        const int LargestExactFloat = 1 << 24;
+        if (Length > LargestExactFloat)
+            throw new NotSupportedException(
+                $"Column '{names.Input}' has {Length} values, but only images of up to {LargestExactFloat} export to ONNX."
+            );
+
+        float[] slots = [.. Enumerable.Range(0, Length).Select(slot => (float)slot)];
+        return IsInterleaved(names, schema)
+            ? FromInterleaved(slots)
+            : new FloatImage(slots, _width, _height, _channelCount);
+    }
+
     /// <summary>A vector of one dimension says nothing of its layout. Any other must be that of these images.</summary>
     private bool IsInterleaved(ColumnNames names, DataViewSchema schema)
     {

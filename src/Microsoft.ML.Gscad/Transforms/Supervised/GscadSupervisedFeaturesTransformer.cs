@@ -4,7 +4,6 @@ using Microsoft.ML.Gscad;
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Gscad.Transforms;
-using Microsoft.ML.Model.OnnxConverter;
 using Microsoft.ML.Runtime;
 
 [assembly: LoadableClass(
@@ -53,8 +52,7 @@ public sealed class GscadSupervisedFeaturesTransformer : RowToRowTransformerBase
     {
         VectorColumns.Check(_stored.Names, schema, _stored.Model.Length, longest: int.MaxValue);
         var type = new VectorDataViewType(NumberDataViewType.Single, FeatureCount);
-        return new Mapper(
-            this,
+        return CreateMapper(
             _stored.Names.FindInput(schema),
             VectorColumns.NamedSlots(_stored.Names.Output, type, () => _stored.Model.FeatureNames)
         );
@@ -75,21 +73,16 @@ public sealed class GscadSupervisedFeaturesTransformer : RowToRowTransformerBase
         };
     }
 
-    private sealed class Mapper(
-        GscadSupervisedFeaturesTransformer parent,
-        DataViewSchema.Column input,
-        DataViewSchema.DetachedColumn output
-    ) : ColumnMapper(parent, [input], [output], row => [parent.CreateGetter(row.GetGetter<VBuffer<float>>(input))])
-    {
-        private readonly StoredSupervisedModel _stored = parent._stored;
-
-        protected override void WriteGraph(OnnxContext context)
+    private ColumnMapper CreateMapper(DataViewSchema.Column input, DataViewSchema.DetachedColumn output) =>
+        new(this, [input], [output], row => [CreateGetter(row.GetGetter<VBuffer<float>>(input))])
         {
-            var graph = new OnnxGraph(context);
-            string features = new SupervisedExport(graph, _stored.Model).Features(
-                context.GetVariableName(_stored.Names.Input)
-            );
-            graph.Output(GetOutputColumns()[0], features);
-        }
-    }
+            Export = context =>
+            {
+                var graph = new OnnxGraph(context);
+                graph.Output(
+                    output,
+                    new SupervisedExport(graph, _stored.Model).Features(context.GetVariableName(input.Name))
+                );
+            },
+        };
 }

@@ -27,6 +27,9 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
 
     internal ColumnNames Columns => _outputs.Names;
 
+    internal bool GivesCodes =>
+        _outputs.Output is GscadOutput.SparseCodes or GscadOutput.SplitCodes or GscadOutput.Features;
+
     internal CancellationToken CancellationToken => _options.CancellationToken;
 
     /// <summary>Learns from <paramref name="input"/>, in bounded memory.</summary>
@@ -86,7 +89,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
             earlier?.Model,
             layout,
             SlotAnnotations.PatchStrideOf(column),
-            new SparseColumn(input, Columns, length, _host)
+            new SparseColumn(input, Columns, length, _host),
+            SlotAnnotations.IsPooled(column)
         );
     }
 
@@ -96,7 +100,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
         LearnedModel? earlier,
         SlotLayout layout,
         int? knownStride,
-        SparseColumn? sparse = null
+        SparseColumn? sparse = null,
+        bool isPooled = false
     )
     {
         GscadLearningOptions logged = options.Copy();
@@ -133,7 +138,8 @@ public sealed class GscadDictionaryEstimator : IEstimator<GscadDictionaryTransfo
             )
             {
                 shape = patches.Shape;
-                return new PatchColumnRecipe(data, patches, logged).Learn(earlier);
+                LearnedModel ofPatches = new PatchColumnRecipe(data, patches, logged).Learn(earlier);
+                return isPooled && GivesCodes ? PatchColumnRecipe.ForPooling(ofPatches) : ofPatches;
             }
 
             return _options.Output == GscadOutput.Filled

@@ -151,6 +151,6 @@ public sealed class GscadDictionaryTransformer : RowToRowTransformerBase, ITrans
     private protected override IRowMapper MakeRowMapper(DataViewSchema schema)
     {
         VectorColumns.Check(_outputs.Names, schema, Dictionary.SignalLength);
-        return new VectorMapper(this, _outputs.Names.FindInput(schema), _outputs, Model);
+        return VectorMapper.Create(this, _outputs.Names.FindInput(schema), _outputs, Model);
     }
 }

@@ -27,15 +27,7 @@ internal static class SoftThresholdExport
             );
         }
 
-        if (model.Coder.Kind != CoderKind.SoftThreshold)
-        {
-            throw new NotSupportedException(
-                $"Column '{outputs.Names.Output}' is coded by {model.Coder}, which does not export to ONNX. Only SparseCoder.SoftThreshold does: "
-                    + "set it as the Coder option, or with WithCoder, and train the later steps on its codes."
-            );
-        }
-
-        context.CheckOpSetVersion(LeastOpSet, nameof(GscadDictionaryTransformer));
+        Check(context, model.Coder, outputs.Names.Output);
         var graph = new OnnxGraph(context);
         SparseDictionary dictionary = model.Dictionary;
         string signal = graph.Input(outputs.Names.Input);
@@ -43,11 +35,7 @@ internal static class SoftThresholdExport
         string atoms = graph.Constant(dictionary.Values.ToArray(), dictionary.AtomCount, dictionary.SignalLength);
         string correlations = graph.Node("MatMul", centred, graph.Node("Transpose", atoms));
 
-        string threshold = graph.Constant([(float)model.Coder.L1Weight], 1);
-        float[] positiveScales = InverseEnergies(dictionary);
-        float[] negativeScales = model.Coder.NonNegative ? new float[dictionary.AtomCount] : positiveScales;
-        string positive = ScaledExcess(graph, correlations, threshold, positiveScales);
-        string negative = ScaledExcess(graph, graph.Node("Neg", correlations), threshold, negativeScales);
+        (string positive, string negative) = Threshold(graph, correlations, model);
 
         string Codes() => graph.Node("Sub", positive, negative);
         string Residual()
@@ -71,6 +59,31 @@ internal static class SoftThresholdExport
         graph.Output(columns[0], main);
         if (outputs.ErrorColumnName is not null)
             graph.Output(columns[1], graph.Reduce("ReduceSumSquare", Residual()));
+    }
+
+    public static void Check(OnnxContext context, SparseCoder coder, string column)
+    {
+        if (coder.Kind != CoderKind.SoftThreshold)
+        {
+            throw new NotSupportedException(
+                $"Column '{column}' is coded by {coder}, which does not export to ONNX. Only SparseCoder.SoftThreshold does: "
+                    + "set it as the Coder option, or with WithCoder, and train the later steps on its codes."
+            );
+        }
+
+        context.CheckOpSetVersion(LeastOpSet, nameof(SparseCoder.SoftThreshold));
+    }
+
+    /// <summary>The two signs of the codes, from correlations whose last axis runs over the atoms.</summary>
+    public static (string Positive, string Negative) Threshold(OnnxGraph graph, string correlations, LearnedModel model)
+    {
+        string threshold = graph.Constant([(float)model.Coder.L1Weight], 1);
+        float[] positiveScales = InverseEnergies(model.Dictionary);
+        float[] negativeScales = model.Coder.NonNegative ? new float[positiveScales.Length] : positiveScales;
+        return (
+            ScaledExcess(graph, correlations, threshold, positiveScales),
+            ScaledExcess(graph, graph.Node("Neg", correlations), threshold, negativeScales)
+        );
     }
 
     private static string Features(OnnxGraph graph, string signal, string splitCodes, FeatureScales scales)

@@ -1,23 +1,25 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Tables;
-using Microsoft.ML.Model.OnnxConverter;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
 /// <summary>The vector transformer's row mapper, which can also write itself as an ONNX graph.</summary>
-internal sealed class VectorMapper(
-    ITransformer parent,
-    DataViewSchema.Column input,
-    VectorOutputs outputs,
-    LearnedModel model
-)
-    : ColumnMapper(parent, [input], outputs.Deliver(input, model.Dictionary.AtomCount), row =>
-        CreateGetters(row, input, outputs, model)
-    )
+internal static class VectorMapper
 {
-    protected override void WriteGraph(OnnxContext context) =>
-        SoftThresholdExport.Write(context, model, outputs, GetOutputColumns());
+    public static ColumnMapper Create(
+        ITransformer parent,
+        DataViewSchema.Column input,
+        VectorOutputs outputs,
+        LearnedModel model
+    )
+    {
+        DataViewSchema.DetachedColumn[] columns = outputs.Deliver(input, model.Dictionary.AtomCount);
+        return new ColumnMapper(parent, [input], columns, row => CreateGetters(row, input, outputs, model))
+        {
+            Export = context => SoftThresholdExport.Write(context, model, outputs, columns),
+        };
+    }
 
     private static Delegate[] CreateGetters(
         DataViewRow row,
