@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Reflection;
 using Microsoft.ML.Data;
 using SkiaSharp;
@@ -58,21 +59,36 @@ internal sealed class ImagePixels
     public bool IsPremultiplied { get; }
 
     /// <summary>With alpha divided out, so that a transparent edge does not look like a dark one.</summary>
-    public FloatImage Colours => _colours ??= Rows(top: 0, Height);
+    public FloatImage Colours => _colours ??= ReadRows(top: 0, FloatImage.Unfilled(Width, Height, ColourCount));
 
-    /// <summary>Some rows of <see cref="Colours"/>, in a fraction of its memory.</summary>
-    public FloatImage Rows(int top, int count)
+    public bool IsGray
     {
-        var rows = FloatImage.Unfilled(Width, count, ColourCount);
+        get
+        {
+            for (int start = 0; start < _bytes.Length; start += BytesPerPixel)
+            {
+                if (_bytes[start] != _bytes[start + 1] || _bytes[start] != _bytes[start + 2])
+                    return false;
+            }
+
+            return true;
+        }
+    }
+
+    /// <summary>Fills an image of this one's width with rows of <see cref="Colours"/>, or with their mean if it has one channel.</summary>
+    public FloatImage ReadRows(int top, FloatImage rows)
+    {
         int first = top * Width;
         for (int channel = 0; channel < ColourCount; channel++)
         {
-            Span<float> values = rows.GetChannel(channel);
-            int offset = Offset(channel);
+            Span<float> values = rows.GetChannel(channel % rows.ChannelCount);
+            (int offset, bool adds) = (Offset(channel), channel >= rows.ChannelCount);
             for (int i = 0; i < values.Length; i++)
-                values[i] = _bytes[BytesPerPixel * (first + i) + offset] / Coverage(first + i);
+                values[i] = (adds ? values[i] : 0) + _bytes[BytesPerPixel * (first + i) + offset] / Coverage(first + i);
         }
 
+        if (rows.ChannelCount == 1)
+            TensorPrimitives.Divide(rows.Channels[0], ColourCount, rows.GetChannel(0));
         return rows;
     }
 
@@ -80,7 +96,7 @@ internal sealed class ImagePixels
     public MLImage With(FloatImage colours)
     {
         byte[] bytes = NewBytes();
-        WriteRows(colours, top: 0, bytes);
+        WriteRows(colours, .., top: 0, bytes);
         return With(bytes);
     }
 
@@ -94,13 +110,13 @@ internal sealed class ImagePixels
 
     public byte[] NewBytes() => new byte[BytesPerPixel * Alpha.Length];
 
-    /// <summary>Stores three channels, rounded and clipped to 8 bits, with this image's alpha.</summary>
-    public void WriteRows(FloatImage colours, int top, byte[] bytes)
+    /// <summary>Stores a run of whole rows of one channel or three, rounded and clipped to 8 bits, with this image's alpha.</summary>
+    public void WriteRows(FloatImage colours, Range pixels, int top, byte[] bytes)
     {
         int first = top * Width;
         for (int channel = 0; channel < ColourCount; channel++)
         {
-            ReadOnlySpan<float> values = colours.GetChannel(channel);
+            ReadOnlySpan<float> values = colours.GetChannel(channel % colours.ChannelCount)[pixels];
             int offset = Offset(channel);
             for (int i = 0; i < values.Length; i++)
             {
@@ -111,7 +127,7 @@ internal sealed class ImagePixels
             }
         }
 
-        for (int pixel = first; pixel < first + colours.PixelCount; pixel++)
+        for (int pixel = first; pixel < first + pixels.GetOffsetAndLength(colours.PixelCount).Length; pixel++)
             bytes[BytesPerPixel * pixel + AlphaOffset] = Alpha[pixel];
     }
 

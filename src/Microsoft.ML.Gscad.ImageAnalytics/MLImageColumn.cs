@@ -49,6 +49,17 @@ internal sealed class MLImageColumn : ImageColumn
         };
     }
 
+    public static IEnumerable<ImagePixels> ReadAllPixels(IDataView data, ColumnNames names)
+    {
+        using DataViewRowCursor cursor = data.GetRowCursor([names.FindInput(data.Schema)]);
+        Func<ImagePixels?> read = CreatePixelReader(cursor, names);
+        while (cursor.MoveNext())
+        {
+            if (read() is ImagePixels pixels)
+                yield return pixels;
+        }
+    }
+
     public override void Check(ColumnNames names, SchemaShape inputSchema)
     {
         SchemaShape.Column column = names.FindInput(inputSchema);

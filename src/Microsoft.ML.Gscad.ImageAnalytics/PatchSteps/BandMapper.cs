@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.Gscad.Imaging;
@@ -12,38 +13,90 @@ internal sealed class BandMapper(PatchModel model) : IDisposable
     private readonly int _size = model.Shape.Width;
     private readonly int _channelCount = model.GivesNumbers ? 1 : model.Shape.ChannelCount;
     private readonly float[] _result = new float[model.Shape.Length];
-    private readonly float[] _isPresent = new float[model.Shape.Length];
-    private readonly float[] _ones = [.. Enumerable.Repeat(1f, model.Shape.Length)];
+    private readonly float[] _isMissing = new float[model.Shape.Length];
+    private FloatImage? _rows;
+    private FloatImage? _means;
 
-    /// <summary>A pixel for which no patch gives a finite value gets NaN.</summary>
-    /// <param name="rows">With the model's channels.</param>
+    /// <summary>The result lasts until the next call. A pixel for which no patch gives a finite value gets NaN.</summary>
+    /// <param name="pixels">The image.</param>
+    /// <param name="rows">The rows to read.</param>
+    /// <param name="channelCount">The channels to read. A model of gray patches maps each on its own.</param>
     /// <param name="tops">Where patches start among those rows.</param>
-    public FloatImage Map(FloatImage rows, int[] tops)
+    public FloatImage Map(ImagePixels pixels, (int Top, int Count) rows, int channelCount, int[] tops)
     {
-        FloatImage padded = Patches.AtLeast(rows, _size);
-        var sums = new FloatImage(padded.Width, padded.Height, _channelCount);
-        var counts = new FloatImage(padded.Width, padded.Height, _channelCount);
+        pixels.ReadRows(rows.Top, Reuse(ref _rows, pixels.Width, rows.Count, channelCount));
+        FloatImage padded = Patches.AtLeast(_rows, _size);
+        Reuse(ref _means, padded.Width, padded.Height, model.GivesNumbers ? 1 : channelCount);
+        if (channelCount == model.Shape.ChannelCount)
+            MapInto(_means, padded, tops);
+        else
+        {
+            foreach ((FloatImage means, FloatImage channel) in _means.SplitChannels().Zip(padded.SplitChannels()))
+                MapInto(means, channel, tops);
+        }
+
+        return _means.Width == pixels.Width ? _means : _means.Crop(0, 0, pixels.Width, rows.Count);
+    }
+
+    public void Dispose() => _runner.Dispose();
+
+    /// <summary>The bands of a large image would otherwise leave more garbage than the image is large.</summary>
+    private static FloatImage Reuse([NotNull] ref FloatImage? buffer, int width, int height, int channelCount)
+    {
+        if (buffer is null || (buffer.Width, buffer.Height, buffer.ChannelCount) != (width, height, channelCount))
+            buffer = FloatImage.Unfilled(width, height, channelCount);
+        return buffer;
+    }
+
+    private void MapInto(FloatImage sums, FloatImage padded, int[] tops)
+    {
+        foreach (float[] channel in sums.Channels)
+            Array.Clear(channel);
+
+        FloatImage? missing = null;
         int[] lefts = Patches.Starts(padded.Width, _size, model.Stride);
         foreach (int top in tops)
         {
             foreach (int left in lefts)
             {
                 _runner.Run(padded, left, top);
-                float[] weights = ReadResult();
+                if (!ReadResult())
+                    Add(_isMissing, missing ??= new FloatImage(sums.Width, sums.Height, _channelCount), left, top);
                 Add(_result, sums, left, top);
-                Add(weights, counts, left, top);
             }
         }
 
-        for (int channel = 0; channel < _channelCount; channel++)
-            TensorPrimitives.Divide(sums.Channels[channel], counts.Channels[channel], sums.GetChannel(channel));
-        return sums;
+        Average(sums, Coverage(lefts, sums.Width), Coverage(tops, sums.Height), missing);
     }
 
-    public void Dispose() => _runner.Dispose();
+    private static void Average(FloatImage sums, float[] acrossCoverage, float[] downCoverage, FloatImage? missing)
+    {
+        float[] counts = new float[sums.Width];
+        for (int channel = 0; channel < sums.ChannelCount; channel++)
+        {
+            for (int y = 0; y < sums.Height; y++)
+            {
+                Range row = (y * sums.Width)..((y + 1) * sums.Width);
+                TensorPrimitives.Multiply(acrossCoverage, downCoverage[y], counts);
+                if (missing is not null)
+                    TensorPrimitives.Subtract(counts, missing.GetChannel(channel)[row], counts);
+                TensorPrimitives.Divide(sums.GetChannel(channel)[row], counts, sums.GetChannel(channel)[row]);
+            }
+        }
+    }
 
-    /// <summary>Returns each value's weight. One that is not finite is missing, and the other patches supply its pixel.</summary>
-    private float[] ReadResult()
+    /// <summary>How many patches cover each place along one side.</summary>
+    private float[] Coverage(int[] starts, int length)
+    {
+        float[] coverage = new float[length];
+        foreach (int start in starts)
+            TensorPrimitives.Add(coverage.AsSpan(start, _size), 1, coverage.AsSpan(start, _size));
+        return coverage;
+    }
+
+    /// <summary>Returns whether it is complete. A value that is not finite is missing, and the other patches supply its pixel.</summary>
+    [MethodImpl(Simd.Hot)]
+    private bool ReadResult()
     {
         if (model.GivesNumbers)
             Array.Fill(_result, _runner.Values[0]);
@@ -51,11 +104,11 @@ internal sealed class BandMapper(PatchModel model) : IDisposable
             _runner.CopyResult(_result);
 
         if (float.IsFinite(TensorPrimitives.Sum(_result)))
-            return _ones;
+            return true;
 
         for (int i = 0; i < _result.Length; i++)
-            (_result[i], _isPresent[i]) = float.IsFinite(_result[i]) ? (_result[i], 1f) : (0, 0);
-        return _isPresent;
+            (_result[i], _isMissing[i]) = float.IsFinite(_result[i]) ? (_result[i], 0) : (0f, 1f);
+        return false;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -67,7 +120,9 @@ internal sealed class BandMapper(PatchModel model) : IDisposable
             for (int y = 0; y < _size; y++)
             {
                 Span<float> row = pixels.AsSpan((top + y) * totals.Width + left, _size);
-                TensorPrimitives.Add(row, patch.AsSpan((channel * _size + y) * _size, _size), row);
+                ReadOnlySpan<float> values = patch.AsSpan((channel * _size + y) * _size, _size);
+                for (int x = 0; x < values.Length; x++)
+                    row[x] += values[x];
             }
         }
     }

@@ -36,7 +36,7 @@ public sealed class MapPatchesEstimator : IEstimator<MapPatchesTransformer>
         MLImageColumn.Instance.Check(_names, input.Schema);
         _ = CheckInner();
 
-        var sample = SampledPatches.Draw(_host, MLImageColumn.Instance.ReadAll(input, _names), _names, _options);
+        var sample = SampledPatches.Draw(_host, input, _names, _options);
         int stride = _options.Stride ?? 1;
         var patches = PatchModel.Fit(
             _inner,

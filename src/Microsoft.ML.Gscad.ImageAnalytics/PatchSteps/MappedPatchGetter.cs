@@ -23,13 +23,13 @@ internal sealed class MappedPatchGetter(MappedPatchModel model, Func<ImagePixels
             return;
 
         byte[] bytes = pixels.NewBytes();
-        MapBands(pixels, (band, top) =>
+        MapBands(pixels, (band, own, top) =>
         {
-            if (band.Channels.Any(channel => channel.AsSpan().Contains(float.NaN)))
+            if (band.Channels.Any(channel => channel.AsSpan(own).Contains(float.NaN)))
                 throw new InvalidOperationException(
                     $"The inner model gives no finite value in column '{_patches.Result.Name}' for some pixels, in any of their patches."
                 );
-            pixels.WriteRows(band.WithChannels(PatchShape.ColourChannelCount), top, bytes);
+            pixels.WriteRows(band, own, top, bytes);
         });
         destination = pixels.With(bytes);
     }
@@ -40,7 +40,7 @@ internal sealed class MappedPatchGetter(MappedPatchModel model, Func<ImagePixels
         ImagePixels? pixels = read();
         float[] map = new float[pixels?.Alpha.Length ?? 0];
         if (pixels is not null)
-            MapBands(pixels, (band, top) => band.Channels[0].CopyTo(map, top * pixels.Width));
+            MapBands(pixels, (band, own, top) => band.Channels[0].AsSpan(own).CopyTo(map.AsSpan(top * pixels.Width)));
         destination = new VBuffer<float>(map.Length, map);
     }
 
@@ -50,10 +50,15 @@ internal sealed class MappedPatchGetter(MappedPatchModel model, Func<ImagePixels
             mapper?.Dispose();
     }
 
-    private void MapBands(ImagePixels pixels, Action<FloatImage, int> write)
+    /// <param name="pixels">The image.</param>
+    /// <param name="write">Takes a band, the range of its pixels that are complete, and the image's row at which those start.</param>
+    private void MapBands(ImagePixels pixels, Action<FloatImage, Range, int> write)
     {
         int size = _patches.Shape.Width;
         int bandHeight = PatchesPerBand * size;
+        int rowCount = Math.Min(bandHeight + 2 * size, pixels.Height);
+        int channelCount =
+            model.MapsEachChannel && !pixels.IsGray ? PatchShape.ColourChannelCount : _patches.Shape.ChannelCount;
         int[] allTops = Patches.Starts(pixels.Height, size, _patches.Stride);
         Workers.ForEach(
             (pixels.Height + bandHeight - 1) / bandHeight,
@@ -66,17 +71,10 @@ internal sealed class MappedPatchGetter(MappedPatchModel model, Func<ImagePixels
         {
             int top = band * bandHeight;
             int end = Math.Min(top + bandHeight, pixels.Height);
-            int[] tops = Array.FindAll(allTops, start => start < end && start + size > top);
-            FloatImage rows = pixels.Rows(tops[0], Math.Min(tops[^1] + size, pixels.Height) - tops[0]);
-            int[] topsInRows = Array.ConvertAll(tops, start => start - tops[0]);
-            FloatImage[] parts = Array.ConvertAll(Parts(rows), part => mapper.Map(part, topsInRows));
-            write(FloatImage.Join(parts).Crop(0, top - tops[0], pixels.Width, end - top), top);
+            int first = Math.Clamp(top - size, 0, pixels.Height - rowCount);
+            int[] tops = [.. allTops.Where(start => start < end && start + size > top).Select(start => start - first)];
+            FloatImage means = mapper.Map(pixels, (first, rowCount), channelCount, tops);
+            write(means, ((top - first) * pixels.Width)..((end - first) * pixels.Width), top);
         }
     }
-
-    /// <summary>What the inner model is run on in turn.</summary>
-    private FloatImage[] Parts(FloatImage rows) =>
-        model.MapsEachChannel
-            ? rows.WithoutRepeatedChannels().SplitChannels()
-            : [rows.WithChannels(_patches.Shape.ChannelCount)];
 }

@@ -14,7 +14,7 @@ internal sealed record MappedPatchModel(PatchModel Patches, bool MapsEachChannel
         var model = new MappedPatchModel(patches, settings.ReadFlag());
         settings.Check(patches.Stride <= patches.Shape.Width, "its patches leave pixels out");
         settings.Check(
-            !model.MapsEachChannel || patches.Shape.ChannelCount == 1,
+            !model.MapsEachChannel || patches is { Shape.ChannelCount: 1, GivesNumbers: false },
             "its channels do not fit its patches"
         );
         return model.Checked();

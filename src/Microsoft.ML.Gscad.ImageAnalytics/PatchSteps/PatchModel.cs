@@ -23,6 +23,7 @@ internal sealed class PatchModel
         (Inner, Shape, Stride) = (inner, shape, stride);
         Mapper = inner.GetRowToRowMapper(PatchSchema.Of(shape, SlotAnnotations.Describing(shape, stride)));
         Result = PatchSchema.FindResult(Mapper.OutputSchema, resultName);
+        GivesNumbers = Result.Type is not VectorDataViewType;
     }
 
     public ITransformer Inner { get; }
@@ -35,7 +36,7 @@ internal sealed class PatchModel
 
     public DataViewSchema.Column Result { get; }
 
-    public bool GivesNumbers => Result.Type is not VectorDataViewType;
+    public bool GivesNumbers { get; }
 
     public int ResultLength => Result.Type.GetValueCount();
 

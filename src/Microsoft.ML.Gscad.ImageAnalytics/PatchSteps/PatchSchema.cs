@@ -1,6 +1,5 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Imaging;
-using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.ImageAnalytics;
 

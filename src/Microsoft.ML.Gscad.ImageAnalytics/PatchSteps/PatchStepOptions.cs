@@ -18,7 +18,7 @@ public class PatchStepOptions
     /// </summary>
     public bool? Color { get; set; }
 
-    /// <summary>The most patches that the inner pipeline is trained on. Null takes as many as hold eight million values.</summary>
+    /// <summary>The most patches that the inner pipeline is trained on. Null takes as many as hold four million values.</summary>
     public int? MaximumTrainingPatches { get; set; }
 
     /// <summary>

@@ -1,4 +1,3 @@
-using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.ImageAnalytics;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Numerics;
@@ -41,7 +40,7 @@ public sealed class PoolPatchesEstimator : IEstimator<PoolPatchesTransformer>
         _ = PatchSchema.GivesNumbers(_inner, _options.ResultColumnName);
 
         var alignment = new ImageAlignment();
-        var sample = SampledPatches.Draw(_host, Measured(input, alignment), _names, _options);
+        var sample = SampledPatches.Draw(_host, input, _names, _options, image => alignment.Add(image.Colours));
         int stride = _options.Stride ?? Math.Max(1, _options.PatchSize / StridesPerPatch);
         var patches = PatchModel.Fit(
             _inner,
@@ -79,15 +78,6 @@ public sealed class PoolPatchesEstimator : IEstimator<PoolPatchesTransformer>
         }
 
         return typical;
-    }
-
-    private IEnumerable<FloatImage> Measured(IDataView input, ImageAlignment alignment)
-    {
-        foreach (FloatImage image in MLImageColumn.Instance.ReadAll(input, _names))
-        {
-            alignment.Add(image);
-            yield return image;
-        }
     }
 
     /// <summary>The patches, and how they are pooled.</summary>

@@ -82,6 +82,39 @@ public class PatchStepTests
     }
 
     [Fact]
+    public void AColourImageAfterGrayOnesGivesColourPatches()
+    {
+        IDataView data = LoadImages(_ml, Photo(20), ColourPhoto(20));
+        var options = new PoolPatchesEstimator.Options { Pooling = PatchPooling.Mean, GridSize = 1 };
+        Assert.Equal(3 * 64, _ml.Transforms.PoolPatches("Y", "X", Identity, options).Fit(data).FeatureCount);
+    }
+
+    [Fact]
+    public void OtherPatchesSupplyWhatOneLeavesMissing()
+    {
+        IDataView data = LoadImages(_ml, Photo(20));
+        float[] Mapped(int stride) =>
+            Outputs(
+                    _ml.Transforms.MapPatches(
+                            "Y",
+                            "X",
+                            _ml.Transforms.CustomMapping<PatchRow, PatchRow>(
+                                (row, result) =>
+                                    result.Patch = [.. row.Patch.Select((value, i) => i == 27 ? float.NaN : value)],
+                                null
+                            ),
+                            new() { Stride = stride }
+                        )
+                        .Fit(data)
+                        .Transform(data)
+                )
+                .Single();
+
+        Assert.Equal(Numbers(ToImage(Photo(20))), Mapped(stride: 1));
+        AssertRefused<InvalidOperationException>(() => Mapped(stride: 8), "'Patch'", "no finite value");
+    }
+
+    [Fact]
     public void ANumberForEachPatchGivesAMapOfThePixels()
     {
         FloatImage plain = new FloatImage(50, 40).Repaint((x, _, _) => 128 + 60 * Math.Sin(x)).WithNoise(2);
@@ -251,5 +284,11 @@ public class PatchStepTests
         return new FloatImage(48, 48).Repaint(
             (x, y, _) => 128 + (kind == 2 ? 14 : 7) * Enumerable.Range(0, 4).Sum(tap => noise[y * 64 + x + tap * step])
         );
+    }
+
+    private sealed class PatchRow
+    {
+        [VectorType(64)]
+        public float[] Patch { get; set; }
     }
 }

@@ -1,4 +1,3 @@
-using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Model.OnnxConverter;
 
