@@ -65,12 +65,7 @@ internal static class PenaltyAblations
 
         LabelledRow[] rows = sampler.Finish();
         var plan = new TrainingPlan(InitialAtoms, seed, new Workers(null)) { Shrink = step };
-        SupervisedModel model = SupervisedRecipe.Learn(
-            rows,
-            set.Train.Length,
-            Targets.Of(kind, classes.Length, rows),
-            plan
-        );
+        SupervisedModel model = SupervisedRecipe.Learn(rows, set.Train.Length, kind, classes.Length, plan).Model;
         var scorer = new SupervisedScorer(model);
         float Error(float label, int row)
         {

@@ -32,8 +32,8 @@ static string[] Families(string[] arguments) =>
     ("supervised FOLDER [SEEDS]", "the classification and regression trainers beside trees and linear models", a =>
         SupervisedBenchmarks.Tables(a[0], Number(a, 1, 3))
     ),
-    ("supervised-large FASHION_FOLDER", "the same on a million rows, sparse text and images", a =>
-        SupervisedBenchmarks.Large(a[0])
+    ("supervised-large [FASHION_FOLDER]", "the same on a million rows, sparse text and images", a =>
+        SupervisedBenchmarks.Large(a.FirstOrDefault())
     ),
     ("penalties FOLDER [SEEDS]", "those trainers with L1, and with no penalty", a =>
         PenaltyAblations.Run(a[0], Number(a, 1, 3))

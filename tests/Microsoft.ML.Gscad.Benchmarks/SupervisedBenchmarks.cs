@@ -62,8 +62,8 @@ internal static class SupervisedBenchmarks
             NoiseColumns(SplitSet.Read(folder, "value-fried"), seeds);
     }
 
-    /// <summary>A million rows, images, and sparse text.</summary>
-    public static void Large(string fashionFolder)
+    /// <summary>A million rows, sparse text, and images if their folder is given.</summary>
+    public static void Large(string? fashionFolder)
     {
         Header(["quality, and the time of Fit over Gscad's", .. SupervisedTask.TrainerNames, "atoms"]);
         foreach (int rows in (int[])[10_000, 1_000_000])
@@ -78,6 +78,9 @@ internal static class SupervisedBenchmarks
 
         var ml = new MLContext(seed: 1);
         Compare("made-up text, 20,000 columns", new SupervisedTask(ml, Documents(ml, seed: 1), Documents(ml, seed: 2)));
+
+        if (fashionFolder is null)
+            return;
 
         VectorSet Images(string part)
         {

@@ -1,6 +1,5 @@
 using Microsoft.ML.Gscad.Drawing;
 using Microsoft.ML.Gscad.Learning;
-using Microsoft.ML.Gscad.Supervised;
 using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Cli;
@@ -48,7 +47,7 @@ internal static class InspectCommand
         terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
         string[] lines = step.Kind switch
         {
-            ModelKind.Supervised => SupervisedText.Of(StoredSupervisedModel.Of(step).Model).Split(Environment.NewLine),
+            ModelKind.Supervised => StoredSupervisedModel.Of(step).Formula.ToString().Split(Environment.NewLine),
             ModelKind.Components => [$"{ComponentsOf(step).Summary}", .. ComponentsOf(step).Summary.Warnings],
             _ => [],
         };

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Microsoft.ML.Gscad.Rows;
 
 namespace Microsoft.ML.Gscad.Cli;
 

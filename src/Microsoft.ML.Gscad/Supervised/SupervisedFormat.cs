@@ -26,7 +26,20 @@ internal static class SupervisedFormat
             .Write(targets.ScoreCount)
             .Write(targets.Centre)
             .Write(targets.Scale);
-        writer.WriteArray<InputColumn>(model.Columns).WriteArray<float>(model.Biases).WriteArray<float>(model.Outputs);
+        writer.WriteList(model.Columns, column =>
+            writer
+                .Write(column.Slot)
+                .Write(column.Kind)
+                .Write(column.Lowest)
+                .Write(column.Highest)
+                .Write(column.Centre)
+                .Write(column.Scale)
+                .Write(column.Origin)
+                .Write(column.MissingBelow)
+                .Write(column.MissingAbove)
+        );
+        writer.Write(targets.IsExponential).Write(targets.HighestScore);
+        writer.WriteArray<float>(model.Biases).WriteArray<float>(model.Outputs);
         writer.Write(model.Strength);
         foreach (string name in model.SlotNames.Concat(model.ScoreNames))
             writer.WriteText(name);
@@ -41,7 +54,9 @@ internal static class SupervisedFormat
             Centre: reader.Read<double>(),
             Scale: reader.Read<double>()
         );
-        InputColumn[] columns = reader.ReadArray<InputColumn>();
+        InputColumn[] columns = reader.ReadList(() => ReadColumn(reader));
+        if (reader.Version >= 4)
+            targets = targets with { IsExponential = reader.ReadFlag(), HighestScore = reader.Read<float>() };
         float[] values = columns.Length > 0 ? entries.Dictionary.Values.ToArray() : [];
         var model = new SupervisedModel(
             length,
@@ -62,11 +77,29 @@ internal static class SupervisedFormat
         };
     }
 
+    private static InputColumn ReadColumn(RecordReader reader)
+    {
+        float Next() => reader.Read<float>();
+        var column = new InputColumn(
+            reader.Read<int>(),
+            reader.Read<GscadInputKind>(),
+            Lowest: Next(),
+            Highest: Next(),
+            Centre: Next(),
+            Scale: Next(),
+            Origin: Next()
+        );
+        return reader.Version >= 4 ? column with { MissingBelow = Next(), MissingAbove = Next() } : column;
+    }
+
     private static void Check(SupervisedModel model, SparseDictionary units, RecordReader reader)
     {
         Targets targets = model.Targets;
         bool hasItsScores = targets.Kind == LabelKind.Multiclass ? targets.ScoreCount > 1 : targets.ScoreCount == 1;
-        reader.Check(hasItsScores && double.IsFinite(targets.Centre + targets.Scale), "its label is not valid");
+        reader.Check(
+            hasItsScores && double.IsFinite(targets.Centre + targets.Scale + targets.HighestScore),
+            "its label is not valid"
+        );
 
         int[] bounds = [0, .. model.Columns.Select(column => column.Slot), model.Length - 1];
         reader.Check(model.Length > 0 && bounds.Order().SequenceEqual(bounds), "its columns are out of order");

@@ -44,9 +44,10 @@ internal sealed record SupervisedModel(
     public string[] UsedSlotNames =>
         [.. Columns.Zip(SlotNames).DistinctBy(pair => pair.First.Slot).Select(pair => pair.Second)];
 
-    /// <summary>One for each input, so that a missing indicator differs from its column.</summary>
-    public string[] InputNames =>
-        [.. Columns.Zip(SlotNames, (column, name) => column.IsIndicator ? $"missing({name})" : name)];
+    /// <summary>One for each input, so that a missing indicator or a step differs from its column.</summary>
+    public string[] InputNames => [.. Columns.Zip(SlotNames, (column, name) => column.IsIndicator ? $"missing({name})"
+                : column.IsStep ? Require.Text($"[{name} > {column.Origin}]")
+                : name)];
 
     public int ScoreCount => Targets.ScoreCount;
 
@@ -57,6 +58,29 @@ internal sealed record SupervisedModel(
     public ReadOnlySpan<float> OutputsOf(int score) => Outputs.AsSpan(score * AtomCount, AtomCount);
 
     public void WriteSettings(RecordWriter settings) => SupervisedFormat.WriteSettings(this, settings);
+
+    /// <summary>Predicts the same for every row.</summary>
+    public static SupervisedModel Constant(LabelledRow[] rows, int length, Targets targets) =>
+        new(length, targets, Columns: [], Entries: [], targets.ConstantScores(rows), Outputs: []);
+
+    /// <summary>The inputs, and each unit's sum for a row of zeros.</summary>
+    public Tuple<Standardiser, float[]> ForSparseRows
+    {
+        get
+        {
+            if (field is not null)
+                return field;
+
+            var standardiser = new Standardiser(Columns);
+            float[] sums =
+            [
+                .. Enumerable
+                    .Range(0, Biases.Length)
+                    .Select(unit => Vectors.Dot(EntriesOf(unit), standardiser.OfZeros)),
+            ];
+            return field = Tuple.Create(standardiser, sums);
+        }
+    }
 
     public PackedMatrix Packed =>
         field ??= new PackedMatrix(

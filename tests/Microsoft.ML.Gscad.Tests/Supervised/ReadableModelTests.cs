@@ -34,7 +34,9 @@ public partial class ReadableModelTests : ToolFixture
             .Fit(data);
         GscadBinaryModelParameters learned = model.LastTransformer.Model.SubModel;
         Assert.Equal("Value", learned.UsedColumns[0]);
-        Assert.Contains(XElement.Parse(learned.DrawAtoms()).Descendants(), element => element.Value == "Value");
+        Assert.Contains(XElement.Parse(learned.DrawAtoms()).Descendants(), element =>
+            Regex.IsMatch(element.Value, @"^\[Value > 2\.[34]\d*\]$")
+        );
 
         _ml.Model.Save(model, data.Schema, Folder["model.zip"]);
         Succeeds("inspect", Folder["model.zip"], "--atoms", Folder["atoms.svg"]);
@@ -42,6 +44,69 @@ public partial class ReadableModelTests : ToolFixture
             Assert.Contains(line, Output, StringComparison.Ordinal)
         );
         Assert.Equal(learned.DrawAtoms(), File.ReadAllText(Folder["atoms.svg"]));
+    }
+
+    [Theory]
+    [InlineData("Value")]
+    [InlineData("Flag")]
+    [InlineData("Name")]
+    public void TheFormulaGivesEveryScore(string label)
+    {
+        LabelledRow[] rows = LabelledRows.Make(300, seed: 1, missingFraction: 0.05);
+        IDataView data = _ml.Data.LoadFromEnumerable(rows);
+        ITransformer model = LabelledRows.Trainer(_ml, label).Fit(data);
+        GscadFormula formula = (
+            (IPredictionTransformer<object>)((model as IEnumerable<ITransformer>)?.Last() ?? model)
+        ).Model switch
+        {
+            GscadRegressionModelParameters regression => regression.Formula,
+            GscadMulticlassModelParameters multiclass => multiclass.Formula,
+            object calibrated => (
+                (GscadBinaryModelParameters)((Calibrators.CalibratedModelParametersBase)calibrated).SubModel
+            ).Formula,
+        };
+
+        Assert.NotEmpty(formula.Atoms);
+        Fixtures.AssertClose(
+            LabelledRows.Scores(model, data),
+            [.. rows.SelectMany(row => Recompute(formula, row.X))],
+            1e-3
+        );
+    }
+
+    /// <summary>The Score column, from the formula's numbers alone.</summary>
+    internal static IEnumerable<float> Recompute(GscadFormula formula, float[] row)
+    {
+        static double Input(GscadInput input, double value)
+        {
+            bool isMissing = double.IsNaN(value) || value < input.MissingBelow || value > input.MissingAbove;
+            double clipped = Math.Clamp(value, input.Lowest, input.Highest);
+            return input.Kind switch
+            {
+                GscadInputKind.MissingIndicator => isMissing ? 1 : 0,
+                _ when isMissing => 0,
+                GscadInputKind.Step => (value > input.Origin ? 1 : 0) - input.Centre,
+                GscadInputKind.Logarithm => Math.Log(clipped - input.Origin) - input.Centre,
+                _ => clipped - input.Centre,
+            };
+        }
+
+        double[] inputs = [.. formula.Inputs.Select(input => Input(input, row[input.Slot]))];
+        double Sum(GscadWeightedSum sum, double[] atoms) =>
+            sum.Constant
+            + sum.InputWeights.Zip(inputs).Concat(sum.AtomWeights.Zip(atoms)).Sum(term => term.First * term.Second);
+        double[] atoms = [.. formula.Atoms.Select(atom => Math.Max(Sum(atom, []), 0))];
+        double[] sums = [.. formula.Scores.Select(score => Sum(score, atoms))];
+        return sums.Select(sum =>
+            (float)(
+                formula.Link switch
+                {
+                    GscadLink.Log => Math.Min(Math.Exp(sum), formula.HighestPrediction),
+                    GscadLink.Softmax => 1 / sums.Sum(other => Math.Exp(other - sum)),
+                    _ => sum,
+                }
+            )
+        );
     }
 
     private static double Evaluate(string[] lines, string name, float[] row)

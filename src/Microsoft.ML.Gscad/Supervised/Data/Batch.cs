@@ -12,6 +12,9 @@ internal sealed class Batch(int width, int columnCount, int scoreCount)
     /// <summary>What each score should predict.</summary>
     public RowMatrix Wanted { get; } = new(scoreCount, width);
 
+    /// <summary>What an earlier model adds to each score; null for nothing.</summary>
+    public RowMatrix? Offsets { get; init; }
+
     public float[] Weights { get; } = new float[width];
 
     public double TotalWeight { get; set; }

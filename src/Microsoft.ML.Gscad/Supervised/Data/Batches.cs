@@ -1,13 +1,8 @@
 namespace Microsoft.ML.Gscad.Supervised;
 
-/// <summary>
-/// The training rows, dealt into fixed batches that each hold every kind of label. A fold of the cross-validation is a set of
-/// batches, so all the fits share them. Safe to share between threads.
-/// </summary>
+/// <summary>The training rows, dealt into fixed batches that each hold every kind of label. Safe to share between threads.</summary>
 internal sealed class Batches
 {
-    public const int FoldCount = 4;
-
     private const int UsualRows = 32;
 
     /// <summary>Large data gets batches up to this size, so that no epoch takes more steps than the next number.</summary>
@@ -17,28 +12,42 @@ internal sealed class Batches
     /// <summary>Larger data is standardised anew for each step, so that sparse rows are never all held densely.</summary>
     private const long MostCachedValues = 1 << 23;
 
+    /// <summary>Smaller residuals, as a fraction of the standard deviation of the labels, are rounding.</summary>
+    private const double SmallestUnit = 1e-4;
+
     private readonly LabelledRow[] _rows;
-    private readonly int[] _places;
-    private readonly float[] _standardisedZeros;
+    private readonly Standardiser _standardiser;
+    private readonly float[][]? _startScores;
     private readonly double _meanWeight;
     private readonly Batch[]? _cached;
 
-    public Batches(LabelledRow[] rows, int length, InputColumn[] columns, Targets targets, Workers workers)
+    /// <param name="rows">The rows.</param>
+    /// <param name="columns">The inputs.</param>
+    /// <param name="targets">What is predicted.</param>
+    /// <param name="start">A model that the network adds to, if any.</param>
+    public Batches(LabelledRow[] rows, InputColumn[] columns, Targets targets, SupervisedModel? start)
     {
         _rows = [.. rows.OrderBy(row => row.Label)];
-        _places = InputColumns.Places(columns.Select(column => column.Slot), length);
-        _standardisedZeros = Array.ConvertAll(columns, column => column.Standardise(0));
+        _standardiser = new Standardiser(columns);
         _meanWeight = rows.Average(row => (double)row.Weight);
+        _startScores = start is null ? null : [.. SupervisedScorer.RawScores(start, _rows).Chunk(targets.ScoreCount)];
         Columns = columns;
         Targets = targets;
+        if (FitsResiduals)
+        {
+            double squares = _rows.Select((row, index) => row.Weight * Math.Pow(Residual(index), 2)).Average();
+            Unit = (float)Math.Max(Math.Sqrt(squares / _meanWeight), SmallestUnit);
+        }
 
         int rowsPerBatch = Math.Clamp(Simd.Pad(rows.Length / StepsPerLargeEpoch), UsualRows, MostRows);
-        int batchesPerFold = (rows.Length + FoldCount * rowsPerBatch - 1) / (FoldCount * rowsPerBatch);
-        Count = Math.Min(FoldCount * batchesPerFold, rows.Length);
+        Count = (rows.Length + rowsPerBatch - 1) / rowsPerBatch;
         Width = Simd.Pad((rows.Length + Count - 1) / Count);
         if ((long)Count * Width * (Simd.Pad(columns.Length) + targets.ScoreCount) <= MostCachedValues)
-            _cached = workers.Map(Count, index => Fill(index, NewBatch()));
+            _cached = Array.ConvertAll(All, index => Fill(index, NewBatch()));
     }
+
+    /// <summary>What the network's scores are multiplied by. Under a squared error, it fits the start's residuals, standardised.</summary>
+    public float Unit { get; } = 1;
 
     public InputColumn[] Columns { get; }
 
@@ -53,11 +62,20 @@ internal sealed class Batches
 
     public int[] All => [.. Enumerable.Range(0, Count)];
 
-    public Batch NewBatch() => new(Width, Columns.Length, Targets.ScoreCount);
+    private bool FitsResiduals =>
+        _startScores is not null && Targets is { Kind: LabelKind.Value, IsExponential: false };
+
+    public Batch NewBatch() =>
+        new(Width, Columns.Length, Targets.ScoreCount)
+        {
+            Offsets = _startScores is null || FitsResiduals ? null : new RowMatrix(Targets.ScoreCount, Width),
+        };
 
     /// <param name="index">Which batch.</param>
     /// <param name="scratch">May receive it.</param>
     public Batch Get(int index, Batch scratch) => _cached?[index] ?? Fill(index, scratch);
+
+    private float Residual(int row) => Targets.Wanted(_rows[row].Label, score: 0) - _startScores![row][0];
 
     [MethodImpl(Simd.Hot)]
     private Batch Fill(int index, Batch batch)
@@ -68,22 +86,18 @@ internal sealed class Batches
         {
             // Dealing back and forth keeps the first batch from getting the lowest label of every pass.
             bool isReversed = place % 2 == 1 && (place + 1L) * Count <= _rows.Length;
-            LabelledRow row = _rows[place * Count + (isReversed ? Count - 1 - index : index)];
-            Span<float> values = batch.Rows.Row(place);
-            _standardisedZeros.CopyTo(values);
-            for (int i = 0; i < row.Values.Length; i++)
+            int rowIndex = place * Count + (isReversed ? Count - 1 - index : index);
+            LabelledRow row = _rows[rowIndex];
+            _standardiser.Write(row, batch.Rows.Row(place));
+            for (int score = 0; score < Targets.ScoreCount; score++)
             {
-                int slot = row.SlotAt(i);
-                for (
-                    int column = _places[slot];
-                    (uint)column < Columns.Length && Columns[column].Slot == slot;
-                    column++
-                )
-                    values[column] = Columns[column].Standardise(row.Values[i]);
+                batch.Wanted.Row(score)[place] = FitsResiduals
+                    ? Residual(rowIndex) / Unit
+                    : Targets.Wanted(row.Label, score);
+                if (batch.Offsets is not null)
+                    batch.Offsets.Row(score)[place] = _startScores![rowIndex][score];
             }
 
-            for (int score = 0; score < Targets.ScoreCount; score++)
-                batch.Wanted.Row(score)[place] = Targets.Wanted(row.Label, score);
             batch.Weights[place] = (float)(row.Weight / _meanWeight);
             batch.TotalWeight += batch.Weights[place];
         }

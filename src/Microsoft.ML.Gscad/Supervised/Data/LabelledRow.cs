@@ -7,5 +7,16 @@ namespace Microsoft.ML.Gscad.Supervised;
 /// <param name="Weight">Positive.</param>
 internal sealed record LabelledRow(float[] Values, int[]? Slots, float Label, float Weight)
 {
+    /// <summary>Its place among the rows that were read.</summary>
+    public long Position { get; init; }
+
+    /// <summary>Rows of one group are held out together. Null if there is no group column.</summary>
+    public ulong? Group { get; init; }
+
+    public float ValueOf(int slot) =>
+        Slots is null ? Values[slot]
+        : Array.BinarySearch(Slots, slot) is int index and >= 0 ? Values[index]
+        : 0;
+
     public int SlotAt(int index) => Slots?[index] ?? index;
 }

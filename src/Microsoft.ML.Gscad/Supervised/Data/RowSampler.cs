@@ -20,13 +20,21 @@ internal sealed class RowSampler(int seed)
     /// <param name="isDense">Whether every slot has a value.</param>
     /// <param name="label">The target, or the index of the class.</param>
     /// <param name="weight">Positive.</param>
-    public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> slots, bool isDense, float label, float weight)
+    /// <param name="group">Identifies its group, if rows have groups.</param>
+    public void Add(
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<int> slots,
+        bool isDense,
+        float label,
+        float weight,
+        ulong? group = null
+    )
     {
         ulong key = ~SeededRandom.At(seed, RowCount++);
         if (!_rows.Admits(key))
             return;
 
-        LabelledRow row = Compact(values, slots, isDense, label, weight);
+        LabelledRow row = Compact(values, slots, isDense, label, weight) with { Position = RowCount, Group = group };
         _rows.Add(row, key, row.Values.Length + (row.Slots?.Length ?? 0));
     }
 

@@ -5,7 +5,6 @@ namespace Microsoft.ML.Gscad.Supervised;
 /// <summary>One thread's forward and backward pass of a network over a batch. Every matrix has a column for each row of the batch.</summary>
 internal sealed class BatchPass(Batches batches, int mostAtoms)
 {
-    private readonly LabelKind _kind = batches.Targets.Kind;
     private readonly int _scoreCount = batches.Targets.ScoreCount;
     private readonly Batch _scratch = batches.NewBatch();
     private readonly float[] _totals = new float[batches.Width];
@@ -34,42 +33,20 @@ internal sealed class BatchPass(Batches batches, int mostAtoms)
 
         Scores.SetProduct((0, _scoreCount), network.Outputs, Units, (_scoreCount, network.AtomCount));
         Vectors.AddScaled<float>(Units.PaddedRows(0, _scoreCount), 1, Scores.PaddedRows(0, _scoreCount));
+        if (batch.Offsets is RowMatrix offsets)
+            Vectors.AddScaled<float>(offsets.PaddedRows(0, _scoreCount), 1, Scores.PaddedRows(0, _scoreCount));
         return batch;
     }
 
-    /// <summary>Turns the scores of a classifier into probabilities, in place.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void Predict()
-    {
-        Span<float> all = Scores.PaddedRows(0, _scoreCount);
-        if (_kind == LabelKind.Binary)
-            TensorPrimitives.Sigmoid(all, all);
-        if (_kind != LabelKind.Multiclass)
-            return;
-
-        Scores.Row(0).CopyTo(_totals);
-        for (int score = 1; score < _scoreCount; score++)
-            TensorPrimitives.Max(_totals, Scores.Row(score), _totals);
-        for (int score = 0; score < _scoreCount; score++)
-            Vectors.AddScaled<float>(_totals, -1, Scores.Row(score));
-
-        // A lower score has a probability of zero in effect, and its exponential would be a slow denormal.
-        const float LowestScore = -30;
-        TensorPrimitives.Max(all, LowestScore, all);
-        TensorPrimitives.Exp(all, all);
-        Array.Clear(_totals);
-        for (int score = 0; score < _scoreCount; score++)
-            Vectors.AddScaled<float>(Scores.Row(score), 1, _totals);
-        for (int score = 0; score < _scoreCount; score++)
-            TensorPrimitives.Divide(Scores.Row(score), _totals, Scores.Row(score));
-    }
+    /// <summary>Turns the scores into predictions, in place.</summary>
+    public void Predict() => batches.Targets.ToPredictions(Scores, _totals);
 
     /// <summary>The gradient of the batch's mean loss: half the squared error, or the negative log-likelihood. It follows <see cref="Predict"/>.</summary>
     [MethodImpl(Simd.Hot)]
     public void Backward(Network network, Batch batch, Network gradient)
     {
         ReadOnlySpan<Vector<float>> weights = Vectors.Registers(batch.Weights.AsSpan());
-        float perRow = (float)batches.Count / batches.RowCount;
+        float perRow = batches.Targets.LossWeight * batches.Count / batches.RowCount;
         for (int score = 0; score < _scoreCount; score++)
         {
             Span<Vector<float>> slopes = Vectors.Registers(Slopes.Row(score));

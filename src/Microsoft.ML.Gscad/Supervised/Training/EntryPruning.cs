@@ -16,9 +16,9 @@ internal static class EntryPruning
 
     private const int MostBatches = 64;
 
-    public static void Apply(Network network, Batches batches, int[] training, BatchPass pass, double cut)
+    public static void Apply(Network network, Batches batches, BatchPass pass, double cut)
     {
-        RowMatrix costs = RemovalCosts(network, batches, training, pass);
+        RowMatrix costs = RemovalCosts(network, batches, pass);
         for (int column = 0; column < costs.Columns; column++)
         {
             double surplus = 0;
@@ -33,12 +33,12 @@ internal static class EntryPruning
         }
     }
 
-    private static RowMatrix RemovalCosts(Network network, Batches batches, int[] training, BatchPass pass)
+    private static RowMatrix RemovalCosts(Network network, Batches batches, BatchPass pass)
     {
         var costs = new RowMatrix(network.UnitCount, network.Entries.Columns);
         var ofBatch = new RowMatrix(costs.Rows, costs.Columns);
         RowMatrix squaredOutputs = Squared(network.Outputs);
-        int[] measured = [.. training.Take(MostBatches)];
+        int[] measured = [.. batches.All.Take(MostBatches)];
         double squaredError = 0;
         double totalWeight = 0;
         foreach (int index in measured)
@@ -66,11 +66,11 @@ internal static class EntryPruning
             batches.Targets.Kind == LabelKind.Value ? Math.Max(squaredError / totalWeight, LeastNoiseVariance) : 1;
         Span<float> all = costs.PaddedRows(0, costs.Rows);
         TensorPrimitives.Multiply(all, Squared(network.Entries).PaddedRows(0, costs.Rows), all);
-        TensorPrimitives.Multiply(all, (float)(training.Length / (2 * noiseVariance * measured.Length)), all);
+        TensorPrimitives.Multiply(all, (float)(batches.Count / (2 * noiseVariance * measured.Length)), all);
         return costs;
     }
 
-    /// <summary>Leaves the loss's second derivative in each score in the pass's slopes, and returns the weighted squared error.</summary>
+    /// <summary>Leaves the loss's second derivative in each score in the pass's slopes, and returns the weighted squared error over it.</summary>
     private static double WriteCurvatures(Targets targets, Batch batch, BatchPass pass)
     {
         double squaredError = 0;
@@ -79,10 +79,9 @@ internal static class EntryPruning
             for (int row = 0; row < batch.Weights.Length; row++)
             {
                 float predicted = pass.Scores.Row(score)[row];
-                float curvature =
-                    targets.Kind == LabelKind.Value ? 1 : Math.Max(predicted * (1 - predicted), LeastCurvature);
+                float curvature = Math.Max(targets.Curvature(predicted), LeastCurvature);
                 pass.Slopes.Row(score)[row] = batch.Weights[row] * curvature;
-                squaredError += batch.Weights[row] * Math.Pow(predicted - batch.Wanted.Row(score)[row], 2);
+                squaredError += batch.Weights[row] * Math.Pow(predicted - batch.Wanted.Row(score)[row], 2) / curvature;
             }
         }
 

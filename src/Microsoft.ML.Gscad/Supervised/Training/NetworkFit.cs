@@ -1,9 +1,10 @@
 namespace Microsoft.ML.Gscad.Supervised;
 
-/// <summary>Trains one network on some of the batches. It runs on one thread, so its result depends only on its seed.</summary>
+/// <summary>Trains one network on some rows. It runs on one thread, so its result depends only on its seed.</summary>
 internal sealed class NetworkFit
 {
     private const float Rate = 0.02f;
+    private const int BatchesForUsage = 32;
 
     /// <summary>The atoms find their places in this fraction of the steps, before the penalty acts.</summary>
     private const double WarmUpFraction = 0.1;
@@ -19,19 +20,18 @@ internal sealed class NetworkFit
     private readonly BatchPass _pass;
     private readonly float _weight;
 
-    /// <param name="batches">All the rows.</param>
-    /// <param name="training">The batches to learn from.</param>
+    /// <param name="batches">The rows to learn from.</param>
     /// <param name="strength">The penalty's weight against the summed loss of the training rows.</param>
     /// <param name="plan">What all fits share.</param>
     /// <param name="seed">For the start and the order of the batches.</param>
-    public NetworkFit(Batches batches, int[] training, double strength, TrainingPlan plan, long seed)
+    public NetworkFit(Batches batches, double strength, TrainingPlan plan, long seed)
     {
         _batches = batches;
-        _training = [.. training];
+        _training = batches.All;
         _plan = plan;
         _random = new SeededRandom(seed);
         _pass = new BatchPass(batches, plan.AtomCount);
-        _weight = (float)(strength * batches.Count / ((double)training.Length * batches.RowCount));
+        _weight = (float)(strength / batches.RowCount);
     }
 
     public Network Train(int steps)
@@ -41,36 +41,60 @@ internal sealed class NetworkFit
         return network;
     }
 
-    /// <summary>A copy without the entries that matter less than the cut, and with the others trained again.</summary>
+    /// <summary>A copy with near copies of an atom merged, without the entries that matter less than the cut, and with the others trained again.</summary>
     public Network Pruned(Network trained, double cut, int steps)
     {
         Network network = trained.Copy();
-        EntryPruning.Apply(network, _batches, _training, _pass, cut);
+        AtomMerging.Apply(network);
+        EntryPruning.Apply(network, _batches, _pass, cut);
         var optimiser = new ProximalAdam(network, _plan.Shrink);
         optimiser.FreezeZeros();
         Run(network, optimiser, (int)(RetrainingFraction * steps), RetrainingRateFraction * Rate, warmUpSteps: 0);
         return network;
     }
 
-    public HeldOutScores Score(Network network, int[] heldOut) =>
-        new(_batches.Targets, heldOut.SelectMany(index => Rows(network, index)));
-
-    private List<HeldOutScores.Row> Rows(Network network, int index)
+    /// <summary>What the network adds to its start, with the atoms in decreasing order of how much they move the scores.</summary>
+    public SupervisedModel ToModel(Network network, int length)
     {
-        Batch batch = _pass.Forward(network, index);
-        float[] Column(RowMatrix matrix, int place) =>
-            [.. Enumerable.Range(0, matrix.Rows).Select(score => matrix.Row(score)[place])];
-        return
-        [
-            .. batch
-                .Weights.Index()
-                .Where(row => row.Item > 0)
-                .Select(row => new HeldOutScores.Row(
-                    Column(_pass.Scores, row.Index),
-                    Column(batch.Wanted, row.Index),
-                    row.Item
-                )),
-        ];
+        int[] atoms = AtomsByInfluence(network);
+        IEnumerable<int> scores = Enumerable.Range(0, network.ScoreCount);
+        int[] units = [.. scores, .. atoms.Select(atom => network.ScoreCount + atom)];
+        var model = new SupervisedModel(
+            length,
+            _batches.Targets,
+            _batches.Columns,
+            network.Entries.Select(units).ToArray(),
+            Array.ConvertAll(units, unit => network.Biases[unit]),
+            Outputs: [.. scores.SelectMany(score => atoms.Select(atom => network.Outputs.Row(score)[atom]))]
+        );
+        return ModelSums.Of((model, _batches.Unit));
+    }
+
+    private int[] AtomsByInfluence(Network network)
+    {
+        (double[] sums, double[] squares, double total) = (
+            new double[network.AtomCount],
+            new double[network.AtomCount],
+            0
+        );
+        float[] weighted = new float[_batches.Width];
+        foreach (int index in _batches.All.Take(BatchesForUsage))
+        {
+            Batch batch = _pass.Forward(network, index);
+            total += batch.TotalWeight;
+            for (int atom = 0; atom < network.AtomCount; atom++)
+            {
+                Span<float> activations = _pass.Units.Row(network.ScoreCount + atom);
+                TensorPrimitives.Multiply(activations, batch.Weights, weighted);
+                sums[atom] += TensorPrimitives.Sum(weighted);
+                squares[atom] += Vectors.Dot<float>(weighted, activations);
+            }
+        }
+
+        RowMatrix outputs = network.Outputs.Transposed();
+        double Influence(int atom) =>
+            (squares[atom] - sums[atom] * sums[atom] / total) * Vectors.Energy(outputs.Row(atom));
+        return [.. Enumerable.Range(0, network.AtomCount).OrderByDescending(Influence)];
     }
 
     /// <summary>The rate falls linearly to zero.</summary>

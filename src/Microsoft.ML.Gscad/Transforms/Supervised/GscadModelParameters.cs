@@ -10,7 +10,7 @@ using Microsoft.ML.Trainers;
 namespace Microsoft.ML.Gscad;
 
 /// <summary>
-/// What a classification or regression trainer learned: a linear part, and a few sparse atoms that add what is not linear.
+/// What a classification or regression trainer learned: a linear part, and any sparse atoms that held-out rows confirmed.
 /// <c>Transforms.CalculateFeatureContribution</c> accepts it. Immutable, and safe to share between threads.
 /// </summary>
 /// <typeparam name="TOutput">The type of the <c>Score</c> column.</typeparam>
@@ -46,6 +46,9 @@ public abstract class GscadModelParameters<TOutput>
     /// <summary>The names of <see cref="UsedSlots"/>.</summary>
     public IReadOnlyList<string> UsedColumns => Stored.Model.UsedSlotNames;
 
+    /// <summary>The inputs, the linear part and the atoms, from which a program can recompute every score.</summary>
+    public GscadFormula Formula => Stored.Formula;
+
     FeatureContributionCalculator ICalculateFeatureContribution.FeatureContributionCalculator => new(this);
 
     DataViewType IValueMapper.InputType => new VectorDataViewType(NumberDataViewType.Single, Stored.Model.Length);
@@ -61,7 +64,7 @@ public abstract class GscadModelParameters<TOutput>
     public string DrawAtoms() => SupervisedDrawing.Of(Stored.Model);
 
     /// <summary>The whole model as formulas, with the slots' names and in their own units.</summary>
-    public override string ToString() => SupervisedText.Of(Stored.Model);
+    public override string ToString() => Formula.ToString();
 
     ValueMapper<TSrc, TDst> IValueMapper.GetMapper<TSrc, TDst>() =>
         (ValueMapper<TSrc, TDst>)CreateMapper(new SupervisedScorer(Stored.Model));
@@ -77,7 +80,7 @@ public abstract class GscadModelParameters<TOutput>
         int[] slots = model.UsedSlots;
         ValueMapper<VBuffer<float>, VBuffer<float>> mapper = (in row, ref contributions) =>
         {
-            Stored.Load(scorer, row);
+            Stored.LoadToExplain(scorer, row);
             VBufferEditor<float> editor = VBufferEditor.Create(
                 ref contributions,
                 model.Length,

@@ -34,13 +34,16 @@ public sealed class GscadSupervisedFeaturesTransformer : RowToRowTransformerBase
     /// <summary>The names of the input's slots that the atoms or the linear part read.</summary>
     public IReadOnlyList<string> UsedColumns => _stored.Model.UsedSlotNames;
 
+    /// <inheritdoc cref="GscadModelParameters{TOutput}.Formula"/>
+    public GscadFormula Formula => _stored.Formula;
+
     private int FeatureCount => AtomCount + _stored.Model.ScoreCount;
 
     /// <inheritdoc cref="GscadModelParameters{TOutput}.DrawAtoms"/>
     public string DrawAtoms() => SupervisedDrawing.Of(_stored.Model);
 
     /// <inheritdoc cref="GscadModelParameters{TOutput}.ToString"/>
-    public override string ToString() => SupervisedText.Of(_stored.Model);
+    public override string ToString() => Formula.ToString();
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadSupervisedFeaturesTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>

@@ -16,6 +16,12 @@ public sealed class GscadTrainerOptions
     /// <summary>A column of Single, none negative. Only the ratios of the weights matter. Null weights all rows equally.</summary>
     public string? ExampleWeightColumnName { get; set; }
 
+    /// <summary>
+    /// A column of text, keys or numbers, such as a patient's. Rows with the same value are held out together while the model is chosen.
+    /// Null holds out runs of consecutive rows, which is enough if the rows of a group lie next to each other.
+    /// </summary>
+    public string? SamplingKeyColumnName { get; set; }
+
     /// <summary>The number of atoms that training starts from, before the penalty removes any. The default is 128.</summary>
     public int InitialAtomCount { get; set; } = 128;
 
@@ -40,6 +46,7 @@ public sealed class GscadTrainerOptions
         ArgumentException.ThrowIfNullOrWhiteSpace(FeatureColumnName);
         Require.Between(InitialAtomCount, 1, MostInitialAtoms);
         Require.Above(PenaltyStrength, 0);
+        Require.Between(PenaltyStrength, 0, float.MaxValue);
         Require.AtLeast(NumberOfThreads, 1);
         return (GscadTrainerOptions)MemberwiseClone();
     }

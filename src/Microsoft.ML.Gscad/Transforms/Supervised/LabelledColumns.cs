@@ -12,12 +12,17 @@ internal sealed record LabelledColumns(ColumnNames Features, string Label, strin
 {
     private const int MostClasses = 4096;
 
+    /// <summary>The group column's name, if there is one.</summary>
+    public string? Group { get; init; }
+
     /// <summary>Returns the label column.</summary>
     public SchemaShape.Column Check(SchemaShape schema)
     {
         VectorColumns.Check(Features, schema);
         SchemaShape.Column label = Named(Label).FindInput(schema);
         _ = KindOf(label);
+        if (Group is not null)
+            GroupColumn.Check(Named(Group), schema);
         if (Weight is null)
             return label;
 

@@ -7,6 +7,8 @@ namespace Microsoft.ML.Gscad.Transforms;
 /// <summary>A supervised model and its columns, as a trainer's model or a transformer holds and saves them.</summary>
 internal sealed record StoredSupervisedModel(ColumnNames Names, SupervisedModel Model)
 {
+    public GscadFormula Formula => field ??= new(Model);
+
     public static StoredSupervisedModel Of(ModelRecord record, LabelKind? expected = null) =>
         record.Read(ModelKind.Supervised, (atoms, settings) =>
         {
@@ -22,5 +24,11 @@ internal sealed record StoredSupervisedModel(ColumnNames Names, SupervisedModel 
     {
         VectorColumns.RequireLength(ref row, Model.Length, Names);
         scorer.Load(row.GetValues(), row.GetIndices());
+    }
+
+    public void LoadToExplain(SupervisedScorer scorer, VBuffer<float> row)
+    {
+        VectorColumns.RequireLength(ref row, Model.Length, Names);
+        scorer.LoadAll(row.GetValues(), row.GetIndices());
     }
 }

@@ -9,7 +9,7 @@ internal sealed class SupervisedExport(OnnxGraph graph, SupervisedModel model)
     private readonly InputColumn[] _columns =
         model.Columns.Length > 0
             ? model.Columns
-            : [new InputColumn(Slot: 0, InputKind.Value, Lowest: 0, Highest: 0, Centre: 0, Scale: 1)];
+            : [new InputColumn(Slot: 0, GscadInputKind.Value, Lowest: 0, Highest: 0, Centre: 0, Scale: 1)];
 
     /// <summary>The atoms' activations, and then the linear part of each score.</summary>
     public string Features(string input)
@@ -36,6 +36,9 @@ internal sealed class SupervisedExport(OnnxGraph graph, SupervisedModel model)
             Features(input),
             Matrix(model.AtomCount + model.ScoreCount, model.ScoreCount, Weight)
         );
+        if (model.Targets.IsExponential)
+            scores = graph.Node("Exp", graph.Node("Min", scores, graph.Constant([model.Targets.HighestScore], 1)));
+
         string scaled = graph.Node("Mul", scores, graph.Constant([(float)model.Targets.Scale], 1));
         return graph.Node("Add", scaled, graph.Constant([(float)model.Targets.Centre], 1));
     }
@@ -48,16 +51,33 @@ internal sealed class SupervisedExport(OnnxGraph graph, SupervisedModel model)
 
         if (_columns.Any(column => column.IsLogarithmic))
         {
-            string origins = ByColumn(column => column.IsLogarithmic ? column.LogOrigin : float.NaN);
+            string origins = ByColumn(column => column.IsLogarithmic ? column.Origin : float.NaN);
             string logarithms = graph.Node("Log", graph.Node("Sub", transformed, origins));
             transformed = graph.Node("Where", graph.Node("IsNaN", origins), transformed, logarithms);
         }
 
+        if (_columns.Any(column => column.IsStep))
+        {
+            string thresholds = ByColumn(column => column.IsStep ? column.Origin : float.NaN);
+            string steps = graph.Node(
+                "Where",
+                graph.Node("Greater", values, thresholds),
+                ByColumn(_ => 1),
+                ByColumn(_ => 0)
+            );
+            transformed = graph.Node("Where", graph.Node("IsNaN", thresholds), transformed, steps);
+        }
+
+        string isMarker = graph.Node(
+            "Or",
+            graph.Node("Less", values, ByColumn(column => column.MissingBelow)),
+            graph.Node("Greater", values, ByColumn(column => column.MissingAbove))
+        );
         string centred = graph.Node("Sub", transformed, ByColumn(column => column.Centre));
         string scaled = graph.Node("Div", centred, ByColumn(column => column.Scale));
         return graph.Node(
             "Where",
-            graph.Node("IsNaN", values),
+            graph.Node("Or", graph.Node("IsNaN", values), isMarker),
             ByColumn(column => column.Standardise(float.NaN)),
             scaled
         );

@@ -26,7 +26,10 @@ internal sealed class SupervisedTraining
             options.LabelColumnName,
             options.ExampleWeightColumnName,
             kind
-        );
+        )
+        {
+            Group = options.SamplingKeyColumnName,
+        };
     }
 
     /// <summary>Training reads the data once, and scales and calibrates by itself.</summary>
@@ -42,7 +45,13 @@ internal sealed class SupervisedTraining
         (LabelKind kind, int length, int classCount) = Columns.Check(input.Schema);
         using IChannel channel = Host.Start("Training");
         LabelledRow[] rows = Sample(input, length, channel);
-        if (kind != LabelKind.Value && rows.All(row => row.Label == rows[0].Label))
+        // OneVersusAll asks for a model of every key, even of one that no training row has.
+        bool hasOneClass = kind != LabelKind.Value && rows.All(row => row.Label == rows[0].Label);
+        if (hasOneClass && kind == LabelKind.Binary && rows[0].Label == 0)
+            channel.Warning(
+                $"The label column '{Columns.Label}' is false in every training row, so the model never predicts true."
+            );
+        else if (hasOneClass)
             throw new InvalidOperationException(
                 $"The label column '{Columns.Label}' has only one class in the training rows. Give rows of at least two classes."
             );
@@ -60,9 +69,22 @@ internal sealed class SupervisedTraining
                 _options.Progress?.Report(fraction);
             }),
         };
-        SupervisedModel model = SupervisedRecipe.Learn(rows, length, Targets.Of(kind, classCount, rows), plan);
+        if (Columns.Group is not null && !RowFolds.HaveGroups(rows))
+            channel.Warning(
+                $"Column '{Columns.Group}' has only one group, so runs of consecutive rows were held out instead."
+            );
+
+        (SupervisedModel model, SupervisedFindings findings) = SupervisedRecipe.Learn(
+            rows,
+            length,
+            kind,
+            classCount,
+            plan
+        );
+        Func<int, string> nameOfSlot = SlotNamer(input.Schema);
+        channel.Log(findings.Warnings(nameOfSlot));
         LogOutcome(model, channel);
-        return new StoredSupervisedModel(Columns.Features, WithNames(model, input.Schema));
+        return new StoredSupervisedModel(Columns.Features, WithNames(model, input.Schema, nameOfSlot));
     }
 
     private static void LogOutcome(SupervisedModel model, IChannel channel)
@@ -70,7 +92,7 @@ internal sealed class SupervisedTraining
         channel.Info(Require.Text($"{SupervisedText.Summary(model)} The penalty's strength is {model.Strength:G3}."));
         if (model.Length > InputColumns.MostColumns)
             channel.Info(
-                $"Only the {InputColumns.MostColumns} columns most correlated with the label were considered."
+                $"At most {InputColumns.MostColumns} columns were considered: those that are set in the most rows."
             );
         if (model.Columns.Length == 0)
             channel.Warning("No column helps to predict the label, so the model predicts the same for every row.");
@@ -92,26 +114,35 @@ internal sealed class SupervisedTraining
             ?.Select(value => Require.Text($"{value}"))
             .ToArray();
 
-    private SupervisedModel WithNames(SupervisedModel model, DataViewSchema schema)
+    private Func<int, string> SlotNamer(DataViewSchema schema)
     {
-        string[]? slotNames = SlotAnnotations.NamesOf(schema[Columns.Features.Input]);
+        VBuffer<ReadOnlyMemory<char>> names = default;
+        if (schema[Columns.Features.Input].HasSlotNames())
+            schema[Columns.Features.Input].GetSlotNames(ref names);
+        return slot =>
+            slot < names.Length && names.GetItemOrDefault(slot) is { Length: > 0 } name
+                ? name.ToString()
+                : $"{Columns.Features.Input}[{slot}]";
+    }
+
+    private SupervisedModel WithNames(SupervisedModel model, DataViewSchema schema, Func<int, string> nameOfSlot)
+    {
         string[]? classNames = ClassNames(schema[Columns.Label]);
-        string SlotName(int slot) =>
-            slotNames?[slot] is { Length: > 0 } name ? name : $"{Columns.Features.Input}[{slot}]";
+
         string ScoreName(int score) =>
             model.Targets.Kind == LabelKind.Multiclass
                 ? classNames?.ElementAtOrDefault(score) ?? $"Key{score + 1}"
                 : Columns.Label;
         return model with
         {
-            SlotNames = Array.ConvertAll(model.Columns, column => SlotName(column.Slot)),
+            SlotNames = Array.ConvertAll(model.Columns, column => nameOfSlot(column.Slot)),
             ScoreNames = [.. Enumerable.Range(0, model.ScoreCount).Select(ScoreName)],
         };
     }
 
     private LabelledRow[] Sample(IDataView input, int length, IChannel channel)
     {
-        string?[] names = [Columns.Features.Input, Columns.Label, Columns.Weight];
+        string?[] names = [Columns.Features.Input, Columns.Label, Columns.Weight, Columns.Group];
         using DataViewRowCursor cursor = input.GetRowCursor(names.OfType<string>().Select(name => input.Schema[name]));
         ValueGetter<VBuffer<float>> getFeatures = cursor.GetGetter<VBuffer<float>>(
             input.Schema[Columns.Features.Input]
@@ -120,6 +151,10 @@ internal sealed class SupervisedTraining
         ValueGetter<float>? getWeight = Columns.Weight is null
             ? null
             : cursor.GetGetter<float>(input.Schema[Columns.Weight]);
+
+        Func<ulong>? readGroup = Columns.Group is null
+            ? null
+            : GroupColumn.CreateReader(cursor, input.Schema[Columns.Group]);
 
         var sampler = new RowSampler(_seed);
         VBuffer<float> features = default;
@@ -147,7 +182,14 @@ internal sealed class SupervisedTraining
             {
                 getFeatures(ref features);
                 VectorColumns.RequireLength(ref features, length, Columns.Features);
-                sampler.Add(features.GetValues(), features.GetIndices(), features.IsDense, label, weight);
+                sampler.Add(
+                    features.GetValues(),
+                    features.GetIndices(),
+                    features.IsDense,
+                    label,
+                    weight,
+                    readGroup?.Invoke()
+                );
             }
         }
 

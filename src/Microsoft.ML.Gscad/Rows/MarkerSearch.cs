@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Microsoft.ML.Gscad.Cli;
+namespace Microsoft.ML.Gscad.Rows;
 
 /// <summary>Finds the numbers that loggers and archives write for a missing value: one of the customary ones, far from the column's others.</summary>
 internal sealed class MarkerSearch
