@@ -15,12 +15,11 @@ internal static class DenoisePatches
             .Transforms.LoadImages("Image", AppContext.BaseDirectory, "File")
             .Fit(files)
             .Transform(files);
-        IDataView patches = ml.Data.ExtractPatches(images, "Patch", "Image");
-
-        GscadDictionaryTransformer model = ml
-            .Transforms.GscadDictionary("Clean", "Patch")
-            .Fit(patches)
-            .WithOutput(GscadOutput.Denoised);
+        var denoiser = ml.Transforms.GscadDictionary(
+            new GscadDictionaryEstimator.Options { OutputColumnName = "Patch", Output = GscadOutput.Denoised }
+        );
+        MapPatchesTransformer step = ml.Transforms.MapPatches("Restored", "Image", denoiser).Fit(images);
+        var model = (GscadDictionaryTransformer)step.PatchModel;
 
         // The exact number differs a little from one processor to another.
         int kept = model.Dictionary.AtomCount;
@@ -29,11 +28,10 @@ internal static class DenoisePatches
         );
         Console.WriteLine($"The noise has a standard deviation of {model.Summary.NoiseStandardDeviation:F0}.");
 
-        ml.Model.Save(model, patches.Schema, "denoiser.zip");
+        ml.Model.Save(step, images.Schema, "denoiser.zip");
         ITransformer loaded = ml.Model.Load("denoiser.zip", out _);
 
-        IDataView restored = ml.Data.AssemblePatches(loaded.Transform(patches), "Restored", "Clean");
-        using MLImage image = restored.GetColumn<MLImage>("Restored").Single();
+        using MLImage image = loaded.Transform(images).GetColumn<MLImage>("Restored").Single();
         image.Save("clean.png");
         File.WriteAllText("atoms.svg", model.DrawAtoms());
 

@@ -1,76 +1,58 @@
 using Microsoft.ML;
-using Microsoft.ML.Data;
+using Microsoft.ML.Gscad;
 
 namespace Samples;
 
-/// <summary>Learns a machine's normal vibration, then finds a spike, a level shift, a changed rhythm and a stuck sensor.</summary>
+/// <summary>Learns how three sensors of a machine behave, and then reports a spike, a stuck sensor and a drift away from the others.</summary>
 internal static class MonitorSeries
 {
-    private const int WindowLength = 48;
-
-    /// <summary>One score above ½ can be chance, so an alarm needs a higher one.</summary>
-    private const float AlarmScore = 0.55f;
-
     public static void Example()
     {
         var random = new Random(1);
-        var ml = new MLContext(seed: 1);
-        float Normal(double time) =>
-            (float)(10 * Math.Sin(time / 9) + 4 * Math.Sin(time / 4.1) + 3 * random.NextDouble());
-        IDataView Windows(IEnumerable<float> values) =>
-            ml.Data.ExtractWindows(
-                ml.Data.LoadFromEnumerable(
-                    values.Select((value, time) => new { Value = value, Time = time }).ToArray()
-                ),
-                "Features",
-                "Value",
-                WindowLength
-            );
-
-        IDataView history = Windows(Enumerable.Range(0, 4000).Select(time => Normal(time)));
-        var model = ml.AnomalyDetection.Trainers.Gscad(contamination: 0.01).Fit(history);
-
-        float Faulty(int time) =>
-            time switch
-            {
-                300 => Normal(time) + 20,
-                >= 600 and < 700 => Normal(time) + 12,
-                >= 1000 and < 1100 => Normal(1000 + 2 * (time - 1000)),
-                >= 1400 and < 1500 => -1,
-                _ => Normal(time),
-            };
-        IDataView scored = model.Transform(Windows(Enumerable.Range(0, 1800).Select(Faulty)));
-
-        // Each row's Time is that of its window's last sample, so a score uses no later sample.
-        int lastAlarm = 0;
-        foreach (Verdict row in ml.Data.CreateEnumerable<Verdict>(scored, reuseRowObject: true))
+        Reading Normal(int time)
         {
-            if (row.Score < AlarmScore)
-                continue;
-            if (row.Time > lastAlarm + WindowLength)
-            {
-                float[] contributions = model.Model.Explain(row.Features);
-                int culprit = row.Time - WindowLength + 1 + Array.IndexOf(contributions, contributions.Max());
-                Console.WriteLine($"A fault began near sample {Math.Round(culprit / 50.0) * 50}.");
-            }
-
-            lastAlarm = row.Time;
+            double load = Math.Sin(time / 9.0) + 0.4 * Math.Sin(time / 4.1);
+            float Sensor(double level, double gain) => (float)(level + gain * (load + 0.2 * random.NextDouble()));
+            return new Reading(Sensor(60, 5), Sensor(1500, 400), Sensor(2, 0.5));
         }
 
+        Reading Faulty(Reading normal, int time) =>
+            time switch
+            {
+                300 => normal with { Power = normal.Power + 500 },
+                >= 600 and < 700 => normal with { Flow = 2 },
+                >= 1000 and < 1100 => normal with { Temperature = normal.Temperature + 4 },
+                _ => normal,
+            };
+
+        var ml = new MLContext(seed: 1);
+        IDataView history = ml.Data.LoadFromEnumerable(Enumerable.Range(0, 4000).Select(Normal).ToArray());
+        ml.Model.Save(
+            ml.Transforms.GscadSeriesAnomalies("Score", ["Temperature", "Power", "Flow"]).Fit(history),
+            history.Schema,
+            "monitor.zip"
+        );
+        var model = (GscadSeriesAnomaliesTransformer)ml.Model.Load("monitor.zip", out _);
+
+        Reading[] today = [.. Enumerable.Range(0, 1500).Select(Normal).Select(Faulty)];
+        foreach (GscadEvent fault in model.FindEvents(ml.Data.LoadFromEnumerable(today)))
+            Console.WriteLine($"{fault.Channel} was faulty from about {Rounded(fault.Start)} to {Rounded(fault.End)}.");
+
+        // A service gets the same scores, one sample at a time.
+        GscadSeriesMonitor monitor = model.CreateMonitor();
+        int first = Array.FindIndex(today, reading =>
+            monitor.Push(reading.Temperature, reading.Power, reading.Flow).IsAnomaly
+        );
+        Console.WriteLine($"The first alarm came at sample {first}.");
+
         // Expected output:
-        //   A fault began near sample 300.
-        //   A fault began near sample 600.
-        //   A fault began near sample 1000.
-        //   A fault began near sample 1400.
+        //   Power was faulty from about 300 to 300.
+        //   Flow was faulty from about 600 to 700.
+        //   Temperature was faulty from about 1000 to 1100.
+        //   The first alarm came at sample 300.
     }
 
-    private sealed class Verdict
-    {
-        public int Time { get; set; }
+    private static double Rounded(long sample) => 20 * Math.Round(sample / 20.0);
 
-        [VectorType(WindowLength)]
-        public float[] Features { get; set; } = [];
-
-        public float Score { get; set; }
-    }
+    private sealed record Reading(float Temperature, float Power, float Flow);
 }

@@ -131,7 +131,7 @@ internal static class SeriesBenchmarks
 
     private static SeriesModel Learn(float[] series, SeriesDenoisingOptions options)
     {
-        SeriesSample sample = SeriesDenoisingRecipe.NewSample(options);
+        SeriesSample sample = WindowLearning.NewSample(options);
         sample.Add(series);
         return SeriesDenoisingRecipe.Learn(sample.Stretches(), options, "The series").Model;
     }

@@ -9,7 +9,7 @@ internal static class TimeOrder
     /// <summary>The usual step is the median of this many.</summary>
     private const int InspectedSteps = 1000;
 
-    public static IEnumerable<string> Warnings(CsvTable table)
+    public static IEnumerable<string> Warnings(CsvTable table, CsvColumn? key)
     {
         CsvColumn[] times = Array.FindAll(table.Columns, column => column.Kind == ColumnKind.Time);
         if (
@@ -18,7 +18,7 @@ internal static class TimeOrder
         )
             return [];
         if (time.Words.Count < table.RowCount / 2)
-            return Warnings(table, time, time.ValueIn);
+            return Warnings(table, key, time, time.ValueIn);
 
         bool timeOfDayFollows =
             times is [_, { Words.First: [var clock, ..] }, ..]
@@ -30,23 +30,31 @@ internal static class TimeOrder
 
         // The reading of 01/02/2024 that makes more steps alike is the right one.
         int CommonestStepCount(bool dayFirst) =>
-            Steps(table, row => Seconds(row, dayFirst))
+            Steps(table, key, row => Seconds(row, dayFirst))
                 .Take(InspectedSteps)
                 .CountBy(step => step.Size)
                 .Select(group => group.Value)
                 .DefaultIfEmpty()
                 .Max();
         bool isDayFirst = CommonestStepCount(dayFirst: true) > CommonestStepCount(dayFirst: false);
-        return Warnings(table, time, row => Seconds(row, isDayFirst));
+        return Warnings(table, key, time, row => Seconds(row, isDayFirst));
     }
 
-    private static IEnumerable<string> Warnings(CsvTable table, CsvColumn column, Func<CsvRecord, double> timeOf)
+    private static IEnumerable<string> Warnings(
+        CsvTable table,
+        CsvColumn? key,
+        CsvColumn column,
+        Func<CsvRecord, double> timeOf
+    )
     {
-        double[] sizes = [.. Steps(table, timeOf).Take(InspectedSteps).Select(step => Math.Abs(step.Size)).Order()];
+        double[] sizes =
+        [
+            .. Steps(table, key, timeOf).Take(InspectedSteps).Select(step => Math.Abs(step.Size)).Order(),
+        ];
         double usual = sizes.ElementAtOrDefault(sizes.Length / 2);
         Findings backwards = new();
         Findings uneven = new();
-        foreach ((CsvRecord row, double size) in Steps(table, timeOf))
+        foreach ((CsvRecord row, double size) in Steps(table, key, timeOf))
         {
             if (size < 0)
                 backwards.Add(row.Line, row[column.Index]);
@@ -55,20 +63,25 @@ internal static class TimeOrder
         }
 
         if (backwards.Count > 0)
-            yield return $"The rows are not sorted by '{column.Name}', which goes back at {backwards}. They are used in the file's order, so sort them first.";
+            yield return $"The rows are not sorted by '{column.Name}', which goes back at {backwards}. They are used in the file's order, so sort them first.{(key is null ? " If the file holds several series, give --by and the column that names them." : "")}";
         else if (uneven.Count > 0)
             yield return $"The samples are unevenly spaced in '{column.Name}', at {uneven}. They are treated as evenly spaced, so add rows with empty cells for the missing times.";
     }
 
-    private static IEnumerable<(CsvRecord Row, double Size)> Steps(CsvTable table, Func<CsvRecord, double> timeOf)
+    private static IEnumerable<(CsvRecord Row, double Size)> Steps(
+        CsvTable table,
+        CsvColumn? key,
+        Func<CsvRecord, double> timeOf
+    )
     {
-        double previous = double.NaN;
+        Dictionary<string, double> previousOfKey = [];
         foreach (CsvRecord row in table.Rows())
         {
-            double time = timeOf(row);
+            string series = key is null ? "" : row[key.Index];
+            (double time, double previous) = (timeOf(row), previousOfKey.GetValueOrDefault(series, double.NaN));
             if (!double.IsNaN(time - previous))
                 yield return (row, time - previous);
-            previous = time;
+            previousOfKey[series] = time;
         }
     }
 }

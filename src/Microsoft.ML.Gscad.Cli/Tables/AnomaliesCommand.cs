@@ -4,30 +4,54 @@ using Microsoft.ML.Gscad.Learning;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary><c>gscad anomalies</c>.</summary>
-internal sealed class AnomaliesCommand(Terminal terminal, TableRequest request, double? contamination)
-    : ModelCommand(terminal, request)
+internal sealed class AnomaliesCommand(
+    Terminal terminal,
+    TableRequest request,
+    double? contamination,
+    string? eventsPath
+) : ModelCommand(terminal, request)
 {
-    private const int UsualWindowLength = 48;
-    private const int ShortestWindow = 3;
-
-    /// <summary>
-    /// A fault is in as many windows as a window has rows. Those must be far fewer than the windows that may be flagged, or the threshold rises
-    /// to their scores. So a short series gets a window that fits into it this many times.
-    /// </summary>
-    private const int WindowsPerSeries = 64;
-
-    /// <summary>The windows that are learned from must fit in memory.</summary>
-    private const int LongestWindowOfAllChannels = 1024;
+    protected override string?[] OtherOutputs => [eventsPath];
 
     protected override string? OtherPurposeOf(ModelKind kind) =>
-        kind == ModelKind.Anomalies ? null : TableModel.PurposeOf(kind);
+        kind is ModelKind.Anomalies or ModelKind.SeriesAnomalies ? null : TableModel.PurposeOf(kind);
+
+    protected override void Process()
+    {
+        if (eventsPath is not null && Request is { IsSeries: false, ModelPath: null })
+            throw new ArgumentException("--events needs --series.");
+        base.Process();
+    }
+
+    protected override void Finish(ITableOutput output)
+    {
+        if (output is AnomalyOutput { Report: EventReport report })
+        {
+            Save(eventsPath, report.Write);
+            SavePlot(path => report.Plot(output.Plot).Save(path));
+        }
+        else
+        {
+            base.Finish(output);
+        }
+    }
 
     protected override ITableOutput CreateOutput(
         CsvTable table,
         CsvColumn[] columns,
         TableModel model,
         IDataView numbers
-    ) => new AnomalyOutput(Context, table, columns, model, numbers);
+    ) =>
+        eventsPath is not null && !model.IsSeries
+            ? throw new InvalidDataException(
+                $"--events needs series, but the model '{Request.ModelPath}' was learned from rows."
+            )
+            : new AnomalyOutput(
+                table,
+                columns,
+                AnomalyVerdicts.Of(Context, table, model, numbers),
+                model.IsSeries ? new EventReport(table, columns, Key) : null
+            );
 
     protected override ITransformer FitRows(IDataView rows, string[] names)
     {
@@ -48,15 +72,24 @@ internal sealed class AnomaliesCommand(Terminal terminal, TableRequest request, 
     protected override TableModel FitSeries(IDataView numbers, string[] names, IProgress<double>? progress)
     {
         long rowCount = numbers.GetRowCount()!.Value;
-        int longest = (int)Math.Min(rowCount / 2, LongestWindowOfAllChannels / names.Length);
-        int usual = Math.Clamp(longest, ShortestWindow, UsualWindowLength);
-        int length = Request.WindowLength ?? (int)Math.Clamp(rowCount / WindowsPerSeries, ShortestWindow, usual);
-        if (length > longest)
+        if (Request.WindowLength > rowCount / 2)
             throw new InvalidDataException(
-                $"A window of {length} rows is too long for {rowCount} rows of {names.Length} columns. The longest that fits is {longest}."
+                $"A window of {Request.WindowLength} rows is too long for {rowCount} rows. The longest that fits is {rowCount / 2}."
             );
 
-        IDataView windows = Context.Data.ExtractWindows(numbers, Features, names, length);
-        return new TableModel(names, [FitRows(windows, names)], windows.Schema);
+        var options = new SeriesAnomalyOptions
+        {
+            KeyColumnName = Key?.Name,
+            AngleColumnNames = AngleNames,
+            WindowLength = Request.WindowLength,
+            Contamination = contamination,
+            NumberOfThreads = Request.Threads,
+            CancellationToken = Terminal.Cancellation,
+        };
+        return new TableModel(
+            names,
+            [Context.Transforms.GscadSeriesAnomalies("Score", names, options).Fit(numbers)],
+            numbers.Schema
+        );
     }
 }

@@ -1,4 +1,4 @@
-using Microsoft.ML.Data;
+using Microsoft.ML.Gscad.Series;
 
 namespace Microsoft.ML.Gscad.Cli;
 
@@ -13,47 +13,40 @@ internal sealed class AnomalyOutput : ITableOutput
     private readonly CsvTable _table;
     private readonly CsvColumn[] _columns;
     private readonly CsvRewriter _rewriter;
-    private readonly IEnumerator<Verdict> _verdicts;
+    private readonly IEnumerator<(ulong Key, SampleVerdict Verdict)> _verdicts;
     private long _rowCount;
     private long _scoredCount;
     private long _flaggedCount;
     private (float Score, long Line) _highest;
 
-    /// <param name="ml">Cuts the windows of a series.</param>
     /// <param name="table">The file.</param>
     /// <param name="columns">One for each of the model's.</param>
-    /// <param name="model">An anomaly model of rows or of windows.</param>
-    /// <param name="numbers">The model's input.</param>
-    public AnomalyOutput(MLContext ml, CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers)
+    /// <param name="verdicts">One for each row.</param>
+    /// <param name="report">Collects the events of series; null for rows.</param>
+    public AnomalyOutput(
+        CsvTable table,
+        CsvColumn[] columns,
+        IEnumerable<(ulong, SampleVerdict)> verdicts,
+        EventReport? report
+    )
     {
-        _table = table;
-        _columns = columns;
+        (_table, _columns, Report) = (table, columns, report);
         _rewriter = new CsvRewriter(table);
-        Plot = TablePlot.OfScores(columns, table.RowCount, model.IsSeries);
-
-        var detector = (ISingleFeaturePredictionTransformer<object>)model.Steps[^1];
-        int windowLength = ((VectorDataViewType)detector.FeatureColumnType).Size / columns.Length;
-        if (table.RowCount < windowLength)
-            throw new InvalidDataException(
-                $"The model scores windows of {windowLength} rows, but '{table.File.Path}' has only {table.RowCount}."
-            );
-        IDataView vectors = model.IsSeries
-            ? ml.Data.ExtractWindows(numbers, detector.FeatureColumnName, model.ColumnNames, windowLength)
-            : model.Steps[0].Transform(numbers);
-
-        // A row is scored by the window that ends at it, so the first rows have no score.
-        _verdicts = Enumerable
-            .Repeat(Verdict.None, windowLength - 1)
-            .Concat(Verdicts(detector, vectors, windowLength))
-            .GetEnumerator();
+        _verdicts = verdicts.GetEnumerator();
+        Plot = TablePlot.OfScores(report is null ? columns : [], table.RowCount, isSeries: report is not null);
     }
+
+    public EventReport? Report { get; }
 
     public TablePlot Plot { get; }
 
     public FormattableString Summary =>
         _scoredCount == 0
             ? (FormattableString)$"no row has a value to score"
-            : $"flagged {_flaggedCount} of {_scoredCount} scored rows; the highest score is {_highest.Score:F2}, on line {_highest.Line}";
+            : $"flagged {_flaggedCount} of {_scoredCount} scored rows{EventCount}; the highest score is {_highest.Score:F2}, on line {_highest.Line}";
+
+    private string EventCount =>
+        Report?.Finder.Events().Length is int count ? $", in {count} {(count == 1 ? "event" : "events")}" : "";
 
     public static bool IsScoreColumn(string name) => name.StartsWith(ScoreName, StringComparison.Ordinal);
 
@@ -64,7 +57,9 @@ internal sealed class AnomalyOutput : ITableOutput
         if (!_table.IsData(record) || !_verdicts.MoveNext())
             return null;
 
-        (float score, int? culprit) = _verdicts.Current;
+        (ulong key, SampleVerdict verdict) = _verdicts.Current;
+        (float score, int? culprit) = (verdict.Score, verdict.IsAnomaly ? verdict.Column : null);
+        Report?.Finder.Add(_rowCount, key, verdict);
         Plot.Add(_rowCount, slot: 0, score, culprit is null ? double.NaN : score);
         for (int slot = 1; slot < Plot.PanelCount; slot++)
         {
@@ -88,52 +83,10 @@ internal sealed class AnomalyOutput : ITableOutput
 
     public void Dispose() => _verdicts.Dispose();
 
-    private static IEnumerable<Verdict> Verdicts(
-        ISingleFeaturePredictionTransformer<object> detector,
-        IDataView vectors,
-        int windowLength
-    )
-    {
-        IDataView scored = detector.Transform(vectors);
-        DataViewSchema.Column scores = scored.Schema["Score"];
-        DataViewSchema.Column flags = scored.Schema["PredictedLabel"];
-        DataViewSchema.Column features = scored.Schema[detector.FeatureColumnName];
-        using DataViewRowCursor cursor = scored.GetRowCursor([scores, flags, features]);
-        ValueGetter<float> getScore = cursor.GetGetter<float>(scores);
-        ValueGetter<bool> getFlag = cursor.GetGetter<bool>(flags);
-        ValueGetter<VBuffer<float>> getFeatures = cursor.GetGetter<VBuffer<float>>(features);
-        float score = 0;
-        bool isFlagged = false;
-        VBuffer<float> vector = default;
-        while (cursor.MoveNext())
-        {
-            getScore(ref score);
-            getFlag(ref isFlagged);
-            int? culprit = null;
-            if (isFlagged)
-            {
-                getFeatures(ref vector);
-                float[] contributions = ((GscadAnomalyModelParameters)detector.Model).Explain([
-                    .. vector.DenseValues(),
-                ]);
-                culprit = contributions.Chunk(windowLength).Index().MaxBy(column => column.Item.Sum()).Index;
-            }
-
-            yield return new Verdict(score, culprit);
-        }
-    }
-
     /// <summary>A file that was scored before keeps those columns, and the new ones are numbered.</summary>
     private IEnumerable<string> NewNames()
     {
         int earlier = _table.Columns.Count(column => IsScoreColumn(column.Name));
         return AddedNames.Select(name => earlier == 0 ? name : $"{name}{earlier + 1}");
-    }
-
-    /// <param name="Score">NaN for a row that has none.</param>
-    /// <param name="Culprit">The column most responsible, or null if the row is not flagged.</param>
-    private readonly record struct Verdict(float Score, int? Culprit)
-    {
-        public static Verdict None { get; } = new(float.NaN, Culprit: null);
     }
 }

@@ -11,13 +11,39 @@ internal sealed class ColumnChoice(CsvTable table, TableRequest request, Func<Cs
     /// <summary>A longer list of names is cut short in the middle.</summary>
     private const int MostListedNames = 24;
 
+    /// <summary>The column that says which series a row belongs to, if one was named. It may hold text.</summary>
+    public CsvColumn? Key => request.KeyColumn is string name ? Find(name) ?? throw NotFound("--by names", name) : null;
+
+    /// <summary>The used column that the user means by a name or a number.</summary>
+    public CsvColumn Among(CsvColumn[] used, string name, string flag) =>
+        (Find(name.Trim()) ?? throw NotFound($"{flag} names", name)) is CsvColumn column && used.Contains(column)
+            ? column
+            : throw new InvalidDataException(
+                $"{flag} names '{name}', which is not among the used columns. Add it to --columns."
+            );
+
     /// <summary>The chosen columns. Those of a model are in the model's order, and others in the file's.</summary>
     public CsvColumn[] Choose(string[]? modelNames)
     {
         if (modelNames is not null)
             return [.. modelNames.Select(name => Named(name) ?? throw NotFound("The model needs a column", name))];
         if (request.Columns is string[] given)
-            return [.. given.Select(name => Given(name.Trim())).Distinct().OrderBy(column => column.Index)];
+        {
+            CsvColumn[] named =
+            [
+                .. given
+                    .Select(name => name.Trim())
+                    .Where(name => Key is null || Find(name) != Key)
+                    .Select(Given)
+                    .Distinct()
+                    .OrderBy(column => column.Index),
+            ];
+            return named.Length > 0
+                ? named
+                : throw new InvalidDataException(
+                    "--columns names only the column of --by. Name a column of measurements."
+                );
+        }
 
         CsvColumn[] chosen = Array.FindAll(table.Columns, column => ReasonToPass(column) is null);
         return chosen.Length > 0
@@ -92,6 +118,7 @@ internal sealed class ColumnChoice(CsvTable table, TableRequest request, Func<Cs
     private string? ReasonToPass(CsvColumn column) =>
         column.Kind switch
         {
+            _ when column == Key => "names the series",
             _ when AnomalyOutput.IsScoreColumn(column.Name) => "an earlier result",
             ColumnKind.Numbers or ColumnKind.Flag => commandsReason(column),
             ColumnKind.Identifier => "identifier",
@@ -107,13 +134,16 @@ internal sealed class ColumnChoice(CsvTable table, TableRequest request, Func<Cs
             table.Columns.Except(used).Select(column => $"{column.Name} ({ReasonToPass(column) ?? "not asked for"})")
         );
 
-    private CsvColumn Given(string name)
-    {
-        bool isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out int number);
-        return Named(name)
-            ?? (isNumber ? WithNumbers(table.Columns.ElementAtOrDefault(number - 1)) : null)
-            ?? throw NotFound("--columns names", name);
-    }
+    private CsvColumn? Find(string name) =>
+        Array.Find(table.Columns, column => column.Name == name)
+        ?? Array.Find(table.Columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? (
+            int.TryParse(name, CultureInfo.InvariantCulture, out int number)
+                ? table.Columns.ElementAtOrDefault(number - 1)
+                : null
+        );
+
+    private CsvColumn Given(string name) => WithNumbers(Find(name)) ?? throw NotFound("--columns names", name);
 
     private CsvColumn? Named(string name) =>
         WithNumbers(

@@ -6,8 +6,7 @@ namespace Microsoft.ML.Gscad.Cli;
 /// <summary>A command that learns or loads a model of a table, and writes its results into the table's rows.</summary>
 internal abstract class ModelCommand(Terminal terminal, TableRequest request) : TableCommand(terminal, request)
 {
-    /// <summary>Each series has a model of its own in memory while the file is written.</summary>
-    private const int MostSeries = 256;
+    private const int MostSeries = Transforms.ChannelColumns.MostColumns;
 
     /// <summary>Shown once the progress bar is gone.</summary>
     protected List<string> Warnings { get; } = [];
@@ -26,14 +25,22 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         IDataView numbers
     );
 
+    /// <summary>Writes what is known only once every row has passed.</summary>
+    protected virtual void Finish(ITableOutput output) => SavePlot(output.Plot.Save);
+
     protected override void Process()
     {
         TableModel? given = Request.ModelPath is string path
             ? TableModel.Load(Context, path, Request.IsSeries, OtherPurposeOf)
             : null;
+        Request = given?.Applied(Request) ?? Request;
         (CsvTable table, CsvColumn[] columns) = Read(given?.ColumnNames);
         if (given?.IsSeries ?? Request.IsSeries)
-            TimeOrder.Warnings(table).ToList().ForEach(Terminal.Warn);
+            TimeOrder
+                .Warnings(table, Key)
+                .Concat(given is null ? SeriesHints.Warnings(table, columns, Key, AngleNames) : [])
+                .ToList()
+                .ForEach(Terminal.Warn);
         else if (given is null && Array.Find(table.Columns, column => column.Kind == ColumnKind.Time) is CsvColumn time)
             Terminal.Print(
                 $"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better."
@@ -41,7 +48,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
 
         string[] names = given?.ColumnNames ?? [.. columns.Select(column => column.Name)];
         double[] offsets = OffsetsOf(columns, given);
-        using NumberFile numbers = Convert(table, columns, names, offsets);
+        using NumberFile numbers = Convert(table, columns, names, offsets, given?.KeyName);
         TableModel model = given
             ?? Learning(progress => Fit(numbers, names, progress)) with
             {
@@ -91,6 +98,6 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         Terminal.Print(output.Summary);
         Terminal.Print($"wrote {Request.OutputPath}");
         Save(Request.SaveModelPath, path => model.Save(Context, path));
-        SavePlot(output.Plot.Save);
+        Finish(output);
     }
 }

@@ -40,14 +40,24 @@ internal sealed class NumberFile : IDataView, IDisposable
 
     public DataViewSchema Schema { get; }
 
-    public void Store(IEnumerable<CsvRecord> rows, CsvColumn[] columns, double[] offsets)
+    /// <summary>The key, if there is one, becomes the last column: the number of its value, in the order in which the values come.</summary>
+    public void Store(IEnumerable<CsvRecord> rows, CsvColumn[] columns, double[] offsets, CsvColumn? key = null)
     {
-        float[] block = new float[_blockRows * columns.Length];
+        const int MostKeys = 1 << 24;
+        Dictionary<string, int> keys = [];
+        int NumberOf(string name) =>
+            keys.TryGetValue(name, out int number) ? number
+            : keys.Count < MostKeys ? keys[name] = keys.Count
+            : throw new InvalidDataException($"Column '{key!.Name}' names more than {MostKeys} series.");
+
+        float[] block = new float[_blockRows * Schema.Count];
         foreach (CsvRecord row in rows)
         {
             int place = (int)(_rowCount++ % _blockRows);
             for (int column = 0; column < columns.Length; column++)
                 block[column * _blockRows + place] = (float)(columns[column].ValueIn(row) - offsets[column]);
+            if (key is not null)
+                block[columns.Length * _blockRows + place] = NumberOf(row[key.Index]);
             if (place == _blockRows - 1)
                 WriteLastBlock(block);
         }

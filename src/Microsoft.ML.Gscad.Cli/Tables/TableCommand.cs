@@ -13,7 +13,13 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
 
     protected Terminal Terminal => terminal;
 
-    protected TableRequest Request => request;
+    protected TableRequest Request { get; set; } = request;
+
+    /// <summary>Known once the file is read.</summary>
+    protected CsvColumn? Key { get; private set; }
+
+    /// <summary>The names of the used columns that hold angles.</summary>
+    protected string[] AngleNames { get; private set; } = [];
 
     protected virtual string?[] OtherInputs => [];
 
@@ -50,23 +56,31 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
     protected (CsvTable Table, CsvColumn[] Columns) Read(string[]? names = null)
     {
         CsvTable table = terminal.WithProgress("reading", progress =>
-            CsvTable.Read(request.InputPath, request.Hints, progress, terminal.Cancellation)
+            CsvTable.Read(Request.InputPath, Request.Hints, progress, terminal.Cancellation)
         );
-        var choice = new ColumnChoice(table, request, ReasonToPass);
+        var choice = new ColumnChoice(table, Request, ReasonToPass);
         CsvColumn[] columns = choice.Choose(names);
         if (names is null && Array.Find(columns, column => !column.HasNumbers) is CsvColumn empty)
             throw new InvalidDataException($"Column '{empty.Name}' is empty, so there is nothing to learn from it.");
 
+        Key = choice.Key;
+        AngleNames = [.. Request.AngleColumns.Select(name => choice.Among(columns, name, "--angles").Name)];
         choice.Report(terminal, columns);
         return (table, columns);
     }
 
-    protected NumberFile Convert(CsvTable table, CsvColumn[] columns, string[] names, double[] offsets)
+    protected NumberFile Convert(
+        CsvTable table,
+        CsvColumn[] columns,
+        string[] names,
+        double[] offsets,
+        string? keyName = null
+    )
     {
-        var numbers = new NumberFile(names, terminal.Cancellation);
+        var numbers = new NumberFile(Key is null ? names : [.. names, keyName ?? Key.Name], terminal.Cancellation);
         try
         {
-            terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns, offsets));
+            terminal.WithProgress("converting", progress => numbers.Store(table.Rows(progress), columns, offsets, Key));
             return numbers;
         }
         catch
@@ -86,7 +100,7 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
         catch (InvalidOperationException failure) when (failure.InnerException is null)
         {
             string cause = failure.Message.Replace($"Column '{Features}'", "The table", StringComparison.Ordinal);
-            throw new InvalidDataException($"Cannot learn from '{request.InputPath}'. {cause}", failure);
+            throw new InvalidDataException($"Cannot learn from '{Request.InputPath}'. {cause}", failure);
         }
     }
 
@@ -101,7 +115,7 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
 
     protected void SavePlot(Action<string> save)
     {
-        if (request.PlotPath is not string path)
+        if (Request.PlotPath is not string path)
             return;
 
         Save(path, save);
@@ -117,20 +131,20 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
     private void CheckOutputs()
     {
         if (
-            request.PlotPath is string plot
+            Request.PlotPath is string plot
             && !Path.GetExtension(plot).Equals(".png", StringComparison.OrdinalIgnoreCase)
         )
             throw new ArgumentException($"--plot draws a PNG picture, so '{plot}' must end in .png.");
         if (
-            ImageFormat.FindByExtension(request.OutputPath) is not null
-            || Path.GetExtension(request.OutputPath).StartsWith(".xls", StringComparison.OrdinalIgnoreCase)
+            ImageFormat.FindByExtension(Request.OutputPath) is not null
+            || Path.GetExtension(Request.OutputPath).StartsWith(".xls", StringComparison.OrdinalIgnoreCase)
         )
             throw new ArgumentException(
-                $"The result is a CSV file like the input, so '{request.OutputPath}' is the wrong name for it."
+                $"The result is a CSV file like the input, so '{Request.OutputPath}' is the wrong name for it."
             );
         OutputPaths.Check(
-            [request.InputPath, request.ModelPath, .. OtherInputs],
-            [request.OutputPath, request.SaveModelPath, request.PlotPath, .. OtherOutputs]
+            [Request.InputPath, Request.ModelPath, .. OtherInputs],
+            [Request.OutputPath, Request.SaveModelPath, Request.PlotPath, .. OtherOutputs]
         );
     }
 }

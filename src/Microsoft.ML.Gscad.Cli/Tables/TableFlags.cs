@@ -29,13 +29,25 @@ internal sealed class TableFlags(Parameters parameters)
 
     private readonly Option<bool> _series = Parameters.Switch(
         "--series",
-        "Treat each column of a CSV file as a time series, with one sample in each row."
+        "Treat the columns of a CSV file as the channels of a time series, with one sample in each row."
     );
     private readonly Option<string> _columns = new("--columns")
     {
         HelpName = "A,B",
         Description = "The columns to use, by name or by number from 1. The default is every column of measurements.",
     };
+    private readonly Option<string> _by = new("--by")
+    {
+        HelpName = "COLUMN",
+        Description = "With --series, the column that says which series each row belongs to, such as a device's name.",
+    };
+
+    private readonly Option<string> _angles = new("--angles")
+    {
+        HelpName = "A,B",
+        Description = "With --series, the columns that hold angles, such as a wind direction.",
+    };
+
     private readonly Option<int?> _window = Parameters.WholeNumber(
         "--window",
         "With --series, the number of rows in a window.",
@@ -91,11 +103,11 @@ internal sealed class TableFlags(Parameters parameters)
     /// <summary>Whether the command has --series and the flags that go with it.</summary>
     private bool TakesSeries { get; init; } = true;
 
-    private Option[] ForSeries => [_series, _window];
+    private Option[] ForSeries => [_series, _window, _by, _angles];
 
     /// <summary>The flags that mean nothing for an image.</summary>
     public Option[] ForTablesOnly =>
-        [_series, _columns, _window, _plot, _separator, _decimal, _headerLine, _encoding, _missing];
+        [.. ForSeries, _columns, _plot, _separator, _decimal, _headerLine, _encoding, _missing];
 
     public Option[] All => [.. ForTablesOnly, Model, SaveModel, Seed, Threads];
 
@@ -108,14 +120,20 @@ internal sealed class TableFlags(Parameters parameters)
     {
         Option<double?> contamination = Parameters.Number(
             "--contamination",
-            "The fraction of normal rows that may be flagged. The default is 0.05.",
+            "The fraction of normal rows that may be flagged. The default is 0.05, or with --series only what chance can hardly explain.",
             lowest: 0,
             highest: LargestContamination
         );
         contamination.HelpName = "F";
+        Option<string> events = parameters.File(
+            "--events",
+            "CSV",
+            "With --series, write each run of flagged rows as one event."
+        );
         return new TableFlags(parameters).Command(
-            new("anomalies", "Appends an anomaly score to each row of a CSV file."),
-            (parsed, request) => new AnomaliesCommand(terminal, request, parsed.GetValue(contamination)),
+            new("anomalies", "Appends an anomaly score to each row of a CSV file.") { events },
+            (parsed, request) =>
+                new AnomaliesCommand(terminal, request, parsed.GetValue(contamination), parsed.GetValue(events)),
             contamination
         );
     }
@@ -198,11 +216,11 @@ internal sealed class TableFlags(Parameters parameters)
         if (parsed.GetValue(Model) is not null)
             Refuse(
                 parsed,
-                [_columns, _window, .. forLearning],
+                [_columns, _window, _angles, .. forLearning],
                 "is fixed by the model, so it cannot be given with --model"
             );
-        if (!parsed.GetValue(_series))
-            Refuse(parsed, [_window], "needs --series");
+        else if (!parsed.GetValue(_series))
+            Refuse(parsed, [_window, _by, _angles], "needs --series");
 
         var hints = new CsvHints(
             parsed.GetValue(_separator) is string separator ? Separators[separator] : null,
@@ -218,6 +236,8 @@ internal sealed class TableFlags(Parameters parameters)
             IsSeries = parsed.GetValue(_series),
             Columns = parsed.GetValue(_columns)?.Split(','),
             WindowLength = parsed.GetValue(_window),
+            KeyColumn = parsed.GetValue(_by),
+            AngleColumns = parsed.GetValue(_angles)?.Split(',') ?? [],
             ModelPath = parsed.GetValue(Model),
             SaveModelPath = parsed.GetValue(SaveModel),
             PlotPath = parsed.GetValue(_plot),

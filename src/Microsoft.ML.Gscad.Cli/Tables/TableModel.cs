@@ -6,8 +6,8 @@ using Microsoft.ML.Gscad.Transforms;
 namespace Microsoft.ML.Gscad.Cli;
 
 /// <summary>
-/// An ordinary ML.NET model of a table. It is one of three kinds: a concatenation and then a dictionary or an anomaly model; a series denoiser
-/// for each column; or an anomaly model of windows.
+/// An ordinary ML.NET model of a table: a concatenation and then one step on rows, or one step on channels. Release 1.2 saved series as
+/// a denoiser for each column, or as an anomaly model of windows.
 /// </summary>
 /// <param name="ColumnNames">The scalar columns that it reads, in the order of its results.</param>
 /// <param name="Steps">Its transformers.</param>
@@ -17,6 +17,20 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
     public ColumnOffsets Offsets { get; init; } = ColumnOffsets.None;
 
     public bool IsSeries => Steps[0] is not ColumnConcatenatingTransformer;
+
+    /// <summary>The column that says which series a row belongs to, if the model has one.</summary>
+    public string? KeyName => (Steps[0] as GscadSeriesTransformer)?.Columns.Key;
+
+    /// <summary>The request, with the model's key column unless it names one itself.</summary>
+    public TableRequest Applied(TableRequest request) =>
+        request.KeyColumn is not null && KeyName is null
+            ? throw new InvalidDataException(
+                $"The model '{request.ModelPath}' was learned without --by. Leave --by out, or learn a new model with it."
+            )
+            : request with
+            {
+                KeyColumn = request.KeyColumn ?? KeyName,
+            };
 
     public static TableModel Load(MLContext ml, string path, bool asSeries, Func<ModelKind, string?> otherPurposeOf)
     {
@@ -39,7 +53,8 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
     public static string PurposeOf(ModelKind kind) =>
         kind switch
         {
-            ModelKind.Anomalies => "'gscad anomalies'",
+            ModelKind.Anomalies or ModelKind.SeriesAnomalies => "'gscad anomalies'",
+            ModelKind.Motifs => "'gscad motifs'",
             ModelKind.Components => "'gscad components'",
             _ => "'gscad denoise' and 'gscad fill'",
         };
@@ -85,6 +100,7 @@ internal sealed record TableModel(string[] ColumnNames, ITransformer[] Steps, Da
                     or ModelKind.Anomalies
                     or ModelKind.Components
             ) => SlotAnnotations.NamesOf(joiner.GetOutputSchema(schema)[input]) ?? [],
+            ([GscadSeriesTransformer channels], _) => channels.Columns.Inputs,
             ([_], ModelKind.Anomalies) when SlotAnnotations.WindowChannelsOf(schema[input]) == scalars.Length =>
                 scalars,
             _ when steps.All(step => step is GscadDenoiseSeriesTransformer) =>

@@ -8,6 +8,7 @@ namespace Microsoft.ML.Gscad.Cli;
 internal sealed class TablePlot
 {
     private const int MostPanels = 6;
+    private const int MostEventPanels = 9;
     private const int Width = 1200;
     private const int PanelHeight = 240;
     private const int MarkerSize = 4;
@@ -23,9 +24,13 @@ internal sealed class TablePlot
     private readonly Dictionary<long, Panel> _panels;
     private readonly bool _hasPanelPerRow;
 
-    private TablePlot(IEnumerable<(long Key, Panel Panel)> panels, bool hasPanelPerRow = false)
+    private TablePlot(
+        IEnumerable<(long Key, Panel Panel)> panels,
+        bool hasPanelPerRow = false,
+        int mostPanels = MostPanels
+    )
     {
-        _panels = panels.Take(MostPanels).ToDictionary();
+        _panels = panels.Take(mostPanels).ToDictionary();
         _hasPanelPerRow = hasPanelPerRow;
     }
 
@@ -76,6 +81,25 @@ internal sealed class TablePlot
         return new(panels.Select((panel, slot) => ((long)slot, panel)));
     }
 
+    /// <summary>These panels, and then one for each channel, in which some runs of rows are shaded.</summary>
+    public TablePlot WithChannels(
+        CsvColumn[] columns,
+        long rowCount,
+        bool joinsPoints,
+        Func<CsvColumn, (long Start, long End)[]> shadedOf
+    )
+    {
+        IEnumerable<Panel> added = columns.Select(column => new Panel(column.Name, rowCount, ResultName: "")
+        {
+            JoinsInput = joinsPoints,
+            Shaded = shadedOf(column),
+        });
+        return new(
+            _panels.Values.Concat(added).Select((panel, slot) => ((long)slot, panel)),
+            mostPanels: MostEventPanels
+        );
+    }
+
     /// <summary>NaN is left out of either curve.</summary>
     public void Add(long row, int slot, double input, double result)
     {
@@ -96,6 +120,7 @@ internal sealed class TablePlot
         foreach ((int index, Panel panel) in _panels.Values.Index())
         {
             Plot plot = figure.GetPlot(index);
+            Shade(plot, panel);
             Draw(plot, panel.Input, panel.InputName, Colors.DarkGray, panel.JoinsInput);
             Draw(plot, panel.Result, panel.ResultName, panel.Colour, panel.JoinsResult);
             plot.Title(panel.Title);
@@ -111,6 +136,16 @@ internal sealed class TablePlot
 
         using Image picture = figure.Render(Width, PanelHeight * _panels.Count);
         AtomicFile.Write(path, picture.GetImageBytes(ScottPlot.ImageFormat.Png));
+    }
+
+    /// <summary>Even a single row is shaded a few pixels wide.</summary>
+    private static void Shade(Plot plot, Panel panel)
+    {
+        double margin = Math.Max(0.5, 2.0 * panel.Length / Width);
+        foreach ((long start, long end) in panel.Shaded.Take(Width))
+            plot
+                .Add.HorizontalSpan(start + 1 - margin, end + 1 + margin, Colors.Crimson.WithAlpha(0.3))
+                .LineStyle.Width = 0;
     }
 
     private static void Draw(Plot plot, PlotTrace trace, string name, Color colour, bool joinsPoints)
@@ -132,6 +167,8 @@ internal sealed class TablePlot
         public string InputName { get; init; } = "input";
 
         public Color Colour { get; init; } = Colors.RoyalBlue;
+
+        public (long Start, long End)[] Shaded { get; init; } = [];
 
         public bool JoinsInput { get; init; }
 

@@ -8,6 +8,11 @@ internal sealed record TableRequest(string InputPath, string OutputPath, CsvHint
     /// <summary>Names or numbers. Null lets the tool choose.</summary>
     public string[]? Columns { get; init; }
 
+    /// <summary>The column that says which series a row belongs to.</summary>
+    public string? KeyColumn { get; init; }
+
+    public string[] AngleColumns { get; init; } = [];
+
     public string? ModelPath { get; init; }
 
     public string? SaveModelPath { get; init; }

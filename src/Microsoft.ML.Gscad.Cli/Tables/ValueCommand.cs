@@ -3,7 +3,7 @@ using Microsoft.ML.Gscad.Transforms;
 
 namespace Microsoft.ML.Gscad.Cli;
 
-/// <summary>A command that replaces cells by a dictionary's estimates, or by those of a denoiser for each series.</summary>
+/// <summary>A command that replaces cells by a dictionary's estimates, or by those of a denoiser of its channels.</summary>
 internal abstract class ValueCommand(Terminal terminal, TableRequest request, GscadOutput output)
     : ModelCommand(terminal, request)
 {
@@ -11,7 +11,9 @@ internal abstract class ValueCommand(Terminal terminal, TableRequest request, Gs
     protected virtual void Note(IEnumerable<FitWarning> warnings) { }
 
     protected override string? OtherPurposeOf(ModelKind kind) =>
-        kind is ModelKind.Vectors or ModelKind.SeriesDenoising ? null : TableModel.PurposeOf(kind);
+        kind is ModelKind.Vectors or ModelKind.SeriesDenoising or ModelKind.ChannelDenoising
+            ? null
+            : TableModel.PurposeOf(kind);
 
     protected override ITableOutput CreateOutput(
         CsvTable table,
@@ -45,38 +47,25 @@ internal abstract class ValueCommand(Terminal terminal, TableRequest request, Gs
         return step;
     }
 
-    /// <summary>A column that cannot be learned from is left out, unless no column can.</summary>
     protected override TableModel FitSeries(IDataView numbers, string[] names, IProgress<double>? progress)
     {
-        var options = new SeriesDenoisingOptions
+        var options = new ChannelDenoisingOptions
         {
+            KeyColumnName = Key?.Name,
+            AngleColumnNames = AngleNames,
             NoiseStandardDeviation = Request.Sigma,
             WindowLength = Request.WindowLength,
             NumberOfThreads = Request.Threads,
             CancellationToken = Terminal.Cancellation,
+            Progress = progress,
         };
-        List<(string Name, GscadDenoiseSeriesTransformer Step)> fitted = [];
-        List<string> failures = [];
-        foreach (string name in names)
-        {
-            try
-            {
-                fitted.Add((name, Context.Transforms.GscadDenoiseSeries(name, options: options).Fit(numbers)));
-            }
-            catch (InvalidOperationException failure) when (failures.Count + 1 < names.Length)
-            {
-                failures.Add($"{failure.Message} It is left as it is.");
-            }
-
-            progress?.Report((double)(fitted.Count + failures.Count) / names.Length);
-        }
-
-        Note(fitted.SelectMany(series => series.Step.Warnings));
-        Warnings.AddRange(failures);
-        return new TableModel(
-            [.. fitted.Select(series => series.Name)],
-            [.. fitted.Select(series => series.Step)],
-            numbers.Schema
+        GscadDenoiseChannelsTransformer step = Context
+            .Transforms.GscadDenoiseSeries(names, options: options)
+            .Fit(numbers);
+        Note(step.Warnings);
+        Warnings.AddRange(
+            step.Warnings.Where(warning => warning.Kind == WarningKind.Rows).Select(warning => $"{warning}")
         );
+        return new TableModel(names, [step], numbers.Schema);
     }
 }

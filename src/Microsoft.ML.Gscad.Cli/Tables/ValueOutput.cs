@@ -36,7 +36,9 @@ internal sealed class ValueOutput : ITableOutput
         _imputer = model.IsSeries ? null : new RowImputer(((GscadDictionaryTransformer)model.Steps[1]).Model);
         _rewriter = new CsvRewriter(table);
         _results = (
-            model.IsSeries ? SeriesResults(model, numbers) : RowResults(model, numbers, output)
+            model.Steps[0] is GscadDenoiseChannelsTransformer channels ? channels.Results(numbers)
+            : model.IsSeries ? SeriesResults(model, numbers)
+            : RowResults(model, numbers, output)
         ).GetEnumerator();
         Plot = TablePlot.OfValues(columns, table.RowCount, model.IsSeries, _denoises);
     }
@@ -95,7 +97,7 @@ internal sealed class ValueOutput : ITableOutput
             .Transform(model.Steps[0].Transform(numbers))
             .GetColumn<float[]>(ResultColumn);
 
-    /// <summary>Each denoiser reads the numbers by itself. In a chain, each would hold all the other columns while it looks ahead.</summary>
+    /// <summary>Each denoiser of a model from release 1.2 reads the numbers by itself. In a chain, each would hold all the other columns while it looks ahead.</summary>
     private static IEnumerable<float[]> SeriesResults(TableModel model, IDataView numbers)
     {
         List<IEnumerator<float>> series =

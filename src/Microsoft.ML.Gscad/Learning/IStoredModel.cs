@@ -15,6 +15,9 @@ internal enum ModelKind
     Components = 7,
     MappedPatches = 8,
     PooledPatches = 9,
+    ChannelDenoising = 10,
+    SeriesAnomalies = 11,
+    Motifs = 12,
 }
 
 /// <summary>

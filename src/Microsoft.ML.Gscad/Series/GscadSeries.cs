@@ -13,7 +13,7 @@ public static class GscadSeries
     public static DenoisedSeries Denoise(ReadOnlySpan<float> series, SeriesDenoisingOptions? options = null)
     {
         options = (options ?? new()).Own<SeriesDenoisingOptions>(contextSeed: null);
-        SeriesSample sample = SeriesDenoisingRecipe.NewSample(options);
+        SeriesSample sample = WindowLearning.NewSample(options);
         sample.Add(series);
         float[][] stretches = sample.Stretches();
         if (stretches.Length == 0)

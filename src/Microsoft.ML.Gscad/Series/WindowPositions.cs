@@ -7,7 +7,16 @@ internal static class WindowPositions
     /// <param name="positionCounts">How many windows each stretch has.</param>
     /// <param name="count">How many are wanted.</param>
     /// <param name="seed">Picks them.</param>
-    public static (int Stretch, int Start)[] Sample(int[] positionCounts, int count, int seed)
+    public static (int Stretch, int Start)[] Sample(int[] positionCounts, int count, int seed) =>
+        [
+            .. InOrder(positionCounts, count, seed)
+                .Index()
+                .OrderBy(pair => SeededRandom.At(~seed, pair.Index))
+                .Select(pair => pair.Item),
+        ];
+
+    /// <summary>The same, in the order of time.</summary>
+    public static List<(int Stretch, int Start)> InOrder(int[] positionCounts, int count, int seed)
     {
         List<(int, int)> positions = [];
         int stretch = 0;
@@ -19,6 +28,6 @@ internal static class WindowPositions
             positions.Add((stretch, position - passed));
         }
 
-        return [.. positions.Index().OrderBy(pair => SeededRandom.At(~seed, pair.Index)).Select(pair => pair.Item)];
+        return positions;
     }
 }

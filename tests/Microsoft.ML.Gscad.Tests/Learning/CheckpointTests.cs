@@ -84,7 +84,7 @@ public sealed class CheckpointTests : IDisposable
 
     private static void AssertSame(GscadDictionaryTransformer expected, GscadDictionaryTransformer actual) =>
         Assert.Equal(
-            Transforms.LeadingFields.WriteModel(new("ANYTHING", 1), expected.Model).Seal(),
-            Transforms.LeadingFields.WriteModel(new("ANYTHING", 1), actual.Model).Seal()
+            Gscad.Tables.LeadingFields.WriteModel(new("ANYTHING", 1), expected.Model).Seal(),
+            Gscad.Tables.LeadingFields.WriteModel(new("ANYTHING", 1), actual.Model).Seal()
         );
 }

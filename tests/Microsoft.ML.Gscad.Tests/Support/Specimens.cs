@@ -30,6 +30,9 @@ public static class Specimens
         "supervised-features",
     ];
 
+    /// <summary>Steps whose results depend on other rows, so that they have neither a prediction engine nor parallel cursors.</summary>
+    public static TheoryData<string> SequentialNames { get; } = ["channel-denoiser", "series-anomalies"];
+
     public static TheoryData<string> Names { get; } =
     [.. (IEnumerable<string>)Format3Names, "components", "mapped-patches", "pooled-patches", "texture-features"];
 
@@ -39,7 +42,7 @@ public static class Specimens
             1 => Format1Names,
             2 => Format2Names,
             3 => Format3Names,
-            _ => Names,
+            _ => [.. (IEnumerable<string>)Names, .. (IEnumerable<string>)SequentialNames],
         };
 
     internal static IEstimator<ITransformer> Estimator(MLContext ml, string name, string output = "Y") =>
@@ -107,6 +110,19 @@ public static class Specimens
                 "X",
                 new() { PatchSize = 3, InitialAtomCount = 8 }
             ),
+            "channel-denoiser" => ml
+                .Transforms.GscadDenoiseSeries(
+                    ChannelData.Names,
+                    options: new() { KeyColumnName = "Key", WindowLength = 8 }
+                )
+                .Append(ml.Transforms.Concatenate(output, ChannelData.Names)),
+            "series-anomalies" => ml
+                .Transforms.GscadSeriesAnomalies(
+                    "Score",
+                    ChannelData.Names,
+                    new() { KeyColumnName = "Key", AngleColumnNames = ["B"] }
+                )
+                .Append(ml.Transforms.Concatenate(output, "Score")),
             "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
             "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
@@ -231,7 +247,20 @@ public static class Specimens
     }
 
     internal static IDataView Data(MLContext ml, string name) =>
-        TakesImages(name) ? ml.Data.LoadFromEnumerable(Images()) : ml.Load(Vectors(name), 16);
+        TakesImages(name) ? ml.Data.LoadFromEnumerable(Images())
+        : ((IEnumerable<string>)SequentialNames).Contains(name)
+            ? ChannelData.View(
+                ml,
+                [
+                    .. ChannelData
+                        .WithNoise(ChannelData.Clean(400, areRelated: true, seed: 1), 0.2, seed: 1)
+                        .Select(
+                            (samples, channel) => Array.ConvertAll(samples, value => value / ChannelData.Unit(channel))
+                        ),
+                ],
+                row => $"{row / 200}"
+            )
+        : ml.Load(Vectors(name), 16);
 
     private static GscadDictionaryEstimator Vectors(
         MLContext ml,

@@ -107,6 +107,30 @@ public class ConformanceTests
         });
     }
 
+    [Theory]
+    [MemberData(nameof(Specimens.SequentialNames), MemberType = typeof(Specimens))]
+    public void EverySequentialStepKeepsItsPromisedSchemaAndRefusesOnnxByName(string name)
+    {
+        var ml = new MLContext(seed: 1);
+        IDataView data = Specimens.Data(ml, name);
+        IEstimator<ITransformer> estimator = Specimens.Estimator(ml, name);
+        ITransformer model = estimator.Fit(data);
+
+        Assert.Equal(
+            Describe(ShapeOf(model.Transform(data).Schema)),
+            Describe(estimator.GetOutputSchema(ShapeOf(data.Schema)))
+        );
+        Assert.Equal(
+            Describe(ShapeOf(model.Transform(data).Schema)),
+            Describe(ShapeOf(model.GetOutputSchema(data.Schema)))
+        );
+        Parallel.For(0, 3, _ =>
+            Assert.Equal(Outputs(model.Transform(data)), Outputs(Loaded(Saved(model, data.Schema)).Transform(data)))
+        );
+        AssertRefused<NotSupportedException>(() => ml.Model.ConvertToOnnx(model, data, new MemoryStream()), "ONNX");
+        AssertRefused<ArgumentOutOfRangeException>(() => model.Transform(ml.Load(Specimens.Vectors(), 16)), "'A'");
+    }
+
     /// <summary>ML.NET's cache and trainers take no images.</summary>
     private static IEstimator<ITransformer> AsVectors(MLContext ml, string name) =>
         Specimens.GivesImages(name)

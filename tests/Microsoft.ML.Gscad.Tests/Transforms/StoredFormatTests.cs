@@ -82,7 +82,7 @@ public class StoredFormatTests
         void WriteExpected(string name, float[] values) =>
             File.WriteAllText(Path.Combine(folder, $"{name}.json"), JsonSerializer.Serialize(values) + "\n");
 
-        foreach (string name in Specimens.Names)
+        foreach (string name in Specimens.NamesIn(4))
         {
             var ml = new MLContext(seed: 1);
             IDataView data = Specimens.Data(ml, name);

@@ -2,8 +2,8 @@ using Microsoft.ML.Gscad.Learning;
 
 namespace Microsoft.ML.Gscad.Series;
 
-/// <summary>One thread's work on one chunk of a series, with enough of its neighbours that no seam shows.</summary>
-internal sealed class ChunkDenoiser
+/// <summary>Denoises a chunk as the mean of its windows' estimates.</summary>
+internal sealed class ChunkDenoiser : IChunkDenoiser
 {
     public const int Length = 16_384;
 
@@ -29,7 +29,13 @@ internal sealed class ChunkDenoiser
     private readonly float[] _sums;
     private readonly float[] _weights;
 
-    public ChunkDenoiser(int windowLength, WindowEstimate estimate, SampleTransform transform, double noise)
+    public ChunkDenoiser(
+        int windowLength,
+        WindowEstimate estimate,
+        SampleTransform transform,
+        double noise,
+        int longestChunk = Length
+    )
     {
         _transform = transform;
         _noise = noise;
@@ -39,20 +45,15 @@ internal sealed class ChunkDenoiser
         _estimate = estimate;
         _taper = [.. Enumerable.Range(0, windowLength).Select(i => float.SinPi((i + 0.5f) / windowLength))];
         _window = new float[windowLength];
-        _detail = new float[Length + 2 * Margin];
+        _detail = new float[longestChunk + 2 * Margin];
         _transformed = new float[_detail.Length];
         _baseline = new float[_detail.Length];
         _sums = new float[_detail.Length];
         _weights = new float[_detail.Length];
     }
 
-    /// <summary>How many samples on each side of a chunk are read with it.</summary>
     public int Margin { get; }
 
-    /// <param name="series">The whole series, or a part that holds the chunk and its margins.</param>
-    /// <param name="first">Where the chunk starts in it.</param>
-    /// <param name="destination">Receives the chunk, with NaN deep inside long runs of missing values.</param>
-    /// <param name="skipped">How many samples came before that part.</param>
     [MethodImpl(Simd.Hot)]
     public void Denoise(ReadOnlySpan<float> series, int first, Span<float> destination, long skipped = 0)
     {

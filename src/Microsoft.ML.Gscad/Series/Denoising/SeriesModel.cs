@@ -13,20 +13,39 @@ internal sealed record SeriesModel(LearnedModel Windows, SampleTransform Transfo
 
     LearnedModel IStoredModel.Atoms => Windows;
 
+    /// <summary>How many samples each reading is repeated for. The windows are then those of the readings.</summary>
+    public int Period { get; init; } = 1;
+
     public static SeriesModel Read(LearnedModel atoms, RecordReader settings)
     {
         settings.Check(atoms is { Denoiser: not null, Summary: not null }, "it has atoms alone");
         new SeriesDenoisingOptions { WindowLength = atoms.Dictionary.SignalLength }.Validate();
-        return new(atoms, settings.Version > 2 ? SampleTransform.Read(settings) : SampleTransform.None);
+        var model = new SeriesModel(atoms, settings.Version > 2 ? SampleTransform.Read(settings) : SampleTransform.None)
+        {
+            Period = settings.Version > 3 ? settings.Read<int>() : 1,
+        };
+        Require.Between(model.Period, 1, HeldReadings.LongestPeriod);
+        return model;
     }
 
-    public void WriteSettings(RecordWriter settings) => Transform.Write(settings);
+    public void WriteSettings(RecordWriter settings) => Transform.Write(settings).Write(Period);
 
-    public ChunkDenoiser NewDenoiser() =>
+    /// <summary>The samples on each side that a result depends on.</summary>
+    public int Margin => NewDenoiser(longestChunk: 1).Margin;
+
+    public IChunkDenoiser NewDenoiser() => NewDenoiser(ChunkDenoiser.Length);
+
+    public IChunkDenoiser NewDenoiser(int longestChunk) =>
+        Period > 1
+            ? new HeldReadings(NewWindowDenoiser(longestChunk / Period + 3), Period)
+            : NewWindowDenoiser(longestChunk);
+
+    private ChunkDenoiser NewWindowDenoiser(int longestChunk) =>
         new(
             Windows.Dictionary.SignalLength,
             new SignalDenoiser(Windows.Dictionary, Windows.Preprocessing, Windows.Denoiser!).Denoise,
             Transform,
-            Windows.Summary!.NoiseStandardDeviation
+            Windows.Summary!.NoiseStandardDeviation,
+            longestChunk
         );
 }

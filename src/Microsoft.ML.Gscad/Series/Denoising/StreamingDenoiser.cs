@@ -3,7 +3,7 @@ namespace Microsoft.ML.Gscad.Series;
 /// <summary>Denoises a series that arrives one sample at a time, with a look-ahead of one chunk and its margin.</summary>
 internal sealed class StreamingDenoiser
 {
-    private readonly ChunkDenoiser _denoiser;
+    private readonly IChunkDenoiser _denoiser;
     private readonly float[] _samples;
 
     /// <summary>The last result of the chunk before, where a line across missing values starts, and then the chunk.</summary>

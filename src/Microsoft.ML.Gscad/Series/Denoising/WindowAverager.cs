@@ -7,9 +7,9 @@ internal delegate void WindowEstimate(ReadOnlySpan<float> window, Span<float> de
 /// Denoises series of any length, as the mean of overlapping windows' estimates. It works in chunks, so its memory does not
 /// grow with the series. One caller at a time.
 /// </summary>
-internal sealed unsafe class WindowAverager(Func<ChunkDenoiser> createDenoiser, Workers workers)
+internal sealed unsafe class WindowAverager(Func<IChunkDenoiser> createDenoiser, Workers workers)
 {
-    private readonly ChunkDenoiser?[] _denoisers = new ChunkDenoiser?[workers.Count];
+    private readonly IChunkDenoiser?[] _denoisers = new IChunkDenoiser?[workers.Count];
 
     /// <param name="series">NaN and infinities are missing values.</param>
     /// <param name="destination">As long, and apart from it. It has NaN only if every sample is missing.</param>

@@ -86,7 +86,13 @@ internal sealed class WindowChoice(float[][] stretches, SeriesLearningOptions op
         var windows = TrainingWindows.Of(source, length, options);
         return !windows.HaveMissing && windows.FitPrior(noise, options) is GaussianPrior prior
             ? new(
-                () => new(length, new PriorFilter(prior, Preprocessing.None).Estimate, SampleTransform.None, noise),
+                () =>
+                    new ChunkDenoiser(
+                        length,
+                        new PriorFilter(prior, Preprocessing.None).Estimate,
+                        SampleTransform.None,
+                        noise
+                    ),
                 options.Workers
             )
             : null;

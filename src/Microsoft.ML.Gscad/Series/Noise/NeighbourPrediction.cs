@@ -47,9 +47,10 @@ internal static class NeighbourPrediction
         {
             double[] residuals = Residuals(rows, weights);
             double typical = Math.Max(MedianNoise.Level(residuals), float.Epsilon);
-            double[] Weighted(double[] row, double residual) =>
-                Array.ConvertAll(row, term => term / (1 + Math.Pow(residual / (2 * typical), 2)));
-            weights = Fit([.. rows.Zip(residuals, Weighted)]);
+            weights = Fit(
+                rows,
+                Array.ConvertAll(residuals, residual => 1 / (1 + residual * residual / (4 * typical * typical)))
+            );
         }
 
         return MedianNoise.Level(Residuals(rows, weights)) / NoiseGain(weights, rows.Length);
@@ -79,7 +80,7 @@ internal static class NeighbourPrediction
     {
         int[] counts = Array.ConvertAll(stretches, stretch => Math.Max(stretch.Length - 2 * reach, 0));
         List<double[]> rows = [];
-        foreach ((int stretch, int start) in WindowPositions.Sample(counts, MostSamples, seed: 0).Order())
+        foreach ((int stretch, int start) in WindowPositions.InOrder(counts, MostSamples, seed: 0))
         {
             ReadOnlySpan<float> window = stretches[stretch].AsSpan(start, 2 * reach + 1);
             if (window.Contains(float.NaN))
@@ -94,20 +95,23 @@ internal static class NeighbourPrediction
     }
 
     /// <summary>The weights, summing to 1, that leave the least residual.</summary>
-    private static double[] Fit(double[][] rows)
+    [MethodImpl(Simd.Hot)]
+    private static double[] Fit(double[][] rows, double[]? rowScales = null)
     {
         // A clean signal leaves the system singular.
         const double Ridge = 1e-9;
 
         int count = rows[0].Length;
         double[] products = new double[count * count];
-        foreach (double[] row in rows)
+        for (int index = 0; index < rows.Length; index++)
         {
+            (double[] row, double scale) = (rows[index], rowScales?[index] ?? 1);
             for (int i = 0; i < count; i++)
-            {
-                for (int j = 0; j <= i; j++)
-                    products[i * count + j] += row[i] * row[j];
-            }
+                Vectors.AddScaled<double>(
+                    row.AsSpan(0, i + 1),
+                    scale * scale * row[i],
+                    products.AsSpan(i * count, i + 1)
+                );
         }
 
         double[] weights = [.. Enumerable.Repeat(1.0, count)];

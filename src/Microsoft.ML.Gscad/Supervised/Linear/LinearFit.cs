@@ -24,6 +24,11 @@ internal sealed record LinearFit(
     private const int FewestSparseColumns = 256;
     private const long MostDenseValues = 1L << 26;
 
+    /// <summary>The entries under the first of these fractions of the largest are dropped, if that costs nothing on held-out rows.</summary>
+    private static readonly float[] SmallEntryFractions = [0.4f, 0.15f, 0.05f, 0.01f];
+
+    private float SmallEntryFraction { get; init; }
+
     public Targets Targets => Scores.Targets;
 
     /// <summary>One fit for each candidate.</summary>
@@ -39,12 +44,43 @@ internal sealed record LinearFit(
             }
         );
 
-        return [.. paths.Chunk(folds.Length).Zip(candidates, (ofFolds, candidate) => Best(ofFolds, candidate.Columns))];
+        return
+        [
+            .. paths
+                .Chunk(folds.Length)
+                .Zip(candidates, (ofFolds, candidate) => Best(ofFolds, candidate.Columns).Pruned(folds)),
+        ];
     }
 
     /// <summary>The same fit on all the rows.</summary>
     public SupervisedModel Refit(SupervisedProblem problem) =>
-        Path(problem.Rows, Columns, Targets, problem).Take(PathLength).Last().Model;
+        WithoutSmallEntries(
+            Path(problem.Rows, Columns, Targets, problem).Take(PathLength).Last().Model,
+            SmallEntryFraction
+        );
+
+    private LinearFit Pruned(RowFold[] folds)
+    {
+        LinearFit At(float fraction)
+        {
+            SupervisedModel[] models = Array.ConvertAll(FoldModels, model => WithoutSmallEntries(model, fraction));
+            HeldOutScores scores = HeldOutScores.Join([
+                .. models.Zip(folds, (model, fold) => HeldOutScores.Of(model, fold.HeldOut)),
+            ]);
+            return this with { FoldModels = models, Scores = scores, SmallEntryFraction = fraction };
+        }
+
+        return SmallEntryFractions
+            .Select(At)
+            .FirstOrDefault(smaller => !Scores.Beats(smaller.Scores, standardErrors: 0), this);
+    }
+
+    private static SupervisedModel WithoutSmallEntries(SupervisedModel linear, float fraction)
+    {
+        float least = fraction * Vectors.Peak(linear.Entries);
+        float[] entries = Array.ConvertAll(linear.Entries, entry => Math.Abs(entry) < least ? 0 : entry);
+        return new(linear.Length, linear.Targets, linear.Columns, entries, linear.Biases, Outputs: []);
+    }
 
     private static LinearFit Best(List<(SupervisedModel Model, HeldOutScores Scores)>[] paths, InputColumn[] columns)
     {

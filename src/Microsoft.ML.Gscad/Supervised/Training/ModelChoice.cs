@@ -4,13 +4,10 @@ namespace Microsoft.ML.Gscad.Supervised;
 internal sealed class ModelChoice(SupervisedProblem problem, NetworkTrials trials)
 {
     /// <summary>In nats. The largest is taken whose held-out error is as good as the lowest.</summary>
-    private static readonly double[] Cuts = [0.03, 0.3, 2];
+    private static readonly double[] Cuts = [0.1, 0.5, 2, 8];
 
     /// <summary>The network's share of the scores. A linear model and a network err differently, so a mixture often beats both.</summary>
-    private static readonly float[] NetworkShares = [1, 0.75f, 0.5f, 0.25f];
-
-    /// <summary>A linear model alone drops its entries under the first of these fractions of the largest that costs it nothing.</summary>
-    private static readonly float[] SmallEntryFractions = [0.15f, 0.05f, 0.01f];
+    private static readonly float[] NetworkShares = [0.75f, 0.5f, 0.25f];
 
     /// <summary>A simpler model is as good unless it is beaten by this many standard errors.</summary>
     private const double ToleratedErrors = 0.5;
@@ -31,41 +28,26 @@ internal sealed class ModelChoice(SupervisedProblem problem, NetworkTrials trial
         return model with { Strength = trial.Setup.Strength };
     }
 
-    private static (float Share, HeldOutScores Scores) Mix(LinearFit linear, HeldOutScores network) =>
-        NetworkShares
+    private static (float Share, HeldOutScores Scores) Mix(LinearFit linear, HeldOutScores network)
+    {
+        (float Share, HeldOutScores Scores) best = NetworkShares
             .Select(share => (Share: share, Scores: linear.Scores.Toward(network, share)))
             .MinBy(mixture => mixture.Scores.Error);
 
-    private SupervisedModel Linear(LinearFit linear)
-    {
-        HeldOutScores Score(Func<int, SupervisedModel> ofFold) =>
-            HeldOutScores.Join([
-                .. problem.Folds.Select((fold, index) => HeldOutScores.Of(ofFold(index), fold.HeldOut)),
-            ]);
-
-        if (
-            !(
-                linear.Scores.Error
-                < Score(fold =>
-                    SupervisedModel.Constant(problem.Folds[fold].Training, problem.Length, linear.Targets)
-                ).Error
-            )
-        )
-            return SupervisedModel.Constant(problem.Rows, problem.Length, linear.Targets);
-
-        (float fraction, HeldOutScores scores) = SmallEntryFractions
-            .Select(fraction =>
-                (Fraction: fraction, Scores: Score(fold => WithoutSmallEntries(linear.FoldModels[fold], fraction)))
-            )
-            .FirstOrDefault(smaller => !linear.Scores.Beats(smaller.Scores, standardErrors: 0), (0, linear.Scores));
-        return ModelSums.Of((WithoutSmallEntries(linear.Refit(problem), fraction), (float)scores.CalibratingFactor()));
+        // A mixture brings in all the linear model's columns, which a far better network should not do for a chance gain.
+        return best.Scores.Beats(network, standardErrors: 2 * network.Error < linear.Scores.Error ? 2 : 0)
+            ? best
+            : (1, network);
     }
 
-    private static SupervisedModel WithoutSmallEntries(SupervisedModel linear, float fraction)
+    private SupervisedModel Linear(LinearFit linear)
     {
-        float least = fraction * Vectors.Peak(linear.Entries);
-        float[] entries = Array.ConvertAll(linear.Entries, entry => Math.Abs(entry) < least ? 0 : entry);
-        return new(linear.Length, linear.Targets, linear.Columns, entries, linear.Biases, Outputs: []);
+        HeldOutScores[] ofConstant = Array.ConvertAll(problem.Folds, fold =>
+            HeldOutScores.Of(SupervisedModel.Constant(fold.Training, problem.Length, linear.Targets), fold.HeldOut)
+        );
+        return linear.Scores.Error < HeldOutScores.Join(ofConstant).Error
+            ? ModelSums.Of((linear.Refit(problem), (float)linear.Scores.CalibratingFactor()))
+            : SupervisedModel.Constant(problem.Rows, problem.Length, linear.Targets);
     }
 
     private SupervisedModel WithAtoms(NetworkTrial trial, float share)

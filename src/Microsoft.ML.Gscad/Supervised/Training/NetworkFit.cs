@@ -3,6 +3,9 @@ namespace Microsoft.ML.Gscad.Supervised;
 /// <summary>Trains one network on some rows. It runs on one thread, so its result depends only on its seed.</summary>
 internal sealed class NetworkFit
 {
+    /// <summary>The GSCAD penalty has this fraction of the weight of the decay. More removes atoms that small sets still gain from.</summary>
+    private const float PenaltyFraction = 0.3f;
+
     private const float Rate = 0.02f;
     private const int BatchesForUsage = 32;
 
@@ -114,7 +117,7 @@ internal sealed class NetworkFit
             optimiser.Step(
                 rate * (steps - step) / steps,
                 decay: _weight,
-                penaltyWeight: step < warmUpSteps ? 0 : _weight
+                penaltyWeight: step < warmUpSteps ? 0 : PenaltyFraction * _weight
             );
         }
     }

@@ -1,5 +1,6 @@
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Storage;
+using Microsoft.ML.Gscad.Tables;
 
 namespace Microsoft.ML.Gscad.Transforms;
 
@@ -85,10 +86,12 @@ internal sealed record ModelRecord(ModelKind Kind, ColumnNames Columns, LearnedM
         Type loader,
         ColumnNames columns,
         IStoredModel model,
-        Action<RecordWriter>? writeMore = null
+        Action<RecordWriter>? writeMore = null,
+        Action<RecordWriter>? writeFirst = null
     )
     {
         var settings = new RecordWriter(SettingsSignature, Version);
+        writeFirst?.Invoke(settings);
         model.WriteSettings(settings);
         writeMore?.Invoke(settings);
         RecordWriter record = columns.Write(new RecordWriter(Signature, Version).Write(model.Kind));

@@ -32,7 +32,7 @@ public sealed class GscadDenoiseSeriesEstimator : IEstimator<GscadDenoiseSeriesT
         ArgumentNullException.ThrowIfNull(input);
         float[][] stretches =
             _names.FindInput(input.Schema).Type is VectorDataViewType
-                ? SeriesFitting.Sample(_host, input, [_names], _options, SeriesDenoisingRecipe.NewSample)[0]
+                ? SeriesFitting.Sample(_host, input, [_names], _options, WindowLearning.NewSample)[0]
                 : SampleAcrossRows(input);
         (SeriesModel model, SeriesNoise noise) = SeriesDenoisingRecipe.Learn(
             stretches,
@@ -63,10 +63,10 @@ public sealed class GscadDenoiseSeriesEstimator : IEstimator<GscadDenoiseSeriesT
     {
         DataViewSchema.Column column = _names.FindInput(input.Schema);
         SeriesColumn.CheckSamples(_names, column.Type);
-        SeriesSample sample = SeriesDenoisingRecipe.NewSample(_options);
+        SeriesSample sample = WindowLearning.NewSample(_options);
         using DataViewRowCursor cursor = input.GetRowCursor(column);
         long count = 0;
-        foreach (float[] part in SeriesColumn.Samples(cursor, _names).Chunk(SeriesDenoisingRecipe.SampleCapacity))
+        foreach (float[] part in SeriesColumn.Samples(cursor, _names).Chunk(WindowLearning.SampleCapacity))
         {
             _options.CancellationToken.ThrowIfCancellationRequested();
             _host.CheckAlive();

@@ -60,14 +60,14 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase, ITr
     public new IDataView Transform(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);
-        return IsScalar(input.Schema) ? new DenoisedSampleView(input, _names, _model) : base.Transform(input);
+        return IsScalar(input.Schema) ? AcrossRows(input) : base.Transform(input);
     }
 
     /// <summary>The input's columns, and then the denoised one, which has the type of the noisy one.</summary>
     /// <param name="inputSchema">The schema of the noisy series.</param>
     public new DataViewSchema GetOutputSchema(DataViewSchema inputSchema) =>
         IsScalar(inputSchema)
-            ? DenoisedSampleView.OutputSchema(inputSchema, _names)
+            ? AcrossRows(new EmptyDataView(Host, inputSchema)).Schema
             : base.GetOutputSchema(inputSchema);
 
     /// <summary>Called by ML.NET, through reflection.</summary>
@@ -98,6 +98,26 @@ public sealed class GscadDenoiseSeriesTransformer : RowToRowTransformerBase, ITr
         DataViewSchema.Column input = SeriesColumn.Check(_names, schema);
         return new ColumnMapper(this, [input], [new DataViewSchema.DetachedColumn(_names.Output, input.Type)], row =>
             [CreateGetter(row)]
+        );
+    }
+
+    private SampleStreamView AcrossRows(IDataView input)
+    {
+        IEnumerable<float[]> Denoise(IEnumerable<SeriesRow> rows) =>
+            new StreamingDenoiser(_model)
+                .Denoise(rows.Select(row => row.Values[0]))
+                .Select(result => (float[])[result]);
+
+        var stream = new SampleStream(
+            new([_names.Input], Key: null, [_names.Output]),
+            ChunkDenoiser.Length + _model.Margin,
+            Denoise
+        );
+        return new(
+            input,
+            nameof(GscadDenoiseSeriesTransformer),
+            [new(_names.Output, NumberDataViewType.Single)],
+            stream
         );
     }
 

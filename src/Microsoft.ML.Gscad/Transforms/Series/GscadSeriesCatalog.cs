@@ -26,12 +26,59 @@ public static class GscadSeriesCatalog
     /// <param name="outputColumnName">The column to add.</param>
     /// <param name="inputColumnName">The noisy column. Null means <paramref name="outputColumnName"/>.</param>
     /// <param name="options">Null picks the window length and finds the noise.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
     public static GscadDenoiseSeriesEstimator GscadDenoiseSeries(
         this TransformsCatalog catalog,
         string outputColumnName,
         string? inputColumnName = null,
         SeriesDenoisingOptions? options = null
     ) => new(CatalogUtils.GetEnvironment(catalog), new ColumnNames(outputColumnName, inputColumnName), options);
+
+    /// <summary>Denoises several channels together, and imputes their missing values from time and from each other.</summary>
+    /// <remarks>
+    /// Each input and output column is a scalar <see cref="float"/> with one sample in each row. Each output uses later samples as well as
+    /// earlier ones, so it must not be used to train or evaluate a forecaster.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// IDataView denoised = ml.Transforms.GscadDenoiseSeries(["CleanX", "CleanY"], ["X", "Y"]).Fit(data).Transform(data);
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnNames">The columns to add, one for each input.</param>
+    /// <param name="inputColumnNames">The noisy columns, in any units. Null means <paramref name="outputColumnNames"/>.</param>
+    /// <param name="options">Null takes all the rows as one series, and finds each channel's noise.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
+    public static GscadDenoiseChannelsEstimator GscadDenoiseSeries(
+        this TransformsCatalog catalog,
+        string[] outputColumnNames,
+        string[]? inputColumnNames = null,
+        ChannelDenoisingOptions? options = null
+    ) => new(CatalogUtils.GetEnvironment(catalog), outputColumnNames, inputColumnNames, options);
+
+    /// <summary>Learns how channels normally behave, and scores each sample from earlier ones alone.</summary>
+    /// <remarks>
+    /// Each input column is a scalar <see cref="float"/> with one sample in each row. The model adds a <see cref="float"/> score from 0 to 1,
+    /// <c>PredictedLabel</c>, a <see cref="bool"/> that is true above ½, and <c>Channel</c>, the name of the column most responsible.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadSeriesAnomalies("Score", ["X", "Y"]).Fit(data);
+    /// foreach (GscadEvent fault in model.FindEvents(data))
+    ///     Console.WriteLine(fault);
+    /// Console.WriteLine(model.CreateMonitor().Push(1.5f, 20f).Score);
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column of scores to add.</param>
+    /// <param name="inputColumnNames">One column for each channel, in any units.</param>
+    /// <param name="options">Null takes all the rows as one series.</param>
+    public static GscadSeriesAnomaliesEstimator GscadSeriesAnomalies(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string[] inputColumnNames,
+        SeriesAnomalyOptions? options = null
+    ) => new(CatalogUtils.GetEnvironment(catalog), outputColumnName, inputColumnNames, options);
 
     /// <summary>Learns dictionaries from a column of series at several scales, and emits one feature vector a row.</summary>
     /// <remarks>

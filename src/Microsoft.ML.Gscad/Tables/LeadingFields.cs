@@ -1,9 +1,8 @@
 using Microsoft.ML.Gscad.Coding;
 using Microsoft.ML.Gscad.Learning;
 using Microsoft.ML.Gscad.Storage;
-using Microsoft.ML.Gscad.Tables;
 
-namespace Microsoft.ML.Gscad.Transforms;
+namespace Microsoft.ML.Gscad.Tables;
 
 /// <summary>The fields that every model record starts with. A change here is a new format version.</summary>
 internal static class LeadingFields
