@@ -2,7 +2,6 @@ using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Imaging;
 using Microsoft.ML.Gscad.Numerics;
 using Microsoft.ML.Transforms.Image;
-using static Microsoft.ML.Gscad.Benchmarks.Measure;
 
 namespace Microsoft.ML.Gscad.Benchmarks;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

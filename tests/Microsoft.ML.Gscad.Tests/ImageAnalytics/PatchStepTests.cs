@@ -1,6 +1,5 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.ImageAnalytics;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

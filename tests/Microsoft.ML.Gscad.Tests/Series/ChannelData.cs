@@ -1,5 +1,4 @@
 using Microsoft.ML.Data;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

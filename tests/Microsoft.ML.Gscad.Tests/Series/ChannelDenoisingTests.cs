@@ -1,7 +1,6 @@
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Series;
 using static Microsoft.ML.Gscad.Tests.ChannelData;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

@@ -1,6 +1,5 @@
 using Microsoft.ML.Data;
 using static Microsoft.ML.Gscad.Tests.ChannelData;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

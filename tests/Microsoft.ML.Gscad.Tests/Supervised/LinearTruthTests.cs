@@ -1,7 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Numerics;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

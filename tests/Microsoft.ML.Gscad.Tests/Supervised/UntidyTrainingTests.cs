@@ -2,7 +2,6 @@ using CsCheck;
 using MathNet.Numerics.Distributions;
 using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Supervised;
-using static Microsoft.ML.Gscad.Tests.Fixtures;
 
 namespace Microsoft.ML.Gscad.Tests;
 

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace Microsoft.ML.Gscad.Series;
 
 /// <summary>Puts a channel at a scale of about 1, whatever a few wild samples do.</summary>

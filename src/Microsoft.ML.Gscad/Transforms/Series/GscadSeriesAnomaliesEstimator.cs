@@ -1,4 +1,3 @@
-using Microsoft.ML.Data;
 using Microsoft.ML.Gscad.Series;
 using Microsoft.ML.Gscad.Transforms;
 using Microsoft.ML.Runtime;
