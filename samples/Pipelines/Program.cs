@@ -11,6 +11,7 @@ Dictionary<string, Action> samples = new()
     [nameof(UnmixSpectra)] = UnmixSpectra.Example,
     [nameof(DenoiseSignal)] = DenoiseSignal.Example,
     [nameof(MonitorSeries)] = MonitorSeries.Example,
+    [nameof(FindMotifs)] = FindMotifs.Example,
     [nameof(ClassifyImages)] = ClassifyImages.Example,
 };
 if (args is not [string name] || !samples.TryGetValue(name, out Action? sample))

@@ -29,6 +29,7 @@ internal static class GscadTool
             TableFlags.Fill(parameters, terminal),
             TableFlags.Anomalies(parameters, terminal),
             TableFlags.Components(parameters, terminal),
+            TableFlags.Motifs(parameters, terminal),
             Inpaint(parameters, terminal),
             Inspect(parameters, terminal),
             new HelpOption { Recursive = true },

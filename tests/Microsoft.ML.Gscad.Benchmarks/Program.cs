@@ -23,6 +23,12 @@ static string[] Families(string[] arguments) =>
     ("components FOLDER", "the components of mixtures, with the GSCAD penalty, with L1 and with none", a =>
         ComponentBenchmarks.Run(a[0])
     ),
+    ("motifs FOLDER", "the motifs of series, told their length and told nothing, and without the penalty", a =>
+        MotifBenchmarks.Run(a[0])
+    ),
+    ("motifs-large THOUSANDS", "their time and memory on a made-up series", a =>
+        MotifBenchmarks.Large(Number(a, 0, 0))
+    ),
     ("components-large KIND THOUSANDS", "their time and memory on made-up spectra or text", a =>
         ComponentBenchmarks.Large(a[0], Number(a, 1, 0))
     ),

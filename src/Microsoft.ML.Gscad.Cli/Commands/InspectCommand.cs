@@ -30,6 +30,8 @@ internal static class InspectCommand
             SvgPicture.Write(path, SupervisedDrawing.Of(StoredSupervisedModel.Of(step).Model));
         else if (step.Kind == ModelKind.Components)
             SvgPicture.Write(path, ComponentsOf(step).DrawAtoms());
+        else if (step.Kind == ModelKind.Motifs)
+            SvgPicture.Write(path, MotifsOf(step).DrawAtoms());
         else
             AtomPicture.Write(
                 path,
@@ -42,6 +44,9 @@ internal static class InspectCommand
     private static GscadComponentsModel ComponentsOf(ModelRecord step) =>
         GscadComponentsTransformer.FromRecord(new MLContext(), step).Model;
 
+    private static GscadMotifModel MotifsOf(ModelRecord step) =>
+        GscadMotifsTransformer.FromRecord(new MLContext(), step).Model;
+
     private static void Describe(Terminal terminal, ModelRecord step)
     {
         terminal.Print($"{step.Kind}: '{step.Columns.Input}' -> '{step.Columns.Output}'");
@@ -49,6 +54,7 @@ internal static class InspectCommand
         {
             ModelKind.Supervised => StoredSupervisedModel.Of(step).Formula.ToString().Split(Environment.NewLine),
             ModelKind.Components => [$"{ComponentsOf(step).Summary}", .. ComponentsOf(step).Summary.Warnings],
+            ModelKind.Motifs => [MotifsOf(step).Report],
             _ => [],
         };
         Array.ForEach(lines, line => terminal.Print($"  {line}"));

@@ -14,6 +14,9 @@ internal sealed record ColumnOffsets(Dictionary<string, double> ByName)
 
     public int StepCount => 2 * ByName.Count;
 
+    public static ColumnOffsets From(string[] names, double[] offsets) =>
+        new(names.Zip(offsets).Where(column => column.Second != 0).ToDictionary());
+
     public double Of(string name) => ByName.GetValueOrDefault(name);
 
     /// <summary>Those that a pipeline starts by subtracting, with steps such as <see cref="Steps"/> makes.</summary>

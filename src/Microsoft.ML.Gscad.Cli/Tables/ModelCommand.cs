@@ -36,11 +36,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         Request = given?.Applied(Request) ?? Request;
         (CsvTable table, CsvColumn[] columns) = Read(given?.ColumnNames);
         if (given?.IsSeries ?? Request.IsSeries)
-            TimeOrder
-                .Warnings(table, Key)
-                .Concat(given is null ? SeriesHints.Warnings(table, columns, Key, AngleNames) : [])
-                .ToList()
-                .ForEach(Terminal.Warn);
+            WarnOfSeries(table, columns, isLearning: given is null);
         else if (given is null && Array.Find(table.Columns, column => column.Kind == ColumnKind.Time) is CsvColumn time)
             Terminal.Print(
                 $"hint: each row is treated on its own. If the rows are samples along '{time.Name}', --series may do better."
@@ -52,7 +48,7 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
         TableModel model = given
             ?? Learning(progress => Fit(numbers, names, progress)) with
             {
-                Offsets = new(names.Zip(offsets).Where(column => column.Second != 0).ToDictionary()),
+                Offsets = ColumnOffsets.From(names, offsets),
             };
         Warnings.ForEach(Terminal.Warn);
         Write(table, [.. model.ColumnNames.Select(name => columns[Array.IndexOf(names, name)])], model, numbers);
@@ -69,24 +65,6 @@ internal abstract class ModelCommand(Terminal terminal, TableRequest request) : 
 
         ColumnConcatenatingTransformer joiner = Context.Transforms.Concatenate(Features, names).Fit(numbers);
         return new TableModel(names, [joiner, FitRows(joiner.Transform(numbers), names)], numbers.Schema);
-    }
-
-    private double[] OffsetsOf(CsvColumn[] columns, TableModel? given)
-    {
-        double[] offsets = given is null
-            ? Array.ConvertAll(columns, column => column.Numbers.Offset)
-            : Array.ConvertAll(given.ColumnNames, given.Offsets.Of);
-        foreach ((CsvColumn column, double offset) in columns.Zip(offsets))
-        {
-            if (offset != 0)
-                Terminal.Print($"offset of {column.Name}, removed in double precision and added back: {offset:G12}");
-            else if (column.Numbers.Offset != 0)
-                Terminal.Warn(
-                    $"Column '{column.Name}' has more digits than the model's floats hold, so its results are coarse. Learn a new model from this file."
-                );
-        }
-
-        return offsets;
     }
 
     private void Write(CsvTable table, CsvColumn[] columns, TableModel model, IDataView numbers)

@@ -69,6 +69,31 @@ internal abstract class TableCommand(Terminal terminal, TableRequest request)
         return (table, columns);
     }
 
+    protected void WarnOfSeries(CsvTable table, CsvColumn[] columns, bool isLearning) =>
+        TimeOrder
+            .Warnings(table, Key)
+            .Concat(isLearning ? SeriesHints.Warnings(table, columns, Key, AngleNames) : [])
+            .ToList()
+            .ForEach(Terminal.Warn);
+
+    protected double[] OffsetsOf(CsvColumn[] columns, TableModel? given)
+    {
+        double[] offsets = given is null
+            ? Array.ConvertAll(columns, column => column.Numbers.Offset)
+            : Array.ConvertAll(given.ColumnNames, given.Offsets.Of);
+        foreach ((CsvColumn column, double offset) in columns.Zip(offsets))
+        {
+            if (offset != 0)
+                Terminal.Print($"offset of {column.Name}, removed in double precision and added back: {offset:G12}");
+            else if (column.Numbers.Offset != 0)
+                Terminal.Warn(
+                    $"Column '{column.Name}' has more digits than the model's floats hold, so its results are coarse. Learn a new model from this file."
+                );
+        }
+
+        return offsets;
+    }
+
     protected NumberFile Convert(
         CsvTable table,
         CsvColumn[] columns,

@@ -39,13 +39,13 @@ internal sealed class TableFlags(Parameters parameters)
     private readonly Option<string> _by = new("--by")
     {
         HelpName = "COLUMN",
-        Description = "With --series, the column that says which series each row belongs to, such as a device's name.",
+        Description = "For series, the column that says which series each row belongs to, such as a device's name.",
     };
 
     private readonly Option<string> _angles = new("--angles")
     {
         HelpName = "A,B",
-        Description = "With --series, the columns that hold angles, such as a wind direction.",
+        Description = "For series, the columns that hold angles, such as a wind direction.",
     };
 
     private readonly Option<int?> _window = Parameters.WholeNumber(
@@ -100,8 +100,16 @@ internal sealed class TableFlags(Parameters parameters)
 
     public Option<int?> Threads { get; } = Parameters.Threads();
 
-    /// <summary>Whether the command has --series and the flags that go with it.</summary>
-    private bool TakesSeries { get; init; } = true;
+    /// <summary>Whether the command always or never treats the rows as series. Null leaves it to --series.</summary>
+    private bool? IsSeries { get; init; }
+
+    private Option[] NotOffered =>
+        IsSeries switch
+        {
+            true => [_series, _window],
+            false => ForSeries,
+            null => [],
+        };
 
     private Option[] ForSeries => [_series, _window, _by, _angles];
 
@@ -187,13 +195,35 @@ internal sealed class TableFlags(Parameters parameters)
         {
             components,
         };
-        return new TableFlags(parameters) { TakesSeries = false }.Command(
+        return new TableFlags(parameters) { IsSeries = false }.Command(
             command,
             Create,
             count,
             known,
             sumToOne,
             baseline
+        );
+    }
+
+    public static Command Motifs(Parameters parameters, Terminal terminal)
+    {
+        Option<int?> length = Parameters.WholeNumber(
+            "--length",
+            "The most rows in a motif. The default is to find it.",
+            MotifOptions.ShortestLength,
+            MotifOptions.LongestLength
+        );
+        Option<int?> count = Parameters.WholeNumber(
+            "--count",
+            "The number of motifs. The default is to find it.",
+            1,
+            MotifOptions.MostMotifs
+        );
+        return new TableFlags(parameters) { IsSeries = true }.Command(
+            new("motifs", "Finds the shapes that recur in the series of a CSV file, and lists their occurrences."),
+            (parsed, request) => new MotifsCommand(terminal, request, parsed.GetValue(length), parsed.GetValue(count)),
+            length,
+            count
         );
     }
 
@@ -213,13 +243,14 @@ internal sealed class TableFlags(Parameters parameters)
     /// <param name="forLearning">The command's own flags that only learning uses.</param>
     public TableRequest Request(ParseResult parsed, string input, string output, params Option[] forLearning)
     {
+        bool isSeries = IsSeries ?? parsed.GetValue(_series);
         if (parsed.GetValue(Model) is not null)
             Refuse(
                 parsed,
                 [_columns, _window, _angles, .. forLearning],
                 "is fixed by the model, so it cannot be given with --model"
             );
-        else if (!parsed.GetValue(_series))
+        else if (!isSeries)
             Refuse(parsed, [_window, _by, _angles], "needs --series");
 
         var hints = new CsvHints(
@@ -233,7 +264,7 @@ internal sealed class TableFlags(Parameters parameters)
         };
         return new TableRequest(input, output, hints)
         {
-            IsSeries = parsed.GetValue(_series),
+            IsSeries = isSeries,
             Columns = parsed.GetValue(_columns)?.Split(','),
             WindowLength = parsed.GetValue(_window),
             KeyColumn = parsed.GetValue(_by),
@@ -252,7 +283,7 @@ internal sealed class TableFlags(Parameters parameters)
         Argument<string> output = parameters.Path("OUT", "The CSV file to write.");
         command.Add(input);
         command.Add(output);
-        foreach (Option option in own.Concat(All).Except(TakesSeries ? [] : ForSeries))
+        foreach (Option option in own.Concat(All).Except(NotOffered))
             command.Add(option);
 
         return command.WithAction(parsed =>

@@ -8,13 +8,8 @@ namespace Microsoft.ML.Gscad.Components;
 internal static class MixtureDictionaryRecipe
 {
     public static bool Suits(TrainingData data, GscadLearningOptions options) =>
-        options
-            is {
-                NonNegative: true,
-                Method: GscadMethod.Adaptive,
-                InitialDictionary: null,
-                Scaling: GscadScaling.Automatic or GscadScaling.None
-            }
+        options is { NonNegative: true, Method: GscadMethod.Adaptive, InitialDictionary: null }
+        && options.Scaling is GscadScaling.Automatic or GscadScaling.None
         && data.Checkpoint?.Stored is null
         && data.Sample.Count > 1;
 

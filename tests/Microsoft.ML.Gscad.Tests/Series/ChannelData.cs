@@ -44,9 +44,9 @@ internal static class ChannelData
                         new
                         {
                             A = channels[0][row],
-                            B = channels[1][row],
-                            C = channels[2][row],
-                            D = channels[3][row],
+                            B = channels[1 % channels.Length][row],
+                            C = channels[2 % channels.Length][row],
+                            D = channels[3 % channels.Length][row],
                             Key = keyOf?.Invoke(row) ?? "",
                             Row = row,
                         }

@@ -31,7 +31,7 @@ public static class Specimens
     ];
 
     /// <summary>Steps whose results depend on other rows, so that they have neither a prediction engine nor parallel cursors.</summary>
-    public static TheoryData<string> SequentialNames { get; } = ["channel-denoiser", "series-anomalies"];
+    public static TheoryData<string> SequentialNames { get; } = ["channel-denoiser", "series-anomalies", "motifs"];
 
     public static TheoryData<string> Names { get; } =
     [.. (IEnumerable<string>)Format3Names, "components", "mapped-patches", "pooled-patches", "texture-features"];
@@ -123,6 +123,10 @@ public static class Specimens
                     new() { KeyColumnName = "Key", AngleColumnNames = ["B"] }
                 )
                 .Append(ml.Transforms.Concatenate(output, "Score")),
+            "motifs" => ml
+                .Transforms.GscadMotifs("Motif", ChannelData.Names[0], new() { Length = 40 })
+                .Append(ml.Transforms.Conversion.ConvertType("Motif"))
+                .Append(ml.Transforms.Concatenate(output, "Motif")),
             "series-denoiser" => ml.Transforms.GscadDenoiseSeries(output, "X"),
             "series-features" => ml.Transforms.GscadSeriesFeatures(output, "X", new() { MaximumFeatureCount = 80 }),
             "given" => ml.Transforms.SparseCode(
@@ -248,6 +252,8 @@ public static class Specimens
 
     internal static IDataView Data(MLContext ml, string name) =>
         TakesImages(name) ? ml.Data.LoadFromEnumerable(Images())
+        : name == "motifs"
+            ? ChannelData.View(ml, [PlantedMotifs.Make(count: 2, length: 40, seed: 1, occurrences: 8).Series])
         : ((IEnumerable<string>)SequentialNames).Contains(name)
             ? ChannelData.View(
                 ml,

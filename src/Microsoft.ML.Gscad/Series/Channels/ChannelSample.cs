@@ -7,7 +7,7 @@ internal static class ChannelSample
 {
     private const int MostRows = 1 << 16;
     private const int MostValues = 1 << 22;
-    private const int UsualStretch = 4096;
+    public const int UsualStretch = 4096;
 
     /// <returns>In the order they came, with NaN for each missing value.</returns>
     public static float[][][] Draw(

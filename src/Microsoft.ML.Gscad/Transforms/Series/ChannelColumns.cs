@@ -100,12 +100,18 @@ internal sealed record ChannelColumns(string[] Inputs, string? Key, string[] Out
     }
 
     /// <summary>Stretches of the inputs, from one pass.</summary>
-    public float[][][] Sample(IDataView data, IHost host, SeriesLearningOptions options)
+    public float[][][] Sample(
+        IDataView data,
+        IHost host,
+        SeriesLearningOptions options,
+        int longestStretch = ChannelSample.UsualStretch
+    )
     {
         float[][][] stretches = ChannelSample.Draw(
             Rows(data, host, options.CancellationToken),
             Inputs.Length,
-            options.Seed ?? 0
+            options.Seed ?? 0,
+            longestStretch
         );
         int usable = Enumerable
             .Range(0, Inputs.Length)

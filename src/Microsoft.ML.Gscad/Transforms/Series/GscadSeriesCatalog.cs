@@ -80,6 +80,49 @@ public static class GscadSeriesCatalog
         SeriesAnomalyOptions? options = null
     ) => new(CatalogUtils.GetEnvironment(catalog), outputColumnName, inputColumnNames, options);
 
+    /// <summary>Finds the shapes that recur in a series, their length and their number.</summary>
+    /// <remarks>
+    /// For a scalar <see cref="float"/> column with one sample in each row, the output is an <see cref="int"/>: the number of the sample's motif
+    /// from 1, or 0 for none. For a vector with one series of any length in each row, it is a vector of <see cref="float"/> with each motif's count.
+    /// </remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadMotifs("Motif", "Value").Fit(data);
+    /// Console.WriteLine($"{model.Model.Report} They occur {model.FindOccurrences(data).Count} times.");
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column to add.</param>
+    /// <param name="inputColumnName">The series. Null means <paramref name="outputColumnName"/>.</param>
+    /// <param name="options">Null finds the length and the number.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
+    public static GscadMotifsEstimator GscadMotifs(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string? inputColumnName = null,
+        MotifOptions? options = null
+    ) => catalog.GscadMotifs(outputColumnName, [inputColumnName ?? outputColumnName], options);
+
+    /// <summary>Finds the shapes that recur in several channels together, their length and their number.</summary>
+    /// <remarks>The input columns are all scalars or all vectors of <see cref="float"/>. The output is as for one channel.</remarks>
+    /// <example>
+    /// <code>
+    /// var model = ml.Transforms.GscadMotifs("Gesture", ["AccelX", "AccelY"], new MotifOptions { Length = 100 }).Fit(data);
+    /// File.WriteAllText("gestures.svg", model.DrawAtoms());
+    /// </code>
+    /// </example>
+    /// <param name="catalog">The transforms catalog.</param>
+    /// <param name="outputColumnName">The column to add.</param>
+    /// <param name="inputColumnNames">One column for each channel, in any units.</param>
+    /// <param name="options">Null finds the length and the number.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = OverloadsAreDistinct)]
+    public static GscadMotifsEstimator GscadMotifs(
+        this TransformsCatalog catalog,
+        string outputColumnName,
+        string[] inputColumnNames,
+        MotifOptions? options = null
+    ) => new(CatalogUtils.GetEnvironment(catalog), outputColumnName, inputColumnNames, options);
+
     /// <summary>Learns dictionaries from a column of series at several scales, and emits one feature vector a row.</summary>
     /// <remarks>
     /// The input column is a vector of <see cref="float"/> with one series of any length in each row, in which NaN is a missing value. The
