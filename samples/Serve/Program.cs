@@ -46,7 +46,7 @@ internal static class Program
         var denoiser = ml.Transforms.GscadDictionary(
             new GscadDictionaryEstimator.Options { OutputColumnName = "Patch", Output = GscadOutput.Denoised }
         );
-        ml.Model.Save(ml.Transforms.MapPatches("Image", "Image", denoiser).Fit(images), images.Schema, zipPath);
+        ml.Model.Save(ml.Transforms.MapPatches("Image", "Image", denoiser).Fit(images), inputSchema: null, zipPath);
     }
 
     /// <summary>It names no type of the library: the zip holds the whole pipeline.</summary>
