@@ -36,9 +36,22 @@ internal static class InspectCommand
             AtomPicture.Write(
                 path,
                 ImageFormat.OfExtension(path),
-                step.Model?.AtomsInDataUnits()
+                AtomsOf(step)
                     ?? throw new InvalidDataException($"The model's first step, {step.Kind}, has no atoms to draw.")
             );
+    }
+
+    /// <summary>Of several channels, the first that has a denoiser is drawn.</summary>
+    private static SparseDictionary? AtomsOf(ModelRecord step)
+    {
+        LearnedModel? model =
+            step.Kind == ModelKind.ChannelDenoising
+                ? GscadDenoiseChannelsTransformer
+                    .FromRecord(new MLContext(), step)
+                    .Model.Channels.FirstOrDefault(channel => channel is not null)
+                    ?.Windows
+                : step.Model;
+        return model?.AtomsInDataUnits();
     }
 
     private static GscadComponentsModel ComponentsOf(ModelRecord step) =>

@@ -53,14 +53,12 @@ internal static class MixtureDictionaryRecipe
 
         var stages = new RowStages(data, options);
         LearnedModel model = stages.Search(problem, prior, state);
-        model = model with
-        {
-            Summary = model.Summary!.With(
-                model.Summary.NoiseStandardDeviation,
-                GscadStructure.Unknown,
-                GscadScaling.None
-            ),
-        };
+        GscadTrainingSummary summary = model.Summary!;
+
+        // A mixture's rows may use all its components, which is no cause for a warning.
+        GscadStructure structure =
+            summary.Structure == GscadStructure.Sparse ? GscadStructure.Sparse : GscadStructure.Unknown;
+        model = model with { Summary = summary.With(summary.NoiseStandardDeviation, structure, GscadScaling.None) };
         return model with { Imputer = stages.Imputers.LearnGuard() };
     }
 }

@@ -45,12 +45,34 @@ public class CommandTests : ToolFixture
     [MemberData(nameof(StoredFormatTests.Models), MemberType = typeof(StoredFormatTests))]
     public void EveryKindOfModelCanBeInspected(int format, string name)
     {
-        Succeeds("inspect", DataPath($"Format{format}/{name}.zip"), "--atoms", "atoms.png");
+        string model = DataPath($"Format{format}/{name}.zip");
+        Succeeds("inspect", model);
         Assert.Contains(
-            name is "anomalies" or "binary" or "multiclass" or "regression" ? "'X' -> 'Score'" : "'X' -> 'Y'",
+            name switch
+            {
+                "anomalies" or "binary" or "multiclass" or "regression" => "'X' -> 'Score'",
+                "channel-denoiser" => "'A' -> 'A'",
+                "series-anomalies" => "'A' -> 'Score'",
+                "motifs" => "'A' -> 'Motif'",
+                _ => "'X' -> 'Y'",
+            },
             Output
         );
-        Assert.True(Open("atoms.png").Deviate() > 20);
+
+        if (name == "series-anomalies")
+        {
+            Fails("has no atoms to draw", "inspect", model, "--atoms", "atoms.png");
+        }
+        else if (name == "components")
+        {
+            Succeeds("inspect", model, "--atoms", "atoms.svg");
+            Assert.Equal(3, File.ReadAllText(Folder["atoms.svg"]).Split("class=\"atom\"").Length - 1);
+        }
+        else
+        {
+            Succeeds("inspect", model, "--atoms", "atoms.png");
+            Assert.True(Open("atoms.png").Deviate() > 20);
+        }
     }
 
     [Fact]

@@ -45,19 +45,20 @@ public sealed class GscadDenoiseChannelsTransformer : GscadSeriesTransformer
 
     /// <summary>Called by ML.NET, through reflection.</summary>
     internal static GscadDenoiseChannelsTransformer Create(IHostEnvironment env, ModelLoadContext ctx) =>
-        ModelRecord
-            .Load(ctx)
-            .Read(ModelKind.ChannelDenoising, settings =>
-            {
-                var columns = ChannelColumns.Read(settings);
-                settings.Check(columns.Inputs.Length == columns.Outputs.Length, "its outputs do not fit its inputs");
-                return new GscadDenoiseChannelsTransformer(
-                    env,
-                    columns,
-                    JointDenoisingModel.Read(settings, columns.Inputs.Length),
-                    threads: null
-                );
-            });
+        FromRecord(env, ModelRecord.Load(ctx));
+
+    internal static GscadDenoiseChannelsTransformer FromRecord(IHostEnvironment env, ModelRecord record) =>
+        record.Read(ModelKind.ChannelDenoising, settings =>
+        {
+            var columns = ChannelColumns.Read(settings);
+            settings.Check(columns.Inputs.Length == columns.Outputs.Length, "its outputs do not fit its inputs");
+            return new GscadDenoiseChannelsTransformer(
+                env,
+                columns,
+                JointDenoisingModel.Read(settings, columns.Inputs.Length),
+                threads: null
+            );
+        });
 
     /// <summary>For each row, one result for each input.</summary>
     internal IEnumerable<float[]> Results(IDataView input) => CreateStream().Map(Columns.Rows(input));
