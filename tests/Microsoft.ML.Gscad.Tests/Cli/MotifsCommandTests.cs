@@ -5,7 +5,7 @@ namespace Microsoft.ML.Gscad.Tests;
 public class MotifsCommandTests : CsvFixture
 {
     [Fact]
-    public void The_occurrences_are_written_and_a_saved_model_finds_them_again()
+    public void TheOccurrencesAreWrittenAndASavedModelFindsThemAgain()
     {
         var planted = PlantedMotifs.Make(count: 2, length: 60, seed: 2);
         string input = PutText(
@@ -30,7 +30,7 @@ public class MotifsCommandTests : CsvFixture
     }
 
     [Fact]
-    public void A_random_walk_gives_no_occurrence_and_is_too_short_for_a_long_motif()
+    public void ARandomWalkGivesNoOccurrenceAndIsTooShortForALongMotif()
     {
         (var random, double level) = (new Numerics.SeededRandom(1), 0);
         string input = PutText(

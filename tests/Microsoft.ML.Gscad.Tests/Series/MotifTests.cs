@@ -11,7 +11,7 @@ public class MotifTests
     [InlineData(3, 90, true)]
     [InlineData(4, 200, true)]
     [InlineData(3, 70, false)]
-    public void Planted_motifs_are_found_in_their_number(int count, int length, bool isTold)
+    public void PlantedMotifsAreFoundInTheirNumber(int count, int length, bool isTold)
     {
         var planted = PlantedMotifs.Make(count, length, seed: length);
         FoundMotifs found = GscadSeries.FindMotifs(planted.Series, new() { Length = isTold ? length : null });
@@ -25,7 +25,7 @@ public class MotifTests
     [InlineData(0.9, 1)]
     [InlineData(1, 1)]
     [InlineData(1, 0)]
-    public void Noise_a_random_walk_and_a_constant_have_no_motif(double memory, double noise)
+    public void NoiseARandomWalkAndAConstantHaveNoMotif(double memory, double noise)
     {
         (var random, double level) = (new SeededRandom(3), 5);
         float[] series =
@@ -39,7 +39,7 @@ public class MotifTests
     }
 
     [Fact]
-    public void A_pure_cycle_is_one_motif()
+    public void APureCycleIsOneMotif()
     {
         var random = new SeededRandom(4);
         float[] series =
@@ -56,7 +56,7 @@ public class MotifTests
     [InlineData("missing")]
     [InlineData("spikes")]
     [InlineData("drift")]
-    public void An_untidy_series_has_the_same_motifs(string fault)
+    public void AnUntidySeriesHasTheSameMotifs(string fault)
     {
         var planted = PlantedMotifs.Make(count: 3, length: 80, seed: 5);
         var random = new SeededRandom(6);
@@ -74,7 +74,7 @@ public class MotifTests
     }
 
     [Fact]
-    public void A_length_above_that_of_the_series_is_refused()
+    public void ALengthAboveThatOfTheSeriesIsRefused()
     {
         var error = Assert.Throws<InvalidOperationException>(() =>
             GscadSeries.FindMotifs(new float[100], new() { Length = 101 })
@@ -84,7 +84,7 @@ public class MotifTests
     }
 
     [Fact]
-    public void A_model_of_two_channels_labels_the_rows_of_a_new_series()
+    public void AModelOfTwoChannelsLabelsTheRowsOfANewSeries()
     {
         var ml = new MLContext(seed: 1);
         (IDataView View, PlantedMotifs First) Make(int seed)
@@ -108,7 +108,7 @@ public class MotifTests
     }
 
     [Fact]
-    public void A_series_in_each_row_gets_the_counts_of_its_motifs()
+    public void ASeriesInEachRowGetsTheCountsOfItsMotifs()
     {
         var ml = new MLContext(seed: 1);
         int[] planted = [6, 12, 9];

@@ -11,9 +11,6 @@ internal static class MotifRecipe
     /// <summary>A length with less than this fraction of the best gain has only found parts of the motifs.</summary>
     private const double LeastGainFraction = 0.6;
 
-    /// <summary>The motifs' own extent replaces the tried length if it keeps this fraction of the gain.</summary>
-    private const double KeptGainFraction = 0.8;
-
     /// <summary>About the ratio of two tried lengths: anything shorter has lost already.</summary>
     private const double MostShrinkage = 0.7;
 
@@ -61,15 +58,10 @@ internal static class MotifRecipe
     {
         MotifFit[] fits = [.. TriedLengths.Where(length => length <= longest).DefaultIfEmpty(longest).Select(fitAt)];
         double best = fits.Max(fit => fit.Gain);
-        if (
-            fits.Where(
-                    (fit, index) =>
-                        fit.Gain > LeastGainFraction * best
-                        && fit.Gain >= EnoughGainFraction * fits[Math.Min(index + 1, fits.Length - 1)].Gain
-                )
-                .FirstOrDefault()
-            is not MotifFit shortest
-        )
+        bool IsLongEnough(MotifFit fit, int index) =>
+            fit.Gain > LeastGainFraction * best
+            && fit.Gain >= EnoughGainFraction * fits[Math.Min(index + 1, fits.Length - 1)].Gain;
+        if (fits.Where(IsLongEnough).FirstOrDefault() is not MotifFit shortest)
             return fits[0];
 
         int length = Math.Clamp(
@@ -78,7 +70,7 @@ internal static class MotifRecipe
             longest
         );
         MotifFit natural = fitAt(length);
-        return natural.Motifs.Length > 0 && natural.Gain >= KeptGainFraction * shortest.Gain ? natural : shortest;
+        return natural.Motifs.Length > 0 ? natural : shortest;
     }
 
     private static MotifAtom Describe(MotifWindows windows, float[] atom, MotifEvidence evidence, bool trims)
