@@ -22,14 +22,13 @@ internal static class MotifScore
             * centres.Count(centre => guesses.Any(guess => Math.Abs(guess - centre) <= length / 2.0))
             / (centres.Count() + guesses.Count());
 
+        var motifs = found.ToLookup(place => place.Motif, place => (place.Start + place.End) / 2.0);
+        IEnumerable<(double Score, int Label, int Motif)> pairs = classes.SelectMany(centres =>
+            motifs.Select(guesses => (Of(centres, guesses), centres.Key, guesses.Key))
+        );
+
         (HashSet<int> usedClasses, HashSet<int> usedMotifs, double sum) = ([], [], 0);
-        foreach (
-            (double score, int label, int motif) in from centres in classes
-            from guesses in found.GroupBy(place => place.Motif, place => (place.Start + place.End) / 2.0)
-            let score = Of(centres, guesses)
-            orderby score descending
-            select (score, centres.Key, guesses.Key)
-        )
+        foreach ((double score, int label, int motif) in pairs.OrderByDescending(pair => pair.Score))
         {
             if (!usedClasses.Contains(label) && usedMotifs.Add(motif) && usedClasses.Add(label))
                 sum += score;
