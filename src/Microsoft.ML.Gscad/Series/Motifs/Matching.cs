@@ -5,7 +5,7 @@ namespace Microsoft.ML.Gscad.Series;
 /// <param name="Atom">Its number.</param>
 /// <param name="Height">The window's product with the atom, which has a norm of 1.</param>
 /// <param name="Fit">The fraction of the window's energy that this explains.</param>
-internal readonly record struct Match(int Start, int Atom, float Height, float Fit)
+internal readonly record struct MotifMatch(int Start, int Atom, float Height, float Fit)
 {
     /// <summary>The energy that it explains, weighted by how well it fits.</summary>
     public double Gain => (double)Height * Height * Fit;
@@ -23,12 +23,12 @@ internal static class Matching
     public static int Spacing(int length) => (int)(LeastSpacing * length);
 
     /// <summary>The places at which an atom fits well, and better than just beside them, in the order of time.</summary>
-    public static Match[] Candidates(MotifWindows windows, float[][] atoms, Workers workers) =>
+    public static MotifMatch[] Candidates(MotifWindows windows, float[][] atoms, Workers workers) =>
         Merge(workers.Map(atoms.Length, atom => Peaks(windows, atoms[atom], atom)));
 
     /// <summary>The candidates of the greatest total gain that keep their distance, by dynamic programming.</summary>
     [MethodImpl(Simd.Hot)]
-    public static Match[] Select(Match[] candidates, int length)
+    public static MotifMatch[] Select(MotifMatch[] candidates, int length)
     {
         double[] totals = new double[candidates.Length + 1];
         int[] before = new int[candidates.Length];
@@ -40,7 +40,7 @@ internal static class Matching
             totals[i + 1] = Math.Max(totals[i], totals[earlier] + candidates[i].Gain);
         }
 
-        List<Match> chosen = [];
+        List<MotifMatch> chosen = [];
         for (int i = candidates.Length; i > 0; i = totals[i] > totals[i - 1] ? before[i - 1] : i - 1)
         {
             if (totals[i] > totals[i - 1])
@@ -51,23 +51,23 @@ internal static class Matching
         return [.. chosen];
     }
 
-    public static Match[] Find(MotifWindows windows, float[][] atoms, Workers workers) =>
+    public static MotifMatch[] Find(MotifWindows windows, float[][] atoms, Workers workers) =>
         Select(Candidates(windows, atoms, workers), windows.Length);
 
-    private static Match[] Merge(List<Match>[] ofAtoms)
+    private static MotifMatch[] Merge(List<MotifMatch>[] ofAtoms)
     {
-        Match[] all = [.. ofAtoms.SelectMany(peaks => peaks)];
+        MotifMatch[] all = [.. ofAtoms.SelectMany(peaks => peaks)];
         Array.Sort(Array.ConvertAll(all, match => (long)match.Start << 16 | (uint)match.Atom), all);
         return all;
     }
 
     [MethodImpl(Simd.Hot)]
-    private static List<Match> Peaks(MotifWindows windows, float[] atom, int number)
+    private static List<MotifMatch> Peaks(MotifWindows windows, float[] atom, int number)
     {
         // A motif may show in only some of several channels.
         float leastFit = LeastFit / MathF.Sqrt(windows.ChannelCount);
         (float[] products, float[] energies) = (windows.Correlate(atom), windows.Energies);
-        List<Match> peaks = [];
+        List<MotifMatch> peaks = [];
         for (int start = 0; start < energies.Length; start++)
         {
             float height = products[start];

@@ -17,7 +17,7 @@ internal sealed class MotifLabels(MotifModel model, bool hasKeys, Workers worker
     public IEnumerable<float[]> Of(IEnumerable<SeriesRow> rows) => _blocks.Map(rows, (columns, _) =>
         {
             float[][] results = [.. Enumerable.Range(0, Fit + 1).Select(_ => new float[columns[0].Length])];
-            foreach (Match match in model.Find(columns, workers))
+            foreach (MotifMatch match in model.Find(columns, workers))
             {
                 results[CoveringMotif].AsSpan(match.Start, model.Motifs[match.Atom].Length).Fill(match.Atom + 1);
                 (results[StartingMotif][match.Start], results[Height][match.Start], results[Fit][match.Start]) = (

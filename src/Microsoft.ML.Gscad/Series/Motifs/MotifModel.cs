@@ -73,7 +73,7 @@ internal sealed record MotifModel(MotifSamples Samples, Background Background, i
     }
 
     /// <summary>The occurrences in one stretch of the columns, in the order of time. A start is that of the motif's own extent.</summary>
-    public Match[] Find(float[][] columns, Workers workers)
+    public MotifMatch[] Find(float[][] columns, Workers workers)
     {
         if (Motifs.Length == 0 || columns[0].Length < Length)
             return [];

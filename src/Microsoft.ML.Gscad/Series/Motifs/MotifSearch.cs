@@ -55,7 +55,7 @@ internal sealed class MotifSearch(MotifWindows windows, int seed, Workers worker
     public float[][] Run()
     {
         float[][] atoms = [];
-        Match[] matches = [];
+        MotifMatch[] matches = [];
         for (int round = 0; round < MostRounds; round++)
         {
             int before = atoms.Length;
@@ -72,11 +72,11 @@ internal sealed class MotifSearch(MotifWindows windows, int seed, Workers worker
     }
 
     /// <summary>Windows drawn by the square of the energy that the matches leave in them.</summary>
-    private IEnumerable<float[]> Candidates(Match[] matches)
+    private IEnumerable<float[]> Candidates(MotifMatch[] matches)
     {
         float[] unexplained = [.. windows.Energies];
         int spacing = Matching.Spacing(windows.Length);
-        foreach (Match match in matches)
+        foreach (MotifMatch match in matches)
         {
             Span<float> near = unexplained.AsSpan(
                 Math.Max(match.Start - spacing, 0)..Math.Min(match.Start + spacing, windows.Count)
@@ -102,11 +102,11 @@ internal sealed class MotifSearch(MotifWindows windows, int seed, Workers worker
     }
 
     /// <summary>Each atom becomes the mean of its occurrences. Of shifted copies, the one with the most gain stays.</summary>
-    private float[][] Refined(Match[] matches)
+    private float[][] Refined(MotifMatch[] matches)
     {
         List<float[]> atoms = [];
         foreach (
-            IGrouping<int, Match> occurrences in matches
+            IGrouping<int, MotifMatch> occurrences in matches
                 .GroupBy(match => match.Atom)
                 .OrderByDescending(atom => atom.Sum(match => match.Gain))
         )
@@ -131,15 +131,15 @@ internal sealed class MotifSearch(MotifWindows windows, int seed, Workers worker
         return 2 * moved.Length > starts.Length ? MeanOf(windows, moved) : atom;
     }
 
-    private (float[][] Atoms, Match[] Matches) Pruned(float[][] atoms)
+    private (float[][] Atoms, MotifMatch[] Matches) Pruned(float[][] atoms)
     {
-        Match[] candidates = Matching.Candidates(windows, atoms, workers);
+        MotifMatch[] candidates = Matching.Candidates(windows, atoms, workers);
         List<int> kept = [.. Enumerable.Range(0, atoms.Length)];
         while (true)
         {
-            Match[] matches = Matching.Select(candidates, windows.Length);
+            MotifMatch[] matches = Matching.Select(candidates, windows.Length);
             double total = matches.Sum(match => match.Gain);
-            Match[] Without(int atom) => Array.FindAll(candidates, match => match.Atom != atom);
+            MotifMatch[] Without(int atom) => Array.FindAll(candidates, match => match.Atom != atom);
             double UniqueGain(int atom) =>
                 Array.FindAll(matches, match => match.Atom == atom) is { Length: >= FewestOccurrences } own
                     ? (total - Matching.Select(Without(atom), windows.Length).Sum(match => match.Gain))

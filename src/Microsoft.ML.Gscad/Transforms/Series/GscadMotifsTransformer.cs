@@ -113,7 +113,7 @@ public sealed class GscadMotifsTransformer : GscadSeriesTransformer
         return (ref destination) =>
         {
             float[] counts = new float[length];
-            foreach (Match match in Model.Stored.Find(read(), Workers.Single))
+            foreach (MotifMatch match in Model.Stored.Find(read(), Workers.Single))
                 counts[match.Atom]++;
             destination = new VBuffer<float>(length, counts);
         };
