@@ -31,6 +31,7 @@ internal static class ClassifierBenchmarks
             "raw, or standardised if better",
             "PCA",
             "random atoms",
+            "sampled rows",
             "Features",
             "Features by soft threshold"
         );
@@ -45,7 +46,8 @@ internal static class ClassifierBenchmarks
             accuracies.Add([
                 Math.Max(raw, rawStandardised),
                 Accuracy(PrincipalScores(rawStandardised > raw ? standardised : set)),
-                Accuracy(Transformed(set, WithRandomAtoms(model))),
+                Accuracy(Transformed(set, WithAtoms(model, RandomAtomsLike(model.Dictionary)))),
+                Accuracy(Transformed(set, WithAtoms(model, SampledRowsLike(model, Train(set))))),
                 Accuracy(Transformed(set, model)),
                 Accuracy(Transformed(set, Fit(set, SparseCoder.SoftThreshold(0.2)))),
             ]);
@@ -68,26 +70,35 @@ internal static class ClassifierBenchmarks
     public static SparseDictionary RandomAtomsLike(SparseDictionary dictionary) =>
         PlantedAtoms.Gaussian(dictionary.SignalLength, dictionary.AtomCount, 1, seed: 1).Dictionary;
 
+    /// <summary>The rows as the model's atoms see them.</summary>
+    public static float[][] Preprocessed(Coding.CodingModel model, VectorSet set)
+    {
+        float[][] rows = [.. set.Values.Chunk(set.Length)];
+        Array.ForEach(rows, row => model.Preprocessing.Apply([.. row], row));
+        return rows;
+    }
+
+    private static SparseDictionary SampledRowsLike(GscadDictionaryTransformer model, VectorSet train)
+    {
+        float[][] rows = Preprocessed(model.Model, train);
+        new Random(1).Shuffle(rows);
+        Array.ForEach(rows, row => Vectors.Normalize(row));
+        return new SparseDictionary([.. rows.Take(model.Dictionary.AtomCount).SelectMany(row => row)], train.Length);
+    }
+
     private static GscadDictionaryTransformer Fit(VectorSet set, SparseCoder? coder) =>
         VectorData.Learn(Train(set).Values, set.Length, options =>
             (options.Output, options.Coder) = (GscadOutput.Features, coder)
         );
 
-    private static GscadDictionaryTransformer WithRandomAtoms(GscadDictionaryTransformer model)
+    private static GscadDictionaryTransformer WithAtoms(GscadDictionaryTransformer model, SparseDictionary atoms)
     {
         var outputs = new Transforms.VectorOutputs(
             new Transforms.ColumnNames("Y", "X"),
             GscadOutput.Features,
             errorColumnName: null
         );
-        return new GscadDictionaryTransformer(
-            new MLContext(),
-            outputs,
-            model.Model with
-            {
-                Dictionary = RandomAtomsLike(model.Dictionary),
-            }
-        );
+        return new GscadDictionaryTransformer(new MLContext(), outputs, model.Model with { Dictionary = atoms });
     }
 
     private static VectorSet Standardised(VectorSet set)

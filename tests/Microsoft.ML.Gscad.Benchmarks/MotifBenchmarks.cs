@@ -10,13 +10,18 @@ internal static class MotifBenchmarks
     /// <summary>The true lengths, by a part of the file's name.</summary>
     private static readonly (string Part, int Length)[] Lengths =
     [
-        ("ecg", 216),
+        ("ecg-", 216),
         ("planted", 100),
         ("cbf", 128),
         ("facefour", 350),
         ("plane", 144),
         ("trace", 275),
         ("umd", 150),
+        ("bme", 128),
+        ("ecg200", 96),
+        ("fungi", 201),
+        ("powercons", 144),
+        ("swedishleaf", 128),
     ];
 
     /// <summary>The folder has NAME.csv.gz with one sample in each line, and NAME-truth.csv with each occurrence's centre and class.</summary>

@@ -35,6 +35,7 @@ static string[] Families(string[] arguments) =>
     ("classify FOLDER [SETS]", "features of tables, spectra and pixels beside the raw columns", a =>
         ClassifierBenchmarks.Run(a[0], a.ElementAtOrDefault(1))
     ),
+    ("stored-rows FOLDER", "how many training rows can be read back from a model", a => StoredRowBenchmarks.Run(a[0])),
     ("supervised FOLDER [SEEDS]", "the classification and regression trainers beside trees and linear models", a =>
         SupervisedBenchmarks.Tables(a[0], Number(a, 1, 3))
     ),
@@ -73,6 +74,9 @@ static string[] Families(string[] arguments) =>
     ),
     ("faults FOLDER", "impulses, stripes, counts and stacks: files NAME against NAME-clean.tif", a =>
         HarmBenchmarks.Faults(a[0])
+    ),
+    ("deblur TRAINING_FOLDER TEST_FOLDER", "imputing joined patches, beside ridge regression", a =>
+        DeblurringBenchmarks.Run(a[0], a[1])
     ),
     ("inpaint IMAGES", "50% and 80% missing", ImageBenchmarks.Inpaint),
     ("features FASHION_FOLDER [validation]", "Fashion-MNIST accuracy", a =>

@@ -47,7 +47,7 @@ public sealed class GscadAnomalyModelParameters
 
     internal FitWarning[] Warnings { get; init; } = [];
 
-    internal LearnedModel Atoms => _model.Atoms;
+    internal AnomalyModel Learned => _model;
 
     FeatureContributionCalculator ICalculateFeatureContribution.FeatureContributionCalculator => new(this);
 
