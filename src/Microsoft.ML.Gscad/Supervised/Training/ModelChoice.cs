@@ -22,7 +22,10 @@ internal sealed class ModelChoice(SupervisedProblem problem, NetworkTrials trial
     public SupervisedModel Build(LinearFit bestLinear, NetworkTrial trial)
     {
         (float share, HeldOutScores mixed) = Mix(trial.Setup.Linear, trial.Scores);
-        SupervisedModel model = mixed.Beats(bestLinear.Scores, ToleratedErrors)
+
+        // A few rows can decide a squared error, but not a Brier score, so any gain counts for a classifier.
+        double neededErrors = bestLinear.Targets.Kind == LabelKind.Value ? ToleratedErrors : 0;
+        SupervisedModel model = mixed.Beats(bestLinear.Scores, neededErrors)
             ? WithAtoms(trial, share)
             : Linear(bestLinear);
         return model with { Strength = trial.Setup.Strength };

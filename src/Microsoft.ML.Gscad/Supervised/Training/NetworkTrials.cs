@@ -7,7 +7,8 @@ internal sealed class NetworkTrials(SupervisedProblem problem)
 {
     // A fit takes this many epochs, within bounds on its steps.
     private const double Epochs = 53;
-    private const int FewestSteps = 500;
+    private const int FewestStepsForValues = 500;
+    private const int FewestStepsForClasses = 300;
     private const int MostSteps = 20_000;
 
     /// <summary>The last fit has a third more rows than a fold's, and takes about as many epochs.</summary>
@@ -71,7 +72,11 @@ internal sealed class NetworkTrials(SupervisedProblem problem)
         return ([.. pruned.Chunk(FoldCount).Select(HeldOutScores.Join)], prune!);
     }
 
-    private static int StepsFor(Batches batches) => (int)Math.Clamp(Epochs * batches.Count, FewestSteps, MostSteps);
+    private static int StepsFor(Batches batches)
+    {
+        int fewest = batches.Targets.Kind == LabelKind.Value ? FewestStepsForValues : FewestStepsForClasses;
+        return (int)Math.Clamp(Epochs * batches.Count, fewest, MostSteps);
+    }
 
     private static Batches Prepare(NetworkSetup setup, LabelledRow[] rows, Lazy<SupervisedModel> linear)
     {
