@@ -17,6 +17,7 @@ internal static class SupervisedBenchmarks
         {
             Header([isRegression ? "R²" : "accuracy", .. SupervisedTask.TrainerNames, "atoms"]);
             List<Result[]> results = [];
+            List<double> atomCounts = [];
             foreach (SplitSet set in SplitSet.ReadAll(folder, isRegression ? "value-" : "class-"))
             {
                 SupervisedTask task = SupervisedTask.Of(set, isRegression, seed: 1);
@@ -33,6 +34,7 @@ internal static class SupervisedBenchmarks
                     Quality = ours.Average(run => run.Quality),
                     LogLoss = ours.Average(run => run.LogLoss),
                 };
+                atomCounts.AddRange(ours.Select(run => (double)run.AtomCount));
                 Row([set.Name, .. row.Select(result => $"{result.Quality:G3}"), row[0].AtomCount]);
                 results.Add(row);
                 costs.Add([
@@ -45,7 +47,7 @@ internal static class SupervisedBenchmarks
             Row([
                 "mean",
                 .. Means([.. results.Select(row => Array.ConvertAll(row, result => result.Quality))], "G4"),
-                $"median {Median(results.Select(row => (double)row[0].AtomCount))}",
+                $"median {Median(atomCounts)}",
             ]);
             if (!isRegression)
                 Row([
@@ -118,14 +120,7 @@ internal static class SupervisedBenchmarks
     {
         (ITransformer model, double seconds) = Timed(() => task.Fit(trainer));
         (double quality, double logLoss) = task.Evaluate(model);
-        int atomCount = (model as IPredictionTransformer<object>)?.Model switch
-        {
-            GscadRegressionModelParameters regression => regression.AtomCount,
-            GscadMulticlassModelParameters multiclass => multiclass.AtomCount,
-            Calibrators.CalibratedModelParametersBase { SubModel: GscadBinaryModelParameters binary } =>
-                binary.AtomCount,
-            _ => 0,
-        };
+        int atomCount = SupervisedTask.AtomCount(model);
         return new Result(quality, logLoss, atomCount, seconds, task.PredictionSeconds(model), task.ZipBytes(model));
     }
 

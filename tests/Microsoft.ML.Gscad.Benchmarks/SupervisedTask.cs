@@ -51,7 +51,19 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
         return new SupervisedTask(ml, Cached(set.Train), Cached(set.Test));
     }
 
-    public ITransformer Fit(string name) => Trainer(name).Fit(train);
+    /// <summary>Zero for another trainer's model.</summary>
+    public static int AtomCount(ITransformer model) =>
+        (model as IPredictionTransformer<object>)?.Model switch
+        {
+            GscadRegressionModelParameters regression => regression.AtomCount,
+            GscadMulticlassModelParameters multiclass => multiclass.AtomCount,
+            Calibrators.CalibratedModelParametersBase { SubModel: GscadBinaryModelParameters binary } =>
+                binary.AtomCount,
+            _ => 0,
+        };
+
+    public ITransformer Fit(string name, GscadTrainerOptions? options = null) =>
+        Trainer(name, options ?? new()).Fit(train);
 
     /// <summary>R², or accuracy in percent and log-loss in nats.</summary>
     public (double Quality, double LogLoss) Evaluate(ITransformer model)
@@ -108,7 +120,7 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
         return BestOf(3, () => Timed(PredictAll).Seconds)[0] / Calls;
     }
 
-    private IEstimator<ITransformer> Trainer(string name)
+    private IEstimator<ITransformer> Trainer(string name, GscadTrainerOptions options)
     {
         // FastTree would skip every row that has a missing value.
         IEstimator<ITransformer> impute = ml.Transforms.ReplaceMissingValues(
@@ -122,9 +134,9 @@ internal sealed class SupervisedTask(MLContext ml, IDataView train, IDataView te
             .AppendCacheCheckpoint(ml);
         return (name, _labelType) switch
         {
-            ("Gscad", NumberDataViewType) => ml.Regression.Trainers.Gscad(),
-            ("Gscad", BooleanDataViewType) => ml.BinaryClassification.Trainers.Gscad(),
-            ("Gscad", _) => ml.MulticlassClassification.Trainers.Gscad(),
+            ("Gscad", NumberDataViewType) => ml.Regression.Trainers.Gscad(options),
+            ("Gscad", BooleanDataViewType) => ml.BinaryClassification.Trainers.Gscad(options),
+            ("Gscad", _) => ml.MulticlassClassification.Trainers.Gscad(options),
             ("LightGbm", NumberDataViewType) => ml.Regression.Trainers.LightGbm(),
             ("LightGbm", BooleanDataViewType) => ml.BinaryClassification.Trainers.LightGbm(),
             ("LightGbm", _) => ml.MulticlassClassification.Trainers.LightGbm(),

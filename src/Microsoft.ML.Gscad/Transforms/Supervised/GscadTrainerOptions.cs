@@ -40,6 +40,9 @@ public sealed class GscadTrainerOptions
     /// <summary>Stops training with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken CancellationToken { get; set; }
 
+    /// <summary>Only the ablations change it.</summary>
+    internal Supervised.ProximalStep Shrink { get; init; } = Supervised.TrainingPlan.GscadStep;
+
     internal GscadTrainerOptions ValidatedCopy()
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(LabelColumnName);

@@ -63,6 +63,7 @@ internal sealed class SupervisedTraining
         )
         {
             Strength = _options.PenaltyStrength,
+            Shrink = _options.Shrink,
             Progress = new InlineProgress<double>(fraction =>
             {
                 Host.CheckAlive();
