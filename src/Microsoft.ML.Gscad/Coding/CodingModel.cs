@@ -6,10 +6,10 @@ namespace Microsoft.ML.Gscad.Coding;
 /// <param name="Coder">How rows are coded.</param>
 internal record CodingModel(SparseDictionary Dictionary, Preprocessing Preprocessing, SparseCoder Coder)
 {
-    /// <summary>Null for a model that has only its atoms: a given one, one of too few rows or of sparse rows, one from the image denoiser, or one of format 1.</summary>
+    /// <summary>Null for a model that has only its atoms: a given one, one of too few rows or of sparse rows, one from the image denoiser, image features or the anomaly trainer, or one of format 1.</summary>
     public Denoiser? Denoiser { get; init; }
 
-    /// <summary>Null for a model whose atoms were given, or that was saved before format 3.</summary>
+    /// <summary>Null for a model whose atoms were given, one of sparse rows, one from the image denoiser, image features, a series step or the anomaly trainer, or one saved before format 3.</summary>
     public Imputer? Imputer { get; init; }
 
     public bool IsNonNegative =>

@@ -1,6 +1,6 @@
 namespace Microsoft.ML.Gscad.Learning;
 
-/// <summary>The one learning loop: it asks the rows for statistics, and a rule for the next dictionary.</summary>
+/// <summary>The loop that learns a dictionary from rows: it asks the rows for statistics, and a rule for the next dictionary.</summary>
 internal sealed class Search
 {
     private readonly LearningProblem _problem;

@@ -1,6 +1,6 @@
 namespace Microsoft.ML.Gscad.Coding;
 
-/// <summary>What a model knows for imputing missing values, beside its atoms and its Gaussian prior. It holds no training row.</summary>
+/// <summary>What a model knows for imputing missing values, beside its atoms and its Gaussian prior. It holds statistics of the training rows, such as each column's extremes.</summary>
 /// <param name="Means">Of each column, for a row that says nothing of it.</param>
 /// <param name="Lowest">No imputed value of a column is lower.</param>
 /// <param name="Highest">No imputed value of a column is higher.</param>

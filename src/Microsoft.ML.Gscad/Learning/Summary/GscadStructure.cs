@@ -3,7 +3,10 @@ namespace Microsoft.ML.Gscad;
 /// <summary>Whether a dictionary suits the data.</summary>
 public enum GscadStructure
 {
-    /// <summary>It was not assessed: the model is for features, is of a dense mixture, is from a step on images, was saved by release 1.0, or began on too few rows and was continued.</summary>
+    /// <summary>
+    /// It was not assessed. The model is for features, is of a dense mixture, is from <c>GscadDenoiseImages</c> or <c>GscadImageFeatures</c>,
+    /// was saved by release 1.0, or was continued from one that had too few rows or no Gaussian prior.
+    /// </summary>
     Unknown = 0,
 
     /// <summary>A few atoms a row say what would take many more principal components.</summary>
