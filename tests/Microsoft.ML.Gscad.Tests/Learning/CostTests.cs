@@ -38,11 +38,9 @@ public class CostTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        // A coder that no call has used yet needs its pinned buffers.
-        long withBuffers = Allocated(() => planted.Dictionary.Encode(signal, SparseCoder.Omp(9)));
-        Assert.All(Enumerable.Range(0, 100), call =>
-            Assert.InRange(Allocated(() => Encode(call)), 0, withBuffers / 10)
-        );
+        // This leaves room for the result and its few objects. A coder's buffers take about 40 kB.
+        const int MostBytes = 3500;
+        Assert.All(Enumerable.Range(0, 100), call => Assert.InRange(Allocated(() => Encode(call)), 0, MostBytes));
         Assert.Equal(first, [Encode(0).GetValues(0).ToArray(), Encode(1).GetValues(0).ToArray()]);
     }
 
