@@ -21,6 +21,39 @@ public class MotifTests
     }
 
     [Theory]
+    [InlineData("bump", 60, true)]
+    [InlineData("bump", 150, false)]
+    [InlineData("ramp", 200, true)]
+    [InlineData("ramp", 70, false)]
+    [InlineData("plateau", 120, true)]
+    public void ASmoothShapeIsOneMotif(string shape, int length, bool isTold)
+    {
+        const int Occurrences = 25;
+        double Height(double phase) =>
+            shape switch
+            {
+                "bump" => Math.Pow(Math.Sin(Math.PI * phase), 2),
+                "ramp" => Math.Min(phase / 0.7, (1 - phase) / 0.3),
+                _ => Math.Min(1, 10 * Math.Min(phase, 1 - phase)),
+            };
+
+        var random = new SeededRandom(length);
+        (List<double> clean, List<(int, int)> truth) = ([.. new double[length]], []);
+        for (int occurrence = 0; occurrence < Occurrences; occurrence++)
+        {
+            truth.Add((clean.Count + length / 2, 0));
+            clean.AddRange(Enumerable.Range(0, length).Select(time => Height((double)time / length)));
+            clean.AddRange(new double[length + random.Next(2 * length)]);
+        }
+
+        float[] series = [.. clean.Select(value => (float)(value + 0.05 * random.NextGaussian()))];
+        FoundMotifs found = GscadSeries.FindMotifs(series, new() { Length = isTold ? length : null });
+
+        Assert.Equal(1, found.Model.Count);
+        Assert.InRange(MotifScore.F1(found.Occurrences, truth, length), 0.9, 1);
+    }
+
+    [Theory]
     [InlineData(0, 1)]
     [InlineData(0.9, 1)]
     [InlineData(1, 1)]

@@ -11,14 +11,25 @@ namespace Microsoft.ML.Gscad.Series;
 internal sealed record Background(float[][] Filters, int Step)
 {
     private const int LongestMemory = 4;
-    private const int StepsPerMotif = 32;
+    private const int StepsPerBlock = 12;
+    private const int FewestBlocks = 32;
+    private const double QuietFraction = 0.25;
+
+    /// <summary>For stationary noise, the quiet blocks' autoregression has seldom this many times the squared error of the whole series' own.</summary>
+    private const double ClearErrorRatio = 2;
 
     /// <summary>The least noise, as a fraction of the overall error, so that a series with quiet stretches does not make every wiggle clear.</summary>
     private const double LeastNoiseFraction = 0.4;
 
-    public static Background Fit(float[][][] stretches, int length)
+    /// <summary>The steps in a motif's length. Fine ones show a sharp shape, and coarse ones a broad shape under noise.</summary>
+    private static readonly int[] StepsPerMotif = [32, 12];
+
+    /// <summary>The finest first.</summary>
+    public static IEnumerable<Background> Candidates(float[][][] stretches, int length) =>
+        StepsPerMotif.Select(steps => Math.Max(length / steps, 1)).Distinct().Select(step => Fit(stretches, step));
+
+    private static Background Fit(float[][][] stretches, int step)
     {
-        int step = Math.Max(length / StepsPerMotif, 1);
         return new(
             [
                 .. Enumerable
@@ -80,14 +91,36 @@ internal sealed record Background(float[][] Filters, int Step)
         return means;
     }
 
+    /// <summary>
+    /// An autoregression of the whole series learns to predict smooth motifs, and so hides them. The one of its quiet blocks is used
+    /// if it fails on the rest, which shows that something else happens there.
+    /// </summary>
+    private static Autoregression DynamicsOf(float[][] stretches)
+    {
+        float[][] blocks =
+        [
+            .. stretches
+                .SelectMany(samples => samples.Chunk(StepsPerBlock))
+                .Where(block => block.Length == StepsPerBlock)
+                .OrderBy(block => block.Max() - block.Min()),
+        ];
+        var whole = Autoregression.Fit(stretches, LongestMemory);
+        if (blocks.Length < FewestBlocks)
+            return whole;
+
+        var quiet = Autoregression.Fit(blocks[..(int)(QuietFraction * blocks.Length)], LongestMemory);
+        double ratio = SquaredErrors(quiet, stretches).Average() / SquaredErrors(whole, stretches).Average();
+        return ratio > ClearErrorRatio ? quiet : whole;
+    }
+
+    private static double[] SquaredErrors(Autoregression dynamics, float[][] stretches) =>
+        [.. stretches.SelectMany(dynamics.Errors).Where(float.IsFinite).Select(error => (double)error * error)];
+
     private static float[] FilterOf(float[][] stretches)
     {
         const double LeastNoise = 1e-4;
-        var dynamics = Autoregression.Fit(stretches, LongestMemory);
-        double[] squares =
-        [
-            .. stretches.SelectMany(dynamics.Errors).Where(float.IsFinite).Select(error => (double)error * error),
-        ];
+        Autoregression dynamics = DynamicsOf(stretches);
+        double[] squares = SquaredErrors(dynamics, stretches);
 
         // The motifs themselves raise the mean square, but hardly the median.
         double overall = Math.Sqrt(squares.DefaultIfEmpty(0).Average());

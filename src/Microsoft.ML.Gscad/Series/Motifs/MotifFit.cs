@@ -11,32 +11,27 @@ internal sealed record MotifFit(
 {
     public double Gain => Motifs.Sum(motif => Math.Max(motif.Evidence.Gain, 0));
 
-    /// <summary>Searches, keeps the atoms that stand out from the background, and splits those that hold two shapes.</summary>
+    /// <summary>Searches, keeps the atoms that stand out from the background, splits those that hold two shapes, and joins the parts of one.</summary>
     public static MotifFit Of(float[][][] stretches, int length, MotifOptions options)
     {
-        var background = Background.Fit(stretches, length);
         var windows = new MotifWindows(stretches, length);
-        MotifFit Tested(IEnumerable<float[]> atoms) =>
-            new(
-                windows,
-                background,
-                [
-                    .. Matching
-                        .Find(windows, [.. atoms], options.Workers)
-                        .GroupBy(match => match.Atom, match => match.Start)
-                        .Where(starts => starts.Count() >= MotifSearch.FewestOccurrences)
-                        .Select(starts => MotifEvidence.Of(windows, background, [.. starts]))
-                        .Where(evidence => evidence.IsMotif)
-                        .OrderByDescending(evidence => evidence.Starts.Length)
-                        .Take(MotifOptions.MostMotifs)
-                        .Select(evidence => (MotifSearch.MeanOf(windows, evidence.Starts), evidence)),
-                ]
-            );
+        int[][] Occurrences(IEnumerable<float[]> atoms) =>
+            MotifEdges.OtherOccurrences(Matching.Find(windows, [.. atoms], options.Workers), windows);
 
-        MotifFit found = Tested(new MotifSearch(windows, options.Seed ?? 0, options.Workers).Run());
+        int[][] searched = Occurrences(new MotifSearch(windows, options.Seed ?? 0, options.Workers).Run());
+        MotifFit found = Background
+            .Candidates(stretches, length)
+            .Select(background => StandingOut(windows, background, searched))
+            .MaxBy(fit => fit.Gain)!;
+        MotifFit Tested(IEnumerable<float[]> atoms) => StandingOut(windows, found.Background, Occurrences(atoms));
+
         MotifFit split = Tested(
             found.Motifs.SelectMany(motif => MotifSplitting.Groups(windows, motif.Evidence.Starts))
         );
+        int[][] wholes = [.. MotifJoining.Wholes(windows, [.. split.Motifs.Select(motif => motif.Evidence)])];
+        if (wholes.Length < split.Motifs.Length)
+            split = Tested(wholes.Select(starts => MotifSearch.MeanOf(windows, starts)));
+
         for (
             int change = 0;
             change < MotifOptions.MostMotifs && split.TowardCount(options.Count) is float[][] atoms;
@@ -62,7 +57,7 @@ internal sealed record MotifFit(
         float[] atom = MotifSearch.MeanOf(windows, Starts(MotifSearch.MeanOf(windows, [strongest])));
         return new(
             windows,
-            Background.Fit(stretches, length),
+            Background.Candidates(stretches, length).First(),
             [(atom, new MotifEvidence(Starts(atom), Least: float.MinValue, Gain: 0))]
         );
     }
@@ -82,11 +77,22 @@ internal sealed record MotifFit(
 
         double strongest = Motifs.Max(motif => motif.Evidence.Gain);
         return (int)
-            Motifs
-                .Where(motif => motif.Evidence.Gain >= Math.Min(strongest / 4, strongest))
-                .Select(motif => (double)Extent(motif))
-                .Median();
+            Motifs.Where(motif => motif.Evidence.Gain >= strongest / 4).Select(motif => (double)Extent(motif)).Median();
     }
+
+    private static MotifFit StandingOut(MotifWindows windows, Background background, int[][] startsOfAtoms) =>
+        new(
+            windows,
+            background,
+            [
+                .. startsOfAtoms
+                    .Select(starts => MotifEvidence.Of(windows, background, starts))
+                    .Where(evidence => evidence.IsMotif)
+                    .OrderByDescending(evidence => evidence.Starts.Length)
+                    .Take(MotifOptions.MostMotifs)
+                    .Select(evidence => (MotifSearch.MeanOf(windows, evidence.Starts), evidence)),
+            ]
+        );
 
     /// <summary>The atoms without the weakest, or with the clearest split; null if the count is right or cannot be reached.</summary>
     private float[][]? TowardCount(int? count)

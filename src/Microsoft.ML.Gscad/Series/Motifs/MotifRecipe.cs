@@ -5,14 +5,8 @@ namespace Microsoft.ML.Gscad.Series;
 /// <summary>Finds the shapes that recur in series, their length and their number.</summary>
 internal static class MotifRecipe
 {
-    /// <summary>The shortest length is taken that has this fraction of the best gain. A longer one may hold two motifs.</summary>
-    private const double EnoughGainFraction = 0.9;
-
-    /// <summary>A length with less than this fraction of the best gain has only found parts of the motifs.</summary>
-    private const double LeastGainFraction = 0.6;
-
-    /// <summary>About the ratio of two tried lengths: anything shorter has lost already.</summary>
-    private const double MostShrinkage = 0.7;
+    /// <summary>A tried length has a say in the choice if it has this fraction of the best gain.</summary>
+    private const double LeastGainFraction = 0.25;
 
     private static readonly int[] TriedLengths = [16, 32, 48, 72, 108, 162, 243, 364];
 
@@ -54,23 +48,22 @@ internal static class MotifRecipe
         );
     }
 
+    /// <summary>Too short a window finds parts of the motifs, and too long a one pairs of them. Those between agree on the motifs' extent.</summary>
     private static MotifFit WithBestLength(Func<int, MotifFit> fitAt, int longest)
     {
         MotifFit[] fits = [.. TriedLengths.Where(length => length <= longest).DefaultIfEmpty(longest).Select(fitAt)];
-        double best = fits.Max(fit => fit.Gain);
-        bool IsLongEnough(MotifFit fit, int index) =>
-            fit.Gain > LeastGainFraction * best
-            && fit.Gain >= EnoughGainFraction * fits[Math.Min(index + 1, fits.Length - 1)].Gain;
-        if (fits.Where(IsLongEnough).FirstOrDefault() is not MotifFit shortest)
-            return fits[0];
 
-        int length = Math.Clamp(
-            (int)Math.Max(shortest.NaturalLength(), MostShrinkage * shortest.Windows.Length),
-            MotifOptions.ShortestLength,
-            longest
-        );
-        MotifFit natural = fitAt(length);
-        return natural.Motifs.Length > 0 ? natural : shortest;
+        // A gain is summed over the background's steps, which are coarser for a longer window.
+        static double GainOf(MotifFit fit) => fit.Gain * fit.Background.Step;
+        MotifFit best = fits.MaxBy(GainOf)!;
+        if (best.Motifs.Length == 0)
+            return best;
+
+        double extent = fits.Where(fit => GainOf(fit) >= LeastGainFraction * GainOf(best))
+            .Select(fit => (double)fit.NaturalLength())
+            .Median();
+        MotifFit natural = fitAt(Math.Clamp((int)extent, MotifOptions.ShortestLength, longest));
+        return natural.Motifs.Length > 0 ? natural : best;
     }
 
     private static MotifAtom Describe(MotifWindows windows, float[] atom, MotifEvidence evidence, bool trims)
