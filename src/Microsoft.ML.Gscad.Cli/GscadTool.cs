@@ -41,7 +41,8 @@ internal static class GscadTool
         ParseResult parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], parsing);
         if (parsed.Action is ParseErrorAction)
         {
-            IEnumerable<string> errors = parsed.Errors.Select(error => error.Message).Distinct();
+            // The parser indents a list of choices with tabs.
+            IEnumerable<string> errors = parsed.Errors.Select(error => error.Message.Replace("\t", "")).Distinct();
             terminal.Fail($"{string.Join(" ", errors)} See 'gscad --help'.");
             return WrongUsage;
         }

@@ -21,6 +21,13 @@ public class FlagTests : ToolFixture
     }
 
     [Fact]
+    public void AWrongChoiceListsTheRightOnes()
+    {
+        Assert.Equal(2, Run("fill", "in.csv", "out.csv", "--decimal", "dot"));
+        Assert.Contains("'point' 'comma'", Errors);
+    }
+
+    [Fact]
     public void ImpulsesAreCountedOrKept()
     {
         int[] hot = [70, 333, 811, 1500, 1777, 2222, 2903, 3100, 3650, 3999];
