@@ -1,6 +1,6 @@
 // "save" fits every kind of transformer in one chain; "load" checks, in another process, that the zip gives the same values.
 // "patches" reads an image, or says why it cannot.
-// "load-close" allows for another runtime's rounding, and "release1" and "release1.1" make the calls of releases 1.0 and 1.1.
+// "load-close" allows for another runtime's rounding, and "release1", "release1.1" and "release1.2" make the calls of those releases.
 using System.Text.Json;
 using Microsoft.ML;
 using Microsoft.ML.Data;
@@ -9,15 +9,15 @@ var ml = new MLContext(seed: 1);
 IDataView files = ml.Data.LoadFromEnumerable([new { Path = "0.png" }, new { Path = "1.png" }]);
 float[] Values(ITransformer model) => [.. model.Transform(files).GetColumn<float[]>("All").SelectMany(row => row)];
 
-if (args is ["release1"])
+Dictionary<string, Action> releases = new()
 {
-    Consumer.Release1.Run();
-    return 0;
-}
-
-if (args is ["release1.1"])
+    ["release1"] = Consumer.Release1.Run,
+    ["release1.1"] = Consumer.Release11.Run,
+    ["release1.2"] = Consumer.Release12.Run,
+};
+if (releases.TryGetValue(args[0], out Action? run))
 {
-    Consumer.Release11.Run();
+    run();
     return 0;
 }
 
