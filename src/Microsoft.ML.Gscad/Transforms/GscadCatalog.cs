@@ -71,6 +71,7 @@ public static class GscadCatalog
     /// <remarks>
     /// The input column is a fixed-size vector of <see cref="float"/>, in which NaN is a missing value. The output column is a vector of
     /// <see cref="float"/> with two slots for each atom, followed by one for each input slot.
+    /// With up to a few hundred rows, many atoms are training rows, which can be read back from the saved model.
     /// </remarks>
     /// <example>
     /// <code>
