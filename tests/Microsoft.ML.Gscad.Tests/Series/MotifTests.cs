@@ -72,6 +72,18 @@ public class MotifTests
     }
 
     [Fact]
+    public void BurstsOfNoiseHaveNoMotif()
+    {
+        var random = new SeededRandom(7);
+        float[] series =
+        [
+            .. Enumerable.Range(0, 5000).Select(time => (float)((time % 700 < 300 ? 8 : 1) * random.NextGaussian())),
+        ];
+
+        Assert.Equal(0, GscadSeries.FindMotifs(series).Model.Count);
+    }
+
+    [Fact]
     public void APureCycleIsOneMotif()
     {
         var random = new SeededRandom(4);

@@ -35,11 +35,25 @@ internal sealed record MotifEvidence(int[] Starts, float Least, double Gain)
             })];
         double cost = Math.Log((double)windows.Count / starts.Length) + OccurrenceCost;
         double gain = evidence.Sum(deviations => deviations * Math.Abs(deviations) / 2 - cost);
+        bool beatsBursts = GainOverWhiteNoise(windows, starts) > cost;
         double least = Math.Max(LeastOfAnOccurrence, LeastFraction * evidence.Median());
         int[] clear = [.. starts.Where((_, index) => evidence[index] >= least)];
-        return new(clear, (float)least, gain);
+        return new(clear, (float)least, beatsBursts ? gain : 0);
     }
 
     public static double UsualInterval(int[] starts) =>
         starts.Zip(starts.Skip(1), (start, next) => (double)next - start).Median();
+
+    /// <summary>
+    /// The nats that an occurrence saves over white noise of its own level. A burst of noise stands out from the background,
+    /// and its short windows match any shape by chance.
+    /// </summary>
+    private static double GainOverWhiteNoise(MotifWindows windows, int[] starts)
+    {
+        float[] atom = MotifSearch.MeanOf(windows, starts);
+        double fit = starts.Average(start =>
+            Math.Pow(Vectors.Dot<float>(windows.Window(start), atom), 2) / windows.Energies[start]
+        );
+        return -atom.Length / 2.0 * Math.Log(Math.Max(1 - fit, double.Epsilon));
+    }
 }
